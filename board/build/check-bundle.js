@@ -4,7 +4,7 @@ import { full } from 'acorn-walk';
 /** Each byte of script takes about a byte of Kaluma's 180 KiB heap. */
 export const MAX_BUNDLE_BYTES = 48 * 1024;
 
-const MISSING_METHODS = ['at', 'findLast', 'findLastIndex', 'hasOwn'];
+export const MISSING_METHODS = ['at', 'findLast', 'findLastIndex', 'hasOwn'];
 
 export function checkSize(code) {
   const sizeBytes = Buffer.byteLength(code);

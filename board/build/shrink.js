@@ -1,7 +1,9 @@
 import { ancestor, simple } from 'acorn-walk';
 import { transform } from 'esbuild';
 import { minify } from 'terser';
+import { MISSING_METHODS } from './check-bundle.js';
 import { edit } from './edit.js';
+import { foldConstants } from './fold.js';
 import { internalNames } from './internal-names.js';
 import { markOverlays } from './overlays.js';
 import { dropUnusedMethods, markPrivate } from './members.js';
@@ -29,6 +31,19 @@ const functionsToArrows = (code) =>
         const block = path.at(-2);
         text.overwrite(start, id.end, `let ${id.name}=`).appendLeft(body.start, '=>').appendLeft(end, ';');
         if (start > block.body[0].start) text.move(start, end, block.body[0].start);
+      },
+    }),
+  );
+
+/** A call whose result is not used needs no more than `a&&a.b()`, which is half of what esbuild would make of it. */
+const shortenOptionalCalls = (code) =>
+  edit(code, (tree, text) =>
+    simple(tree, {
+      ExpressionStatement({ expression: { type, start, end } }) {
+        const guard = type === 'ChainExpression' && /^([\w$.]+)\?\.(\(?)/.exec(code.slice(start, end));
+        if (!guard) return;
+        const [whole, subject, bracket] = guard;
+        text.overwrite(start, start + whole.length, `${subject}&&${subject}${bracket || '.'}`);
       },
     }),
   );
@@ -73,7 +88,8 @@ const nameConstants = (code) =>
 function shortNames(code, members) {
   const letters = [...'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_$'];
   const names = [...letters, ...letters.flatMap((first) => letters.map((second) => first + second))];
-  const free = names.filter((name) => name.length === 1 || !new RegExp(`\\b${name}\\b`).test(code));
+  const isTaken = (name) => MISSING_METHODS.includes(name) || new RegExp(`\\b${name}\\b`).test(code);
+  const free = names.filter((name) => name.length === 1 || !isTaken(name));
   const counts = members.map((name) => [name, code.split(new RegExp(`\\b${name}\\b`)).length]);
   return Object.fromEntries(counts.sort((a, b) => b[1] - a[1]).map(([name], i) => [name, free[i]]));
 }
@@ -82,7 +98,8 @@ export async function shrink(source) {
   const { internal, namesakes } = internalNames();
   const members = [...internal, ...new Set(namesakes.map((name) => name.replace(/.*\./, '_')))];
   const script = source.replace(/^export \{.*\};$/m, ''); // which only kept `readOverlay` in
-  const pruned = markOverlays(markPrivate(dropUnusedMethods(script, internal), namesakes));
+  const folded = foldConstants(script);
+  const pruned = markOverlays(shortenOptionalCalls(markPrivate(dropUnusedMethods(folded, internal), namesakes)));
   const withoutChains = { supported: { 'optional-chain': false } };
   const lowered = await transform(`((${GLOBALS})=>{${pruned}})(${GLOBALS})`, withoutChains);
   const compress = { passes: 3, pure_getters: true, unsafe_arrows: true };
