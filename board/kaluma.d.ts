@@ -30,7 +30,9 @@ declare const process: {
 };
 
 declare function require(name: 'fs'): { __lookup(path: string): Kaluma.Volume };
-declare function require(name: 'flash'): { Flash: new (firstSector: number, sectorCount: number) => Kaluma.Flash };
+declare function require(name: 'flash'): {
+  Flash: { new (firstSector: number, sectorCount: number): Kaluma.Flash; prototype: Kaluma.Flash };
+};
 declare function require(name: 'wdt'): { WDT: { new (timeoutMs: number): object; prototype: { feed: () => void } } };
 
 declare namespace Kaluma {
@@ -51,8 +53,7 @@ declare namespace Kaluma {
   /** A mounted littlefs. Offsets count from the start of an array's buffer, not of the array. */
   interface Volume {
     open(path: string, flags: number, mode: number): number;
-    /** A position of -1 goes on from the last read. */
-    read(file: number, into: Uint8Array, offset?: number, sizeBytes?: number, position?: number): number;
+    read(file: number, into: Uint8Array, offset: number, sizeBytes: number, position: number): number;
     write(file: number, bytes: Uint8Array): number;
     close(file: number): void;
     stat(path: string): { size: number };
@@ -63,7 +64,7 @@ declare namespace Kaluma {
 
   /** Checks no bounds. Takes an array from the start of its buffer. */
   interface Flash {
-    read(sector: number, into: Uint8Array, offset: number): void;
+    read: (this: Flash, sector: number, into: Uint8Array, offset: number) => void;
     write(sector: number, bytes: Uint8Array, offset: number): void;
   }
 }

@@ -2,8 +2,9 @@
 import { Console } from '../src/station/console.js';
 import type { Terminal } from '../src/station/platform.js';
 import { Station, TICK_MS } from '../src/station/station.js';
-import { files, scriptArea } from './files.js';
+import { files } from './files.js';
 import { loadPio } from './pio.js';
+import { scriptArea } from './script-area.js';
 import { armWatchdog, feedWatchdog } from './watchdog.js';
 
 /** A pin call takes 16 µs on an RP2040 at 125 MHz. */

@@ -1,5 +1,5 @@
 import { weigh } from '../src/bus/pio-machine.js';
-import { scriptArea } from './files.js';
+import { scriptArea } from './script-area.js';
 
 /** The text of an overlay (build/overlays.js). The build puts in the calls. */
 export function readOverlay(position: number, sizeBytes: number): string {

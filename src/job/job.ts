@@ -17,7 +17,6 @@ export interface JobSource {
   read(position: number, into: Uint8Array): void;
   /** Whether a read takes no more than a few milliseconds. */
   readonly quick: boolean;
-  close?(): void;
 }
 
 const REGION_BYTES = Region.Words * 4;

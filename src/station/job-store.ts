@@ -73,13 +73,10 @@ export class JobStore {
 
   summaries(): JobSummary[] {
     return this.keys().map((key) => {
-      const source = this.open(key);
       try {
-        return summaryOf(key, new Job(source));
+        return summaryOf(key, this.open(key));
       } catch {
         return { key };
-      } finally {
-        source.close?.();
       }
     });
   }
@@ -117,12 +114,7 @@ export class JobStore {
           write(chunk);
         }
       });
-      const copy = files.open(UPLOAD);
-      try {
-        for (const check = new JobCheck(new Job(copy)); !check.step();) keepAlive();
-      } finally {
-        copy.close?.();
-      }
+      for (const check = new JobCheck(new Job(files.open(UPLOAD))); !check.step();) keepAlive();
     } catch (error) {
       files.remove(UPLOAD);
       throw error instanceof Failure ? error : new Failure('storage-full');
@@ -131,7 +123,7 @@ export class JobStore {
     files.rename(UPLOAD, key);
     const { hidden } = this.state.get();
     this.state.update({ selected: key, hidden: replace && replace !== key ? hidden.concat(replace) : hidden });
-    this.job = new Job(this.open(key));
+    this.job = this.open(key);
     return key;
   }
 
@@ -139,7 +131,7 @@ export class JobStore {
   prepare(): boolean {
     if (this.fault || (this.job && !this.check)) return true;
     try {
-      if (!this.job) this.check = new JobCheck((this.job = this.openSelected()));
+      if (!this.job) this.check = new JobCheck((this.job = this.open(this.requireKey(this.selected ?? ''))));
       else if (this.check?.step()) this.check = undefined;
     } catch (error) {
       this.fault = error instanceof Failure ? error : damaged('it cannot be read');
@@ -154,29 +146,17 @@ export class JobStore {
     return this.job;
   }
 
-  private openSelected(): Job {
-    const key = this.selected ?? '';
-    this.requireKey(key);
-    const source = this.open(key);
-    try {
-      return new Job(source);
-    } catch (error) {
-      source.close?.();
-      throw error;
-    }
-  }
-
-  private open(key: string): JobSource {
+  private open(key: string): Job {
     const position = key.startsWith(SHELF_PREFIX) && this.shelf.catalogue?.positions[Number(key.slice(4)) - 1];
-    return position ? this.shelf.open(position) : this.files.open(key);
+    return new Job(position ? this.shelf.open(position) : this.files.open(key));
   }
 
-  private requireKey(key: string): void {
+  private requireKey(key: string): string {
     if (!this.keys().includes(key)) throw new Failure('no-job');
+    return key;
   }
 
   private forget(): void {
-    this.job?.source.close?.();
     this.job = this.check = this.fault = undefined;
   }
 }

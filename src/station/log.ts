@@ -157,7 +157,6 @@ export class Log {
       rest = lines.pop() as string;
       lines.forEach(visit);
     }
-    source.close?.();
     return sizeBytes;
   }
 

@@ -29,6 +29,7 @@ export interface Files {
   append(name: string, text: string): void;
   /** Writes whatever `produce` passes on. Each piece must start at the start of its buffer. */
   create(name: string, produce: (write: (bytes: Uint8Array) => void) => void): void;
+  /** It holds until the file is changed. */
   open(name: string): JobSource;
   /** Replaces `to`, if it exists. */
   rename(from: string, to: string): void;

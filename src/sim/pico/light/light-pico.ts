@@ -7,7 +7,7 @@ import { LineEditor } from './line-editor.js';
 import { Halted, Processor } from './processor.js';
 import { rp2Binding } from './rp2.js';
 import { type Host, KALUMA_VERSION, Runtime } from './runtime.js';
-import { flashModule, fsModule } from './storage.js';
+import { storageModules } from './storage.js';
 
 const SKIP_SCRIPT_GPIO = 22;
 const CTRL_C = 0x03;
@@ -45,7 +45,7 @@ export class LightPico extends Pico {
 
   protected boot(chip: Chip): void {
     const cpu = new Processor(this.rig.clock, chip, () => this.chip === chip);
-    const modules = { fs: fsModule(cpu, this.files), flash: flashModule(cpu, this.flash), wdt: this.watchdog(cpu) };
+    const modules = { ...storageModules(cpu, this.flash, this.files), wdt: this.watchdog(cpu) };
     this.host = {
       cpu,
       rp2: rp2Binding(cpu),

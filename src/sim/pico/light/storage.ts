@@ -1,9 +1,11 @@
 import { US } from '../../clock.js';
 import { type NorFlash, PAGE_PROGRAM_NS, SECTOR_BYTES, SECTOR_ERASE_NS } from '../nor-flash.js';
+import { BlockLayout } from './block-layout.js';
 import type { Processor } from './processor.js';
 
 /** Kaluma counts sectors from here. */
 const FLASH_OFFSET = 0xfc000;
+const FILE_SYSTEM_SECTOR = 132;
 const FILE_BLOCKS = 124;
 const INLINE_BYTES = 256;
 const LOOKUP_US = 1000;
@@ -12,8 +14,19 @@ const LOOKUP_US = 1000;
 const viewOf = (array: Uint8Array, offset = 0, length = array.length): Uint8Array =>
   new Uint8Array(array.buffer, offset, length);
 
-export function flashModule(cpu: Processor, flash: NorFlash): object {
-  class Flash {
+interface BlockDevice {
+  read(sector: number, into: Uint8Array, offset?: number): void;
+}
+
+/** Kaluma's `flash` and `fs`. */
+export function storageModules(cpu: Processor, flash: NorFlash, files: Map<string, Buffer>): Record<string, object> {
+  const Flash = flashClass(cpu, flash);
+  const layout = new BlockLayout(flash.bytes.subarray(FLASH_OFFSET + FILE_SYSTEM_SECTOR * SECTOR_BYTES), files);
+  return { flash: { Flash }, fs: fsModule(cpu, files, new Flash(FILE_SYSTEM_SECTOR), layout) };
+}
+
+function flashClass(cpu: Processor, flash: NorFlash): new (base: number) => BlockDevice {
+  return class Flash {
     constructor(private readonly base = 0) {}
 
     read(sector: number, into: Uint8Array, offset = 0): void {
@@ -38,8 +51,7 @@ export function flashModule(cpu: Processor, flash: NorFlash): object {
     private offsetOf(sector: number): number {
       return FLASH_OFFSET + (this.base + sector) * SECTOR_BYTES;
     }
-  }
-  return { Flash };
+  };
 }
 
 const WRITE = 2;
@@ -57,7 +69,7 @@ interface OpenFile {
  * The volume under Kaluma's `fs`, with littlefs's promises and no more: a new file appears, empty, when it is opened,
  * and a file changes when it is closed. Writes go to the end.
  */
-export function fsModule(cpu: Processor, files: Map<string, Buffer>): object {
+function fsModule(cpu: Processor, files: Map<string, Buffer>, device: BlockDevice, layout: BlockLayout): object {
   const open: OpenFile[] = [];
   const blocksOf = ({ length }: Buffer): number => (length > INLINE_BYTES ? Math.ceil(length / (SECTOR_BYTES - 8)) : 0);
   const existing = (name: string): Buffer => {
@@ -81,6 +93,7 @@ export function fsModule(cpu: Processor, files: Map<string, Buffer>): object {
       const bytes = file.bytes.subarray(file.position, file.position + length);
       viewOf(into, offset, length).set(bytes);
       file.position += bytes.length;
+      if (blocksOf(file.bytes) > 0) device.read(layout.blockAt(file.name, file.position - 1), new Uint8Array(256));
       return bytes.length;
     },
     write(id: number, from: Uint8Array): number {
