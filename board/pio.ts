@@ -5,17 +5,19 @@ import { restart } from './watchdog.js';
 const rp2 = process.binding('rp2');
 
 function machineOf(pio: number, sm: number): StateMachine {
+  const { pio_sm_exec: exec, pio_sm_put: put, pio_sm_get: get } = rp2;
   return {
     // Kaluma rounds the divider down, so the frequency is too: the divider then comes out as asked.
     init: (divider, config) =>
       rp2.pio_sm_init(pio, sm, Object.assign({ freq: Math.floor((SYSTEM_KHZ * 1000) / divider) }, config)),
-    enable: rp2.pio_sm_set_enabled.bind(null, pio, sm),
-    restart: rp2.pio_sm_restart.bind(null, pio, sm),
-    exec: rp2.pio_sm_exec.bind(null, pio, sm),
-    put: rp2.pio_sm_put.bind(null, pio, sm),
-    get: rp2.pio_sm_get.bind(null, pio, sm),
-    rxLevel: rp2.pio_sm_rxfifo.bind(null, pio, sm),
-    txLevel: rp2.pio_sm_txfifo.bind(null, pio, sm),
+    // `bind` would be shorter, but a bound function allocates at every call.
+    enable: (enabled) => rp2.pio_sm_set_enabled(pio, sm, enabled),
+    restart: () => rp2.pio_sm_restart(pio, sm),
+    exec: (instruction) => exec(pio, sm, instruction),
+    put: (words) => put(pio, sm, words),
+    get: () => get(pio, sm),
+    rxLevel: () => rp2.pio_sm_rxfifo(pio, sm),
+    txLevel: () => rp2.pio_sm_txfifo(pio, sm),
   };
 }
 

@@ -191,12 +191,13 @@ export abstract class Bootloader {
     return this.opcodes.includes(opcode) && !this.forbiddenOpcodes.includes(opcode) ? opcode : -1;
   }
 
-  protected command(opcode: Opcode, frames: readonly Uint8Array[] = [], timeoutMs = COMMAND_TIMEOUT_MS): void {
+  protected command(opcode: Opcode, frames: Uint8Array[] = [], timeoutMs = COMMAND_TIMEOUT_MS): void {
     if (frames[0] !== this.addressFrame) this.memoryAddress = undefined;
     this.opcode = opcode === Opcode.Get ? opcode : this.require(opcode);
     this.frameIndex = -1;
     this.allow(timeoutMs);
-    this.exchange([setLoneByte(this.opcodeFrame, this.opcode)].concat(frames));
+    frames.unshift(setLoneByte(this.opcodeFrame, this.opcode));
+    this.exchange(frames);
   }
 
   protected addressed(address: number): Uint8Array {

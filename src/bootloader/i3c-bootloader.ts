@@ -1,5 +1,12 @@
 import { isFailure } from '../bus/failure.js';
-import { I3C_READ_BYTES, type I3cBus, type I3cMessage, type I3cTarget } from '../bus/i3c.js';
+import {
+  FIRST_ADDRESS,
+  I3C_CHUNK_BYTES,
+  I3C_READ_BYTES,
+  type I3cBus,
+  type I3cMessage,
+  type I3cTarget,
+} from '../bus/i3c.js';
 import type { Time } from '../bus/port.js';
 import type { Block, Blocks } from './blocks.js';
 import { Bootloader } from './bootloader.js';
@@ -11,8 +18,7 @@ const enum Ccc {
 }
 const ENABLE_INTERRUPTS = 0x01;
 const SYNC = 0x5a;
-const FIRST_ADDRESS = 0x08;
-/** Well clear of those, which other targets may still have. */
+/** Well clear of the lowest addresses, which other targets may still have. */
 const FIRST_TRIAL_ADDRESS = 0x30;
 
 /** ST's manufacturer ID, and the instance ID that stands for the bootloader (AN5927, 2.1). */
@@ -22,7 +28,7 @@ function isBootloader({ identity }: I3cTarget): boolean {
 
 /** AN5927. Frames are private messages, and each status is the byte of an in-band interrupt. */
 export class I3cBootloader extends Bootloader {
-  protected readonly blockBytes = 2048;
+  protected readonly blockBytes = I3C_CHUNK_BYTES;
   private readonly sizeFrame = new Uint8Array(3);
   /** What the XOR of an Erase frame starts from. The note's examples have 0xFF, and measurements 0. */
   private eraseSeed = 0;

@@ -13,7 +13,7 @@ export const SCL_HIGH = side(1);
 
 type Label =
   | ('write' | 'load' | 'byte' | 'writeBit' | 'counted' | 'one')
-  | ('compare' | 'fetch' | 'expect' | 'readBit' | 'compared' | 'next' | 'differs' | 'skip');
+  | ('check' | 'compare' | 'fetch' | 'expect' | 'readBit' | 'next' | 'differs' | 'skip');
 
 export const I3C_PROGRAM = assemble<Label>((at) => ({
   // Writes Y + 1 bytes, each with its parity, and ends with SCL high.
@@ -36,28 +36,32 @@ export const I3C_PROGRAM = assemble<Label>((at) => ({
   ],
   one: [jmp(at.counted)], // so that a 1 takes as long as a 0
 
-  // Reads Y + 1 bytes and compares them with the script's. Ends inside the last T bit, with SCL low and the last byte
-  // in X. If any byte before it differed, X has more than eight bits.
-  compare: [jmp(at.expect, If.OsrNotEmpty) | SCL_HIGH | delay(3)],
+  // Compares the byte just read with the script's, during its T bit. The comparison needs Y, so the count waits in the ISR.
+  check: [
+    mov(Reg.X, Reg.Isr) | SCL_HIGH,
+    mov(Reg.Isr, Reg.Y, Op.Invert),
+    shiftOut(Reg.Y, 8),
+    jmp(at.differs, If.XNotY),
+    mov(Reg.Y, Reg.Isr, Op.Invert) | SCL_LOW,
+    mov(Reg.Isr, Reg.Null),
+  ],
+
+  // Reads Y + 1 bytes. Ends inside the last T bit, with SCL low and the last byte shifted into the ISR. If any byte
+  // before it differed, the ISR has more than eight bits.
+  compare: [jmp(at.expect, If.OsrNotEmpty)],
   fetch: [PULL],
-  expect: [set(Reg.X, 7) | SCL_LOW | delay(5)],
+  expect: [set(Reg.X, 7) | delay(2)],
   readBit: [
     shiftIn(Reg.Pins, 1) | SCL_HIGH | delay(3),
     jmp(at.readBit, If.XDec) | SCL_LOW | delay(5),
-    mov(Reg.X, Reg.Isr),
-    mov(Reg.Isr, Reg.Y), // the comparison needs Y, so the count waits here
-    shiftOut(Reg.Y, 8),
-    jmp(at.differs, If.XNotY),
-    mov(Reg.Y, Reg.Isr),
-    mov(Reg.Isr, Reg.Null),
+    jmp(at.check, If.YDec),
   ],
-  compared: [jmp(at.compare, If.YDec)],
 
   // Runs the low half of the next word, then wraps to here.
   next: [PULL, shiftOut(Reg.Exec, 16)],
 
-  // The count stays in the ISR and spoils the next byte, and so every byte after it.
-  differs: [mov(Reg.Y, Reg.Isr), jmp(at.compared)],
+  // The inverted count stays in the ISR and spoils the next byte, and so every byte after it.
+  differs: [mov(Reg.Y, Reg.Isr, Op.Invert) | SCL_LOW, jmp(at.compare)],
 
   // Drops X + 1 words of the script.
   skip: [PULL, jmp(at.skip, If.XDec), jmp(at.next)],

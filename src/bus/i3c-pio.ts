@@ -1,6 +1,6 @@
-import { Cache } from './cache.js';
 import { Failure } from './failure.js';
-import type { I3cBus, I3cMessage, I3cTarget } from './i3c.js';
+import { FIRST_ADDRESS, I3C_CHUNK_BYTES, I3C_READ_BYTES, type I3cBus, type I3cMessage, type I3cTarget } from './i3c.js';
+import { Composer } from './i3c-pio-composer.js';
 import { CYCLES_PER_BIT, I3C_PROGRAM, SCL_HIGH } from './i3c-pio-program.js';
 import * as scripts from './i3c-pio-scripts.js';
 import { Result } from './i3c-pio-scripts.js';
@@ -13,30 +13,38 @@ import { type BusPins, type Gpio, type PioBlock, type StateMachine, SYSTEM_KHZ, 
 const { at } = I3C_PROGRAM;
 /** Takes the machine out of `skip`, where a script that ended early has left it. */
 const STOP_SKIPPING = jmp(at.next);
-const SHORT_BYTES = 16;
+/** The frames of commands fit in two words. */
+const FRAME_BYTES = 8;
+/** Some milliseconds' worth. A target that is busy for longer is left to the caller, who has a deadline. */
+const QUICK_LOOKS = 200;
+/** What a script may need besides its header and a chunk. */
+const SPARE_WORDS = 100;
 const MOST_TARGETS = 12;
 /** A message that loses arbitration this often has met a line that is held, or a target that will not stop. */
 const MOST_TRIES = 8;
 
-const enum Kind {
-  Write,
-  /** Staged ahead of other writes, so it may not share a script with one of its length. */
-  Data,
-  Capture,
-  Compare,
-}
-
-/** I3C SDR on the PIO, for a bus with no I2C devices on it. */
+/**
+ * I3C SDR on the PIO, for a bus with no I2C devices on it. Making a piece of a script takes milliseconds, so all are made
+ * beforehand, and a message only copies them.
+ */
 export class PioI3c implements I3cBus {
   private readonly machine: StateMachine;
   /** Never runs: `set pindirs` reaches only one of the two pins from one machine. */
   private readonly sclOwner: StateMachine;
   private readonly openDrain: scripts.OpenDrainScripts;
+  private readonly header: Uint32Array;
+  private readonly endWrite = scriptOf(scripts.END_WRITE);
+  private readonly endRead = scriptOf(scripts.END_READ);
+  private readonly capture = scriptOf(scripts.capture(I3C_READ_BYTES));
+  private readonly identify: Uint32Array;
   private readonly poll: Uint32Array;
-  /** The frames of commands, and the one chunk of data that there is room for. */
-  private readonly messages = [new Cache<Carrier>(4), new Cache<Carrier>(1)];
-  private readonly heads = new Cache<Uint32Array>(2);
-  private interruptByte = 0;
+  /** For every message but a frame. */
+  private readonly long: Composer;
+  /** The target that the next three are for. */
+  private target = 0;
+  private beginWrite!: Uint32Array;
+  private beginRead!: Uint32Array;
+  private frame!: Carrier;
 
   constructor(
     private readonly gpio: Gpio,
@@ -51,8 +59,12 @@ export class PioI3c implements I3cBus {
     const clock = { sideset: true, sidesetBase: scl, sidesetOpt: true };
     this.machine = machine;
     this.sclOwner = sclOwner;
-    this.openDrain = new scripts.OpenDrainScripts(divider);
-    this.poll = scriptOf(this.openDrain.header.concat(scripts.END_WRITE));
+    const openDrain = (this.openDrain = new scripts.OpenDrainScripts(divider));
+    const header = (this.header = scriptOf(openDrain.header));
+    this.identify = scriptOf(openDrain.identify());
+    this.poll = carrier(header, 0, this.endWrite).script;
+    this.long = new Composer(header.length + I3C_CHUNK_BYTES / 4 + SPARE_WORDS);
+    this.select(FIRST_ADDRESS);
 
     // Taking a pin drives it. With SCL low first and high last, no target sees a START.
     sclOwner.init(1, { setBase: scl });
@@ -79,19 +91,19 @@ export class PioI3c implements I3cBus {
   }
 
   broadcast(bytes: Uint8Array): boolean {
-    const message = carrier(this.openDrain.header.concat(scripts.write(bytes.length)), bytes.length, scripts.END_WRITE);
-    message.bytes.set(bytes);
-    swapBytes(message.bytes, message.words);
-    return this.send(message.script);
+    const { long } = this;
+    long.compose([this.header, scripts.write(bytes.length)], bytes.length, [this.endWrite]);
+    long.bytes.set(bytes);
+    swapBytes(long.bytes, long.words);
+    return this.send(long.script);
   }
 
   assignAddresses(firstAddress: number): I3cTarget[] {
     const targets: I3cTarget[] = [];
-    const identify = scriptOf(this.openDrain.identify());
     for (let address = firstAddress; targets.length < MOST_TARGETS; address++) {
-      const { script } = carrier(identify, 0, this.openDrain.assign(address));
       const identity = new Uint8Array(8);
-      const taken = this.capture(script, identity);
+      this.long.compose([this.header, this.identify], 0, this.openDrain.assign(address));
+      const taken = this.fetch(identity);
       if (taken === undefined) break;
       if (!taken) throw new Failure('garbled');
       targets.push({ address, identity });
@@ -100,14 +112,15 @@ export class PioI3c implements I3cBus {
   }
 
   stage(address: number, bytes: Uint8Array, last?: number): I3cMessage {
-    const message =
-      last === undefined
-        ? this.message(Kind.Write, address, bytes.length)
-        : this.message(Kind.Data, address, bytes.length + 1);
-    message.bytes.set(bytes);
-    if (last !== undefined) message.bytes[bytes.length] = last;
-    swapBytes(message.bytes, message.words);
-    return message.script;
+    const { length } = bytes;
+    if (address !== this.target) this.select(address);
+    if (length > FRAME_BYTES || last !== undefined) return this.stageLong(bytes, length, last);
+    const { script, words, bytes: room, start } = this.frame;
+    script[start - 2] = scripts.setCount(length);
+    room.set(bytes);
+    swapBytes(room, words);
+    if (length <= 4) words[1] = NOP;
+    return script;
   }
 
   send(message: I3cMessage): boolean {
@@ -115,46 +128,61 @@ export class PioI3c implements I3cBus {
   }
 
   read(address: number, into: Uint8Array): boolean | undefined {
-    return this.capture(this.message(Kind.Capture, address, into.length).script, into);
+    const { length } = into;
+    if (address !== this.target) this.select(address);
+    const capture = this.capture.subarray(0, scripts.captureWords(length));
+    this.long.compose([this.beginRead, capture], 0, [this.endRead, [scripts.endCapture(length)]]);
+    return this.fetch(into);
   }
 
   readMatches(address: number, expected: Uint8Array): boolean | undefined {
-    const { script, bytes } = this.message(Kind.Compare, address, expected.length);
-    bytes.set(expected);
-    if (!this.send(script)) return undefined;
-    return this.machine.get() === expected[expected.length - 1] << 1; // and a T bit of 0
+    const { long } = this;
+    const { length } = expected;
+    if (address !== this.target) this.select(address);
+    if (long.shape !== -length)
+      long.compose([this.beginRead, scripts.compare(length)], length, [scripts.END_COMPARE], -length);
+    long.bytes.set(expected);
+    if (this.run(long.script) !== Result.Sent) return undefined;
+    return this.machine.get() === expected[length - 1] << 1; // and a T bit of 0
   }
 
   interrupt(address: number): number | undefined {
-    if (this.gpio.read(this.pins.sda)) return undefined;
-    return this.runOnce(this.poll) === Result.Interrupt + ((address << 1) | 1) ? this.interruptByte : undefined;
+    const { read } = this.gpio;
+    const { sda } = this.pins;
+    for (let looks = QUICK_LOOKS; read(sda);) if (!--looks) return undefined;
+    const heard = ~this.runOnce(this.poll) >> 1;
+    return ((heard >> 8) & 0xff) === 2 * address + 1 ? heard & 0xff : undefined;
   }
 
-  private message(kind: Kind, address: number, sizeBytes: number): Carrier {
-    const shape = (sizeBytes << 9) | (kind << 7) | address;
-    const cache = this.messages[sizeBytes > SHORT_BYTES ? 1 : 0];
-    return cache.find(shape) ?? cache.keep(shape, this.build(kind, address, sizeBytes));
+  private select(address: number): void {
+    const { header, openDrain } = this;
+    this.target = address;
+    this.long.shape = 0;
+    this.beginWrite = carrier(header, 0, openDrain.address(address, false)).script;
+    this.beginRead = carrier(header, 0, openDrain.address(address, true)).script;
+    this.frame = carrier(carrier(this.beginWrite, 0, scripts.write(1)).script, FRAME_BYTES, this.endWrite);
   }
 
-  private build(kind: Kind, address: number, sizeBytes: number): Carrier {
-    const { heads, openDrain } = this;
-    const read = kind > Kind.Data;
-    const shape = read ? -address : address;
-    const head =
-      heads.find(shape) ?? heads.keep(shape, scriptOf(openDrain.header.concat(openDrain.address(address, read))));
-    if (kind === Kind.Capture) return scripts.capture(head, sizeBytes);
-    const { script } = carrier(head, 0, read ? scripts.compare(sizeBytes) : scripts.write(sizeBytes));
-    return carrier(script, sizeBytes, read ? scripts.END_COMPARE : scripts.END_WRITE);
+  private stageLong(bytes: Uint8Array, length: number, last?: number): I3cMessage {
+    const { long } = this;
+    const sizeBytes = last === undefined ? length : length + 1;
+    if (long.shape !== sizeBytes)
+      long.compose([this.beginWrite, scripts.write(sizeBytes)], sizeBytes, [this.endWrite], sizeBytes);
+    long.bytes.set(bytes);
+    if (last !== undefined) long.bytes[length] = last;
+    swapBytes(long.bytes, long.words);
+    return long.script;
   }
 
-  /** Returns whether the bit after the bytes was 0. */
-  private capture(script: Uint32Array, into: Uint8Array): boolean | undefined {
-    let word = this.run(script);
+  /** Runs a script that captures bytes, and returns whether the bit after them was 0. */
+  private fetch(into: Uint8Array): boolean | undefined {
+    const { length } = into;
+    let word = this.run(this.long.script);
     if (word < Result.Captured) return undefined;
     for (let i = 1; ; i++) {
       if (i % 4 === 0) word = this.machine.get();
       const byte = (word >>> (24 - 8 * (i % 4))) & 0xff;
-      if (i > into.length) return byte === 0;
+      if (i > length) return byte === 0;
       into[i - 1] = byte;
     }
   }
@@ -162,20 +190,17 @@ export class PioI3c implements I3cBus {
   private run(script: Uint32Array): number {
     for (let tries = 0; tries < MOST_TRIES; tries++) {
       const result = this.runOnce(script);
-      if (result < Result.Interrupt) return result;
+      if (result < Result.Interrupt || result >= Result.Captured) return result;
     }
     throw new Failure('sda-held');
   }
 
-  /** Never waits on the bus: the controller alone makes the clock. */
+  /** Never waits on the bus: the controller alone makes the clock. The FIFO empties faster than one call returns. */
   private runOnce(script: Uint32Array): number {
     const { machine } = this;
     machine.put(script);
     const result = machine.get();
-    if (result >= Result.Interrupt) this.interruptByte = machine.get() >> 1;
-    else if (result >= Result.Sent) return result;
-    while (machine.txLevel());
-    machine.exec(STOP_SKIPPING);
+    if (result !== Result.Sent && result < Result.Captured) machine.exec(STOP_SKIPPING);
     return result;
   }
 }

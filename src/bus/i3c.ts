@@ -7,6 +7,10 @@ export interface I3cTarget {
 /** A write that is ready to go. */
 export type I3cMessage = Uint32Array;
 
+/** The lowest that a target may be given, and so the one that a lone target has. */
+export const FIRST_ADDRESS = 0x08;
+/** The most that a message carries, besides a `last` byte. */
+export const I3C_CHUNK_BYTES = 2048;
 /** The most that `read` can fetch. Nothing may wait for JavaScript inside a message, so it must all fit the FIFO. */
 export const I3C_READ_BYTES = 16;
 
@@ -24,7 +28,10 @@ export interface I3cBus {
   /** ENTDAA: gives each target that has no address one, counting from `firstAddress`. */
   assignAddresses(firstAddress: number): I3cTarget[];
 
-  /** Prepares to write the bytes and then `last`, if given. It holds until the next such call for that length. */
+  /**
+   * Prepares to write the bytes and then `last`, if given. A frame, which is up to 8 bytes with no `last`, holds until the
+   * next is staged. Any other message holds only while frames are sent and interrupts served.
+   */
   stage(address: number, bytes: Uint8Array, last?: number): I3cMessage;
   /** Returns false if the address is not acknowledged. */
   send(message: I3cMessage): boolean;
@@ -34,6 +41,6 @@ export interface I3cBus {
   /** Whether the target sends exactly these bytes, of any length; undefined if the address is not acknowledged. */
   readMatches(address: number, expected: Uint8Array): boolean | undefined;
 
-  /** Serves the interrupt that is waiting, if any, and returns its byte if it came from this address. */
+  /** Serves an interrupt that is waiting or comes within some milliseconds, and returns its byte if it came from this address. */
   interrupt(address: number): number | undefined;
 }

@@ -26,30 +26,21 @@ export function scriptOf(words: readonly number[]): Uint32Array {
   return script;
 }
 
-/** Kaluma collects garbage only after some 60 new objects, whatever their size. This makes a large one count for more. */
-export function weigh(sizeBytes: number): unknown[] {
-  return Array<number>(sizeBytes >> 6)
-    .fill(0)
-    .map(() => ({}));
-}
-
 /** A script with room for data in it, and two views of that room. */
 export interface Carrier {
   readonly script: Uint32Array;
   readonly words: Uint32Array;
   readonly bytes: Uint8Array;
+  /** The room's first word in the script. */
+  readonly start: number;
 }
 
 export function carrier(head: ArrayLike<number>, sizeBytes: number, tail: ArrayLike<number>): Carrier {
   const count = (sizeBytes + 3) >> 2;
-  const script = new Uint32Array(head.length + count + tail.length);
-  const { buffer } = script;
-  if (buffer.byteLength > 512) weigh(buffer.byteLength);
+  const start = head.length;
+  const script = new Uint32Array(start + count + tail.length);
+  const words = script.subarray(start, start + count);
   script.set(head);
-  script.set(tail, head.length + count);
-  return {
-    script,
-    words: new Uint32Array(buffer, 4 * head.length, count),
-    bytes: new Uint8Array(buffer, 4 * head.length, 4 * count),
-  };
+  script.set(tail, start + count);
+  return { script, words, bytes: new Uint8Array(script.buffer, 4 * start, 4 * count), start };
 }
