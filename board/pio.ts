@@ -16,6 +16,7 @@ function machineOf(pio: number, sm: number): StateMachine {
     exec: (instruction) => exec(pio, sm, instruction),
     put: (words) => put(pio, sm, words),
     get: () => get(pio, sm),
+    run: (script) => (put(pio, sm, script), get(pio, sm)),
     rxLevel: () => rp2.pio_sm_rxfifo(pio, sm),
     txLevel: () => rp2.pio_sm_txfifo(pio, sm),
   };

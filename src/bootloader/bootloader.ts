@@ -5,8 +5,7 @@ import {
   COMMAND_TIMEOUT_MS,
   ERASE_TIMEOUT_MS,
   EraseCode,
-  frame,
-  halfWords,
+  halfWordFrame,
   Opcode,
   setLoneByte,
   setWord,
@@ -41,7 +40,7 @@ export abstract class Bootloader {
   address = 0;
   version = 0;
   opcodes: number[] = [];
-  /** Never sent, even if Get lists them. */
+  /** Never sent, even if Get lists them. A command that has been asked about since `connect` stays as it was. */
   forbiddenOpcodes: readonly number[] = [];
   /** The memory that the last command was about. */
   memoryAddress?: number;
@@ -49,10 +48,13 @@ export abstract class Bootloader {
   protected opcode = 0;
   /** How many frames of this command have been sent, less one. */
   protected frameIndex = 0;
+  private readonly wordFrame = new Uint8Array(5);
   protected readonly opcodeFrame = new Uint8Array(2);
   protected readonly addressFrame = new Uint8Array(5);
   /** The most that one Write Memory frame carries. */
   protected abstract readonly blockBytes: number;
+  /** What `formOf` has given, since working it out takes a tenth of a command's time. */
+  private forms: number[] = [];
   private startUs = 0;
   private endUs = 0;
   private timeoutMs = 0;
@@ -81,14 +83,13 @@ export abstract class Bootloader {
 
   /** Whether Get listed the command in a form that may be sent. */
   supports(opcode: number): boolean {
-    return this.formOf(opcode) >= 0;
+    return (this.forms[opcode] ?? (this.forms[opcode] = this.formOf(opcode))) >= 0;
   }
 
   /** Throws 'unsupported' unless it does, and returns that form. */
   require(opcode: number): number {
-    const form = this.formOf(opcode);
-    if (form < 0) throw new Failure('unsupported', { opcode });
-    return form;
+    if (!this.supports(opcode)) throw new Failure('unsupported', { opcode });
+    return this.forms[opcode];
   }
 
   getVersion(): number {
@@ -133,7 +134,7 @@ export abstract class Bootloader {
 
   /** The CRC-32/MPEG-2 of flash taken as little-endian words. The size is a multiple of 4. */
   getChecksum(address: number, sizeBytes: number): number {
-    const frames = [this.addressed(address), setWord(new Uint8Array(5), sizeBytes)];
+    const frames = [this.addressed(address), setWord(this.wordFrame, sizeBytes)];
     this.command(Opcode.GetChecksum, frames, COMMAND_TIMEOUT_MS + (sizeBytes >> 17) * 128);
     this.awaitAck();
     const crc = this.receive(5);
@@ -143,7 +144,7 @@ export abstract class Bootloader {
 
   /** Takes up to 128 bytes. With `extra`, of up to 1,024, it is Extended Special, whose reply has no data. */
   special(subOpcode: number, data: Uint8Array = new Uint8Array(0), extra?: Uint8Array): SpecialReply {
-    this.command(extra ? Opcode.ExtendedSpecial : Opcode.Special, [frame(halfWords([subOpcode]))], OPTIONS_TIMEOUT_MS);
+    this.command(extra ? Opcode.ExtendedSpecial : Opcode.Special, [halfWordFrame([subOpcode])], OPTIONS_TIMEOUT_MS);
     this.sendPacket(data);
     if (extra) this.sendPacket(extra);
     const reply = { data: extra ? new Uint8Array(0) : this.receivePacket(), status: this.receivePacket() };
@@ -186,6 +187,13 @@ export abstract class Bootloader {
     time.keepAlive();
   }
 
+  /** Takes Get's reply. */
+  protected learn(version: number, opcodes: Uint8Array): void {
+    this.version = version;
+    this.opcodes = Array.prototype.slice.call(opcodes) as number[];
+    this.forms = [];
+  }
+
   /** The opcode to send for a command, or -1. */
   protected formOf(opcode: number): number {
     return this.opcodes.includes(opcode) && !this.forbiddenOpcodes.includes(opcode) ? opcode : -1;
@@ -215,7 +223,7 @@ export abstract class Bootloader {
   }
 
   private eraseArea(code: EraseCode, timeoutMs: number): void {
-    this.command(Opcode.Erase, [frame(halfWords([code]))], timeoutMs);
+    this.command(Opcode.Erase, [halfWordFrame([code])], timeoutMs);
   }
 
   private changeProtection(opcode: Opcode, timeoutMs: number): void {

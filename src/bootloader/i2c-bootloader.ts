@@ -7,8 +7,9 @@ import {
   COMMAND_TIMEOUT_MS,
   ERASE_TIMEOUT_MS,
   frame,
-  halfWords,
+  halfWordFrame,
   Opcode,
+  packetOf,
   sameBytes,
   setLoneByte,
   setWord,
@@ -35,6 +36,7 @@ export class I2cBootloader extends Bootloader {
     super(time);
     this.candidates = addresses;
     if ((bus as Partial<BurstI2cBus>).stage) this.fast = bus as BurstI2cBus;
+    if (addresses.length > 0) this.fast?.select(addresses[0], Status.Ack);
   }
 
   connect(): boolean {
@@ -79,10 +81,11 @@ export class I2cBootloader extends Bootloader {
   }
 
   findMismatch(blocks: Blocks): Block | undefined {
+    const { fast, address } = this;
     for (let block = blocks.next(); block; block = blocks.next()) {
-      this.beginRead(block.address, block.bytes.length);
-      const matches = this.fast?.readMatches(this.address, block.bytes);
-      if (!(matches ?? sameBytes(this.receive(block.bytes.length), block.bytes))) return block;
+      const { bytes } = block;
+      this.beginRead(block.address, bytes.length);
+      if (!(fast?.readMatches(address, bytes) ?? sameBytes(this.receive(bytes.length), bytes))) return block;
     }
     return undefined;
   }
@@ -115,7 +118,7 @@ export class I2cBootloader extends Bootloader {
   }
 
   erasePages(pageNumbers: readonly number[], timeoutMs = ERASE_TIMEOUT_MS): void {
-    this.command(Opcode.Erase, [frame(halfWords([pageNumbers.length - 1])), frame(halfWords(pageNumbers))], timeoutMs);
+    this.command(Opcode.Erase, [halfWordFrame([pageNumbers.length - 1]), halfWordFrame(pageNumbers)], timeoutMs);
   }
 
   writeProtect(sectors: readonly number[]): void {
@@ -140,8 +143,9 @@ export class I2cBootloader extends Bootloader {
   }
 
   protected exchange(frames: readonly Uint8Array[]): void {
-    this.fast?.stage(this.address, frames, Status.Ack);
-    this.finish(frames, this.fast?.play() ?? 0);
+    const { fast } = this;
+    fast?.stage(this.address, frames, Status.Ack);
+    this.finish(frames, fast ? fast.play() : 0);
     this.awaitAck();
   }
 
@@ -165,19 +169,20 @@ export class I2cBootloader extends Bootloader {
   }
 
   protected sendPacket(bytes: Uint8Array): void {
-    this.exchange([frame(halfWords([bytes.length]).concat(Array.from(bytes)))]);
+    this.exchange([packetOf(bytes)]);
   }
 
   /** Does what a burst left because the target was busy, or all of it on a plain bus, up to the status of the last frame. */
   private finish(frames: readonly Uint8Array[], done: number): void {
     const first = this.frameIndex + 1;
-    for (let next = done; next < 2 * frames.length - 1; next++) {
+    const last = frames.length - 1;
+    for (let next = done; next <= 2 * last; next++) {
       this.frameIndex = first + (next >> 1);
       if (next % 2 === 0) this.send(frames[next / 2]);
       else if (next === done) this.resumeAck();
       else this.awaitAck();
     }
-    this.frameIndex = first + frames.length - 1;
+    this.frameIndex = first + last;
   }
 
   /** For a status that a burst has already tried to read. */
@@ -200,8 +205,7 @@ export class I2cBootloader extends Bootloader {
     if (!this.beginGet()) return false;
     const reply = this.receiveCounted();
     this.awaitAck();
-    this.version = reply[0];
-    this.opcodes = Array.prototype.slice.call(reply, 1) as number[];
+    this.learn(reply[0], reply.subarray(1));
     return true;
   }
 

@@ -10,7 +10,7 @@ import {
 import type { Time } from '../bus/port.js';
 import type { Block, Blocks } from './blocks.js';
 import { Bootloader } from './bootloader.js';
-import { COMMAND_TIMEOUT_MS, ERASE_TIMEOUT_MS, frame, halfWords, Opcode, Status } from './protocol.js';
+import { COMMAND_TIMEOUT_MS, ERASE_TIMEOUT_MS, halfWordFrame, Opcode, packetOf, Status } from './protocol.js';
 
 const enum Ccc {
   Enec = 0x00,
@@ -56,9 +56,8 @@ export class I3cBootloader extends Bootloader {
     this.unanswered = !fresh;
     this.command(Opcode.Get);
     this.unanswered = false;
-    const [count] = this.receive(1);
-    [this.version] = this.receive(1);
-    this.opcodes = Array.from(this.receive(count));
+    const count = this.receive(1)[0];
+    this.learn(this.receive(1)[0], this.receive(count));
     this.awaitAck();
     return true;
   }
@@ -82,9 +81,9 @@ export class I3cBootloader extends Bootloader {
   getId(): number {
     this.command(Opcode.GetId);
     this.receive(1);
-    const [high, low] = this.receive(2);
+    const id = this.receive(2);
     this.awaitAck();
-    return (high << 8) | low;
+    return (id[0] << 8) | id[1];
   }
 
   readMemory(address: number, sizeBytes: number): Uint8Array {
@@ -92,23 +91,27 @@ export class I3cBootloader extends Bootloader {
     this.command(Opcode.ReadMemory, [this.addressed(address)]);
     for (let offset = 0; offset < sizeBytes; offset += I3C_READ_BYTES) {
       const length = Math.min(sizeBytes - offset, I3C_READ_BYTES);
-      this.beginChunk(length, offset + length < sizeBytes);
+      this.allow(COMMAND_TIMEOUT_MS);
+      this.offer(this.stageSize(length, offset + length < sizeBytes));
       bytes.set(this.receive(length), offset);
     }
     return bytes;
   }
 
   findMismatch(blocks: Blocks): Block | undefined {
+    const { bus, address } = this;
     let open = false;
     for (let block = blocks.next(); block; block = blocks.next()) {
+      const { bytes } = block;
       if (!open) this.command(Opcode.ReadMemory, [this.addressed(block.address)]);
       this.memoryAddress = block.address;
-      this.beginChunk(block.bytes.length, (open = block.more && blocks.quick));
+      this.allow(COMMAND_TIMEOUT_MS);
+      this.offer(this.stageSize(bytes.length, (open = block.more && blocks.quick)));
       let matches: boolean | undefined;
-      while ((matches = this.bus.readMatches(this.address, block.bytes)) === undefined) this.keepWaiting('no-answer');
+      while ((matches = bus.readMatches(address, bytes)) === undefined) this.keepWaiting('no-answer');
       if (matches) continue;
       if (open) {
-        this.beginChunk(4, false); // the only way out of the loop is a last chunk
+        this.offer(this.stageSize(4, false)); // the only way out of the loop is a last chunk
         this.receive(4);
       }
       return block;
@@ -120,22 +123,29 @@ export class I3cBootloader extends Bootloader {
   writeBlocks(blocks: Blocks): void {
     const { quick } = blocks;
     let open = false;
-    let block = blocks.next();
-    let message = this.stageBlock(block);
-    while (block && message) {
-      if (!open) this.command(Opcode.WriteMemory, [this.addressed(block.address)]);
-      this.memoryAddress = block.address;
-      this.beginChunk(block.bytes.length, (open = block.more && quick));
-      this.send(message);
-      if (!quick) this.awaitAck();
-      message = this.stageBlock((block = blocks.next()));
-      if (quick) this.awaitWritten(open);
+    let programming = false;
+    for (let block = blocks.next(); block; block = blocks.next()) {
+      const { address, bytes, more } = block;
+      const data = this.bus.stage(this.address, bytes, block.xor);
+      if (!open) {
+        if (programming) this.awaitAck();
+        this.command(Opcode.WriteMemory, [this.addressed(address)]);
+      }
+      const size = this.stageSize(bytes.length, more && quick);
+      this.allow(COMMAND_TIMEOUT_MS);
+      if (open) this.awaitWritten();
+      open = more && quick;
+      this.memoryAddress = address;
+      this.offer(size);
+      this.send(data);
+      if (!(programming = quick)) this.awaitAck();
     }
+    if (programming) this.awaitAck();
   }
 
   erasePages(pageNumbers: readonly number[], timeoutMs = ERASE_TIMEOUT_MS): void {
     const erase = (seed: number): void => {
-      const frames = [frame(halfWords([pageNumbers.length]), seed), frame(halfWords(pageNumbers), seed)];
+      const frames = [halfWordFrame([pageNumbers.length], seed), halfWordFrame(pageNumbers, seed)];
       this.command(Opcode.Erase, frames, timeoutMs);
       this.eraseSeed = seed;
     };
@@ -148,20 +158,12 @@ export class I3cBootloader extends Bootloader {
   }
 
   writeProtect(sectors: readonly number[]): void {
-    this.command(Opcode.WriteProtect, [frame(halfWords([sectors.length])), frame(halfWords(sectors))]);
+    this.command(Opcode.WriteProtect, [halfWordFrame([sectors.length]), halfWordFrame(sectors)]);
   }
 
   protected exchange(frames: readonly Uint8Array[]): void {
-    for (let i = 0; i < frames.length; i++) {
-      this.send(this.bus.stage(this.address, frames[i]));
-      this.awaitAck();
-    }
-  }
-
-  protected awaitAck(): void {
-    let status: number | undefined;
-    while ((status = this.bus.interrupt(this.address)) === undefined) this.keepWaiting('timeout');
-    if (status !== Status.Ack) throw this.refusal(status);
+    const { bus, address } = this;
+    for (let i = 0; i < frames.length; i++) this.offer(bus.stage(address, frames[i]));
   }
 
   /** Only a Special command's reply can be longer than a read can fetch, and is then cut short. */
@@ -176,38 +178,48 @@ export class I3cBootloader extends Bootloader {
 
   /** The length is a message of its own, but counts in the checksum. */
   protected sendPacket(bytes: Uint8Array): void {
-    const packet = frame(halfWords([bytes.length]).concat(Array.from(bytes)));
+    const packet = packetOf(bytes);
     this.send(this.bus.stage(this.address, packet.subarray(0, 2)));
     if (bytes.length > 0) this.send(this.bus.stage(this.address, packet.subarray(2)));
     this.awaitAck();
   }
 
-  private send(message: I3cMessage): void {
-    this.frameIndex++;
-    const endUs = this.frameDeadline();
-    while (!this.bus.send(message)) this.keepWaiting('no-answer', endUs);
-  }
-
-  private stageBlock(block: Block | undefined): I3cMessage | undefined {
-    return block && this.bus.stage(this.address, block.bytes, block.xor);
-  }
-
-  private beginChunk(sizeBytes: number, more: boolean): void {
-    const { sizeFrame } = this;
-    const size = (sizeBytes << 1) | (more ? 1 : 0);
-    sizeFrame[2] = (sizeFrame[0] = size >> 8) ^ (sizeFrame[1] = size);
-    this.allow(COMMAND_TIMEOUT_MS);
-    this.send(this.bus.stage(this.address, sizeFrame));
-    this.awaitAck();
-  }
-
   /** ST's Open Bootloader stays in its loop after refusing a chunk. A size of zero is refused in the loop and out. */
-  private awaitWritten(open: boolean): void {
+  private awaitWritten(): void {
     try {
       this.awaitAck();
     } catch (error) {
-      if (open && isFailure(error, 'refused')) this.beginChunk(0, false);
+      if (isFailure(error, 'refused')) this.offer(this.stageSize(0, false));
       throw error;
     }
+  }
+
+  private stageSize(sizeBytes: number, more: boolean): I3cMessage {
+    const { sizeFrame } = this;
+    const size = (sizeBytes << 1) | (more ? 1 : 0);
+    sizeFrame[2] = (sizeFrame[0] = size >> 8) ^ (sizeFrame[1] = size);
+    return this.bus.stage(this.address, sizeFrame);
+  }
+
+  protected awaitAck(): void {
+    let status: number | undefined;
+    while ((status = this.bus.interrupt(this.address)) !== Status.Ack) {
+      if (status !== undefined) throw this.refusal(status);
+      this.keepWaiting('timeout');
+    }
+  }
+
+  private send(message: I3cMessage): void {
+    this.frameIndex++;
+    if (this.bus.send(message)) return;
+    const endUs = this.frameDeadline();
+    do this.keepWaiting('no-answer', endUs);
+    while (!this.bus.send(message));
+  }
+
+  /** Sends a frame, and waits for its acknowledgement. */
+  private offer(message: I3cMessage): void {
+    this.send(message);
+    this.awaitAck();
   }
 }

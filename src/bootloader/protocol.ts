@@ -38,23 +38,31 @@ export const ERASE_TIMEOUT_MS = 35_000;
 
 export function xorOf(bytes: ArrayLike<number>): number {
   let xor = 0;
-  for (let i = 0; i < bytes.length; i++) xor ^= bytes[i];
+  for (let i = bytes.length; i--;) xor ^= bytes[i];
   return xor;
 }
 
 /** The bytes, then their XOR. */
 export function frame(bytes: readonly number[], seed = 0): Uint8Array {
-  const framed = new Uint8Array(bytes.length + 1);
+  const { length } = bytes;
+  const framed = new Uint8Array(length + 1);
   framed.set(bytes);
-  framed[bytes.length] = xorOf(bytes) ^ seed;
+  framed[length] = xorOf(bytes) ^ seed;
   return framed;
 }
 
-/** Each value as two bytes, the high one first. */
-export function halfWords(values: readonly number[]): number[] {
-  const bytes: number[] = [];
-  for (let i = 0; i < values.length; i++) bytes.push(values[i] >> 8, values[i] & 0xff);
-  return bytes;
+/** Each value as two bytes, the high one first, and then their XOR. */
+export function halfWordFrame(values: readonly number[], seed = 0): Uint8Array {
+  const count = values.length;
+  const framed = new Uint8Array(2 * count + 1);
+  for (let i = 0; i < count; i++) seed ^= (framed[2 * i] = values[i] >> 8) ^ (framed[2 * i + 1] = values[i]);
+  framed[2 * count] = seed;
+  return framed;
+}
+
+/** A Special command's data: its length in two bytes, itself, and the XOR of both. */
+export function packetOf(bytes: Uint8Array): Uint8Array {
+  return frame([bytes.length >> 8, bytes.length & 0xff].concat(Array.from(bytes)));
 }
 
 /** Fills a two-byte frame with a byte and its complement. */

@@ -1,4 +1,3 @@
-import { Cache } from './cache.js';
 import { Failure } from './failure.js';
 import type { BurstI2cBus } from './i2c.js';
 import { I2cController } from './i2c-controller.js';
@@ -19,6 +18,10 @@ const LONGEST_BLOCK_MS = 5000;
 const FRAME_CLOCKS = 10_000;
 /** Some milliseconds' worth. A target that is busy for longer is left to the caller, who has a deadline. */
 const QUICK_POLLS = 40;
+/** Those of an opcode, a count and an address. Making a script takes a millisecond, so theirs are kept. */
+const USUAL_FRAME_BYTES = [2, 3, 5];
+
+type Feeder = Pick<StateMachine, 'put' | 'get' | 'run'>;
 
 /**
  * I2C on the PIO, with no JavaScript per byte. A command's statuses are checked in the PIO too, and its script is cut
@@ -33,20 +36,25 @@ export class PioI2c extends I2cController implements BurstI2cBus {
   private readonly endRead = scriptOf(program.endRead());
   private readonly endWrite = scriptOf(program.endWrite());
   private readonly heads = [0, 1, 2].map((index) => scriptOf(program.frameHead(index)));
-  private carriers!: Cache<Carrier>;
+  /** For each of the three frames, by its size. */
+  private carriers: Carrier[][] = [];
+  /** For a frame of any other size, and for what a read is compared with. */
+  private spare!: Carrier;
+  private spareShape = 0;
+  private readonly patient: Feeder;
   private readonly staged: Uint32Array[] = [];
   private frames: readonly Uint8Array[] = [];
   private address = -1;
   private proceed = 0;
   private endUs = 0;
-  /** The machine's own, or ones that keep the watchdog fed. */
-  private put!: (script: Uint32Array) => void;
-  private get!: () => number;
+  /** The shifter itself, or `patient`. */
+  private feeder!: Feeder;
 
   constructor(gpio: Gpio, time: Time, pins: BusPins, khz: number, [shifter, watcher]: PioBlock) {
     super(gpio, time, pins, khz);
     this.shifter = shifter;
     this.watcher = watcher;
+    this.patient = patiently(shifter, time);
     // Up to 100 kHz the high time must be 4 µs, which is more than its share of the period.
     const highDivider = khz > 100 ? 0 : (4 * SYSTEM_KHZ) / 1000 / program.LEAST_HIGH_CYCLES;
     const divider = Math.ceil(Math.max(SYSTEM_KHZ / khz / program.CYCLES_PER_BIT, highDivider));
@@ -63,16 +71,14 @@ export class PioI2c extends I2cController implements BurstI2cBus {
   }
 
   setDeadline(timeoutMs: number): void {
-    const { watcher, shifter, time } = this;
-    const allowedMs = Math.min(timeoutMs + FRAME_CLOCKS / this.khz, LONGEST_DEADLINE_MS);
-    const patient = allowedMs > LONGEST_BLOCK_MS;
-    this.endUs = time.nowUs() + allowedMs * 1000;
-    this.put = patient ? (script) => this.putPatiently(script) : shifter.put;
-    this.get = patient ? () => this.getPatiently() : shifter.get;
-    watcher.put(allowedMs * (SYSTEM_KHZ / program.CYCLES_PER_POLL));
-    watcher.exec(PULL);
-    watcher.exec(mov(Reg.Y, Reg.Osr));
-    watcher.exec(jmp(at.fell));
+    const { put, exec } = this.watcher;
+    const allowedMs = Math.min(timeoutMs + Math.ceil(FRAME_CLOCKS / this.khz), LONGEST_DEADLINE_MS);
+    this.endUs = this.time.nowUs() + allowedMs * 1000;
+    this.feeder = allowedMs > LONGEST_BLOCK_MS ? this.patient : this.shifter;
+    put(allowedMs * (SYSTEM_KHZ / program.CYCLES_PER_POLL));
+    exec(PULL);
+    exec(mov(Reg.Y, Reg.Osr));
+    exec(jmp(at.fell));
   }
 
   write(address: number, bytes: Uint8Array): boolean {
@@ -84,9 +90,9 @@ export class PioI2c extends I2cController implements BurstI2cBus {
     if (address !== this.address || proceed !== this.proceed) this.select(address, proceed);
     const { carriers, staged } = this;
     this.frames = frames;
-    for (let i = 0; i < frames.length; i++) {
+    for (let i = frames.length; i--;) {
       const frame = frames[i];
-      const { script, bytes, words } = carriers.find(frame.length * 4 + i) ?? this.newCarrier(i, frame.length);
+      const { script, bytes, words } = carriers[i][frame.length] ?? this.spareFor(i, frame.length);
       bytes[0] = address << 1;
       bytes.set(frame, 1);
       swapBytes(bytes, words);
@@ -95,15 +101,15 @@ export class PioI2c extends I2cController implements BurstI2cBus {
   }
 
   play(busy?: number): number {
-    const { put, get, poll, staged, frames } = this;
+    const { feeder, poll, staged, frames } = this;
+    const { put, run } = feeder;
     const first = staged[0];
     if (busy) {
       const ready = Result.Polled | this.proceed;
       let status: number;
       let polls = QUICK_POLLS;
       busy |= Result.Polled;
-      do put(poll);
-      while ((status = get()) === busy && --polls);
+      while ((status = run(poll)) === busy && --polls);
       if (status !== ready) {
         this.stoppedBy = this.settle(status) < Result.Refused ? status & 0xff : -1;
         return -1;
@@ -111,9 +117,8 @@ export class PioI2c extends I2cController implements BurstI2cBus {
     }
     put(first);
     for (let i = 1; i < frames.length; i++) put(staged[i]);
-    put(this.endWrite);
 
-    const result = this.settle(get());
+    const result = this.settle(run(this.endWrite));
     if (result < Result.Refused) return result;
     const stopped = result >= Result.Stopped;
     const transaction = (result >> (stopped ? 24 : 16)) - 1;
@@ -123,25 +128,35 @@ export class PioI2c extends I2cController implements BurstI2cBus {
   }
 
   read(address: number, into: Uint8Array): boolean {
-    if (into.length === 1) {
-      if (address !== this.address) this.select(address, this.proceed);
-      this.put(this.poll);
-      return (into[0] = this.settle(this.get())) < Result.Refused;
-    }
-    return this.begin(address, into.length) && this.receive(into, false);
+    const { length } = into;
+    if (address !== this.address) this.select(address, this.proceed);
+    if (length === 1) return (into[0] = this.settle(this.feeder.run(this.poll))) < Result.Refused;
+    return this.begin(address, length) && this.receive(into);
   }
 
   readCounted(address: number): Uint8Array | undefined {
     if (!this.begin(address, 1)) return undefined;
     this.shifter.put(program.FINISH);
-    const bytes = new Uint8Array(this.get() + 1);
-    this.put(scriptOf(program.readOn(bytes.length)));
-    this.receive(bytes, false);
+    const bytes = new Uint8Array(this.feeder.get() + 1);
+    this.feeder.put(scriptOf(program.readOn(bytes.length)));
+    this.receive(bytes);
     return bytes;
   }
 
+  /** Compares a word at a time. The expected words are turned round while the first few arrive. */
   readMatches(address: number, expected: Uint8Array): boolean | undefined {
-    return this.begin(address, expected.length) ? this.receive(expected, true) : undefined;
+    const { length } = expected;
+    const { bytes, words } = this.spareFor(0, length);
+    const { get, run } = this.feeder;
+    const whole = length >> 2;
+    let same = true;
+    if (!this.begin(address, length)) return undefined;
+    bytes.set(expected);
+    swapBytes(bytes, words);
+    for (let i = 0; i < whole; i++) if (get() !== words[i]) same = false;
+    const rest = run(this.endRead);
+    this.settle(0);
+    return same && (length % 4 === 0 || rest === words[whole] >>> (32 - 8 * (length % 4)));
   }
 
   override release(): void {
@@ -155,52 +170,55 @@ export class PioI2c extends I2cController implements BurstI2cBus {
     this.shifter.exec(pin === this.pins.scl ? clock : low ? program.SDA_LOW : program.SDA_FREE);
   }
 
-  private select(address: number, proceed: number): void {
+  select(address: number, proceed: number): void {
     const header = (2 * address + 1) * 0x1000000;
     this.address = address;
     this.proceed = proceed;
-    this.carriers = new Cache(7);
+    this.spareShape = 0;
     this.poll[Slot.ReadAddress] = this.beginRead[Slot.ReadAddress] = header;
     for (let i = 1; i < this.heads.length; i++) {
       const head = this.heads[i];
       head[Slot.CheckAddress] = header;
       head[head.length - Slot.Proceed] = program.SET_COUNT + 2 * i * 0x100 + proceed;
     }
+    this.carriers = this.heads.map((_, index) => {
+      const bySize: Carrier[] = [];
+      for (const sizeBytes of USUAL_FRAME_BYTES) bySize[sizeBytes] = this.newCarrier(index, sizeBytes);
+      return bySize;
+    });
   }
 
   private newCarrier(index: number, sizeBytes: number): Carrier {
-    const head = this.heads[index];
-    const made = carrier(head, sizeBytes + 1, []);
-    made.script[head.length - Slot.WriteCount] += sizeBytes;
-    return this.carriers.keep(sizeBytes * 4 + index, made);
+    const made = carrier(this.heads[index], sizeBytes + 1, []);
+    made.script[made.start - Slot.WriteCount] += sizeBytes;
+    return made;
+  }
+
+  /** A second one for the same command is made anew, and leaves the first as it is. */
+  private spareFor(index: number, sizeBytes: number): Carrier {
+    const shape = sizeBytes * 4 + index + 1;
+    if (shape !== this.spareShape) this.spare = this.newCarrier(index, sizeBytes);
+    this.spareShape = shape;
+    return this.spare;
   }
 
   private begin(address: number, sizeBytes: number): boolean {
     const { beginRead } = this;
     if (address !== this.address) this.select(address, this.proceed);
     beginRead[Slot.ReadCount] = program.SET_COUNT + sizeBytes - 1;
-    this.put(beginRead);
-    const result = this.get();
+    const result = this.feeder.run(beginRead);
     return result < Result.Refused || this.settle(result) < Result.Refused;
   }
 
-  /** Fills the bytes, or compares them, a word at a time. */
-  private receive(bytes: Uint8Array, compare: boolean): boolean {
-    const { get } = this;
+  private receive(bytes: Uint8Array): true {
+    const { get, run } = this.feeder;
+    const { length } = bytes;
     const view = new DataView(bytes.buffer, bytes.byteOffset);
-    const whole = bytes.length & ~3;
-    let same = true;
-    for (let i = 0; i < whole; i += 4) {
-      if (!compare) view.setUint32(i, get());
-      else if (get() !== view.getUint32(i)) same = false;
-    }
-    this.put(this.endRead);
-    for (let rest = get(), i = bytes.length - 1; i >= whole; i--, rest >>= 8) {
-      if (!compare) bytes[i] = rest;
-      else if ((rest & 0xff) !== bytes[i]) same = false;
-    }
+    const whole = length & ~3;
+    for (let i = 0; i < whole; i += 4) view.setUint32(i, get());
+    for (let rest = run(this.endRead), i = length - 1; i >= whole; i--, rest >>= 8) bytes[i] = rest;
     this.settle(0);
-    return same;
+    return true;
   }
 
   /**
@@ -212,8 +230,7 @@ export class PioI2c extends I2cController implements BurstI2cBus {
       this.restart();
       if (result < Result.Stopped) {
         this.pull(this.pins.scl, true);
-        this.put(this.endWrite);
-        this.get();
+        this.feeder.run(this.endWrite);
       }
     }
     if (this.time.nowUs() < this.endUs) return result;
@@ -227,18 +244,25 @@ export class PioI2c extends I2cController implements BurstI2cBus {
     while (shifter.txLevel());
     startAt(shifter, at.next);
   }
+}
 
-  private putPatiently(script: Uint32Array): void {
-    const { put, txLevel } = this.shifter;
-    for (let i = 0; i < script.length;) {
-      let room = FIFO_WORDS - txLevel();
-      if (!room) this.time.keepAlive();
-      while (room-- && i < script.length) put(script[i++]);
-    }
-  }
-
-  private getPatiently(): number {
-    while (!this.shifter.rxLevel()) this.time.keepAlive();
-    return this.shifter.get();
-  }
+/** Feeds a machine without ever blocking in it, so that the watchdog can be fed too. */
+function patiently({ put, get, txLevel, rxLevel }: StateMachine, time: Time): Feeder {
+  const feeder: Feeder = {
+    put(words) {
+      const script = words as Uint32Array;
+      const { length } = script;
+      for (let i = 0; i < length;) {
+        let room = FIFO_WORDS - txLevel();
+        if (!room) time.keepAlive();
+        while (room-- && i < length) put(script[i++]);
+      }
+    },
+    get() {
+      while (!rxLevel()) time.keepAlive();
+      return get();
+    },
+    run: (script) => (feeder.put(script), feeder.get()),
+  };
+  return feeder;
 }

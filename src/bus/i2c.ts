@@ -21,6 +21,9 @@ export interface I2cBus {
 
 /** What a controller can add to keep JavaScript out from between the transactions of a command. */
 export interface BurstI2cBus extends I2cBus {
+  /** Does now what the first `stage` for this target would have to do. */
+  select(address: number, proceed: number): void;
+
   /** Prepares to write up to three frames, with a one-byte read between each and the next that must give `proceed`. */
   stage(address: number, frames: readonly Uint8Array[], proceed: number): void;
 

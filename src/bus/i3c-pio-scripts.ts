@@ -57,7 +57,9 @@ export const END_WRITE = STOP.concat(report(Result.Sent));
 /** A second word follows the result: what the comparison left, and the last T bit. */
 export const END_COMPARE = END_READ.concat(mov(Reg.X, Reg.Isr), report(Result.Sent), shiftIn(Reg.X, 32));
 
-export const setCount = (sizeBytes: number): number => withOperand(shiftOut(Reg.Y, 16), sizeBytes - 1);
+/** Its operand is a count of bytes, less one. */
+export const SET_COUNT = shiftOut(Reg.Y, 16);
+const setCount = (sizeBytes: number): number => withOperand(SET_COUNT, sizeBytes - 1);
 
 /** The next words are the bytes, the first in the top of its word. */
 export const write = (sizeBytes: number): number[] => [setCount(sizeBytes), jmp(at.load)];
@@ -84,6 +86,8 @@ export const captureWords = (sizeBytes: number): number => BEGIN_CAPTURE.length 
 export class OpenDrainScripts {
   /** START and 0x7E, up to its acknowledgement. Ends the script if there is none, or an interrupt wins. */
   readonly header: number[];
+  /** A header with no message, for an interrupt to win. Only if nobody acknowledges does it drop what follows. */
+  readonly poll: number[];
   private readonly wait: number[];
   private readonly readBit: number[];
   /** The writing of a 0 and of a 1. */
@@ -102,18 +106,17 @@ export class OpenDrainScripts {
       [HAND_OVER, set(Reg.Y, 0), jmp(at.expect)],
       END_READ,
       [mov(Reg.Isr, Reg.Isr, Op.Invert), PUSH],
-      DROP_THE_REST,
     );
     // 0x7E and W is six ones and two zeros. Every target's address has a zero in its first six bits, and wins there.
-    this.header = [mov(Reg.Isr, Reg.Null, Op.Invert), SDA_DRIVE | delay(7)].concat(
+    const ones = [mov(Reg.Isr, Reg.Null, Op.Invert), SDA_DRIVE | delay(7)].concat(
       wait,
       repeat(readBit.concat(wait), 6),
       mov(Reg.Y, Reg.Isr, Op.Invert),
-      skipIf(If.YZero, interrupt),
-      repeat(zero.concat(wait), 2),
-      this.acknowledge(Result.NoTargets),
-      wait,
     );
+    const zeros = repeat(zero.concat(wait), 2).concat(this.acknowledge(Result.NoTargets), wait);
+    const unopposed = zeros.concat(END_WRITE);
+    this.header = ones.concat(skipIf(If.YZero, interrupt.concat(DROP_THE_REST)), zeros);
+    this.poll = ones.concat(skipIf(If.YZero, interrupt.concat(skip(unopposed.length))), unopposed);
   }
 
   /** A repeated START and an address, up to its acknowledgement. Ends the script if there is none. */

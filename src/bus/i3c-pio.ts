@@ -11,7 +11,7 @@ import { type Carrier, carrier, scriptOf, startAt, swapBytes } from './pio-machi
 import { type BusPins, type Gpio, type PioBlock, type StateMachine, SYSTEM_KHZ, type Time } from './port.js';
 
 const { at } = I3C_PROGRAM;
-/** Takes the machine out of `skip`, where a script that ended early has left it. */
+/** Takes the machine out of `skip`, where a script that ended early has left it. Its FIFO is empty once `get` returns. */
 const STOP_SKIPPING = jmp(at.next);
 /** The frames of commands fit in two words. */
 const FRAME_BYTES = 8;
@@ -62,7 +62,7 @@ export class PioI3c implements I3cBus {
     const openDrain = (this.openDrain = new scripts.OpenDrainScripts(divider));
     const header = (this.header = scriptOf(openDrain.header));
     this.identify = scriptOf(openDrain.identify());
-    this.poll = carrier(header, 0, this.endWrite).script;
+    this.poll = scriptOf(openDrain.poll);
     this.long = new Composer(header.length + I3C_CHUNK_BYTES / 4 + SPARE_WORDS);
     this.select(FIRST_ADDRESS);
 
@@ -116,15 +116,20 @@ export class PioI3c implements I3cBus {
     if (address !== this.target) this.select(address);
     if (length > FRAME_BYTES || last !== undefined) return this.stageLong(bytes, length, last);
     const { script, words, bytes: room, start } = this.frame;
-    script[start - 2] = scripts.setCount(length);
+    script[start - 2] = scripts.SET_COUNT + ((length - 1) << 16);
     room.set(bytes);
-    swapBytes(room, words);
-    if (length <= 4) words[1] = NOP;
+    room.reverse(); // `swapBytes`, without the cost of looking it up
+    if (length > 4) words.reverse();
+    else {
+      words[0] = words[1];
+      words[1] = NOP;
+    }
     return script;
   }
 
   send(message: I3cMessage): boolean {
-    return this.run(message) === Result.Sent;
+    const result = this.machine.run(message);
+    return result === Result.Sent || this.persist(message, result) === Result.Sent;
   }
 
   read(address: number, into: Uint8Array): boolean | undefined {
@@ -142,15 +147,18 @@ export class PioI3c implements I3cBus {
     if (long.shape !== -length)
       long.compose([this.beginRead, scripts.compare(length)], length, [scripts.END_COMPARE], -length);
     long.bytes.set(expected);
-    if (this.run(long.script) !== Result.Sent) return undefined;
+    if (!this.send(long.script)) return undefined;
     return this.machine.get() === expected[length - 1] << 1; // and a T bit of 0
   }
 
   interrupt(address: number): number | undefined {
+    const { machine } = this;
     const { read } = this.gpio;
     const { sda } = this.pins;
     for (let looks = QUICK_LOOKS; read(sda);) if (!--looks) return undefined;
-    const heard = ~this.runOnce(this.poll) >> 1;
+    const result = machine.run(this.poll);
+    if (result === Result.NoTargets) machine.exec(STOP_SKIPPING);
+    const heard = ~result >> 1;
     return ((heard >> 8) & 0xff) === 2 * address + 1 ? heard & 0xff : undefined;
   }
 
@@ -177,30 +185,29 @@ export class PioI3c implements I3cBus {
   /** Runs a script that captures bytes, and returns whether the bit after them was 0. */
   private fetch(into: Uint8Array): boolean | undefined {
     const { length } = into;
-    let word = this.run(this.long.script);
+    const {
+      machine,
+      long: { script },
+    } = this;
+    let word = this.persist(script, machine.run(script));
     if (word < Result.Captured) return undefined;
     for (let i = 1; ; i++) {
-      if (i % 4 === 0) word = this.machine.get();
+      if (i % 4 === 0) word = machine.get();
       const byte = (word >>> (24 - 8 * (i % 4))) & 0xff;
       if (i > length) return byte === 0;
       into[i - 1] = byte;
     }
   }
 
-  private run(script: Uint32Array): number {
-    for (let tries = 0; tries < MOST_TRIES; tries++) {
-      const result = this.runOnce(script);
-      if (result < Result.Interrupt || result >= Result.Captured) return result;
-    }
-    throw new Failure('sda-held');
-  }
-
-  /** Never waits on the bus: the controller alone makes the clock. The FIFO empties faster than one call returns. */
-  private runOnce(script: Uint32Array): number {
+  /** After a script's first try: runs it again for as long as an interrupt wins against it, and returns its result. */
+  private persist(script: Uint32Array, result: number): number {
     const { machine } = this;
-    machine.put(script);
-    const result = machine.get();
-    if (result !== Result.Sent && result < Result.Captured) machine.exec(STOP_SKIPPING);
+    for (let tries = 1; result !== Result.Sent && result < Result.Captured; tries++) {
+      machine.exec(STOP_SKIPPING);
+      if (result < Result.Interrupt) break;
+      if (tries === MOST_TRIES) throw new Failure('sda-held');
+      result = machine.run(script);
+    }
     return result;
   }
 }

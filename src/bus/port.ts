@@ -61,6 +61,8 @@ export interface StateMachine {
   readonly put: (words: number | Uint32Array) => void;
   /** Blocks with no timeout. */
   readonly get: () => number;
+  /** `put` and then `get`, for the price of one call. */
+  readonly run: (script: Uint32Array) => number;
   readonly rxLevel: () => number;
   readonly txLevel: () => number;
 }

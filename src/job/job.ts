@@ -41,14 +41,19 @@ export class RegionTable {
   }
 
   get(index: number, field: Region): number {
-    if (index < this.first || index >= this.first + REGIONS_PER_READ) {
-      const first = index - (index % REGIONS_PER_READ);
-      const sizeBytes = Math.min(REGIONS_PER_READ, this.count - first) * REGION_BYTES;
-      this.first = -REGIONS_PER_READ;
-      this.source.read(this.position + first * REGION_BYTES, new Uint8Array(this.words.buffer, 0, sizeBytes));
-      this.first = first;
-    }
-    return this.words[(index - this.first) * Region.Words + field];
+    const offset = index - this.first;
+    return offset >= 0 && offset < REGIONS_PER_READ
+      ? this.words[offset * Region.Words + field]
+      : this.fetch(index, field);
+  }
+
+  private fetch(index: number, field: Region): number {
+    const first = index - (index % REGIONS_PER_READ);
+    const sizeBytes = Math.min(REGIONS_PER_READ, this.count - first) * REGION_BYTES;
+    this.first = -REGIONS_PER_READ;
+    this.source.read(this.position + first * REGION_BYTES, new Uint8Array(this.words.buffer, 0, sizeBytes));
+    this.first = first;
+    return this.get(index, field);
   }
 }
 

@@ -33,6 +33,7 @@ export function barePico(rig: Rig, pins = { sda: 4, scl: 5 }) {
     exec: (instruction) => rp2.pio_sm_exec(0, sm, instruction),
     put: (words) => rp2.pio_sm_put(0, sm, words),
     get: () => rp2.pio_sm_get(0, sm),
+    run: (script) => (rp2.pio_sm_put(0, sm, script), rp2.pio_sm_get(0, sm)),
     rxLevel: () => rp2.pio_sm_rxfifo(0, sm),
     txLevel: () => rp2.pio_sm_txfifo(0, sm),
   });
