@@ -74,18 +74,41 @@ export class I2cBootloader extends Bootloader {
     const bytes = new Uint8Array(sizeBytes);
     for (let offset = 0; offset < sizeBytes; offset += this.blockBytes) {
       const length = Math.min(sizeBytes - offset, this.blockBytes);
-      this.beginRead(address + offset, length);
+      this.command(Opcode.ReadMemory, [this.addressed(address + offset), setLoneByte(this.lengthFrame, length - 1)]);
       bytes.set(this.receive(length), offset);
     }
     return bytes;
   }
 
+  /** Each block is fetched, and its command framed, while the one before is being read. */
   findMismatch(blocks: Blocks): Block | undefined {
-    const { fast, address } = this;
-    for (let block = blocks.next(); block; block = blocks.next()) {
-      const { bytes } = block;
-      this.beginRead(block.address, bytes.length);
-      if (!(fast?.readMatches(address, bytes) ?? sameBytes(this.receive(bytes.length), bytes))) return block;
+    const opcode = (this.opcode = this.require(Opcode.ReadMemory));
+    const { fast, address: target, addressFrame, lengthFrame } = this;
+    const { quick } = blocks;
+    const frames = [setLoneByte(this.opcodeFrame, opcode), addressFrame, lengthFrame];
+    let block: Block | undefined;
+    let expected = new Uint8Array(0);
+    const chores = [
+      () => (block = blocks.next()),
+      () => block && (setWord(addressFrame, block.address), fast?.restage(1)),
+      () => block && (setLoneByte(lengthFrame, block.bytes.length - 1), fast?.restage(2)),
+    ];
+    const doChores = (): void => chores.forEach((chore) => chore());
+
+    fast?.stage(target, frames, Status.Ack);
+    for (doChores(); block;) {
+      const { address, bytes } = block;
+      if (bytes.length !== expected.length) expected = new Uint8Array(bytes.length);
+      expected.set(bytes); // which the next block may overwrite
+      this.memoryAddress = address;
+      this.frameIndex = -1;
+      this.allow(COMMAND_TIMEOUT_MS);
+      this.finish(frames, fast ? fast.play() : 0);
+      this.awaitAck();
+      const matches = fast && fast.readMatches(target, expected, quick ? chores : []);
+      if (!(matches ?? sameBytes(this.receive(expected.length), expected)))
+        return { address, bytes: expected, xor: 0, more: false };
+      if (!(matches && quick)) doChores();
     }
     return undefined;
   }
@@ -94,16 +117,20 @@ export class I2cBootloader extends Bootloader {
   writeBlocks(blocks: Blocks): void {
     const opcode = (this.opcode = this.require(Opcode.WriteMemory));
     const { fast, addressFrame } = this;
-    const frames = [setLoneByte(this.opcodeFrame, opcode), addressFrame, new Uint8Array(0)];
+    const frames = [setLoneByte(this.opcodeFrame, opcode), addressFrame, this.lengthFrame];
+    let data = frames[2];
     let programming = false;
+    fast?.stage(this.address, frames, Status.Ack);
     for (let block = blocks.next(); block; block = blocks.next()) {
-      const { length } = block.bytes;
-      const data = frames[2].length === length + 2 ? frames[2] : (frames[2] = new Uint8Array(length + 2));
+      const { bytes } = block;
+      const { length } = bytes;
+      if (data.length !== length + 2) data = frames[2] = new Uint8Array(length + 2);
       setWord(addressFrame, block.address);
       data[0] = length - 1;
-      data.set(block.bytes, 1);
+      data.set(bytes, 1);
       data[length + 1] = block.xor ^ (length - 1);
-      fast?.stage(this.address, frames, Status.Ack);
+      fast?.restage(1);
+      fast?.restage(2);
       this.allow(COMMAND_TIMEOUT_MS);
 
       let done = fast && programming ? fast.play(Status.Busy) : -1;
@@ -195,10 +222,6 @@ export class I2cBootloader extends Bootloader {
   private send(bytes: Uint8Array): void {
     const endUs = this.frameDeadline();
     while (!this.bus.write(this.address, bytes)) this.keepWaiting('no-answer', endUs);
-  }
-
-  private beginRead(address: number, sizeBytes: number): void {
-    this.command(Opcode.ReadMemory, [this.addressed(address), setLoneByte(this.lengthFrame, sizeBytes - 1)]);
   }
 
   private get(): boolean {

@@ -88,16 +88,17 @@ export class PioI2c extends I2cController implements BurstI2cBus {
 
   stage(address: number, frames: readonly Uint8Array[], proceed: number): void {
     if (address !== this.address || proceed !== this.proceed) this.select(address, proceed);
-    const { carriers, staged } = this;
     this.frames = frames;
-    for (let i = frames.length; i--;) {
-      const frame = frames[i];
-      const { script, bytes, words } = carriers[i][frame.length] ?? this.spareFor(i, frame.length);
-      bytes[0] = address << 1;
-      bytes.set(frame, 1);
-      swapBytes(bytes, words);
-      staged[i] = script;
-    }
+    for (let i = frames.length; i--;) this.restage(i);
+  }
+
+  restage(index: number): void {
+    const frame = this.frames[index];
+    const { script, bytes, words } = this.carriers[index][frame.length] ?? this.spareFor(index, frame.length);
+    bytes[0] = this.address << 1;
+    bytes.set(frame, 1);
+    swapBytes(bytes, words);
+    this.staged[index] = script;
   }
 
   play(busy?: number): number {
@@ -143,8 +144,11 @@ export class PioI2c extends I2cController implements BurstI2cBus {
     return bytes;
   }
 
-  /** Compares a word at a time. The expected words are turned round while the first few arrive. */
-  readMatches(address: number, expected: Uint8Array): boolean | undefined {
+  /**
+   * Compares a word at a time. At 400 kHz that leaves a third of the time over, which chores can use half a millisecond at
+   * a time: for so long the FIFO keeps the wire busy.
+   */
+  readMatches(address: number, expected: Uint8Array, chores: readonly (() => void)[] = []): boolean | undefined {
     const { length } = expected;
     const { bytes, words } = this.spareFor(0, length);
     const { get, run } = this.feeder;
@@ -153,7 +157,10 @@ export class PioI2c extends I2cController implements BurstI2cBus {
     if (!this.begin(address, length)) return undefined;
     bytes.set(expected);
     swapBytes(bytes, words);
-    for (let i = 0; i < whole; i++) if (get() !== words[i]) same = false;
+    for (let i = 0, part = 0, parts = chores.length + 1; part < parts; chores[part++]?.()) {
+      const end = ((whole * (part + 1)) / parts) | 0;
+      while (i < end) if (get() !== words[i++]) same = false;
+    }
     const rest = run(this.endRead);
     this.settle(0);
     return same && (length % 4 === 0 || rest === words[whole] >>> (32 - 8 * (length % 4)));

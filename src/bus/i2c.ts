@@ -27,6 +27,9 @@ export interface BurstI2cBus extends I2cBus {
   /** Prepares to write up to three frames, with a one-byte read between each and the next that must give `proceed`. */
   stage(address: number, frames: readonly Uint8Array[], proceed: number): void;
 
+  /** After a change to the bytes of one of those frames. */
+  restage(index: number): void;
+
   /**
    * Returns how many of the staged transactions, writes and reads alike, went as planned. With `busy`, a read comes
    * first, and is repeated a few times while it gives that byte; if it does not end in `proceed`, the result is -1.
@@ -36,6 +39,9 @@ export interface BurstI2cBus extends I2cBus {
   /** The byte that stopped the last `play`, or -1 if an address was not acknowledged. */
   readonly stoppedBy: number;
 
-  /** Like `read`, but compares as it goes. Returns undefined if the address is not acknowledged. */
-  readMatches(address: number, expected: Uint8Array): boolean | undefined;
+  /**
+   * Like `read`, but compares as it goes. Returns undefined if the address is not acknowledged.
+   * @param chores Done in turn while the bytes arrive. They may stage, but not play.
+   */
+  readMatches(address: number, expected: Uint8Array, chores?: readonly (() => void)[]): boolean | undefined;
 }

@@ -106,26 +106,32 @@ export class Flasher {
 
   private erase(): void {
     const { session, pages, job } = this;
+    const { massErase, layoutKnown } = this;
+    const { pages: table } = job;
+    const { count } = table;
     const vectorPages: number[] = [];
     const others: number[] = [];
     const unconfirmed: number[] = [];
     session.begin('erase');
     this.selectSupply();
-    for (let page = 0; page < pages.length; page++) {
+    for (let page = 0; page < count; page++) {
       if (pages[page] < Page.Stale) continue;
-      const flags = job.pages.get(page, Region.Flags);
-      if (!this.massErase && (flags & Flag.Unconfirmed || !this.layoutKnown)) {
+      const flags = table.get(page, Region.Flags);
+      if (!massErase && (flags & Flag.Unconfirmed || !layoutKnown)) {
         // If its number is wrong, another page goes. That shows only if this one was not blank to begin with.
-        if (pages[page] === Page.Stale && this.verifier.pageIsBlank(page)) pages[page] = Page.Erased;
-        else unconfirmed.push(page);
+        if (pages[page] === Page.Stale && this.verifier.pageIsBlank(page)) {
+          pages[page] = Page.Erased;
+          continue;
+        }
+        unconfirmed.push(page);
       }
-      if (pages[page] >= Page.Stale) (flags & Flag.Vectors ? vectorPages : others).push(page);
+      (flags & Flag.Vectors ? vectorPages : others).push(page);
     }
     if (unconfirmed.length > 0) this.guarded = this.guarded ?? this.checksumGuards();
 
     session.outcome.changed = true;
-    this.eraseList(this.massErase ? vectorPages : vectorPages.concat(others));
-    if (this.massErase) {
+    this.eraseList(massErase ? vectorPages : vectorPages.concat(others));
+    if (massErase) {
       this.massErase = false; // if it fails, the pages are listed instead
       session.bootloader.eraseAll();
       session.outcome.pagesErased = pages.fill(Page.Erased).length;
@@ -134,28 +140,30 @@ export class Flasher {
   }
 
   private eraseList(list: readonly number[]): void {
-    const { session, job } = this;
+    const { session, pages, job } = this;
+    const { pages: table } = job;
+    const rules = job.manifest.flash.erase;
     for (let first = 0, next = 0; first < list.length; first = next) {
       const numbers: number[] = [];
       let longestMs = 0;
-      let [most, settleMs] = this.oneByOne ? [1, SINGLE_PAGE_SETTLE_MS] : [Infinity, 0];
-      for (; next < list.length && longestMs < LONGEST_LIST_MS; next++) {
+      let most = this.oneByOne ? 1 : list.length - first;
+      let settleMs = this.oneByOne ? SINGLE_PAGE_SETTLE_MS : 0;
+      for (let count = 0; count < most && longestMs < LONGEST_LIST_MS; next++) {
         const page = list[next];
-        const rule = job.manifest.flash.erase[job.pages.get(page, Region.Flags) & Flag.Bank2 ? 1 : 0];
-        if (rule[0] < most) most = rule[0];
-        if (numbers.length >= most) break;
+        const rule = rules[table.get(page, Region.Flags) & Flag.Bank2 ? 1 : 0];
+        if (rule[0] < most && (most = rule[0]) <= count) break;
         if (rule[1] > settleMs) settleMs = rule[1];
-        numbers.push(job.pages.get(page, Region.PageNumber));
-        longestMs += job.pages.get(page, Region.EraseMs);
+        numbers[count++] = table.get(page, Region.PageNumber);
+        longestMs += table.get(page, Region.EraseMs);
       }
       try {
         session.bootloader.erasePages(numbers, ERASE_TIMEOUT_MS + longestMs);
       } catch (error) {
         this.oneByOne = true;
-        session.bootloader.memoryAddress = job.pages.get(list[first], Region.Address);
+        session.bootloader.memoryAddress = table.get(list[first], Region.Address);
         throw error;
       }
-      for (let i = first; i < next; i++) this.pages[list[i]] = Page.Erased;
+      for (let i = first; i < next; i++) pages[list[i]] = Page.Erased;
       session.outcome.pagesErased += numbers.length;
       sleepMs(session.time, settleMs);
     }
