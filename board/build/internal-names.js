@@ -12,6 +12,9 @@ const BOUNDARY = [
   'src/station/settings.ts',
 ];
 
+/** The classes whose members are looked up for every frame. */
+const HOT_CLASSES = ['Bootloader', 'I2cBootloader', 'I3cBootloader', 'PioI2c', 'PioI3c'];
+
 const TypedArray = Object.getPrototypeOf(Uint8Array);
 const BUILT_IN = [Object, Function, Array, TypedArray, String, Number, BigInt, RegExp, Error, Math, JSON]
   .flatMap((type) => [type, type.prototype ?? {}])
@@ -33,7 +36,8 @@ const nameOf = (node) => node.name.text;
 
 /**
  * The members of the dongle's classes and interfaces that nothing outside the bundle knows, and so may be shortened; and,
- * as `Class.member`, the private ones that only share their name with something that is known.
+ * as `Class.member`, the private ones that only share their name with something that is known. `hot` are
+ * the members of `HOT_CLASSES`.
  */
 export function internalNames() {
   const { config } = ts.readConfigFile('board/tsconfig.json', ts.sys.readFile);
@@ -42,10 +46,12 @@ export function internalNames() {
   const known = new Set([...BUILT_IN, ...BOUNDARY.flatMap((path) => nodesIn(path, isKey)).map(nameOf)]);
   const members = fileNames.flatMap((path) => nodesIn(path, isMember));
   const isPrivate = (node) => ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Private;
+  const ownerOf = (node) => ts.findAncestor(node, ts.isClassDeclaration)?.name.text;
   return {
+    hot: members.filter((node) => HOT_CLASSES.includes(ownerOf(node))).map(nameOf),
     internal: [...new Set(members.map(nameOf))].filter((name) => !known.has(name)),
     namesakes: members
       .filter((node) => isPrivate(node) && known.has(nameOf(node)))
-      .map((node) => `${nameOf(ts.findAncestor(node, ts.isClassDeclaration))}.${nameOf(node)}`),
+      .map((node) => `${ownerOf(node)}.${nameOf(node)}`),
   };
 }

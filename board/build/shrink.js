@@ -1,18 +1,33 @@
 import { ancestor, simple } from 'acorn-walk';
 import { transform } from 'esbuild';
 import { minify } from 'terser';
-import { MISSING_METHODS } from './check-bundle.js';
 import { edit } from './edit.js';
 import { foldConstants } from './fold.js';
 import { internalNames } from './internal-names.js';
 import { markOverlays } from './overlays.js';
+import { declareHotNamesLast } from './scope.js';
+import { shortNames } from './short-names.js';
 import { dropUnusedMethods, markPrivate } from './members.js';
 
 // A byte of script costs Kaluma a byte of heap and 9 µs of start-up, so the build does what would spoil the source.
 
 const ECMA = 2020;
-/** Passed in as parameters, which get short names. */
-const GLOBALS = 'Uint8Array,Uint32Array,Object,Math,BigInt';
+/** These are given short names. */
+const GLOBALS = ['Uint8Array', 'Uint32Array', 'Object', 'Math', 'BigInt'];
+const UNDEFINED = '$undefined';
+/** What the fast paths use of the bundle's own scope. */
+const HOT = [
+  'sleepMs',
+  'halfWordFrame',
+  '$Math',
+  '$Uint8Array',
+  'setLoneByte',
+  'flash',
+  'scriptArea',
+  'setWord',
+  'swapBytes',
+  UNDEFINED,
+];
 /** From this many on, `let t=this` and `t` is shorter. */
 const MANY_THIS = 4;
 
@@ -59,16 +74,17 @@ const shortenThis = (code) =>
       },
     });
     for (const [body, nodes] of uses) {
-      // A derived constructor has no `this` until it has called `super`.
-      if (nodes.length < MANY_THIS || code.slice(body.start, body.end).includes('super(')) continue;
+      if (nodes.length < MANY_THIS) continue;
       const first = body.body[0];
-      if (first.kind === 'let') text.overwrite(first.start, first.start + 3, 'let $this=this,');
+      // A derived constructor has no `this` until it has called `super`, which returns it.
+      if (code.startsWith('super(', first.start)) text.appendLeft(first.start, 'let $this;$this=');
+      else if (first.kind === 'let') text.overwrite(first.start, first.start + 3, 'let $this=this,');
       else text.appendLeft(body.start + 1, 'let $this=this;');
       for (const node of nodes) text.overwrite(node.start, node.end, '$this', { contentOnly: true });
     }
   });
 
-/** Gives a name to `undefined` and to each string that is used often enough to pay for one. */
+/** Gives a name to `undefined`, to `GLOBALS` and to each string that is used often enough to pay for one. */
 const nameConstants = (code) =>
   edit(code, (tree, text) => {
     const uses = new Map();
@@ -77,31 +93,40 @@ const nameConstants = (code) =>
     simple(tree, {
       UnaryExpression: (node) => node.operator === 'void' && node.argument.value === 0 && note(node),
       Literal: (node) => typeof node.value === 'string' && note(node),
+      Identifier: (node) => GLOBALS.includes(node.name) && note(node),
     });
-    const worthIt = [...uses].filter(([constant, nodes]) => nodes.length * (constant.length - 2) > constant.length + 8);
-    worthIt.forEach(([, nodes], i) => nodes.forEach(({ start, end }) => text.overwrite(start, end, ` $${i} `)));
-    const names = worthIt.map(([constant], i) => `$${i}=${constant}`);
-    text.appendLeft(tree.body[0].expression.callee.body.start + 1, `let ${names.join()};`);
+    const worthIt = [...uses].filter(
+      ([constant, nodes]) => nodes.length * (constant.length - 2) > constant.length + 10,
+    );
+    const declarations = worthIt.map(([constant, nodes], i) => {
+      const name = constant === 'void 0' ? UNDEFINED : `$${nodes[0].name ?? i}`;
+      for (const { start, end } of nodes) text.overwrite(start, end, ` ${name} `);
+      return `${name}=${constant}`;
+    });
+    text.appendLeft(tree.body[0].expression.callee.body.start + 1, `let ${declarations};`);
   });
 
-/** The shortest names go to the members that are used most. */
-function shortNames(code, members) {
-  const letters = [...'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_$'];
-  const names = [...letters, ...letters.flatMap((first) => letters.map((second) => first + second))];
-  const isTaken = (name) => MISSING_METHODS.includes(name) || new RegExp(`\\b${name}\\b`).test(code);
-  const free = names.filter((name) => name.length === 1 || !isTaken(name));
-  const counts = members.map((name) => [name, code.split(new RegExp(`\\b${name}\\b`)).length]);
-  return Object.fromEntries(counts.sort((a, b) => b[1] - a[1]).map(([name], i) => [name, free[i]]));
-}
+/** A call is shorter than a `throw`, and can be part of an expression. */
+const shortenThrows = (code) =>
+  edit(code, (tree, text) => {
+    simple(tree, {
+      ThrowStatement({ start, argument }) {
+        if (argument.callee?.name === 'Failure') text.overwrite(start, argument.callee.end, '$fail');
+      },
+    });
+    text.append('function $fail(code,detail){throw new Failure(code,detail)}');
+  });
 
 export async function shrink(source) {
-  const { internal, namesakes } = internalNames();
+  const { internal, namesakes, hot } = internalNames();
   const members = [...internal, ...new Set(namesakes.map((name) => name.replace(/.*\./, '_')))];
   const script = source.replace(/^export \{.*\};$/m, ''); // which only kept `readOverlay` in
   const folded = foldConstants(script);
-  const pruned = markOverlays(shortenOptionalCalls(markPrivate(dropUnusedMethods(folded, internal), namesakes)));
+  const pruned = markOverlays(
+    shortenThrows(shortenOptionalCalls(markPrivate(dropUnusedMethods(folded, internal), namesakes))),
+  );
   const withoutChains = { supported: { 'optional-chain': false } };
-  const lowered = await transform(`((${GLOBALS})=>{${pruned}})(${GLOBALS})`, withoutChains);
+  const lowered = await transform(`KEEP(()=>{${pruned}})`, withoutChains);
   const compress = { passes: 3, pure_getters: true, unsafe_arrows: true };
   const compressed = await minify(functionsToArrows(constToLet(lowered.code)), {
     ecma: ECMA,
@@ -109,18 +134,27 @@ export async function shrink(source) {
     compress,
     mangle: false,
   });
-  const names = shortNames(compressed.code, members);
+  const names = shortNames(
+    compressed.code,
+    members,
+    hot.flatMap((name) => [name, `_${name}`]),
+  );
   const mangleProps = new RegExp(`^(${Object.keys(names).join('|')})$`);
-  const renamed = await transform(nameConstants(shortenThis(compressed.code)), {
-    ...withoutChains,
-    mangleProps,
-    mangleCache: names,
-  });
+  const renamed = await transform(
+    declareHotNamesLast(nameConstants(shortenThis(compressed.code.replace(/^KEEP(.*);$/s, '$1()'))), HOT),
+    {
+      ...withoutChains,
+      minifyIdentifiers: true, // by how often they are used, where terser goes by their order
+      mangleProps,
+      mangleCache: names,
+    },
+  );
   return (
     await minify(renamed.code, {
       ecma: ECMA,
       module: true,
-      compress: { defaults: false, booleans: true, join_vars: true },
+      mangle: false,
+      compress: { defaults: false, booleans: true, join_vars: true, sequences: true },
       format: { ascii_only: true },
     })
   ).code;
