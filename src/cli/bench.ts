@@ -9,7 +9,10 @@ import type { Dongle, DongleEvent } from '../link/dongle.js';
 import {
   benchPlan,
   type BenchSettings,
+  busAskedFor,
+  type BusSettings,
   encodeJob,
+  type Input,
   type JobFlags,
   type LoadedJob,
   loadJob,
@@ -50,7 +53,7 @@ export function withBench<Result>(options: BenchOptions, work: (bench: Bench) =>
 }
 
 /** The job, so that bad input is refused before a port is opened; or undefined if only the board can name its part. */
-export function loadIfNamed(inputs: readonly string[], flags: JobFlags, mode?: 'verify'): LoadedJob | undefined {
+export function loadIfNamed(inputs: readonly Input[], flags: JobFlags, mode?: 'verify'): LoadedJob | undefined {
   try {
     return loadJob(inputs, flags, mode);
   } catch (error) {
@@ -60,15 +63,16 @@ export function loadIfNamed(inputs: readonly string[], flags: JobFlags, mode?: '
 }
 
 export class Bench {
-  /** Where the bootloader was found, if that is not an address of its part. */
-  private i2cAddress?: number;
+  /** How the board is reached. It gains the address where the bootloader is found, if that is not one of its part's. */
+  bus: Partial<BusSettings>;
 
   constructor(
     private readonly dongle: Dongle,
     private readonly options: BenchOptions,
     readonly progress: Progress,
   ) {
-    this.i2cAddress = options.i2cAddress;
+    const { bus, khz, i2cAddress } = options;
+    this.bus = { bus, khz, i2cAddress };
   }
 
   /** The result may be a failure. */
@@ -96,10 +100,6 @@ export class Bench {
     return benchPlan(part, { ...this.bus, ...settings });
   }
 
-  get bus(): Pick<JobFlags, 'bus' | 'khz' | 'i2cAddress'> {
-    return { bus: this.options.bus, khz: this.options.khz, i2cAddress: this.i2cAddress };
-  }
-
   /** Checks that the board is the part that was named, or finds out which it is; and reads its flash size if it can. */
   async identify(): Promise<Found> {
     const { device: name, banks } = this.options;
@@ -125,17 +125,11 @@ export class Bench {
   }
 
   /** For inputs that do not name their part. */
-  async load(inputs: readonly string[], flags: JobFlags, mode?: 'verify'): Promise<LoadedJob> {
+  async load(inputs: readonly Input[], flags: JobFlags, mode?: 'verify'): Promise<LoadedJob> {
+    this.bus = busAskedFor(inputs, flags);
     const { part } = await this.identify();
-    return loadJob(
-      inputs,
-      {
-        ...flags,
-        device: deviceFlag(part.device, part.flashSizeKnown ? part.flashBytes : undefined),
-        i2cAddress: this.i2cAddress,
-      },
-      mode,
-    );
+    const device = deviceFlag(part.device, part.flashSizeKnown ? part.flashBytes : undefined);
+    return loadJob(inputs, { ...flags, device, i2cAddress: this.bus.i2cAddress }, mode);
   }
 
   /** It reads whole words, since some ROMs take nothing else. */
@@ -165,7 +159,7 @@ export class Bench {
   }
 
   private async askPart(): Promise<string> {
-    const { bus, khz } = this.options;
+    const { bus, khz } = this.bus;
     // Until the part is known, I2C runs at the speed that all of them take.
     const slow = bus === 'i3c' || (khz ?? Infinity) < 100 ? khz : undefined;
     const plan = benchPlan(undefined, { ...this.bus, khz: slow });
@@ -175,7 +169,7 @@ export class Bench {
       const hint = 'Tapflash does not know its flash layout. `tapflash devices` lists the parts that it knows.';
       throw new DongleError('unknown-part', `the board answers ${productName(productId)}`, hint);
     }
-    if (bus !== 'i3c' && !device.i2cAddresses.includes(address)) this.i2cAddress = address;
+    if (bus !== 'i3c' && !device.i2cAddresses.includes(address)) this.bus = { ...this.bus, i2cAddress: address };
     return deviceFlag(device);
   }
 }

@@ -32,9 +32,13 @@ export function parseSource(text: string): Source {
   return { path, address };
 }
 
+/** As `parseSource`, but a file that is really called `app@2` wins over `app` at address 2. */
+export function sourceOf(text: string): Source {
+  return existsSync(text) ? { path: text } : parseSource(text);
+}
+
 /** Reads a firmware file. A raw binary that is given no address goes to `defaultAddress`. */
-export function readFirmware(source: string | Source, defaultAddress: number): Firmware {
-  // A file that is really called `app@2` wins over `app` at address 2.
-  if (typeof source === 'string') source = existsSync(source) ? { path: source } : parseSource(source);
-  return parseFirmware(readInputFile(source.path), source.path, { address: source.address, defaultAddress });
+export function readFirmware(text: string, defaultAddress: number): Firmware {
+  const { path, address } = sourceOf(text);
+  return parseFirmware(readInputFile(path), path, { address, defaultAddress });
 }

@@ -1,7 +1,7 @@
 export { decodeJob, type DecodedJob, jobId } from './decode.js';
 export { encodeJob } from './encode.js';
 export { floorMs } from './floor.js';
-export { type InputKind, type JobFlags, kindOfInput, type LoadedJob, loadJob, nameAfter, sourceOf } from './load.js';
+export { busAskedFor, type Input, type JobFlags, type LoadedJob, loadJob, nameAfter, readInput } from './load.js';
 export { pagesCovering } from './memory.js';
 export type { Plan, PlanManifest, PlannedBlock, PlannedPage, Span, Warn } from './plan.js';
 export { benchPlan, type BenchSettings, planJob } from './planner.js';

@@ -1,7 +1,6 @@
 /** From what a user names on the command line to a job. */
-import { existsSync } from 'node:fs';
 import { type BankMode, findPart, type Part } from '../devices/index.js';
-import { mergeFirmware, parseFirmware, parseSource, readInputFile, type Source } from '../firmware/index.js';
+import { mergeFirmware, parseFirmware, readInputFile, type Source, sourceOf } from '../firmware/index.js';
 import { InputError } from '../input-error.js';
 import type { Start } from '../job/manifest.js';
 import { decodeJob, looksLikeJob } from './decode.js';
@@ -36,27 +35,29 @@ export interface LoadedJob {
   readonly paths: readonly string[];
 }
 
-export type InputKind = 'firmware' | 'recipe' | 'job';
-
-/** Read once, since it may be a pipe. */
-interface Input extends Source {
+/** A file that the user named. It is read only once, since it may be a pipe. */
+export interface Input extends Source {
   readonly bytes: Uint8Array;
-  readonly kind: InputKind;
+  readonly kind: 'firmware' | 'recipe' | 'job';
 }
 
 const SETTLED_BY_PACKING = ['address', 'banks', 'name', 'eraseAll', 'rewrite', 'unlock', 'start'] as const;
 
-export function kindOfInput(path: string): InputKind {
-  return readInput(sourceOf(path)).kind;
+export function readInput(name: string): Input {
+  const source = sourceOf(name);
+  const bytes = readInputFile(source.path);
+  // Settings in the form key=value can be flashed too, so text that is given an address is no recipe.
+  const isRecipe = source.address === undefined && looksLikeRecipe(bytes);
+  return { ...source, bytes, kind: looksLikeJob(bytes) ? 'job' : isRecipe ? 'recipe' : 'firmware' };
 }
 
 /**
- * Takes firmware files, or one recipe, or one job.
+ * Takes firmware files, or one recipe, or one job, each by its name or already read.
  * @param mode With 'verify', the job only compares a board with the inputs.
  */
-export function loadJob(names: readonly string[], flags: JobFlags = {}, mode?: 'verify'): LoadedJob {
-  if (names.length === 0) throw new InputError('no-input', 'no firmware, recipe or job was given');
-  const inputs = names.map(sourceOf).map(readInput);
+export function loadJob(given: readonly (string | Input)[], flags: JobFlags = {}, mode?: 'verify'): LoadedJob {
+  if (given.length === 0) throw new InputError('no-input', 'no firmware, recipe or job was given');
+  const inputs = given.map((each) => (typeof each === 'string' ? readInput(each) : each));
   const whole = inputs.find((input) => input.kind !== 'firmware');
   if (whole && inputs.length > 1) {
     throw new InputError(
@@ -82,16 +83,19 @@ export function loadJob(names: readonly string[], flags: JobFlags = {}, mode?: '
   return { bytes: encodeJob(plan), plan, part: recipe.part, warnings: [...warnings, ...planWarnings], paths };
 }
 
-/** A file that is really called `app@2` wins over `app` at address 2. */
-export function sourceOf(text: string): Source {
-  return existsSync(text) ? { path: text } : parseSource(text);
+/** How to reach the board of firmware or a recipe whose part is still to be found. */
+export function busAskedFor([{ kind, bytes, path }]: readonly Input[], flags: JobFlags): Partial<BusSettings> {
+  return busWith(flags, kind === 'recipe' ? readRecipeFile(bytes, path, () => {}).settings : {});
 }
 
-function readInput(source: Source): Input {
-  const bytes = readInputFile(source.path);
-  // Settings in the form key=value can be flashed too, so text that is given an address is no recipe.
-  const isRecipe = source.address === undefined && looksLikeRecipe(bytes);
-  return { ...source, bytes, kind: looksLikeJob(bytes) ? 'job' : isRecipe ? 'recipe' : 'firmware' };
+function busWith(flags: JobFlags, recipe: Partial<BusSettings>): Partial<BusSettings> {
+  const kept = keepsBus(flags, recipe) ? recipe : {};
+  return { bus: flags.bus ?? kept.bus, khz: flags.khz ?? kept.khz, i2cAddress: flags.i2cAddress ?? kept.i2cAddress };
+}
+
+/** A recipe's speed and address are those of the recipe's bus. */
+function keepsBus(flags: JobFlags, { bus = 'i2c' }: Partial<BusSettings>): boolean {
+  return (flags.bus ?? bus) === bus;
 }
 
 function partFor({ device, banks }: JobFlags, lack: string): Part {
@@ -110,17 +114,14 @@ function fromRecipeFile({ bytes, path }: Input, flags: JobFlags, warn: Warn): Re
     flags.device === undefined && device !== undefined
       ? blame(['device'], () => findPart(device, banks))
       : partFor({ ...flags, banks }, `${path} has no device key to say which part it is for`);
-  const inputs = blame(['files'], () => files.map(sourceOf).map(readInput));
-  // The recipe's speed and address are those of the recipe's bus.
-  const otherBus = flags.bus !== undefined && flags.bus !== (settings.bus ?? 'i2c');
-  const kept = otherBus ? { ...settings, khz: undefined, i2cAddress: undefined } : settings;
-  if (!otherBus) {
+  const inputs = blame(['files'], () => files.map(readInput));
+  if (keepsBus(flags, settings)) {
     const { bus, khz, i2cAddress } = settings;
     blame(['bus'], () => busFor(part, { bus }));
     if (flags.khz === undefined) blame(['khz'], () => busFor(part, { bus, khz }));
     if (flags.i2cAddress === undefined) blame(['i2c_address'], () => busFor(part, { bus, i2cAddress }));
   }
-  return fromFirmware(inputs, part, flags, kept);
+  return fromFirmware(inputs, part, flags, settings);
 }
 
 function fromFirmware(inputs: readonly Input[], part: Part, flags: JobFlags, settings: Partial<Recipe>): Recipe {
@@ -135,9 +136,7 @@ function fromFirmware(inputs: readonly Input[], part: Part, flags: JobFlags, set
     ...settings,
     files,
     name: flags.name?.normalize() ?? settings.name ?? nameAfter(inputs.at(0)?.path ?? ''),
-    bus: flags.bus ?? settings.bus,
-    khz: flags.khz ?? settings.khz,
-    i2cAddress: flags.i2cAddress ?? settings.i2cAddress,
+    ...busWith(flags, settings),
     erase: flags.eraseAll ? 'everything' : settings.erase,
     mode: flags.rewrite ? 'rewrite' : settings.mode,
     unlock: flags.unlock ?? settings.unlock,

@@ -196,4 +196,16 @@ test('--sim-state keeps a board of each part, and refuses a file that it does no
   await fails(2, 'usage', 'info', '--sim-state', board.path('empty'));
 });
 
+test("a recipe that names no part has it looked for on the recipe's own bus and address", async () => {
+  const board = bench('L432KC', {
+    'app.bin': APP,
+    'address.toml': 'files = "app.bin"\ni2c_address = 0x48',
+    'i3c.toml': 'files = "app.bin"\nbus = "i3c"',
+  });
+  assert.match((await board.fails(1, 'no-answer', 'flash', board.path('i3c.toml'))).error.message, 'on I3C');
+  await board.passes('config', '--pin', 'nrst=none'); // which a search of the addresses needs
+  await board.passes('flash', board.path('address.toml'), '--fault', 'empty-check');
+  assert.ok(board.flash().subarray(0, APP.length).equals(APP));
+});
+
 test.run();

@@ -70,4 +70,15 @@ test('pack loads neither serialport nor the emulator', () => {
   assert.not.ok(/node_modules\/(serialport|rp2040js)\//.test(stderr));
 });
 
+test('firmware may come through a pipe, also where the board must name the part, or beside other jobs', () => {
+  const path = scratch({ 'r.toml': 'name = "lock"\ndevice = "F411RE"\nread_protection = 1' });
+  for (const args of [
+    ['flash', '/dev/stdin', '--sim', 'G071RB'],
+    ['uf2', '/dev/stdin', path('r.toml'), '--device', 'G071RB', '-o', path('d.uf2')],
+  ]) {
+    const { status, stderr } = spawnSync('sh', ['-c', 'cat "$0" | "$@"', BLINKY, process.execPath, MAIN, ...args]);
+    assert.is(status, 0, String(stderr));
+  }
+});
+
 test.run();

@@ -6,7 +6,7 @@ import { toIntelHex } from '../../src/firmware/index.js';
 import { InputError } from '../../src/input-error.js';
 import { BlockReader } from '../../src/job/block-reader.js';
 import { Job, JobCheck } from '../../src/job/job.js';
-import { decodeJob, encodeJob, floorMs, kindOfInput, loadJob, summarise } from '../../src/pack/index.js';
+import { decodeJob, encodeJob, floorMs, loadJob, readInput, summarise } from '../../src/pack/index.js';
 import { dfuSe } from '../firmware/dfuse-writer.js';
 import { ROOT, scratch } from '../support/files.js';
 import { suite } from '../support/suite.js';
@@ -172,7 +172,7 @@ test('inputs are told apart by content, and do not mix', () => {
     d: Buffer.from('name=x'.padEnd(64, '\0')),
   });
   assert.equal(
-    ['a', 'b', 'c', 'd'].map((name) => kindOfInput(path(name))),
+    ['a', 'b', 'c', 'd'].map((name) => readInput(path(name)).kind),
     ['firmware', 'recipe', 'job', 'firmware'],
   );
   refused(() => loadJob([path('a'), path('c')], G071), 'mixed-inputs');

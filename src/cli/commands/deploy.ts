@@ -5,7 +5,7 @@ import type { Dongle, DongleEvent } from '../../link/dongle.js';
 import { type Greeting, reload, statusOf } from '../../link/handshake.js';
 import { freeBytesOf, installBundle, installedScript } from '../../link/install.js';
 import { isLaterVersion, readBundle } from '../../pack/bundle.js';
-import { jobId, type LoadedJob } from '../../pack/index.js';
+import { jobId, type LoadedJob, readInput } from '../../pack/index.js';
 import type { JobSummary, Status } from '../../station/messages.js';
 import { Bench, type BenchOptions, loadIfNamed } from '../bench.js';
 import { confirm } from '../confirm.js';
@@ -40,8 +40,9 @@ export function registerDeploy(program: Command): void {
   command.action((inputs: string[], options: Options) => deploy(command, inputs, options));
 }
 
-async function deploy(command: Command, inputs: string[], options: Options): Promise<void> {
+async function deploy(command: Command, names: string[], options: Options): Promise<void> {
   const flags = jobFlagsOf(options);
+  const inputs = names.map(readInput);
   const named = inputs.length > 0 ? loadIfNamed(inputs, flags) : undefined;
   const { change, status, job, replaced } = await withKaluma(options, (dongle, greeting) =>
     withProgress(async (progress) => {

@@ -1,6 +1,6 @@
 /** `flash` and `verify`: one job, streamed, so that it needs no room on the dongle. */
 import type { Command } from 'commander';
-import { benchPlan, type LoadedJob } from '../../pack/index.js';
+import { benchPlan, type LoadedJob, readInput } from '../../pack/index.js';
 import type { RunResult } from '../../station/messages.js';
 import { addBenchOptions, type Bench, type BenchOptions, loadIfNamed, withBench } from '../bench.js';
 import { confirm } from '../confirm.js';
@@ -33,8 +33,9 @@ export function registerVerify(program: Command): void {
   command.action((inputs: string[], options: BenchOptions) => stream(command, inputs, options, 'verify'));
 }
 
-async function stream(command: Command, inputs: string[], options: BenchOptions, mode?: 'verify'): Promise<void> {
+async function stream(command: Command, names: string[], options: BenchOptions, mode?: 'verify'): Promise<void> {
   const flags = jobFlagsOf(options);
+  const inputs = names.map(readInput);
   const named = loadIfNamed(inputs, flags, mode);
   const [job, result] = await withBench(options, async (bench): Promise<[LoadedJob, RunResult]> => {
     const job = named ?? (await bench.load(inputs, flags, mode));

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { byteSize } from '../../format.js';
 import { InputError } from '../../input-error.js';
 import { readBundle } from '../../pack/bundle.js';
-import { type JobFlags, jobId, kindOfInput, type LoadedJob, loadJob } from '../../pack/index.js';
+import { type Input, type JobFlags, jobId, type LoadedJob, loadJob, readInput } from '../../pack/index.js';
 import { dongleUf2, PICO_FLASH_BYTES } from '../../pack/uf2.js';
 import { readKaluma } from '../../pack/uf2-kaluma.js';
 import { DEFAULT_SETTINGS } from '../../station/settings.js';
@@ -36,7 +36,7 @@ export function registerUf2(program: Command): void {
   command.action((inputs: string[], options: Options) => {
     const { output, flashSize: flashBytes = PICO_FLASH_BYTES } = options;
     const settings = rewire(DEFAULT_SETTINGS, options);
-    const jobs = loadJobs(inputs, jobFlagsOf(options));
+    const jobs = loadJobs(inputs.map(readInput), jobFlagsOf(options));
     const kaluma = options.kaluma === undefined ? undefined : readKaluma(options.kaluma);
     const { code: bundle, version } = readBundle();
     const file = dongleUf2({ bundle, jobs: jobs.map((job) => job.bytes), settings, flashBytes, kaluma });
@@ -64,17 +64,16 @@ export function registerUf2(program: Command): void {
 }
 
 /** The flags describe the firmware files, if there are any. Otherwise they are for every input. */
-function loadJobs(inputs: readonly string[], flags: JobFlags): LoadedJob[] {
-  if (inputs.length === 1) return [loadJob(inputs, flags)]; // read only once, since it may be a pipe
-  const groups: { paths: string[]; isFirmware: boolean }[] = [];
-  for (const path of inputs) {
-    const isFirmware = kindOfInput(path) === 'firmware';
+function loadJobs(inputs: readonly Input[], flags: JobFlags): LoadedJob[] {
+  const isFirmware = (input: Input): boolean => input.kind === 'firmware';
+  const groups: Input[][] = [];
+  for (const input of inputs) {
     const last = groups.at(-1);
-    if (isFirmware && last?.isFirmware) last.paths.push(path);
-    else groups.push({ paths: [path], isFirmware });
+    if (isFirmware(input) && last?.every(isFirmware)) last.push(input);
+    else groups.push([input]);
   }
-  const hasFirmware = groups.some((group) => group.isFirmware);
-  const jobs = groups.map(({ paths, isFirmware }) => loadJob(paths, isFirmware || !hasFirmware ? flags : {}));
+  const hasFirmware = inputs.some(isFirmware);
+  const jobs = groups.map((group) => loadJob(group, isFirmware(group[0]) || !hasFirmware ? flags : {}));
 
   const names = jobs.map((job) => job.plan.manifest.name);
   const twice = names.find((name, index) => names.indexOf(name) < index);
