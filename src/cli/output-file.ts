@@ -5,6 +5,7 @@ import { cannotWrite } from './output.js';
 
 /** Refuses, before any long work, a path that cannot be written or that is one of the inputs. */
 export function checkOutput(path: string, inputs: readonly string[] = []): void {
+  if (path === '') throw new InputError('file-unwritable', 'the name of the output file is empty');
   try {
     const stats = statSync(path, { bigint: true, throwIfNoEntry: false });
     if (!stats) return accessSync(dirname(path), constants.W_OK);

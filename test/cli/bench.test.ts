@@ -107,6 +107,11 @@ test('a read that fails leaves no file', async () => {
   assert.not.ok(existsSync(board.path('out.bin')));
 });
 
+test('an output with no name is refused before the board is read', async () => {
+  const { error } = await fails(2, 'file-unwritable', 'read', '-o', '', '--sim', 'G071RB', '--fault', 'no-target');
+  assert.match(error.message, 'is empty');
+});
+
 test('erase takes whole pages unasked, and more only with --yes', async () => {
   const board = await programmed('G071R8');
   assert.match((await board.fails(2, 'needs-yes', 'erase', '0x08000800+16')).error.message, '0x08000800-0x08000FFF');

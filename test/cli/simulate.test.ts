@@ -89,4 +89,10 @@ test.needing(FULL_PICO)('--full gives the peak of a real heap', async () => {
   assert.ok(heapPeak > bundleBytes && heapPeak < 180 * 1024, `${heapPeak}`);
 });
 
+test('--flash-out may replace --flash-in, but --vcd may not', async () => {
+  const board = scratch({ 'board.bin': randomBytes(4096, 2) })('board.bin');
+  await fails(2, 'output-is-input', ...BLINKY_ON_G071, '--flash-in', board, '--vcd', board);
+  await passes(...BLINKY_ON_G071, '--flash-in', board, '--flash-out', board);
+});
+
 test.run();

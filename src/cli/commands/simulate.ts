@@ -69,7 +69,10 @@ async function simulate(command: Command, inputs: string[], options: Options): P
   const driver = options.bus === 'gpio' ? 'gpio' : 'pio';
   const job = loadJob(inputs, jobFlagsOf({ ...options, bus: options.bus && (options.bus === 'i3c' ? 'i3c' : 'i2c') }));
   const { target } = job.plan.manifest;
-  for (const path of [options.flashOut, options.vcd]) if (path !== undefined) checkOutput(path, job.paths);
+  const read = [...job.paths, options.kaluma, options.bootrom].filter((path) => path !== undefined);
+  // --flash-out may replace --flash-in, which carries a board from one run to the next.
+  if (options.flashOut !== undefined) checkOutput(options.flashOut, read);
+  if (options.vcd !== undefined) checkOutput(options.vcd, read.concat(options.flashIn ?? []));
 
   const simulation = await start(job, driver, options);
   const { rig, board, dongle } = simulation;
