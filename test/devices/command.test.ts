@@ -58,9 +58,10 @@ test('no match is an error that names the nearest', () => {
 });
 
 test('--json prints one object', () => {
-  const { ok, devices: found } = JSON.parse(devices('H503', '--json'));
+  const { ok, devices: found, warnings } = JSON.parse(devices('H503', '--json'));
   assert.equal([ok, found[0].i2cAddresses, found[0].i3cPins], [true, [0x67], ['PB6/PB7']]);
   assert.equal(found[0].layouts[0].pagesPerBank, [{ count: 8, sizeBytes: 8192 }]);
+  assert.equal(warnings, []);
 });
 
 test.run();

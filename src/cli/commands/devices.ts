@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { DEVICES, findDevices, flashSizes, pagesOf, type Device, type Layout } from '../../devices/index.js';
 import { byteSize, hex, hexAddress } from '../../format.js';
+import { printResult } from '../output.js';
 
 const COLUMNS = 100;
 const LABEL_COLUMNS = 12;
@@ -14,8 +15,7 @@ export function registerDevices(program: Command): void {
     .addHelpText('after', '\nExamples:\n  tapflash devices G0\n  tapflash devices STM32G071RBT6 --json')
     .action((filter: string | undefined, _options: unknown, command: Command) => {
       const devices = filter === undefined ? DEVICES : findDevices(filter);
-      const { json } = command.optsWithGlobals<{ json?: boolean }>();
-      console.log(json ? JSON.stringify({ ok: true, devices: devices.map(summary) }) : devices.map(entry).join('\n\n'));
+      printResult(command, { devices: devices.map(summary) }, devices.map(entry).join('\n\n'));
     });
 }
 
