@@ -68,6 +68,8 @@ function namedSettings({ part, options, keepBoot0Pin }: Recipe): Change[] {
       : suggest(name, names, 'It has');
     throw new InputError('unknown-option', `${part.name} has no option called ${name}`, hint);
   });
+  const twice = settings.find(({ name, value }) => settings.some((each) => each.name === name && each.value !== value));
+  if (twice) throw new InputError('option-conflict', `[options] gives ${twice.name} two different values`);
   if (!keepBoot0Pin) return settings;
 
   const field = fields.find((each) => isBootSelect(part, each));

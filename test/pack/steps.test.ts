@@ -133,6 +133,7 @@ test('an unknown field or a value that does not fit is refused', () => {
   refused(() => job('G071RB', { options: { nBOOTSEL: 0 } }), 'unknown-option', /Did you mean nBOOT_SEL/);
   refused(() => job('G071RB', { options: { BORR_LEV: 4 } }), 'bad-option-value', /0 to 3/);
   refused(() => job('G071RB', { options: { nBOOT_SEL: 1 }, keepBoot0Pin: true }), 'option-conflict');
+  refused(() => job('G071RB', { options: { BOR_EN: 1, bor_en: 0 } }), 'option-conflict', /BOR_EN/);
   refused(() => job('F411CE', { keepBoot0Pin: true }), 'unknown-option', /heeds BOOT0/);
 });
 
