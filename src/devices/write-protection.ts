@@ -1,4 +1,4 @@
-/** From pages to what the Write Protect command takes. */
+/** From pages to what the Write Protect command takes, and from option bytes back to pages. */
 import type { OptionBit, Page, Part, ProtectionAreas, ProtectionBits, Range } from './device.js';
 import { pagesOf } from './layout.js';
 import { optionPatch, type OptionPatch, type OptionSetting } from './options.js';
@@ -32,13 +32,48 @@ export function writeProtection(part: Part, pages: readonly Page[]): WriteProtec
   return protection?.sectors.every((code) => code <= MAX_CODE) ? protection : undefined;
 }
 
+/** The flash that these option bytes write-protect, in the bank mode that they select; undefined if they do not tell. */
+export function writeProtectedRanges(part: Part, optionBytes: Uint8Array): Range[] | undefined {
+  const layout = part.device.layouts.find(
+    ({ flashBytes, conditions }) =>
+      flashBytes === part.flashBytes &&
+      conditions.every(({ offset, mask, value }) => (optionBytes[offset] & mask) === value),
+  );
+  if (!layout) return undefined;
+  const scheme = part.device.options.writeProtection;
+  const pages = pagesOf({ ...part, bankMode: layout.bankMode });
+  const valueOf = ({ offset, mask }: OptionBit): number => (optionBytes[offset] & mask) / (mask & -mask);
+
+  if (scheme.kind === 'areas') {
+    const isCovered = (page: Page): boolean => {
+      const index = (page.address - pages.find(({ bank }) => bank === page.bank)!.address) / page.sizeBytes;
+      return scheme.areas.some(
+        ({ bank, start, end }) => bank === page.bank && valueOf(start) <= index && index <= valueOf(end),
+      );
+    };
+    return join(pages.filter(isCovered));
+  }
+  if (scheme.kind === 'unseen' || (scheme.singleBankOnly && layout.bankMode === 'dual')) return undefined;
+
+  const bitOf = (page: Page): OptionBit | undefined => scheme.bits.at(sectorCode(part, scheme, page));
+  return pages.every(bitOf) ? join(pages.filter((page) => valueOf(bitOf(page)!) === scheme.protectedWhen)) : undefined;
+}
+
+/** Whether bank 2's areas are among option bytes of its own, which `writeProtectedRanges` is not given. */
+export function hidesBank2Protection(part: Part): boolean {
+  const scheme = part.device.options.writeProtection;
+  return scheme.kind === 'areas' && part.bankMode === 'dual' && scheme.areas.every(({ bank }) => bank === 1);
+}
+
+function sectorCode({ device }: Part, { bits, sectorBytes, lastCoversRest }: ProtectionBits, page: Page): number {
+  const code = sectorBytes ? Math.floor((page.address - device.flashBase) / sectorBytes) : page.number;
+  return lastCoversRest ? Math.min(code, bits.length - 1) : code;
+}
+
 function byBits(part: Part, scheme: ProtectionBits, all: readonly Page[], wanted: Page[]): WriteProtection | undefined {
-  const { bits, sectorBytes, protectedWhen } = scheme;
+  const { bits, protectedWhen } = scheme;
   if (scheme.singleBankOnly && part.bankMode === 'dual') return undefined;
-  const codeOf = (page: Page): number => {
-    const code = sectorBytes ? Math.floor((page.address - part.device.flashBase) / sectorBytes) : page.number;
-    return scheme.lastCoversRest ? Math.min(code, bits.length - 1) : code;
-  };
+  const codeOf = (page: Page): number => sectorCode(part, scheme, page);
   const sectors = [...new Set(wanted.map(codeOf))];
   const covers = join(all.filter((page) => sectors.includes(codeOf(page))));
   if (sectors.some((code) => code >= bits.length)) return { sectors, covers };

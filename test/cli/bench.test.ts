@@ -3,8 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
 import { Bench } from '../../src/cli/bench.js';
 import { Progress } from '../../src/cli/progress.js';
-import { writeProtectedRanges } from '../../src/cli/write-protection.js';
-import { DEVICES, findPart } from '../../src/devices/index.js';
+import { DEVICES, findPart, writeProtectedRanges } from '../../src/devices/index.js';
 import { FLASH, program } from '../pack/helpers.js';
 import { suite, tool } from '../support/suite.js';
 import { bench, fails, json, passes } from './in-process.js';
@@ -144,6 +143,17 @@ test("no part's factory option bytes read as write-protected", () => {
   for (const { productId, options, name } of DEVICES) {
     assert.equal(writeProtectedRanges(findPart(productId.toString(16)), options.factory) ?? [], [], name);
   }
+});
+
+test("write protection is read in the board's own bank mode, and info says when bank 2's is not read", async () => {
+  // RM0440: WRP1AR at 0x18 names pages, which have 2 KiB while DBANK, bit 22 of OPTR, is set, and 4 KiB otherwise.
+  const part = findPart('G474RE');
+  const dual = part.device.options.factory.with(0x18, 1).with(0x1a, 1);
+  const single = dual.with(2, dual[2] & ~0x40);
+  assert.equal(writeProtectedRanges(part, dual), [{ address: FLASH + 2048, sizeBytes: 2048 }]);
+  assert.equal(writeProtectedRanges(part, single), [{ address: FLASH + 4096, sizeBytes: 4096 }]);
+  assert.match((await passes('info', '--sim', 'G474RE')).warnings[0], 'bank 2');
+  assert.equal((await passes('info', '--sim', 'G0B1RE')).warnings, []);
 });
 
 test('a read-protected board is erased only with --yes', async () => {

@@ -1,12 +1,11 @@
 import type { Command } from 'commander';
-import type { Range } from '../../devices/index.js';
+import { hidesBank2Protection, type Range, writeProtectedRanges } from '../../devices/index.js';
 import { DongleError } from '../../dongle-error.js';
 import { byteSize, hex } from '../../format.js';
 import { rangeText } from '../../pack/ranges.js';
 import { addBenchOptions, type Bench, type BenchOptions, type Found, withBench } from '../bench.js';
 import { commandName, productName, protocolName } from '../names.js';
 import { printResult, table } from '../output.js';
-import { writeProtectedRanges } from '../write-protection.js';
 
 const HIDDEN = 'not shown by this bootloader';
 
@@ -42,7 +41,8 @@ export function registerInfo(program: Command): void {
       ['Write protection', writeProtected ? writeProtected.map(rangeText).join(', ') || 'off' : hidden],
       ...opcodes.map((opcode, index) => [index === 0 ? 'Commands' : '', commandName(opcode)]),
     ]);
-    printResult(command, result, text);
+    const partly = writeProtected && hidesBank2Protection(part);
+    printResult(command, result, text, partly ? ["bank 2's write protection is not read, and may be on"] : []);
   });
 }
 
