@@ -2,6 +2,8 @@
 import { type Device, deviceById, findPart, flashSizes } from '../devices/index.js';
 import { hex } from '../format.js';
 import { InputError } from '../input-error.js';
+import { jobId, type LoadedJob } from '../pack/index.js';
+import type { JobSummary } from '../station/messages.js';
 
 const COMMANDS: Record<number, string | undefined> = {
   0x00: 'Get',
@@ -40,6 +42,12 @@ export function protocolName(version: number): string {
 
 export function jobName({ name = '', version = '' }: { name?: string; version?: string }): string {
   return `${name} ${version}`.trim();
+}
+
+/** A job as --json gives it. */
+export function jobFacts({ bytes, plan, part }: LoadedJob): Required<Omit<JobSummary, 'key' | 'bus'>> {
+  const { name, version } = plan.manifest;
+  return { id: jobId(bytes), name, version, part: part.name, sizeBytes: bytes.length };
 }
 
 /** Undefined where `findPart` would refuse the name. */

@@ -5,7 +5,7 @@ import type { Dongle, DongleEvent } from '../../link/dongle.js';
 import { type Greeting, reload, statusOf } from '../../link/handshake.js';
 import { freeBytesOf, installBundle, installedScript } from '../../link/install.js';
 import { isLaterVersion, readBundle } from '../../pack/bundle.js';
-import { jobId, type LoadedJob, readInput } from '../../pack/index.js';
+import { type LoadedJob, readInput } from '../../pack/index.js';
 import type { JobSummary, Status } from '../../station/messages.js';
 import { Bench, type BenchOptions, loadIfNamed } from '../bench.js';
 import { confirm } from '../confirm.js';
@@ -13,7 +13,7 @@ import { addDongleOptions, withKaluma } from '../connect.js';
 import { explain } from '../explain.js';
 import { addExamples } from '../help.js';
 import { addJobOptions, jobFlagsOf } from '../job-options.js';
-import { jobName } from '../names.js';
+import { jobFacts, jobName } from '../names.js';
 import { printResult } from '../output.js';
 import { type Progress, withProgress } from '../progress.js';
 import { wiringWarnings } from '../wiring.js';
@@ -64,19 +64,12 @@ async function deploy(command: Command, names: string[], options: Options): Prom
     : [];
   if (!job) return printResult(command, { bundle }, lines[0], warnings);
 
-  const { manifest } = job.plan;
-  const stored = {
-    id: jobId(job.bytes),
-    name: manifest.name,
-    version: manifest.version,
-    part: job.part.name,
-    sizeBytes: job.bytes.length,
-  };
+  const stored = jobFacts(job);
   lines.push(
     `Stored ${jobName(stored)} for ${stored.part} (${byteSize(stored.sizeBytes)}, checksum ${stored.id})` +
       `${replaced ? `, in place of ${jobName(replaced)} (${replaced.id})` : ''}. A press now programs a board with it.`,
   );
-  warnings.push(...job.warnings, ...wiringWarnings(settings, manifest));
+  warnings.push(...job.warnings, ...wiringWarnings(settings, job.plan.manifest));
   printResult(command, { bundle, job: stored, replaced: replaced ?? null }, lines.join('\n'), warnings);
 }
 

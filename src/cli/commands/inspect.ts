@@ -4,6 +4,7 @@ import type { SerialPlan, UnitPlan } from '../../job/manifest.js';
 import { floorMs, type JobFlags, jobId, type LoadedJob, loadJob, summarise, type Summary } from '../../pack/index.js';
 import { drawFlashMap } from '../flash-map.js';
 import { addJobOptions, jobFlagsOf } from '../job-options.js';
+import { jobFacts, jobName } from '../names.js';
 import { printResult } from '../output.js';
 
 export function registerInspect(program: Command): void {
@@ -21,20 +22,18 @@ export function registerInspect(program: Command): void {
       const job = loadJob(inputs, jobFlagsOf(options));
       const summary = summarise(job.plan, job.part);
       const { manifest } = job.plan;
-      const { name, version, target } = manifest;
-      const facts = { id: jobId(job.bytes), name, version, part: target.part, sizeBytes: job.bytes.length };
-      const result = { ...facts, ...summary, floorMs: Math.round(floorMs(job.plan, job.part)), manifest };
+      const result = { ...jobFacts(job), ...summary, floorMs: Math.round(floorMs(job.plan, job.part)), manifest };
       printResult(command, result, report(job, summary), job.warnings);
     });
 }
 
 function report({ bytes, plan, part }: LoadedJob, { map, steps, checksums }: Summary): string {
-  const { name, version, target, unit, quota, counter, logFull } = plan.manifest;
+  const { target, unit, quota, counter, logFull } = plan.manifest;
   const addresses = target.addresses.map((address) => hex(address)).join(' or ');
   const size = `${part.flashSizeKnown ? '' : 'up to '}${byteSize(part.flashBytes)}`;
   const sections = {
     Job: [
-      `${name} ${version}`.trim(),
+      jobName(plan.manifest),
       `${byteSize(bytes.length)}, checksum ${jobId(bytes)}`,
       `when the log is full, ${logFull === 'stop' ? 'stop' : 'drop the oldest records'}`,
     ],

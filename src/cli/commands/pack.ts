@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { byteSize, plural } from '../../format.js';
-import { type JobFlags, jobId, loadJob } from '../../pack/index.js';
+import { type JobFlags, loadJob } from '../../pack/index.js';
 import { addJobOptions, jobFlagsOf } from '../job-options.js';
+import { jobFacts, jobName } from '../names.js';
 import { printResult } from '../output.js';
 import { checkOutput, writeOutput } from '../output-file.js';
 
@@ -18,13 +19,12 @@ export function registerPack(program: Command): void {
       '\nExamples:\n  tapflash pack app.hex --device STM32G071RB -o app.tfj\n  tapflash pack tapflash.toml -o app.tfj',
     )
     .action((inputs: string[], { output, ...options }: JobFlags & { output: string }) => {
-      const { bytes, plan, part, warnings, paths } = loadJob(inputs, jobFlagsOf(options));
-      checkOutput(output, paths);
-      writeOutput(output, bytes);
-      const { name, version } = plan.manifest;
-      const id = jobId(bytes);
-      const result = { output, id, name, version, part: part.name, sizeBytes: bytes.length, pages: plan.pages.length };
-      const what = `${`${name} ${version}`.trim()} for ${part.name}, ${plural(plan.pages.length, 'page')}`;
-      printResult(command, result, `${output}: ${what}, ${byteSize(bytes.length)}, checksum ${id}`, warnings);
+      const job = loadJob(inputs, jobFlagsOf(options));
+      checkOutput(output, job.paths);
+      writeOutput(output, job.bytes);
+      const result = { output, ...jobFacts(job), pages: job.plan.pages.length };
+      const what = `${jobName(result)} for ${result.part}, ${plural(result.pages, 'page')}`;
+      const text = `${output}: ${what}, ${byteSize(result.sizeBytes)}, checksum ${result.id}`;
+      printResult(command, result, text, job.warnings);
     });
 }

@@ -3,6 +3,7 @@ import { PHASES } from '../../programmer/outcome.js';
 import type { RunResult } from '../../station/messages.js';
 import { addDongleOptions, type DongleOptions, withDongle } from '../connect.js';
 import { explain } from '../explain.js';
+import { jobName } from '../names.js';
 import { duration, printOutcome, table } from '../output.js';
 import { withProgress } from '../progress.js';
 import { boardText, runWarnings } from '../run-report.js';
@@ -33,7 +34,7 @@ function report({ ok, job, board, serial, row, values, retries, phaseMs, sequenc
   const totalMs = phases.reduce((sum, phase) => sum + phaseMs[phase], 0);
   const times = phases.map((phase) => `${phase} ${duration(phaseMs[phase])}`);
   const rows = {
-    Job: job && `${`${job.name} ${job.version}`.trim()} for ${job.part}, checksum ${job.id}`,
+    Job: job && `${jobName(job)} for ${job.part}, checksum ${job.id}`,
     Board: board && boardText(board),
     'Unique ID': board?.uid,
     Serial: serial,

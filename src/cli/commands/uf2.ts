@@ -2,13 +2,13 @@ import type { Command } from 'commander';
 import { byteSize } from '../../format.js';
 import { InputError } from '../../input-error.js';
 import { readBundle } from '../../pack/bundle.js';
-import { type Input, type JobFlags, jobId, type LoadedJob, loadJob, readInput } from '../../pack/index.js';
+import { type Input, type JobFlags, type LoadedJob, loadJob, readInput } from '../../pack/index.js';
 import { dongleUf2, PICO_FLASH_BYTES } from '../../pack/uf2.js';
 import { readKaluma } from '../../pack/uf2-kaluma.js';
 import { DEFAULT_SETTINGS } from '../../station/settings.js';
 import { addExamples } from '../help.js';
 import { addJobOptions, jobFlagsOf } from '../job-options.js';
-import { jobName } from '../names.js';
+import { jobFacts, jobName } from '../names.js';
 import { printResult, table } from '../output.js';
 import { checkOutput, writeOutput } from '../output-file.js';
 import { addWiringOptions, rewire, type WiringOptions, wiringWarnings } from '../wiring.js';
@@ -43,15 +43,7 @@ export function registerUf2(program: Command): void {
     checkOutput(output, [...jobs.flatMap((job) => job.paths), ...(options.kaluma ? [options.kaluma] : [])]);
     writeOutput(output, file);
 
-    const listed = jobs.map(({ bytes, plan: { manifest }, part }) => {
-      return {
-        id: jobId(bytes),
-        name: manifest.name,
-        version: manifest.version,
-        part: part.name,
-        sizeBytes: bytes.length,
-      };
-    });
+    const listed = jobs.map(jobFacts);
     const text = [
       `${output}: ${byteSize(file.length)}, with ${kaluma ? 'Kaluma, ' : ''}Tapflash ${version} and`,
       table(listed.map((job, index) => [`  ${index + 1}`, jobName(job), job.part, byteSize(job.sizeBytes), job.id])),
