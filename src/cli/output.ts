@@ -13,7 +13,7 @@ export function printable(text: string): string {
 
 const printableLines = (text: string): string => text.split('\n').map(printable).join('\n');
 
-export function wantsJson(command: Command): boolean {
+function wantsJson(command: Command): boolean {
   return command.optsWithGlobals<{ json?: boolean }>().json === true;
 }
 

@@ -89,8 +89,9 @@ function check({ pins, inverted, auto }: Settings): void {
     if (RESERVED[gpio]) throw badWiring(`${name} cannot be on GP${gpio}, which ${RESERVED[gpio]}`);
     const other = PIN_NAMES.find((each) => each !== name && pins[each] === gpio);
     if (other) {
-      const hint = `Move one of them too, or drop it, as in --pin ${other === 'scl' ? name : other}=none.`;
-      throw badWiring(`${name} and ${other} would both be on GP${gpio}`, other === 'scl' ? 'Move one of them.' : hint);
+      const hint =
+        other === 'scl' ? 'Move one of them.' : `Move one of them too, or drop it, as in --pin ${other}=none.`;
+      throw badWiring(`${name} and ${other} would both be on GP${gpio}`, hint);
     }
   }
   const fixed = inverted.find((name) => FIXED_POLARITY[name]);

@@ -5,8 +5,6 @@ export interface FlashTimes {
   readonly programUs: Duration;
   readonly eraseMs: (pageBytes: number) => Duration;
   readonly massEraseMs: Duration;
-  /** Whether the typical figures are borrowed from a similar part. */
-  readonly estimated: boolean;
 }
 
 /** @param wide Whether an F4 or F7 has been told that its supply is 2.7-3.6 V. Until then it works bytewise. */
@@ -20,7 +18,6 @@ export function flashTimes({ device, flashBytes }: Part, wide = false): FlashTim
       return duration;
     },
     massEraseMs: scaled(timing.massEraseMs, flashBytes / (timing.massEraseBytes ?? flashBytes)),
-    estimated: timing.estimated,
   };
 }
 

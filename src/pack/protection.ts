@@ -28,8 +28,7 @@ export function writeProtectStep(part: Part, ranges: readonly Range[], warn: War
     : { kind: 'write-protect', sectors, bits };
 }
 
-export function writeUnprotectStep(part: Part | undefined): Step {
-  if (!part) return { kind: 'write-unprotect', bits: [] };
+export function writeUnprotectStep(part: Part): Step {
   const { device } = part;
   const scheme = device.options.writeProtection;
   if (scheme.kind === 'areas' && device.options.writable) {
@@ -49,8 +48,8 @@ export function writeUnprotectStep(part: Part | undefined): Step {
 }
 
 /** @param allowLevel2 That the user has said, in so many words, that the part may be locked for good. */
-export function readProtectStep(part: Part | undefined, level: 1 | 2 = 1, allowLevel2 = false): Step {
-  if (part && !part.device.options.readProtection) {
+export function readProtectStep(part: Part, level: 1 | 2 = 1, allowLevel2 = false): Step {
+  if (!part.device.options.readProtection) {
     throw new InputError(
       'no-read-protection',
       `${part.name} has a product state in place of read protection`,
@@ -58,7 +57,6 @@ export function readProtectStep(part: Part | undefined, level: 1 | 2 = 1, allowL
     );
   }
   if (level === 1) return { kind: 'read-protect' };
-  if (!part) throw new InputError('device-needed', 'read protection level 2 needs the part', 'Give it with --device.');
   requireWritable(part, 'read protection level 2 is an option byte');
   if (!allowLevel2) throw level2Refused('the recipe');
   return optionsStep(part.device, [], { level, final: true });

@@ -261,7 +261,7 @@ export const F4_F7: readonly Device[] = [
     name: 'STM32F76x',
     lines: { F765: 'GI', F767: 'GI', F768: 'I', F769: 'GI', F777: 'I', F778: 'I', F779: 'I' },
     i2cAddresses: [0x49],
-    startupMs: time(18, 230), // AN2606 lists none: the F72x's, and the longest search for a crystal,
+    startupMs: time(18, 230), // AN2606 lists none: the F72x's, and the longest search for a crystal.
     layouts: f76xLayouts,
     writeUnitBytes: 32,
     ram: sram(512),

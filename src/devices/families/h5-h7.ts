@@ -213,7 +213,7 @@ export const H5_H7: readonly Device[] = [
     i3cPins: ['PB8/PB7'],
     protocol: 0x20,
     maxKhz: 1000,
-    startupMs: time(54, 545), // AN2606 lists none: those of the other H7 lines,
+    startupMs: time(54, 545), // AN2606 lists none: those of the other H7 lines.
     layouts: pages(8),
     massErase: false,
     ram: sram(192, kibAt(0x24000000, 456), kibAt(0x30000000, 32)),

@@ -42,7 +42,7 @@ export const L0: readonly Device[] = [
     maxKhz: 400,
     startupMs: 0.71,
     layouts,
-    writeUnitBytes: 64, // A half-page: a second write into one has been acknowledged and lost.,
+    writeUnitBytes: 64, // A half-page: a second write into one has been acknowledged and lost.
     erasedValue: 0x00,
     massErase: false,
     timing: TIMING,
