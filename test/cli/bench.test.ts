@@ -3,8 +3,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
 import { Bench } from '../../src/cli/bench.js';
 import { Progress } from '../../src/cli/progress.js';
-import { writeProtectedRanges } from '../../src/cli/write-protection.js';
-import { DEVICES, findPart } from '../../src/devices/index.js';
+import { DEVICES, findPart, writeProtectedRanges } from '../../src/devices/index.js';
 import { FLASH, program } from '../pack/helpers.js';
 import { suite, tool } from '../support/suite.js';
 import { bench, fails, json, passes } from './in-process.js';
@@ -107,6 +106,11 @@ test('a read that fails leaves no file', async () => {
   assert.not.ok(existsSync(board.path('out.bin')));
 });
 
+test('an output with no name is refused before the board is read', async () => {
+  const { error } = await fails(2, 'file-unwritable', 'read', '-o', '', '--sim', 'G071RB', '--fault', 'no-target');
+  assert.match(error.message, 'is empty');
+});
+
 test('erase takes whole pages unasked, and more only with --yes', async () => {
   const board = await programmed('G071R8');
   assert.match((await board.fails(2, 'needs-yes', 'erase', '0x08000800+16')).error.message, '0x08000800-0x08000FFF');
@@ -139,6 +143,17 @@ test("no part's factory option bytes read as write-protected", () => {
   for (const { productId, options, name } of DEVICES) {
     assert.equal(writeProtectedRanges(findPart(productId.toString(16)), options.factory) ?? [], [], name);
   }
+});
+
+test("write protection is read in the board's own bank mode, and info says when bank 2's is not read", async () => {
+  // RM0440: WRP1AR at 0x18 names pages, which have 2 KiB while DBANK, bit 22 of OPTR, is set, and 4 KiB otherwise.
+  const part = findPart('G474RE');
+  const dual = part.device.options.factory.with(0x18, 1).with(0x1a, 1);
+  const single = dual.with(2, dual[2] & ~0x40);
+  assert.equal(writeProtectedRanges(part, dual), [{ address: FLASH + 2048, sizeBytes: 2048 }]);
+  assert.equal(writeProtectedRanges(part, single), [{ address: FLASH + 4096, sizeBytes: 4096 }]);
+  assert.match((await passes('info', '--sim', 'G474RE')).warnings[0], 'bank 2');
+  assert.equal((await passes('info', '--sim', 'G0B1RE')).warnings, []);
 });
 
 test('a read-protected board is erased only with --yes', async () => {
@@ -194,6 +209,18 @@ test('--sim-state keeps a board of each part, and refuses a file that it does no
   board.change({ format: 2 });
   assert.match((await board.fails(2, 'bad-sim-state', 'info')).error.message, 'later release');
   await fails(2, 'usage', 'info', '--sim-state', board.path('empty'));
+});
+
+test("a recipe that names no part has it looked for on the recipe's own bus and address", async () => {
+  const board = bench('L432KC', {
+    'app.bin': APP,
+    'address.toml': 'files = "app.bin"\ni2c_address = 0x48',
+    'i3c.toml': 'files = "app.bin"\nbus = "i3c"',
+  });
+  assert.match((await board.fails(1, 'no-answer', 'flash', board.path('i3c.toml'))).error.message, 'on I3C');
+  await board.passes('config', '--pin', 'nrst=none'); // which a search of the addresses needs
+  await board.passes('flash', board.path('address.toml'), '--fault', 'empty-check');
+  assert.ok(board.flash().subarray(0, APP.length).equals(APP));
 });
 
 test.run();
