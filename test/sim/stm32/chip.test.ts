@@ -112,6 +112,16 @@ for (const [name, cut] of Object.entries({
   });
 }
 
+test('work that is cut counts as busy for the time that it had, also where it leaves no damage', () => {
+  for (const command of ['W[45 BA] A W[00 00 00] A W[00 00 00]', 'W[83 7C] A']) {
+    const bench = g071();
+    bench.play(command);
+    bench.wait(10);
+    bench.board.reset();
+    assert.is(Math.round(bench.board.busyNs / MS), 10, command);
+  }
+});
+
 test('reset-at-write resets halfway through, and what the host then sends is not held against it', () => {
   const bench = new I2cBench('STM32G071RB', { faults: ['reset-at-write=1'] });
   bench.play(`W[32 CD] A W[08 00 00 00 08] A ${summed([63, ...DATA])} B! W[08 00 00 00 08] A!`);

@@ -112,7 +112,10 @@ export class Rom {
   /** Ends the run. Work in progress is left half done. */
   stop(): void {
     const { step } = this;
-    if (step.kind === 'work') step.cut?.(this.chargeWork() / step.durationNs);
+    if (step.kind === 'work') {
+      const spentNs = this.chargeWork();
+      step.cut?.(spentNs / step.durationNs);
+    }
     if (this.command.outcome === 'running') this.command.outcome = 'cut';
     this.step = { kind: 'stall' };
     this.script = undefined;
