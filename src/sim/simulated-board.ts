@@ -38,7 +38,7 @@ export class SimulatedBoard {
     const { clock } = this.rig;
     const controller = new IdealI2cController(this.rig, khz);
     this.stm32 = new Stm32(this.rig, findPart(part), { flash, faults, controlPins: false });
-    this.address = this.stm32.part.device.i2cAddresses[0];
+    this.address = this.stm32.i2cAddress;
     this.clock = { nowUs: () => clock.nowNs / US, sleepUs: (durationUs) => clock.advance(durationUs * US) };
     this.bus = {
       write: (address, bytes) => acknowledged(controller.write(address, bytes)),

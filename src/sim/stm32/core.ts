@@ -47,6 +47,11 @@ export class Core implements Chip {
     return (lingers && this.wasProtected) || this.memory.options.readProtectionLevel > 0;
   }
 
+  get i2cAddress(): number {
+    const { i2cAddresses } = this.memory.device;
+    return this.socket.i2cAddress ?? i2cAddresses[this.faults.has('second-address') ? i2cAddresses.length - 1 : 0];
+  }
+
   setPower(on: boolean): void {
     if (on === (this.state !== 'off')) return;
     this.halt(on ? 'reset' : 'off');
@@ -98,7 +103,7 @@ export class Core implements Chip {
     this.state = 'bootloader';
     if (this.memory.device.rom.clearsEmptyFlag || this.faults.has('empty-flag-cleared')) this.emptyFlag = false;
     // The first bus to address the ROM is the only one that it serves until a reset.
-    this.i2c = new I2cTarget(this, this.socket.i2cAddress, () => this.closeI3c());
+    this.i2c = new I2cTarget(this, () => this.closeI3c());
     if (this.memory.device.i3cPins.length > 0) this.i3c = new I3cTarget(this, () => this.closeI2c());
   }
 

@@ -114,6 +114,11 @@ export class Stm32 {
     return this.memory.uid;
   }
 
+  /** Where the ROM answers. */
+  get i2cAddress(): number {
+    return this.core.i2cAddress;
+  }
+
   get readProtected(): boolean {
     return this.core.readProtected;
   }

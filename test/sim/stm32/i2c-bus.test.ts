@@ -1,4 +1,5 @@
 import * as assert from 'uvu/assert';
+import { SimulatedBoard } from '../../../src/index.js';
 import { MS, US } from '../../../src/sim/clock.js';
 import { Rig } from '../../../src/sim/rig.js';
 import { I2cTimingMonitor, IdealI2cController } from '../../../src/sim/stm32/index.js';
@@ -164,6 +165,11 @@ test('the address comes from the table, a fault or an option, and no-target has 
   assert.equal(answers({ faults: ['second-address'] }), [0x49]);
   assert.equal(answers({ i2cAddress: 0x30 }), [0x30]);
   assert.equal(answers({ faults: ['no-target'] }), []);
+});
+
+test("the library's board gives the address at which it answers", () => {
+  const board = new SimulatedBoard('STM32F723ZE', { faults: ['second-address'] });
+  assert.equal([board.address, board.bus.write(board.address, Uint8Array.of(0x01, 0xfe))], [0x49, true]);
 });
 
 test('each fault that holds a line lets go at the right remedy', () => {

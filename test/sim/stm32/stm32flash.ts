@@ -52,7 +52,7 @@ export async function runStm32flash(rig: Rig, board: Stm32, khz: number, args: s
     return [0];
   }
 
-  const child = spawn('stm32flash', ['-a', hex(board.part.device.i2cAddresses[0]), ...args, DEVICE], {
+  const child = spawn('stm32flash', ['-a', hex(board.i2cAddress), ...args, DEVICE], {
     env: { ...process.env, LD_PRELOAD: (shim ??= buildShim()) },
     stdio: ['ignore', 'pipe', 'pipe', 'pipe'],
   });

@@ -29,7 +29,6 @@ export class I2cTarget implements I2cHandler {
 
   constructor(
     private readonly chip: Chip,
-    private readonly fixedAddress: number | undefined,
     private readonly onContact: () => void,
   ) {
     this.rom = new Rom(chip, 'i2c');
@@ -51,9 +50,7 @@ export class I2cTarget implements I2cHandler {
 
   addressed(address: number, reading: boolean): boolean {
     const { rom } = this;
-    if (address !== (this.fixedAddress ?? rom.device.i2cAddresses.at(rom.faults.has('second-address') ? -1 : 0))) {
-      return false;
-    }
+    if (address !== this.chip.i2cAddress) return false;
     this.onContact();
     // A ROM that has said its last word and is still at work does not serve the bus.
     if (rom.step.kind === 'work' && (rom.answered || this.busyStyle() === 'address')) return false;

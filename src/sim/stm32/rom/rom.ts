@@ -13,6 +13,7 @@ export interface Chip {
   readonly faults: Faults;
   readonly log: LogEntry[];
   readonly readProtected: boolean;
+  readonly i2cAddress: number;
   busyNs: number;
   /** A system reset. */
   reset(): void;
