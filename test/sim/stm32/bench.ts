@@ -72,9 +72,9 @@ export class I2cBench extends Bench {
   readonly i2c = new IdealI2cController(this.rig, 400);
   address = this.board.part.device.i2cAddresses[0];
 
-  /** One read of a status: the byte, or why there was none. */
-  poll() {
-    const { outcome, bytes } = this.i2c.read(this.address, 1);
+  /** One read, by default of a status: the bytes, or why there were none. */
+  poll(length = 1) {
+    const { outcome, bytes } = this.i2c.read(this.address, length);
     return outcome === 'ok' ? textOf(bytes) : outcome;
   }
 
@@ -97,7 +97,7 @@ export class I2cBench extends Bench {
       const expected = kind === 'W' ? 'ok' : kind === 'R' ? bytes : kind.endsWith('!') ? '1F' : '79';
       let actual;
       if (kind === 'W') actual = this.i2c.write(this.address, bytesOf(bytes));
-      else if (kind === 'R') actual = textOf(this.i2c.read(this.address, bytesOf(bytes).length).bytes);
+      else if (kind === 'R') actual = this.poll(bytesOf(bytes).length);
       else actual = kind.startsWith('A') ? this.poll() : this.awaitStatus();
       assert.is(actual, expected, `${whole} gave ${actual}, in ${transcript.slice(0, 120)}`);
     }

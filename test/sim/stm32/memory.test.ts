@@ -107,6 +107,7 @@ test('RAM above what the ROM keeps, OTP once, and EEPROM can be written', () => 
   const l071 = new I2cBench('STM32L071KZ');
   l071.write(0x08080000, [1, 2, 3, 4]);
   assert.is(textOf(l071.read(0x08080000, 5)), '01 02 03 04 00');
+  assert.is(textOf(l071.board.eeprom.subarray(0, 5)), '01 02 03 04 00');
 });
 
 test('the unique ID and flash size are where the part has them, and F4 and L0 give them only in a block', () => {
