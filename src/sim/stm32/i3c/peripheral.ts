@@ -28,7 +28,7 @@ export interface I3cHandler {
 /** What a header leads to. */
 export type Transfer = 'write' | 'read' | 'identify';
 
-export function hasOddParity(value: number): boolean {
+function hasOddParity(value: number): boolean {
   let folded = value ^ (value >> 8);
   folded ^= folded >> 4;
   folded ^= folded >> 2;

@@ -8,7 +8,7 @@ const MIN_SLOW_PHASE_NS = 200;
 const ROUNDING_NS = 0.01;
 
 /** How long SCL may stay still inside a message. */
-export const STALL_NS = 100 * US;
+const STALL_NS = 100 * US;
 export const ASSIGNED_ADDRESS_STALL_NS = 15 * MS;
 export const FIRST_CLOCK_NS = 50 * MS;
 
