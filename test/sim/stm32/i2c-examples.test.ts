@@ -1,4 +1,5 @@
-// Every transcript here is literal: from AN4221, or from published measurements of an STM32H503 (Binho AN0002).
+// The frames are as AN4221 and published measurements of an STM32H503 (Binho AN0002) have them. The sub-opcodes 0x0102
+// and 0x0EC0 are the simulator's own.
 import * as assert from 'uvu/assert';
 import { randomBytes } from '../../support/random.js';
 import { suite } from '../../support/suite.js';
