@@ -28,6 +28,10 @@ const HOT = [
   'swapBytes',
   UNDEFINED,
 ];
+/** Members that the fast paths use, which would take longer to reach through a name. */
+const HOT_MEMBERS = ['length', 'address', 'bytes', 'read', 'next', 'subarray', 'buffer', 'opcode', 'source', 'pins'];
+/** What a name must save to be worth its declaration, and its place in the scope. */
+const NAME_BYTES = 14;
 /** From this many on, `let t=this` and `t` is shorter. */
 const MANY_THIS = 4;
 
@@ -84,23 +88,30 @@ const shortenThis = (code) =>
     }
   });
 
-/** Gives a name to `undefined`, to `GLOBALS` and to each string that is used often enough to pay for one. */
-const nameConstants = (code) =>
+/**
+ * Gives a name to `undefined`, to `GLOBALS` and to each string that is used often enough to pay for one. A member that
+ * keeps its long name counts as a string.
+ */
+const nameConstants = (code, members) =>
   edit(code, (tree, text) => {
     const uses = new Map();
-    const note = (node) =>
-      uses.set(code.slice(node.start, node.end), [...(uses.get(code.slice(node.start, node.end)) ?? []), node]);
+    const note = (constant, use) => uses.set(constant, [...(uses.get(constant) ?? []), use]);
+    const noteWhole = ({ start, end, name }) =>
+      note(code.slice(start, end), { start, end, name, wrap: '  ', saves: end - start - 2 });
     simple(tree, {
-      UnaryExpression: (node) => node.operator === 'void' && node.argument.value === 0 && note(node),
-      Literal: (node) => typeof node.value === 'string' && note(node),
-      Identifier: (node) => GLOBALS.includes(node.name) && note(node),
+      UnaryExpression: (node) => node.operator === 'void' && node.argument.value === 0 && noteWhole(node),
+      Literal: (node) => typeof node.value === 'string' && noteWhole(node),
+      Identifier: (node) => GLOBALS.includes(node.name) && noteWhole(node),
+      MemberExpression({ computed, property: { name, start, end } }) {
+        if (computed || members.includes(name) || HOT_MEMBERS.includes(name)) return;
+        note(`"${name}"`, { start: start - 1, end, wrap: '[]', saves: name.length - 3 });
+      },
     });
-    const worthIt = [...uses].filter(
-      ([constant, nodes]) => nodes.length * (constant.length - 2) > constant.length + 10,
-    );
-    const declarations = worthIt.map(([constant, nodes], i) => {
-      const name = constant === 'void 0' ? UNDEFINED : `$${nodes[0].name ?? i}`;
-      for (const { start, end } of nodes) text.overwrite(start, end, ` ${name} `);
+    const pays = ([constant, places]) =>
+      places.reduce((sum, { saves }) => sum + saves, 0) > constant.length + NAME_BYTES;
+    const declarations = [...uses].filter(pays).map(([constant, places], i) => {
+      const name = constant === 'void 0' ? UNDEFINED : `$${places[0].name ?? i}`;
+      for (const { start, end, wrap } of places) text.overwrite(start, end, wrap[0] + name + wrap[1]);
       return `${name}=${constant}`;
     });
     text.appendLeft(tree.body[0].expression.callee.body.start + 1, `let ${declarations};`);
@@ -141,7 +152,7 @@ export async function shrink(source) {
   );
   const mangleProps = new RegExp(`^(${Object.keys(names).join('|')})$`);
   const renamed = await transform(
-    declareHotNamesLast(nameConstants(shortenThis(compressed.code.replace(/^KEEP(.*);$/s, '$1()'))), HOT),
+    declareHotNamesLast(nameConstants(shortenThis(compressed.code.replace(/^KEEP(.*);$/s, '$1()')), members), HOT),
     {
       ...withoutChains,
       minifyIdentifiers: true, // by how often they are used, where terser goes by their order
