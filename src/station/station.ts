@@ -19,6 +19,10 @@ import { Triggers } from './triggers.js';
 export const TICK_MS = 2;
 /** During work the watchdog and the LED are seen to this often, and not at every chance. */
 const KEEP_ALIVE_US = 25_000;
+/** A longer gap between two ticks was a console command, during which no input was watched. */
+const LONGEST_GAP_MS = 10;
+/** Long enough to change boards. */
+const UNWATCHED_SWAP_MS = 500;
 
 /** For work that nobody is there to be told about. */
 function attempt<Result>(task: () => Result): Result | undefined {
@@ -41,6 +45,10 @@ export class Station {
   private readonly triggers: Triggers;
   private readonly seating?: Seating;
   private nextKeepAliveUs = 0;
+  /** When the last tick or work ended, or infinity during a tick. */
+  private awaySinceMs = Infinity;
+  /** Left out of the triggers' time, so that a short press or pulse is not taken for a long one. */
+  private unwatchedMs = 0;
   private working = false;
   private prepared = false;
 
@@ -75,18 +83,22 @@ export class Station {
     const nowMs = this.time.nowUs() / 1000;
     this.platform.feedWatchdog();
     if (this.working) this.abandonWork();
-    signals.update(nowMs);
+    this.updateSignals(nowMs);
+    if (nowMs - this.awaySinceMs > LONGEST_GAP_MS) this.unwatchedMs += nowMs - this.awaySinceMs;
+    this.awaySinceMs = Infinity;
     if (this.prepared !== this.store.prepare()) {
       this.prepared = !this.prepared;
       if (this.prepared) attempt(() => this.runner.prepare(this.store.current(this.time.keepAlive)));
       signals.setBusy(!this.prepared);
     }
 
-    const trigger = this.triggers.update(nowMs) ?? (this.prepared ? this.seating?.update(nowMs) : undefined);
+    const trigger =
+      this.triggers.update(nowMs - this.unwatchedMs) ?? (this.prepared ? this.seating?.update(nowMs) : undefined);
     if (trigger === 'run' || trigger === 'seated') this.runSelected({}, true);
     else if (trigger === 'next-job') attempt(() => this.selectNext());
     else if (trigger === 'start-rose') signals.withdrawOk();
     else if (trigger === 'empty' && signals.showing === 'pass') signals.show('ready'); // it is not the next board's
+    this.awaySinceMs = this.time.nowUs() / 1000;
   }
 
   runSelected(hooks: Hooks, announce?: boolean): RunResult {
@@ -121,7 +133,7 @@ export class Station {
       if (signals.showing === 'working') signals.show('ready');
       this.triggers.forget();
       signals.setBusy(!this.prepared);
-      this.seating?.afterRun(this.time.nowUs() / 1000);
+      this.seating?.afterRun((this.awaySinceMs = this.time.nowUs() / 1000));
     }
   }
 
@@ -141,7 +153,15 @@ export class Station {
     if (nowUs < this.nextKeepAliveUs) return;
     this.nextKeepAliveUs = nowUs + KEEP_ALIVE_US;
     this.platform.feedWatchdog();
-    this.signals.update(nowUs / 1000);
+    this.updateSignals(nowUs / 1000);
+  }
+
+  /** In automatic mode a pass is about the board that is seated, so it ends if that may have been changed unseen. */
+  private updateSignals(nowMs: number): void {
+    const { signals } = this;
+    if (this.seating && signals.showing === 'pass' && nowMs - this.awaySinceMs >= UNWATCHED_SWAP_MS)
+      signals.show('ready');
+    signals.update(nowMs);
   }
 
   /** Ctrl-C on the console ends a run without unwinding it, and the next tick finds it so. */
