@@ -87,26 +87,26 @@ export class I2cBootloader extends Bootloader {
     const { quick } = blocks;
     const frames = [setLoneByte(this.opcodeFrame, opcode), addressFrame, lengthFrame];
     let block: Block | undefined;
-    let expected = new Uint8Array(0);
+    let expected!: Uint8Array;
+    let sizeBytes = 0;
     const chores = [
       () => (block = blocks.next()),
-      () => block && (setWord(addressFrame, block.address), fast?.restage(1)),
-      () => block && (setLoneByte(lengthFrame, block.bytes.length - 1), fast?.restage(2)),
+      () => block && setWord(addressFrame, block.address) && fast && fast.restage(1),
+      () => block && setLoneByte(lengthFrame, block.bytes.length - 1) && fast && fast.restage(2),
     ];
     const doChores = (): void => chores.forEach((chore) => chore());
 
     fast?.stage(target, frames, Status.Ack);
     for (doChores(); block;) {
       const { address, bytes } = block;
-      if (bytes.length !== expected.length) expected = new Uint8Array(bytes.length);
+      if (bytes.length !== sizeBytes) expected = new Uint8Array((sizeBytes = bytes.length));
       expected.set(bytes); // which the next block may overwrite
       this.memoryAddress = address;
       this.frameIndex = -1;
       this.allow(COMMAND_TIMEOUT_MS);
-      this.finish(frames, fast ? fast.play() : 0);
-      this.awaitAck();
+      this.finish(frames, fast ? fast.play(true) : 0, true);
       const matches = fast && fast.readMatches(target, expected, quick ? chores : []);
-      if (!(matches ?? sameBytes(this.receive(expected.length), expected)))
+      if (!(matches ?? sameBytes(this.receive(sizeBytes), expected)))
         return { address, bytes: expected, xor: 0, more: false };
       if (!(matches && quick)) doChores();
     }
@@ -133,7 +133,7 @@ export class I2cBootloader extends Bootloader {
       fast?.restage(2);
       this.allow(COMMAND_TIMEOUT_MS);
 
-      let done = fast && programming ? fast.play(Status.Busy) : -1;
+      let done = fast && programming ? fast.play(false, Status.Busy) : -1;
       if (done < 0 && programming) this.resumeAck();
       this.memoryAddress = block.address;
       this.frameIndex = -1;
@@ -172,8 +172,7 @@ export class I2cBootloader extends Bootloader {
   protected exchange(frames: readonly Uint8Array[]): void {
     const { fast } = this;
     fast?.stage(this.address, frames, Status.Ack);
-    this.finish(frames, fast ? fast.play() : 0);
-    this.awaitAck();
+    this.finish(frames, fast ? fast.play(true) : 0, true);
   }
 
   /** A busy ROM stretches the clock, answers BUSY or refuses its address, whatever the command's name promises. */
@@ -199,11 +198,14 @@ export class I2cBootloader extends Bootloader {
     this.exchange([packetOf(bytes)]);
   }
 
-  /** Does what a burst left because the target was busy, or all of it on a plain bus, up to the status of the last frame. */
-  private finish(frames: readonly Uint8Array[], done: number): void {
+  /**
+   * Does what a burst left because the target was busy, or all of it on a plain bus.
+   * @param confirm Whether that includes the status of the last frame.
+   */
+  private finish(frames: readonly Uint8Array[], done: number, confirm?: boolean): void {
     const first = this.frameIndex + 1;
     const last = frames.length - 1;
-    for (let next = done; next <= 2 * last; next++) {
+    for (let next = done; next <= 2 * last + (confirm ? 1 : 0); next++) {
       this.frameIndex = first + (next >> 1);
       if (next % 2 === 0) this.send(frames[next / 2]);
       else if (next === done) this.resumeAck();

@@ -77,7 +77,7 @@ const words = (...instructions: number[]): number[] => instructions.map(word);
 
 /** Each transaction begins by putting its number, from 1, in the ISR, so a script needs only one result. */
 export const enum Result {
-  /** Below `Refused`, the script ran to its end. A poll has its byte under this bit. */
+  /** Below `Refused`, the script ran to its end. If that was a read, its byte is under its number, so a poll has this bit. */
   Polled = 0x100,
   /** 0x00nnllll: transaction nn had a byte refused, with llll more to come. */
   Refused = 0x10000,
@@ -107,9 +107,9 @@ export const enum Slot {
   ReadAddress = 5,
   ReadCount = ReadAddress + 2,
   CheckAddress = 4 + ReadAddress,
+  Proceed = 20,
   /** Counted back from the end of a frame's head. */
   WriteCount = 2,
-  Proceed = 7,
 }
 
 export const pollStatus = (): number[] => readByte(1).concat(FINISH);
@@ -121,12 +121,11 @@ export const readOn = (sizeBytes: number): number[] => [SET_COUNT + sizeBytes, w
 export const endRead = (): number[] => nackAndStop().concat(FINISH);
 export const endWrite = (): number[] => stop().concat(FINISH);
 
-/** What comes before the bytes of the nth frame: for all but the first, the end of the last and a check of its status. */
+/** Ends so many frames, reads the status of the last, and stops the script unless it is the one to proceed on. */
+const check = (count: number): number[] =>
+  stop().concat(readByte(2 * count), words(mov(Reg.X, Reg.Isr), shiftOut(Reg.Y, 16), jmp(at.refused, If.XNotY)));
+
+/** What comes before the bytes of the frame with this index, and after them if it is the last. */
 export const frameHead = (index: number): number[] =>
-  index === 0
-    ? begin(1)
-    : stop().concat(
-        readByte(2 * index),
-        words(mov(Reg.X, Reg.Isr), shiftOut(Reg.Y, 16), jmp(at.refused, If.XNotY)),
-        begin(2 * index + 1),
-      );
+  index === 0 ? begin(1) : check(index).concat(begin(2 * index + 1));
+export const frameTail = (index: number): number[] => check(index + 1).concat(FINISH);

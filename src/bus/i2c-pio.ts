@@ -36,6 +36,7 @@ export class PioI2c extends I2cController implements BurstI2cBus {
   private readonly endRead = scriptOf(program.endRead());
   private readonly endWrite = scriptOf(program.endWrite());
   private readonly heads = [0, 1, 2].map((index) => scriptOf(program.frameHead(index)));
+  private readonly tails = [0, 1, 2].map((index) => scriptOf(program.frameTail(index)));
   /** For each of the three frames, by its size. */
   private carriers: Carrier[][] = [];
   /** For a frame of any other size, and for what a read is compared with. */
@@ -94,15 +95,22 @@ export class PioI2c extends I2cController implements BurstI2cBus {
 
   restage(index: number): void {
     const frame = this.frames[index];
-    const { script, bytes, words } = this.carriers[index][frame.length] ?? this.spareFor(index, frame.length);
+    const { length } = frame;
+    const { script, bytes, words } = this.carriers[index][length] ?? this.spareFor(index, length);
+    this.staged[index] = script;
+    if (length === 2) {
+      words[0] = (this.address << 25) | (frame[0] << 16) | (frame[1] << 8); // half of all frames, in half the time
+      return;
+    }
     bytes[0] = this.address << 1;
     bytes.set(frame, 1);
     swapBytes(bytes, words);
-    this.staged[index] = script;
   }
 
-  play(busy?: number): number {
+  play(confirm?: boolean, busy?: number): number {
     const { feeder, poll, staged, frames } = this;
+    const { length } = frames;
+    const tail = confirm ? this.tails[length - 1] : this.endWrite;
     const { put, run } = feeder;
     const first = staged[0];
     if (busy) {
@@ -117,10 +125,10 @@ export class PioI2c extends I2cController implements BurstI2cBus {
       }
     }
     put(first);
-    for (let i = 1; i < frames.length; i++) put(staged[i]);
+    for (let i = 1; i < length; i++) put(staged[i]);
 
-    const result = this.settle(run(this.endWrite));
-    if (result < Result.Refused) return result;
+    const result = this.settle(run(tail));
+    if (result < Result.Refused) return confirm ? result >> 8 : result;
     const stopped = result >= Result.Stopped;
     const transaction = (result >> (stopped ? 24 : 16)) - 1;
     this.stoppedBy = stopped ? (result >> 16) & 0xff : -1;
@@ -157,8 +165,9 @@ export class PioI2c extends I2cController implements BurstI2cBus {
     if (!this.begin(address, length)) return undefined;
     bytes.set(expected);
     swapBytes(bytes, words);
-    for (let i = 0, part = 0, parts = chores.length + 1; part < parts; chores[part++]?.()) {
-      const end = ((whole * (part + 1)) / parts) | 0;
+    for (let i = 0, part = 0, parts = chores.length + 1; part < parts;) {
+      if (part) chores[part - 1]();
+      const end = ((whole * ++part) / parts) | 0;
       while (i < end) if (get() !== words[i++]) same = false;
     }
     const rest = run(this.endRead);
@@ -183,11 +192,12 @@ export class PioI2c extends I2cController implements BurstI2cBus {
     this.proceed = proceed;
     this.spareShape = 0;
     this.poll[Slot.ReadAddress] = this.beginRead[Slot.ReadAddress] = header;
-    for (let i = 1; i < this.heads.length; i++) {
-      const head = this.heads[i];
-      head[Slot.CheckAddress] = header;
-      head[head.length - Slot.Proceed] = program.SET_COUNT + 2 * i * 0x100 + proceed;
-    }
+    const patch = (script: Uint32Array, count: number): void => {
+      script[Slot.CheckAddress] = header;
+      script[Slot.Proceed] = program.SET_COUNT + 2 * count * 0x100 + proceed;
+    };
+    this.heads.forEach((head, index) => index && patch(head, index));
+    this.tails.forEach((tail, index) => patch(tail, index + 1));
     this.carriers = this.heads.map((_, index) => {
       const bySize: Carrier[] = [];
       for (const sizeBytes of USUAL_FRAME_BYTES) bySize[sizeBytes] = this.newCarrier(index, sizeBytes);
@@ -220,10 +230,15 @@ export class PioI2c extends I2cController implements BurstI2cBus {
   private receive(bytes: Uint8Array): true {
     const { get, run } = this.feeder;
     const { length } = bytes;
-    const view = new DataView(bytes.buffer, bytes.byteOffset);
-    const whole = length & ~3;
-    for (let i = 0; i < whole; i += 4) view.setUint32(i, get());
-    for (let rest = run(this.endRead), i = length - 1; i >= whole; i--, rest >>= 8) bytes[i] = rest;
+    let i = 0;
+    for (; i + 4 <= length; i += 4) {
+      const word = get();
+      const high = word >>> 16;
+      bytes[i] = high >> 8;
+      bytes[i + 1] = high;
+      bytes[i + 2] = (bytes[i + 3] = word & 0xffff) >> 8;
+    }
+    for (let rest = run(this.endRead), end = length; end > i; rest >>= 8) bytes[--end] = rest;
     this.settle(0);
     return true;
   }

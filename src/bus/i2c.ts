@@ -31,10 +31,12 @@ export interface BurstI2cBus extends I2cBus {
   restage(index: number): void;
 
   /**
-   * Returns how many of the staged transactions, writes and reads alike, went as planned. With `busy`, a read comes
-   * first, and is repeated a few times while it gives that byte; if it does not end in `proceed`, the result is -1.
+   * Returns how many of the staged transactions, writes and reads alike, went as planned.
+   * @param confirm Adds a read after the last frame too.
+   * @param busy A read comes first, and is repeated a few times while it gives this byte. If it does not end in `proceed`,
+   * the result is -1.
    */
-  play(busy?: number): number;
+  play(confirm?: boolean, busy?: number): number;
 
   /** The byte that stopped the last `play`, or -1 if an address was not acknowledged. */
   readonly stoppedBy: number;

@@ -211,12 +211,24 @@ test('sends no further frame after a status that is not the one to proceed on', 
   }
 });
 
+test("can take the last frame's status too, and tells how that went wrong", () => {
+  const { bus, target } = setUp('pio');
+  for (const count of [1, 2, 3]) {
+    bus.stage(ADDRESS, FRAMES.slice(0, count), 0x79);
+    target.replies = Array(count).fill(0x79);
+    assert.is(bus.play(true), 2 * count);
+    assert.ok(target.take().endsWith('+ P S 43+ 79- P'));
+    target.replies = [...Array(count - 1).fill(0x79), 0x1f];
+    assert.equal([bus.play(true), bus.stoppedBy], [2 * count - 1, 0x1f]);
+  }
+});
+
 test('polls through BUSY first, and plays nothing if that ends in a NACK', () => {
   const { bus, target } = setUp('pio');
   bus.stage(ADDRESS, FRAMES.slice(2), 0x79);
   target.replies = [0x76, 0x76, 0x79, 0x76, 0x1f];
-  assert.is(bus.play(0x76), 1);
-  assert.equal([bus.play(0x76), bus.stoppedBy], [-1, 0x1f]);
+  assert.is(bus.play(false, 0x76), 1);
+  assert.equal([bus.play(false, 0x76), bus.stoppedBy], [-1, 0x1f]);
   assert.is(target.take(), 'S 43+ 76- P S 43+ 76- P S 43+ 79- P S 42+ 04+ P S 43+ 76- P S 43+ 1F- P');
 });
 
@@ -231,6 +243,23 @@ test('notices any one bit that differs in a compared read', () => {
     assert.equal([bus.readMatches(ADDRESS, data), bus.readMatches(ADDRESS, data)], [true, false]);
   });
   fc.assert(property, { seed: 2, numRuns: 150 });
+});
+
+test('does each chore once inside a compared read, and what they stage is played next', () => {
+  const { bus, target } = setUp('pio');
+  const frames = [bytes(1, 2), bytes(3, 4, 5, 6, 7)];
+  for (const sizeBytes of [1, 6, 256]) {
+    const data = new Uint8Array(sizeBytes).fill(0x5a);
+    const ends: boolean[] = [];
+    const chore = () => (ends.push(target.seen.includes('P')), frames[1][4]++, bus.restage(1));
+    bus.stage(ADDRESS, frames, 0x79);
+    target.replies = [...data, 0x79];
+    assert.ok(bus.readMatches(ADDRESS, data, [chore, chore]));
+    assert.equal(ends, [false, false]);
+    target.take();
+    bus.play();
+    assert.ok(target.take().endsWith(`06+ ${hex(frames[1][4])}+ P`));
+  }
 });
 
 test.run();
