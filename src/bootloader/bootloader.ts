@@ -78,6 +78,11 @@ export abstract class Bootloader {
   /** Reads the blocks back, and returns the first that differs. */
   abstract findMismatch(blocks: Blocks): Block | undefined;
   abstract erasePages(pageNumbers: readonly number[], timeoutMs?: number): void;
+  /**
+   * Where noise can turn a list of pages into another that the ROM accepts: erases them, and makes sure that it was they.
+   * @param lastAddress Of the last page in the list, which may be written to first.
+   */
+  erasePagesProvably?(pageNumbers: readonly number[], timeoutMs: number, lastAddress: number): void;
   /** Replaces the set of protected sectors. The part may reset. */
   abstract writeProtect(sectors: readonly number[]): void;
 

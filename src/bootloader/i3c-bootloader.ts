@@ -1,4 +1,4 @@
-import { isFailure } from '../bus/failure.js';
+import { Failure, isFailure } from '../bus/failure.js';
 import {
   FIRST_ADDRESS,
   I3C_CHUNK_BYTES,
@@ -20,6 +20,8 @@ const ENABLE_INTERRUPTS = 0x01;
 const SYNC = 0x5a;
 /** Well clear of the lowest addresses, which other targets may still have. */
 const FIRST_TRIAL_ADDRESS = 0x30;
+/** A whole number of write units on every part. The second so many of a page leave its first word blank for the ROM. */
+const WITNESS_BYTES = 16;
 
 /** ST's manufacturer ID, and the instance ID that stands for the bootloader (AN5927, 2.1). */
 function isBootloader({ identity }: I3cTarget): boolean {
@@ -101,12 +103,17 @@ export class I3cBootloader extends Bootloader {
   findMismatch(blocks: Blocks): Block | undefined {
     const { bus, address } = this;
     let open = false;
+    let size!: I3cMessage;
+    let sizeBytes = 0;
     for (let block = blocks.next(); block; block = blocks.next()) {
-      const { bytes } = block;
+      const { bytes, more } = block;
       if (!open) this.command(Opcode.ReadMemory, [this.addressed(block.address)]);
+      // From one full chunk to the next, the frame is still staged.
+      if (!open || !more || sizeBytes !== bytes.length)
+        size = this.stageSize((sizeBytes = bytes.length), (open = more && blocks.quick));
       this.memoryAddress = block.address;
       this.allow(COMMAND_TIMEOUT_MS);
-      this.offer(this.stageSize(bytes.length, (open = block.more && blocks.quick)));
+      this.offer(size);
       let matches: boolean | undefined;
       while ((matches = bus.readMatches(address, bytes)) === undefined) this.keepWaiting('no-answer');
       if (matches) continue;
@@ -155,6 +162,26 @@ export class I3cBootloader extends Bootloader {
       if (!isFailure(error, 'refused') || error.detail.frame !== 1) throw error;
       erase(this.eraseSeed ^ 0xff);
     }
+  }
+
+  /**
+   * A clock that the ROM misses, or sees twice, shifts the rest of a list by a bit, and parity and XOR often survive that
+   * (docs/i3c.md). It always changes the last number. So that page is made to hold something, and must then be blank.
+   */
+  override erasePagesProvably(pageNumbers: readonly number[], timeoutMs: number, lastAddress: number): void {
+    const witness = lastAddress + WITNESS_BYTES;
+    const isBlank = (): boolean => this.readMemory(witness, WITNESS_BYTES).every((byte) => byte === 0xff);
+    const erases = (): boolean => {
+      this.erasePages(pageNumbers, timeoutMs);
+      return isBlank() || isBlank(); // a read has no checksum
+    };
+    try {
+      if (isBlank()) this.writeMemory(witness, new Uint8Array(WITNESS_BYTES));
+    } catch (error) {
+      if (!isFailure(error, 'refused')) throw error; // as it is where 0xFF has been programmed, until it is erased
+    }
+    // A write-protected page stays as it is at a second try too.
+    if (!erases()) throw new Failure(erases() ? 'stray-erase' : 'erase-failed', { address: lastAddress });
   }
 
   writeProtect(sectors: readonly number[]): void {
@@ -211,15 +238,23 @@ export class I3cBootloader extends Bootloader {
 
   private send(message: I3cMessage): void {
     this.frameIndex++;
-    if (this.bus.send(message)) return;
+    if (!this.bus.send(message)) this.sendAgain(message);
+  }
+
+  private sendAgain(message: I3cMessage): void {
     const endUs = this.frameDeadline();
     do this.keepWaiting('no-answer', endUs);
     while (!this.bus.send(message));
   }
 
-  /** Sends a frame, and waits for its acknowledgement. */
+  /** `send` and `awaitAck`, with no further call unless the target is slow or refuses. */
   private offer(message: I3cMessage): void {
-    this.send(message);
+    const { bus } = this;
+    this.frameIndex++;
+    if (!bus.send(message)) this.sendAgain(message);
+    const status = bus.interrupt(this.address);
+    if (status === Status.Ack) return;
+    if (status !== undefined) throw this.refusal(status);
     this.awaitAck();
   }
 }

@@ -18,6 +18,7 @@ export type FailureCode =
   | 'board-changed'
   | 'protected'
   | 'erase-failed'
+  | 'stray-erase'
   | 'verify-failed'
   | 'otp-used'
   | 'options-failed'

@@ -120,6 +120,11 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
     `${address === undefined ? '' : `${OTHER_PAGE} `}Check --banks and the full part number. ` +
       `The other cause is write protection. ${LIFT_PROTECTION}`,
   ],
+  'stray-erase': ({ address }) => [
+    `an Erase of the page${at(address)} was acknowledged, but worked only when it was sent again`,
+    'Noise on SCL has probably changed its page numbers, so a page outside the job may have been erased. ' +
+      'Restore any data that the board should keep, and shorten the wires or lower --khz.',
+  ],
   'verify-failed': verifyFailed,
   'otp-used': ({ address }) => [
     `the OTP memory${at(address)} already holds other data`,
@@ -246,7 +251,7 @@ function noAnswer({ run, device, target, where, actual, others = [] }: Facts): W
 function verifyFailed({ run, address, expected, actual }: Facts): Words {
   const known = expected !== undefined && actual !== undefined;
   const message = `verify failed${at(address)}${known ? `: expected ${hex(expected)}, read ${hex(actual)}` : ''}`;
-  if (run && !run.changed) return [message, 'The board holds something else than this firmware.'];
+  if (run && !run.changed) return [message, 'The board holds something other than this firmware.'];
   const difference = known ? expected ^ actual : 0;
   return difference !== 0 && (difference & (difference - 1)) === 0
     ? [message, 'One bit differs, so a bad flash cell is the likely cause. If it fails there again, reject the board.']

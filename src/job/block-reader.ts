@@ -38,16 +38,15 @@ export class BlockReader {
     return block;
   }
 
-  /** One block, on its own. */
-  only(index: number): Blocks {
-    let block: Block | undefined = this.read(index);
-    block.more = false;
+  /** So many blocks, each on its own, from the last to the first. */
+  backwards(firstBlock: number, blockCount = 1): Blocks {
     return {
-      quick: true,
-      next() {
-        const next = block;
-        block = undefined;
-        return next;
+      quick: this.job.source.quick,
+      next: () => {
+        if (!blockCount) return undefined;
+        const block = this.read(firstBlock + --blockCount);
+        block.more = false;
+        return block;
       },
     };
   }

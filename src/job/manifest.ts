@@ -69,6 +69,8 @@ export interface FlashPlan {
   erasedValue: number;
   /** Whether the pages are all of flash, and a mass erase may stand in for them. */
   massErase: boolean;
+  /** On I3C: the pages are all the flash that a board can have, so an Erase that goes astray loses nothing. */
+  whole?: boolean;
   /** For pages of bank 1 and bank 2: how many one Erase may list, and the silence after it. */
   erase: [pagesPerErase: number, settleMs: number][];
   /** The flash that must stay as it is. Watched when `layout` cannot be read. */

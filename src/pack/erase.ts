@@ -1,5 +1,5 @@
 /** Decides what a job erases, and how the dongle can tell that nothing else went with it. */
-import { layoutConditions, type Page, pagesOf, type Part, type Range } from '../devices/index.js';
+import { flashSizes, layoutConditions, type Page, pagesOf, type Part, type Range } from '../devices/index.js';
 import { type Image, sliceImage } from '../firmware/index.js';
 import { byteSize, plural } from '../format.js';
 import { InputError } from '../input-error.js';
@@ -38,10 +38,14 @@ export function eraseRules(
   recipe: Recipe,
   pages: readonly Page[],
   warn: Warn,
-): Pick<FlashPlan, 'massErase' | 'erase' | 'guards' | 'supply'> {
-  const { quirks, massErase } = recipe.part.device;
+): Pick<FlashPlan, 'massErase' | 'whole' | 'erase' | 'guards' | 'supply'> {
+  const { device } = recipe.part;
+  const { quirks, massErase } = device;
+  // A board with more flash than the job's part is refused only when everything is to be erased.
+  const whole = recipe.erase === 'everything' || totalBytes(pages) === Math.max(...flashSizes(device));
   return {
     massErase: massErase && recipe.erase === 'everything' && pages.length > 0,
+    ...(whole && recipe.bus === 'i3c' && { whole }),
     erase: [
       [quirks.pagesPerErase, quirks.eraseSettleMs],
       [quirks.bank2PagesPerErase, quirks.bank2EraseSettleMs],

@@ -38,6 +38,7 @@ const flash = z.looseObject({
   blockBytes: word.min(4).max(2048).multipleOf(4),
   erasedValue: byte,
   massErase: z.boolean(),
+  whole: z.boolean().optional(),
   erase: z.array(z.tuple([word.min(1), word])),
   guards: z.array(extent),
   supply: z.tuple([word, byte]).optional(),

@@ -80,8 +80,11 @@ export class Flasher {
     const { pages, verifier } = this;
     this.session.begin('compare');
     pages.fill(Page.Stale);
+    // Once any page differs, those with a vector table are rewritten whatever they hold.
+    let unasked = Flag.PerUnit;
     const ask = (page: number): void => {
-      if (verifier.pageIsRight(page)) pages[page] = Page.Done;
+      if (!(this.job.pages.get(page, Region.Flags) & unasked) && verifier.pageIsRight(page)) pages[page] = Page.Done;
+      else unasked |= Flag.Vectors;
     };
     if (this.job.manifest.flash.mode === 'changes' && verifier.hasChecksum) {
       const last = pages.length - 1;
@@ -99,9 +102,8 @@ export class Flasher {
   }
 
   private markVectorPages(state: Page): void {
-    for (let page = 0; page < this.pages.length; page++) {
-      if (this.job.pages.get(page, Region.Flags) & Flag.Vectors) this.pages[page] = state;
-    }
+    const { pages: table } = this.job;
+    for (let page = table.count; page--;) if (table.get(page, Region.Flags) & Flag.Vectors) this.pages[page] = state;
   }
 
   private erase(): void {
@@ -130,17 +132,23 @@ export class Flasher {
     if (unconfirmed.length > 0) this.guarded = this.guarded ?? this.checksumGuards();
 
     session.outcome.changed = true;
-    this.eraseList(massErase ? vectorPages : vectorPages.concat(others));
     if (massErase) {
+      this.eraseList(vectorPages);
       this.massErase = false; // if it fails, the pages are listed instead
       session.bootloader.eraseAll();
       session.outcome.pagesErased = pages.fill(Page.Erased).length;
+    } else if (session.bootloader.erasePagesProvably && !job.manifest.flash.whole) {
+      this.eraseList(vectorPages, true); // apart, since a proof may write to its last page first
+      this.eraseList(others, true);
+    } else {
+      this.eraseList(vectorPages.concat(others));
     }
     this.checkErased(unconfirmed);
   }
 
-  private eraseList(list: readonly number[]): void {
+  private eraseList(list: readonly number[], provably?: boolean): void {
     const { session, pages, job } = this;
+    const { bootloader } = session;
     const { pages: table } = job;
     const rules = job.manifest.flash.erase;
     for (let first = 0, next = 0; first < list.length; first = next) {
@@ -157,10 +165,12 @@ export class Flasher {
         longestMs += table.get(page, Region.EraseMs);
       }
       try {
-        session.bootloader.erasePages(numbers, ERASE_TIMEOUT_MS + longestMs);
+        const timeoutMs = ERASE_TIMEOUT_MS + longestMs;
+        if (provably) bootloader.erasePagesProvably?.(numbers, timeoutMs, table.get(list[next - 1], Region.Address));
+        else bootloader.erasePages(numbers, timeoutMs);
       } catch (error) {
         this.oneByOne = true;
-        session.bootloader.memoryAddress = table.get(list[first], Region.Address);
+        bootloader.memoryAddress = table.get(list[first], Region.Address);
         throw error;
       }
       for (let i = first; i < next; i++) pages[list[i]] = Page.Erased;
@@ -243,10 +253,8 @@ export class Flasher {
     try {
       for (let span = spans.count - 1; span >= 0; span--) {
         if (!(spans.get(span, Region.Flags) & Flag.Vectors)) continue;
-        const first = spans.get(span, Region.FirstBlock);
-        for (let index = first + spans.get(span, Region.BlockCount) - 1; index >= first; index--) {
-          this.session.bootloader.writeBlocks(this.reader.only(index));
-        }
+        const blocks = this.reader.backwards(spans.get(span, Region.FirstBlock), spans.get(span, Region.BlockCount));
+        this.session.bootloader.writeBlocks(blocks);
       }
     } catch (error) {
       this.markVectorPages(Page.Spoilt);

@@ -84,8 +84,8 @@ export class Steps {
     if (before.every((byte, i) => byte === bytes[i])) return;
     if (once && before.some((byte) => byte !== 0xff)) throw new Failure('otp-used', { address });
     session.outcome.changed = true;
-    bootloader.writeBlocks(reader.only(index));
-    this.verifier.verifyBlocks(reader.only(index), reader.flags);
+    bootloader.writeBlocks(reader.backwards(index));
+    this.verifier.verifyBlocks(reader.backwards(index), reader.flags);
   }
 
   /** A write replaces every option, so the others are read and written back. */

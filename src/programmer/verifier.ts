@@ -32,7 +32,7 @@ export class Verifier {
   /** By checksum alone, so false also when there is none. */
   pageIsRight(page: number): boolean {
     const { pages } = this.job;
-    return !(pages.get(page, Region.Flags) & Flag.PerUnit) && this.crcOf(pages, page) === pages.get(page, Region.Crc);
+    return this.crcOf(pages, page) === pages.get(page, Region.Crc);
   }
 
   pageIsBlank(page: number): boolean {

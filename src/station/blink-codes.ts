@@ -7,7 +7,7 @@ const BLINK_CODES: readonly (readonly FailureCode[])[] = [
   ['no-pull-ups'],
   ['wrong-part', 'flash-size', 'bank-mode', 'unsupported'],
   ['protected'],
-  ['verify-failed', 'erase-failed'],
+  ['verify-failed', 'erase-failed', 'stray-erase'],
   ['byte-refused', 'timeout', 'refused', 'garbled', 'board-changed'],
   ['options-failed', 'otp-used', 'not-started'],
   ['no-job', 'bad-job', 'bad-settings', 'no-power-switch', 'link-lost', 'interrupted', 'internal'],

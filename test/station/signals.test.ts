@@ -72,7 +72,7 @@ test('every failure has the blink code that the manual gives', () => {
   // prettier-ignore
   const manual: Record<FailureCode, number> = {
     'no-answer': 2, 'scl-held': 3, 'sda-held': 3, 'no-pull-ups': 4,
-    'wrong-part': 5, 'flash-size': 5, 'bank-mode': 5, unsupported: 5, protected: 6, 'verify-failed': 7, 'erase-failed': 7,
+    'wrong-part': 5, 'flash-size': 5, 'bank-mode': 5, unsupported: 5, protected: 6, 'verify-failed': 7, 'erase-failed': 7, 'stray-erase': 7,
     'byte-refused': 8, timeout: 8, refused: 8, garbled: 8, 'board-changed': 8,
     'options-failed': 9, 'otp-used': 9, 'not-started': 9,
     'no-job': 10, 'bad-job': 10, 'bad-settings': 10, 'no-power-switch': 10, 'link-lost': 10, interrupted: 10, internal: 10,
