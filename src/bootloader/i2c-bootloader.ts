@@ -207,8 +207,10 @@ export class I2cBootloader extends Bootloader {
     const last = frames.length - 1;
     for (let next = done; next <= 2 * last + (confirm ? 1 : 0); next++) {
       this.frameIndex = first + (next >> 1);
-      if (next % 2 === 0) this.send(frames[next / 2]);
-      else if (next === done) this.resumeAck();
+      if (next % 2 === 0) {
+        this.send(frames[next / 2]);
+        this.fast?.stage(this.address, frames, Status.Ack); // for the next block's command, since a write unstages them
+      } else if (next === done) this.resumeAck();
       else this.awaitAck();
     }
     this.frameIndex = first + last;

@@ -24,7 +24,10 @@ export interface BurstI2cBus extends I2cBus {
   /** Does now what the first `stage` for this target would have to do. */
   select(address: number, proceed: number): void;
 
-  /** Prepares to write up to three frames, with a one-byte read between each and the next that must give `proceed`. */
+  /**
+   * Prepares to write up to three frames, with a one-byte read between each and the next that must give `proceed`.
+   * They stay staged until the next `stage` or `write`.
+   */
   stage(address: number, frames: readonly Uint8Array[], proceed: number): void;
 
   /** After a change to the bytes of one of those frames. */
