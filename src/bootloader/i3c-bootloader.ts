@@ -128,12 +128,13 @@ export class I3cBootloader extends Bootloader {
 
   /** Each block is fetched and framed while the target programs the one before. */
   writeBlocks(blocks: Blocks): void {
+    const { bus } = this;
     const { quick } = blocks;
     let open = false;
     let programming = false;
     for (let block = blocks.next(); block; block = blocks.next()) {
       const { address, bytes, more } = block;
-      const data = this.bus.stage(this.address, bytes, block.xor);
+      const data = bus.stage(this.address, bytes, block.xor);
       if (!open) {
         if (programming) this.awaitAck();
         this.command(Opcode.WriteMemory, [this.addressed(address)]);
@@ -141,26 +142,25 @@ export class I3cBootloader extends Bootloader {
       const size = this.stageSize(bytes.length, more && quick);
       this.allow(COMMAND_TIMEOUT_MS);
       if (open) this.awaitWritten();
-      open = more && quick;
       this.memoryAddress = address;
       this.offer(size);
       this.send(data);
+      open = more && quick;
       if (!(programming = quick)) this.awaitAck();
     }
     if (programming) this.awaitAck();
   }
 
   erasePages(pageNumbers: readonly number[], timeoutMs = ERASE_TIMEOUT_MS): void {
-    const erase = (seed: number): void => {
-      const frames = [halfWordFrame([pageNumbers.length], seed), halfWordFrame(pageNumbers, seed)];
-      this.command(Opcode.Erase, frames, timeoutMs);
-      this.eraseSeed = seed;
-    };
-    try {
-      erase(this.eraseSeed);
-    } catch (error) {
-      if (!isFailure(error, 'refused') || error.detail.frame !== 1) throw error;
-      erase(this.eraseSeed ^ 0xff);
+    for (let seed = this.eraseSeed; ; seed ^= 0xff) {
+      try {
+        const frames = [halfWordFrame([pageNumbers.length], seed), halfWordFrame(pageNumbers, seed)];
+        this.command(Opcode.Erase, frames, timeoutMs);
+        this.eraseSeed = seed;
+        return;
+      } catch (error) {
+        if (seed !== this.eraseSeed || !isFailure(error, 'refused') || error.detail.frame !== 1) throw error;
+      }
     }
   }
 

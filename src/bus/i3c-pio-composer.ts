@@ -14,7 +14,6 @@ export class Composer {
   bytes!: Uint8Array;
   /** The caller's name for what is there now, or 0: one of the same shape needs only its data. */
   shape = 0;
-  private start = 0;
 
   constructor(sizeWords: number) {
     this.script = new Uint32Array(sizeWords);
@@ -23,18 +22,18 @@ export class Composer {
   compose(head: ArrayLike<number>[], sizeBytes: number, tail: ArrayLike<number>[], shape = 0): void {
     const { script } = this;
     const count = (sizeBytes + 3) >> 2;
+    let start = prepend(script, script.length, tail);
     this.shape = shape;
-    this.start = script.length;
-    this.prepend(tail);
     if (count) {
-      this.words = script.subarray((this.start -= count), this.start + count);
-      this.bytes = new Uint8Array(script.buffer, 4 * this.start, 4 * count);
+      this.words = script.subarray((start -= count), start + count);
+      this.bytes = new Uint8Array(script.buffer, 4 * start, 4 * count);
     }
-    this.prepend(head);
-    script.set(skip(this.start - SKIP_WORDS));
+    script.set(skip(prepend(script, start, head) - SKIP_WORDS));
   }
+}
 
-  private prepend(pieces: ArrayLike<number>[]): void {
-    for (let i = pieces.length - 1; i >= 0; i--) this.script.set(pieces[i], (this.start -= pieces[i].length));
-  }
+/** Puts the pieces just before `end`, and returns where they start. */
+function prepend(script: Uint32Array, end: number, pieces: ArrayLike<number>[]): number {
+  for (let i = pieces.length; i--;) script.set(pieces[i], (end -= pieces[i].length));
+  return end;
 }

@@ -23,12 +23,21 @@ const MOST_TARGETS = 12;
 /** A message that loses arbitration this often has met a line that is held, or a target that will not stop. */
 const MOST_TRIES = 8;
 
+/** With a size in bytes added, the composer's name for a message. */
+const enum Shape {
+  Write = 0x1000,
+  Compare = 0x2000,
+  Capture = 0x3000,
+}
+
 /**
  * I3C SDR on the PIO, for a bus with no I2C devices on it. Making a piece of a script takes milliseconds, so all are made
  * beforehand, and a message only copies them.
  */
 export class PioI3c implements I3cBus {
   private readonly machine: StateMachine;
+  private readonly readPin: Gpio['read'];
+  private readonly sda: number;
   /** Never runs: `set pindirs` reaches only one of the two pins from one machine. */
   private readonly sclOwner: StateMachine;
   private readonly openDrain: scripts.OpenDrainScripts;
@@ -58,6 +67,8 @@ export class PioI3c implements I3cBus {
     const data = { inBase: sda, outBase: sda, setBase: sda, jmpPin: sda, wrapTarget: at.next, wrap: at.next + 1 };
     const clock = { sideset: true, sidesetBase: scl, sidesetOpt: true };
     this.machine = machine;
+    this.readPin = gpio.read;
+    this.sda = sda;
     this.sclOwner = sclOwner;
     const openDrain = (this.openDrain = new scripts.OpenDrainScripts(divider));
     const header = (this.header = scriptOf(openDrain.header));
@@ -133,10 +144,13 @@ export class PioI3c implements I3cBus {
   }
 
   read(address: number, into: Uint8Array): boolean | undefined {
+    const { long } = this;
     const { length } = into;
     if (address !== this.target) this.select(address);
-    const capture = this.capture.subarray(0, scripts.captureWords(length));
-    this.long.compose([this.beginRead, capture], 0, [this.endRead, [scripts.endCapture(length)]]);
+    if (long.shape !== Shape.Capture + length) {
+      const capture = this.capture.subarray(0, scripts.captureWords(length));
+      long.compose([this.beginRead, capture], 0, [this.endRead, [scripts.endCapture(length)]], Shape.Capture + length);
+    }
     return this.fetch(into);
   }
 
@@ -144,18 +158,16 @@ export class PioI3c implements I3cBus {
     const { long } = this;
     const { length } = expected;
     if (address !== this.target) this.select(address);
-    if (long.shape !== -length)
-      long.compose([this.beginRead, scripts.compare(length)], length, [scripts.END_COMPARE], -length);
+    if (long.shape !== Shape.Compare + length)
+      long.compose([this.beginRead, scripts.compare(length)], length, [scripts.END_COMPARE], Shape.Compare + length);
     long.bytes.set(expected);
     if (!this.send(long.script)) return undefined;
     return this.machine.get() === expected[length - 1] << 1; // and a T bit of 0
   }
 
   interrupt(address: number): number | undefined {
-    const { machine } = this;
-    const { read } = this.gpio;
-    const { sda } = this.pins;
-    for (let looks = QUICK_LOOKS; read(sda);) if (!--looks) return undefined;
+    const { machine, readPin, sda } = this;
+    for (let looks = QUICK_LOOKS; readPin(sda);) if (!--looks) return undefined;
     const result = machine.run(this.poll);
     if (result === Result.NoTargets) machine.exec(STOP_SKIPPING);
     const heard = ~result >> 1;
@@ -174,8 +186,8 @@ export class PioI3c implements I3cBus {
   private stageLong(bytes: Uint8Array, length: number, last?: number): I3cMessage {
     const { long } = this;
     const sizeBytes = last === undefined ? length : length + 1;
-    if (long.shape !== sizeBytes)
-      long.compose([this.beginWrite, scripts.write(sizeBytes)], sizeBytes, [this.endWrite], sizeBytes);
+    if (long.shape !== Shape.Write + sizeBytes)
+      long.compose([this.beginWrite, scripts.write(sizeBytes)], sizeBytes, [this.endWrite], Shape.Write + sizeBytes);
     long.bytes.set(bytes);
     if (last !== undefined) long.bytes[length] = last;
     swapBytes(long.bytes, long.words);
