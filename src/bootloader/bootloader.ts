@@ -93,8 +93,9 @@ export abstract class Bootloader {
 
   /** Throws 'unsupported' unless it does, and returns that form. */
   require(opcode: number): number {
-    if (!this.supports(opcode)) throw new Failure('unsupported', { opcode });
-    return this.forms[opcode];
+    const { forms } = this;
+    if (forms[opcode] >= 0 || this.supports(opcode)) return forms[opcode];
+    throw new Failure('unsupported', { opcode });
   }
 
   getVersion(): number {

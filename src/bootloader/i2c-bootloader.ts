@@ -19,6 +19,8 @@ import {
 /** AN2606's addresses all lie in this range. */
 const LOWEST_ADDRESS = 0x2c;
 const HIGHEST_ADDRESS = 0x78;
+/** Three frames, and the statuses between them. */
+const WRITE_TRANSACTIONS = 5;
 
 /** AN4221. Every frame and every status is a transaction of its own. */
 export class I2cBootloader extends Bootloader {
@@ -120,7 +122,6 @@ export class I2cBootloader extends Bootloader {
     const frames = [setLoneByte(this.opcodeFrame, opcode), addressFrame, this.lengthFrame];
     let data = frames[2];
     let programming = false;
-    fast?.stage(this.address, frames, Status.Ack);
     for (let block = blocks.next(); block; block = blocks.next()) {
       const { bytes } = block;
       const { length } = bytes;
@@ -129,8 +130,12 @@ export class I2cBootloader extends Bootloader {
       data[0] = length - 1;
       data.set(bytes, 1);
       data[length + 1] = block.xor ^ (length - 1);
-      fast?.restage(1);
-      fast?.restage(2);
+      if (fast && programming) {
+        fast.restage(1);
+        fast.restage(2);
+      } else {
+        fast?.stage(this.address, frames, Status.Ack);
+      }
       this.allow(COMMAND_TIMEOUT_MS);
 
       let done = fast && programming ? fast.play(false, Status.Busy) : -1;
@@ -138,7 +143,8 @@ export class I2cBootloader extends Bootloader {
       this.memoryAddress = block.address;
       this.frameIndex = -1;
       if (done < 0) done = fast?.play() ?? 0;
-      this.finish(frames, done);
+      if (done < WRITE_TRANSACTIONS) this.finish(frames, done);
+      else this.frameIndex = 2;
       if (!(programming = blocks.quick)) this.awaitAck();
     }
     if (programming) this.awaitAck();

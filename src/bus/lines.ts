@@ -9,15 +9,16 @@ const SETTLE_US = 100;
  * a line that stays low even with the weak pull-up is being held.
  */
 export function checkLines(gpio: Gpio, time: Time, { scl, sda }: BusPins): void {
-  const highWith = (pull: PinMode): number[] => {
-    gpio.mode(scl, pull);
-    gpio.mode(sda, pull);
+  const { mode, read } = gpio;
+  const pull = (way: PinMode): void => {
+    mode(scl, way);
+    mode(sda, way);
     time.sleepUs(SETTLE_US);
-    return [gpio.read(scl), gpio.read(sda)];
   };
-  const pulledUp = !highWith(PinMode.PullDown).includes(0);
-  const [sclFree, sdaFree] = highWith(PinMode.PullUp);
-  if (!sclFree) throw new Failure('scl-held');
-  if (!sdaFree) throw new Failure('sda-held');
+  pull(PinMode.PullDown);
+  const pulledUp = read(scl) && read(sda);
+  pull(PinMode.PullUp);
+  if (!read(scl)) throw new Failure('scl-held');
+  if (!read(sda)) throw new Failure('sda-held');
   if (!pulledUp) throw new Failure('no-pull-ups');
 }

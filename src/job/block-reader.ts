@@ -25,16 +25,16 @@ export class BlockReader {
   }
 
   read(index: number): Block {
-    const { job, record, block } = this;
+    const { job, record, header, block } = this;
     job.source.read(job.blocksPosition + index * record.length, record);
-    const word = this.header[1];
+    const word = header[1];
     const sizeBytes = word & BlockWord.SizeMask;
+    const flags = (this.flags = word >> BlockWord.FlagsShift);
     if (sizeBytes !== block.bytes.length) block.bytes = new Uint8Array(record.buffer, BLOCK_HEADER_BYTES, sizeBytes);
-    block.address = this.header[0];
+    block.address = header[0];
     block.xor = (word >> BlockWord.XorShift) & 0xff;
-    this.flags = word >> BlockWord.FlagsShift;
-    block.more = (this.flags & Flag.Continued) !== 0;
-    if (this.flags & Flag.PerUnit) this.patch(block);
+    block.more = (flags & Flag.Continued) !== 0;
+    if (flags & Flag.PerUnit) this.patch(block);
     return block;
   }
 

@@ -29,8 +29,8 @@ export function damaged(note: string): Failure {
 
 /** The records of pages or of spans, read a few at a time. */
 export class RegionTable {
-  private readonly words: Uint32Array;
-  private first = -REGIONS_PER_READ;
+  readonly words: Uint32Array;
+  private first = -1;
 
   constructor(
     private readonly source: JobSource,
@@ -41,19 +41,20 @@ export class RegionTable {
   }
 
   get(index: number, field: Region): number {
-    const offset = index - this.first;
-    return offset >= 0 && offset < REGIONS_PER_READ
-      ? this.words[offset * Region.Words + field]
-      : this.fetch(index, field);
+    return this.words[this.locate(index) + field];
   }
 
-  private fetch(index: number, field: Region): number {
-    const first = index - (index % REGIONS_PER_READ);
-    const sizeBytes = Math.min(REGIONS_PER_READ, this.count - first) * REGION_BYTES;
-    this.first = -REGIONS_PER_READ;
-    this.source.read(this.position + first * REGION_BYTES, new Uint8Array(this.words.buffer, 0, sizeBytes));
-    this.first = first;
-    return this.get(index, field);
+  /** Where a record starts in `words`, until the next call. For several fields, that is quicker than `get`. */
+  locate(index: number): number {
+    const offset = index % REGIONS_PER_READ;
+    const first = index - offset;
+    if (first !== this.first) {
+      const sizeBytes = Math.min(REGIONS_PER_READ, this.count - first) * REGION_BYTES;
+      this.first = -1;
+      this.source.read(this.position + first * REGION_BYTES, new Uint8Array(this.words.buffer, 0, sizeBytes));
+      this.first = first;
+    }
+    return offset * Region.Words;
   }
 }
 

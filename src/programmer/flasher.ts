@@ -103,14 +103,17 @@ export class Flasher {
 
   private markVectorPages(state: Page): void {
     const { pages: table } = this.job;
-    for (let page = table.count; page--;) if (table.get(page, Region.Flags) & Flag.Vectors) this.pages[page] = state;
+    const { words } = table;
+    for (let page = table.count; page--;) {
+      if (words[table.locate(page) + Region.Flags] & Flag.Vectors) this.pages[page] = state;
+    }
   }
 
   private erase(): void {
     const { session, pages, job } = this;
     const { massErase, layoutKnown } = this;
     const { pages: table } = job;
-    const { count } = table;
+    const { count, words } = table;
     const vectorPages: number[] = [];
     const others: number[] = [];
     const unconfirmed: number[] = [];
@@ -118,7 +121,7 @@ export class Flasher {
     this.selectSupply();
     for (let page = 0; page < count; page++) {
       if (pages[page] < Page.Stale) continue;
-      const flags = table.get(page, Region.Flags);
+      const flags = words[table.locate(page) + Region.Flags];
       if (!massErase && (flags & Flag.Unconfirmed || !layoutKnown)) {
         // If its number is wrong, another page goes. That shows only if this one was not blank to begin with.
         if (pages[page] === Page.Stale && this.verifier.pageIsBlank(page)) {
@@ -150,6 +153,7 @@ export class Flasher {
     const { session, pages, job } = this;
     const { bootloader } = session;
     const { pages: table } = job;
+    const { words } = table;
     const rules = job.manifest.flash.erase;
     for (let first = 0, next = 0; first < list.length; first = next) {
       const numbers: number[] = [];
@@ -157,12 +161,12 @@ export class Flasher {
       let most = this.oneByOne ? 1 : list.length - first;
       let settleMs = this.oneByOne ? SINGLE_PAGE_SETTLE_MS : 0;
       for (let count = 0; count < most && longestMs < LONGEST_LIST_MS; next++) {
-        const page = list[next];
-        const rule = rules[table.get(page, Region.Flags) & Flag.Bank2 ? 1 : 0];
+        const at = table.locate(list[next]);
+        const rule = rules[words[at + Region.Flags] & Flag.Bank2 ? 1 : 0];
         if (rule[0] < most && (most = rule[0]) <= count) break;
         if (rule[1] > settleMs) settleMs = rule[1];
-        numbers[count++] = table.get(page, Region.PageNumber);
-        longestMs += table.get(page, Region.EraseMs);
+        numbers[count++] = words[at + Region.PageNumber];
+        longestMs += words[at + Region.EraseMs];
       }
       try {
         const timeoutMs = ERASE_TIMEOUT_MS + longestMs;
@@ -175,7 +179,7 @@ export class Flasher {
       }
       for (let i = first; i < next; i++) pages[list[i]] = Page.Erased;
       session.outcome.pagesErased += numbers.length;
-      sleepMs(session.time, settleMs);
+      if (settleMs) sleepMs(session.time, settleMs);
     }
   }
 

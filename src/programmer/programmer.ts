@@ -160,10 +160,11 @@ export class Programmer {
     const { session, job } = this;
     const { bootloader, target } = session;
     const { steps, unlock } = job.manifest;
-    const needed = (this.steps?.opcodesFor(steps) ?? []).concat(
-      job.pages.count > 0 ? [Opcode.Erase, Opcode.WriteMemory] : [],
-    );
-    for (const opcode of needed) bootloader.require(opcode);
+    for (const opcode of this.steps?.opcodesFor(steps) ?? []) bootloader.require(opcode);
+    if (job.pages.count > 0) {
+      bootloader.require(Opcode.Erase);
+      bootloader.require(Opcode.WriteMemory);
+    }
     if (session.locked) {
       if (!unlock || !bootloader.supports(Opcode.ReadoutUnprotect)) throw new Failure('protected');
       this.unlock();

@@ -15,8 +15,8 @@ const RESET_RISE_MS = 10;
 export function startApplication(session: Session, asked: Start, address: number, confirmBoard: () => void): void {
   const { bootloader, controls, time } = session;
   if (asked === 'none') return;
-  const ways: Start[] = ['go', 'power', 'reset'];
-  for (const way of [asked as Start].concat(ways.filter((other) => other !== asked))) {
+  const ways: Start[] = [asked, asked === 'go' ? 'power' : 'go', asked === 'reset' ? 'power' : 'reset'];
+  for (const way of ways) {
     if (way === 'go') {
       if (!session.connected || session.locked || !bootloader.supports(Opcode.Go)) continue;
       controls.boot?.set(false);

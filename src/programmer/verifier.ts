@@ -80,7 +80,9 @@ export class Verifier {
   }
 
   private crcOf(table: RegionTable, index: number): number | undefined {
-    return this.checksum(table.get(index, Region.Address), table.get(index, Region.SizeBytes));
+    const { words } = table;
+    const at = table.locate(index);
+    return this.checksum(words[at + Region.Address], words[at + Region.SizeBytes]);
   }
 
   private contents(table: RegionTable, index: number, blockCount: number): Blocks {
