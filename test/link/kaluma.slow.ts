@@ -39,6 +39,23 @@ test.needing(FULL_PICO)('an upload that its sender has abandoned is waited out, 
   assert.equal([jobs, freeBytes], [[], await freeBytesOf(repl)]);
 });
 
+test.needing(FULL_PICO)("a job is read whole wherever its file ends among littlefs's blocks", async () => {
+  const { store, pressWrites } = await booted();
+  let key: string | undefined;
+  // The ends of blocks 0, 1 and 2, of which the last two begin with pointers.
+  for (const sizeBytes of [4096, 8188, 12_276].flatMap((end) => [end, end + 4])) {
+    // In a manifest, an é takes six bytes.
+    const padded = (firmwareBytes: number, padding: number) =>
+      jobOf(sizeBytes, firmwareBytes, { version: 'é'.repeat(padding / 6) + 'v'.repeat(1 + (padding % 6)) });
+    let firmwareBytes = 1024;
+    while (padded(firmwareBytes + 256, 0).bytes.length <= sizeBytes) firmwareBytes += 256;
+    const job = padded(firmwareBytes, sizeBytes - padded(firmwareBytes, 0).bytes.length);
+    assert.is(job.bytes.length, sizeBytes);
+    ({ key } = await store(job, key));
+    pressWrites(job);
+  }
+});
+
 test.needing(FULL_PICO)('a job of 128 KiB is checked within 2 s of simulated time', async () => {
   const { link, pico, rig, dongle, store } = await booted();
   const { key } = await store(jobOf(1, 128 * 1024));

@@ -121,6 +121,34 @@ test('a long press that cannot save its choice leaves the dongle listening', asy
   assert.is(b.press().error?.code, 'bad-settings');
 });
 
+/** Keeps the script busy, as a long console command does. */
+const occupy = ({ link }: Bench, ms: number) => link.repl.evaluate(`delayMicroseconds(${ms * 1000})`);
+
+test('a short press that ends during a console command is not taken for a long one', async () => {
+  const b = await bench();
+  b.wait(100);
+  b.dongle.holdButton(200 * MS);
+  b.wait(100);
+  await occupy(b, 1500);
+  b.wait(1000);
+  assert.equal(
+    b.results.map(({ ok }) => ok),
+    [true],
+  );
+});
+
+test('in automatic mode, a pass ends if a console command took long enough to hide a change of boards', async () => {
+  const b = await bench(jobOf(), { settings: { pins: EVERY_PIN, auto: 'sense' } });
+  b.dongle.sense.drive('low');
+  assertPass(b.dongle.awaitResult());
+  await occupy(b, 200);
+  b.wait(100);
+  assert.ok(b.wires.pass.high);
+  await occupy(b, 600);
+  b.wait(100);
+  assert.equal([b.wires.pass.high, b.wires.ok.high], [false, true]);
+});
+
 test('by its sense pin, a board is programmed once however its contact bounces', async () => {
   const b = await bench(jobOf(SERIAL), { settings: { pins: EVERY_PIN, auto: 'sense' } });
   const { sense } = b.dongle;
