@@ -74,7 +74,8 @@ function usageError({ code, message }: CommanderError, program: Command): InputE
   const command = program.commands.find((each) => each.name() === args[0]);
   const help = `See \`tapflash ${command ? `${command.name()} ` : ''}--help\`.`;
   const hint = suggestion ? `${suggestion.replace(/^\((.*)\)$/, '$1')} ${help}` : help;
-  return new InputError('usage', code === 'commander.help' ? 'no command was given' : cause, hint);
+  if (code !== 'commander.help') return new InputError('usage', cause, hint);
+  return new InputError('usage', args[0] === 'help' ? `unknown command '${args[1]}'` : 'no command was given', hint);
 }
 
 function fail(error: unknown): void {

@@ -38,6 +38,12 @@ test('a mistyped command exits with 2, and the right one is suggested', () => {
   assert.is(stderr, "error: unknown command 'simulat'\nDid you mean simulate? See `tapflash --help`.\n");
 });
 
+test('help on a command that does not exist names it', () => {
+  const { status, stderr } = tapflash('help', 'simulat');
+  assert.is(status, 2);
+  assert.match(stderr, "error: unknown command 'simulat'");
+});
+
 test('with --json, a usage error is one object too', () => {
   const { status, error } = tapflashJson('pack', BLINKY, '--nonsense', '-o', 'x');
   assert.equal([status, error.code, error.hint], [2, 'usage', 'See `tapflash pack --help`.']);
