@@ -35,6 +35,7 @@ export class SimulatedBoard {
 
   /** @param part As `--device` takes it. */
   constructor(part: string, { flash, faults, khz = 400 }: BoardOptions = {}) {
+    if (!(khz > 0 && khz < Infinity)) throw new RangeError(`khz must be a speed above 0, not ${khz}`);
     const { clock } = this.rig;
     const controller = new IdealI2cController(this.rig, khz);
     this.stm32 = new Stm32(this.rig, findPart(part), { flash, faults, controlPins: false });

@@ -172,6 +172,10 @@ test("the library's board gives the address at which it answers", () => {
   assert.equal([board.address, board.bus.write(board.address, Uint8Array.of(0x01, 0xfe))], [0x49, true]);
 });
 
+test("the library's board refuses a speed that no clock has", () => {
+  for (const khz of [0, -400, NaN, Infinity]) assert.throws(() => new SimulatedBoard('STM32G071RB', { khz }), /khz/);
+});
+
 test('each fault that holds a line lets go at the right remedy', () => {
   const freedBy = (fault: string) => {
     const bench = g071(fault);
