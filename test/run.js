@@ -30,6 +30,7 @@ async function runFile(file) {
   const { error, output } = await execute(file);
   const count = (label) => Number(new RegExp(`^ *${label}: +(\\d+)`, 'm').exec(output)?.[1] ?? 0);
   const skips = output.match(/^skipped: .*/gm) ?? [];
+  const figures = output.match(/\bmeasured: .*/g) ?? [];
   const missingTools = process.env.TAPFLASH_NEED_TOOLS ? skips.filter((line) => line.includes('Debian package')) : [];
   const passed = count('Passed');
   const crashedOrEmpty = error !== null || passed + skips.length === 0;
@@ -39,7 +40,7 @@ async function runFile(file) {
   totals.failed += failed;
   totals.skipped += skips.length - missingTools.length;
   console.log(`${failed ? 'FAIL' : 'ok  '} ${file}: ${passed} in ${((Date.now() - startMs) / 1000).toFixed(1)} s`);
-  for (const line of failed ? [output] : skips) console.log(`     ${line}`);
+  for (const line of failed ? [output] : [...skips, ...figures]) console.log(`     ${line}`);
 }
 
 async function worker() {

@@ -1,7 +1,7 @@
 import * as assert from 'uvu/assert';
 import { SECOND } from '../../src/sim/clock.js';
 import { FULL_PICO } from '../support/emulator.js';
-import { suite } from '../support/suite.js';
+import { measured, suite } from '../support/suite.js';
 import { bench } from './bench.js';
 
 const test = suite('the programmer on real Kaluma');
@@ -35,6 +35,7 @@ test.needing(FULL_PICO)(
       const { simulation } = await bench('STM32U385RG', { at, recipe, emulator: FULL_PICO.files });
       assert.ok(simulation.press().result.ok);
       const heapPeak = Number(await simulation.dongle.link.repl.evaluate('process.memoryUsage().heapPeak'));
+      measured(`a sparse image on ${bus}: heap peak ${heapPeak}`);
       assert.ok(heapPeak <= HEAP_LIMIT, `on ${bus} the heap peaked at ${heapPeak}`);
     }
   },

@@ -1,7 +1,7 @@
 import * as assert from 'uvu/assert';
 import { FLASH, program } from '../pack/helpers.js';
 import { FULL_PICO } from '../support/emulator.js';
-import { suite } from '../support/suite.js';
+import { measured, suite } from '../support/suite.js';
 import {
   assertEveryNumberExplained,
   assertPass,
@@ -59,7 +59,7 @@ onKaluma(
     assert.ok(records.length > 2000, `${records.length} records`);
     assert.is(records.length + dropped, count + 1);
     const peakBytes = await heap(b, 'heapPeak');
-    console.log(
+    measured(
       `${records.length} records, read in ${readMs.toFixed(0)} ms; heap peak ${peakBytes}; tail ${tailMs.toFixed(0)} ms`,
     );
 
@@ -67,7 +67,7 @@ onKaluma(
     const { freeBytes } = await b.status();
     const realBytes = await writeFile(b, 'filler', 512, 'new Uint8Array(1024)');
     const spareBlocks = (realBytes - freeBytes) / 4096;
-    console.log(`${freeBytes} bytes are offered to a job, and littlefs has ${realBytes}`);
+    measured(`${freeBytes} bytes are offered to a job, and littlefs has ${realBytes}`);
     assert.ok(spareBlocks >= 6 && spareBlocks < 10, `${spareBlocks} blocks to spare`);
     assert.ok(peakBytes <= HEAP_LIMIT_BYTES, `the heap peaked at ${peakBytes} bytes`);
   },
@@ -94,9 +94,9 @@ onKaluma('300 runs, each from a 30 ms pulse, leave the heap level and the time p
   }
   const hundreds = [1, 100, 200].map((from) => mean(runMs.slice(from, from + 100)));
   tailMs.sort((a, b) => a - b);
-  console.log(`heap after 10, 100, 200 and 300 runs: ${heapBytes.join(', ')}; peak ${await heap(b, 'heapPeak')}`);
-  console.log(`ms a run, by hundreds: ${hundreds.map((ms) => ms.toFixed(1)).join(', ')}`);
-  console.log(`ms from the last edge to OK: median ${tailMs[150].toFixed(0)}, longest ${tailMs[299].toFixed(0)}`);
+  measured(`heap after 10, 100, 200 and 300 runs: ${heapBytes.join(', ')}; peak ${await heap(b, 'heapPeak')}`);
+  measured(`ms a run, by hundreds: ${hundreds.map((ms) => ms.toFixed(1)).join(', ')}`);
+  measured(`ms from the last edge to OK: median ${tailMs[150].toFixed(0)}, longest ${tailMs[299].toFixed(0)}`);
   assert.ok(Math.max(...heapBytes) - Math.min(...heapBytes) < 512, 'under 2 bytes a run');
   assert.ok(Math.max(...hundreds) / Math.min(...hundreds) < 1.05);
   assertEveryNumberExplained((await b.log()).records);

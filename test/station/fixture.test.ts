@@ -2,7 +2,7 @@ import * as assert from 'uvu/assert';
 import type { Stm32 } from '../../src/sim/stm32/index.js';
 import { FLASH, program } from '../pack/helpers.js';
 import { randomBytes, seeded } from '../support/random.js';
-import { suite } from '../support/suite.js';
+import { measured, suite } from '../support/suite.js';
 import {
   assertEveryNumberExplained,
   type Bench,
@@ -96,7 +96,7 @@ Object.entries(LINES).forEach(([name, { boardCount, auto, seat }], seed) => {
       count((each) => each.passed),
       ...['faulty', 'pulled'].map((kind) => count((each) => each.kind === kind)),
     ];
-    console.log(`${name}: ${passed} passed; ${faulty} faulty, ${pulled} pulled out; ${rows.length - passed} gaps`);
+    measured(`${name}: ${passed} passed; ${faulty} faulty, ${pulled} pulled out; ${rows.length - passed} gaps`);
   });
 });
 

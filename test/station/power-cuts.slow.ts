@@ -8,7 +8,7 @@ import { MS } from '../../src/sim/clock.js';
 import { Stm32 } from '../../src/sim/stm32/index.js';
 import { FLASH, program } from '../pack/helpers.js';
 import { FULL_PICO } from '../support/emulator.js';
-import { suite } from '../support/suite.js';
+import { measured, suite } from '../support/suite.js';
 import {
   APP,
   assertEveryNumberExplained,
@@ -98,7 +98,7 @@ async function survive(b: Bench, what: string, { cuts, steps }: { cuts: Cut[]; s
     assertEveryNumberExplained(records, 1001 + cleared);
   }
   assert.is(b.pico.watchdogResets, 0);
-  console.log(`${what}: ${steps.length} steps, ${cuts.length} cuts`);
+  measured(`${what}: ${steps.length} steps, ${cuts.length} cuts`);
   return jobs;
 }
 

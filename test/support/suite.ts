@@ -25,3 +25,6 @@ export function suite(name: string) {
     };
   return Object.assign(test, { needing });
 }
+
+/** A figure that the docs quote. The runner shows it even when the test passes. */
+export const measured = (text: string) => console.log(`measured: ${text}`);
