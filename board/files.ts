@@ -1,9 +1,7 @@
 import { damaged } from '../src/job/job.js';
 import type { Files } from '../src/station/platform.js';
 import { rawReader } from './raw-file.js';
-
-/** The littlefs under `fs`. Going to it directly saves a millisecond a path, and garbage at every read. */
-const volume = require('fs').__lookup('/');
+import { volume } from './volume.js';
 
 /** littlefs keeps no larger file inside its directory. */
 const SMALL_BYTES = 1022;

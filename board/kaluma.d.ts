@@ -29,7 +29,11 @@ declare const process: {
   binding(name: 'stream'): { StdInNative: new () => { read(sizeBytes: number): Uint8Array | null } };
 };
 
-declare function require(name: 'fs'): { __lookup(path: string): Kaluma.Volume };
+declare function require(name: 'fs'): {
+  __lookup(path: string): Kaluma.Volume;
+  mount(path: string, device: Kaluma.Flash, type: 'lfs'): void;
+  unmount(path: string): void;
+};
 declare function require(name: 'flash'): {
   Flash: { new (firstSector: number, sectorCount: number): Kaluma.Flash; prototype: Kaluma.Flash };
 };

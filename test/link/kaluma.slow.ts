@@ -3,6 +3,7 @@ import { greet, reload, statusOf } from '../../src/link/handshake.js';
 import { freeBytesOf, installBundle } from '../../src/link/install.js';
 import { readBundle } from '../../src/pack/bundle.js';
 import { MS } from '../../src/sim/clock.js';
+import { SECTOR_BYTES } from '../../src/sim/pico/nor-flash.js';
 import { FULL_PICO } from '../support/emulator.js';
 import { suite } from '../support/suite.js';
 import { desk, jobOf } from './desk.js';
@@ -28,6 +29,31 @@ test.needing(FULL_PICO)(
     await store(jobOf(2));
     pressWrites(jobOf(2));
     assert.is(pico.watchdogResets, 0);
+  },
+);
+
+test.needing(FULL_PICO)(
+  "littlefs's directory stays inside its blocks, after a power-up and after reloads",
+  async () => {
+    const { repl, link, pico, store, pressWrites } = await booted();
+    const erased = new Set<number>();
+    const overrun: string[] = [];
+    let page = 0;
+    pico.flash.onStep = (kind, _, offset) => {
+      page = (offset % SECTOR_BYTES) / 256;
+      if (kind === 'erase') erased.add(offset);
+      else if (page === 0 && !erased.delete(offset)) overrun.push(offset.toString(16));
+    };
+    let key: string | undefined;
+    for (const loads of [0, 1, 2, 3]) {
+      if (loads > 0) assert.ok((await reload(repl)).running);
+      // A commit takes a page. Creating the job's file takes the block's last, and closing it needs one more.
+      do await link.call('clear-log', { through: 0 });
+      while (page !== 14);
+      ({ key } = await store(jobOf(loads + 1), key));
+      assert.equal(overrun, [], `after ${loads} reloads`);
+    }
+    pressWrites(jobOf(4));
   },
 );
 

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { type RP2040, USBCDC } from 'rp2040js';
 import { US } from '../clock.js';
 import type { Rig } from '../rig.js';
@@ -19,6 +20,9 @@ export interface FullPicoOptions {
   /** How many times slower than 125 MHz the processor runs, to stand in for flash-cache misses. The PIO is not slowed. */
   slowdown?: number;
 }
+
+/** RAM does not come up cleared. This is the same at every start, so that runs repeat. */
+const noise = (sizeBytes: number): Buffer => createHash('shake128', { outputLength: sizeBytes }).digest();
 
 /** The Pico that executes whatever its flash holds, which is real Kaluma, one instruction at a time. */
 export class FullPico extends Pico {
@@ -46,6 +50,7 @@ export class FullPico extends Pico {
     const { bytes } = this.flash;
     Object.assign(mcu, { flash: bytes, flash16: new Uint16Array(bytes.buffer), flashView: new DataView(bytes.buffer) });
     Object.assign(mcu.peripherals[WATCHDOG], { onWatchdogTrigger: () => this.watchdogReset() });
+    mcu.sram.set(noise(mcu.sram.length));
     mcu.core.PC = XIP_BASE;
 
     this.typed = [];

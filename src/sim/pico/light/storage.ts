@@ -130,5 +130,6 @@ function fsModule(cpu: Processor, files: Map<string, Buffer>, device: BlockDevic
       files.delete(name);
     },
   };
-  return { __lookup: () => volume };
+  const lookUp = (): void => cpu.spend(LOOKUP_US);
+  return { __lookup: () => volume, mount: lookUp, unmount: lookUp };
 }

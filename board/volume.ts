@@ -1,0 +1,26 @@
+/**
+ * Kaluma 1.2.1 takes littlefs's configuration from `malloc` and never sets its `metadata_max`. Unless that happens to be
+ * zero, littlefs writes past the end of a full directory block, into whichever file has the next one. So the file system
+ * is mounted again, in memory that is known to be zero.
+ */
+
+const fs = require('fs');
+
+/** The size of what Kaluma allocates for a volume. */
+const HANDLE_BYTES = 216;
+/** Kaluma counts sectors from its storage area, which has four; the script has 128. */
+const FIRST_SECTOR = 132;
+const SECTOR_COUNT = 128;
+
+/** The littlefs under `fs`. Going to it directly saves a millisecond a path, and garbage at every read. */
+// eslint-disable-next-line no-useless-assignment -- the old one must not be collected yet, or its memory is used again
+export let volume = fs.__lookup('/');
+fs.unmount('/');
+
+// `atob` allocates as much, fills it with zeros, finds too much padding and frees it. So it is what `malloc` gives next.
+// The first call may grow the heap, after which another place may be preferred.
+const zeros = `${'A'.repeat((HANDLE_BYTES / 3) * 4 - 3)}===`;
+atob(zeros);
+atob(zeros);
+fs.mount('/', new (require('flash').Flash)(FIRST_SECTOR, SECTOR_COUNT), 'lfs');
+volume = fs.__lookup('/');
