@@ -13,8 +13,7 @@ const FIRST_SECTOR = 132;
 const SECTOR_COUNT = 128;
 
 /** The littlefs under `fs`. Going to it directly saves a millisecond a path, and garbage at every read. */
-// eslint-disable-next-line no-useless-assignment -- the old one must not be collected yet, or its memory is used again
-export let volume = fs.__lookup('/');
+export let volume = fs.__lookup('/'); // Kaluma's own is held until it is replaced, or `malloc` could give its memory again
 fs.unmount('/');
 
 // `atob` allocates as much, fills it with zeros, finds too much padding and frees it. So it is what `malloc` gives next.

@@ -40,7 +40,6 @@ onKaluma(
   async () => {
     const b = await bench(jobOf(`khz = 1000\nlog_full = "drop-oldest"\n${SERIAL}`), { emulator: FULL_PICO.files });
     const large = jobOf('', { app: program(FLASH, 256 * 1024), device: 'STM32G0B1RE' });
-    b.link.repl.type('.reset'); // with the script gone, Kaluma is quicker
     await writeFile(b, 'job-2', Math.ceil(large.length / 1024), 'new Uint8Array(1024)');
     let count = 0;
     for (const text of fullLog().values()) {
