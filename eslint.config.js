@@ -2,14 +2,18 @@ import js from '@eslint/js';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-/** Each folder of src/ may import only from the folders before it. The first five also run on the dongle. */
-const PORTABLE = ['bus', 'bootloader', 'job', 'programmer', 'station'];
-const LAYERS = [...PORTABLE, 'firmware', 'devices', 'pack', 'link', 'sim', 'cli'];
+/** Each folder may import only from those before it: in src/, and inside its two lowest layers. */
+const LAYERS = ['dongle', 'host', 'sim', 'cli'];
+const INNER_LAYERS = {
+  dongle: ['bus', 'bootloader', 'job', 'programmer', 'station'],
+  host: ['firmware', 'devices', 'recipe', 'plan', 'pack', 'link'],
+};
 
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
 const folders = (names, message) => ({ regex: `^(\\.\\./)+(src/)?(${[...names, 'board'].join('|')})/`, message });
-const packages = { regex: '^[^.]|input-error', message: 'Code on the dongle has no dependencies.' };
-const later = (layer) => folders(LAYERS.slice(LAYERS.indexOf(layer) + 1), 'Imports point towards bus/.');
+const after = (name, names) => folders(names.slice(names.indexOf(name) + 1), `Imports point towards ${names[0]}/.`);
+const packages = { regex: '^[^.]', message: 'Code on the dongle has no dependencies.' };
+const limitsOf = (layer) => [after(layer, LAYERS), ...(layer === 'dongle' ? [packages] : [])];
 
 export default ts.config(
   { ignores: ['dist'] },
@@ -25,11 +29,17 @@ export default ts.config(
       '@typescript-eslint/no-unsafe-enum-comparison': 'off',
     },
   },
-  LAYERS.map((layer) => forbid([`src/${layer}/**`], later(layer), ...(PORTABLE.includes(layer) ? [packages] : []))),
-  forbid(['board/*.ts'], later('station'), packages),
+  LAYERS.map((layer) => forbid([`src/${layer}/**`], ...limitsOf(layer))),
+  Object.entries(INNER_LAYERS).flatMap(([layer, inner]) =>
+    inner.map((name) => forbid([`src/${layer}/${name}/**`], ...limitsOf(layer), after(name, inner))),
+  ),
+  forbid(['board/*.ts'], ...limitsOf('dongle')),
   { files: ['board/*.ts'], rules: { '@typescript-eslint/no-require-imports': 'off' } }, // how Kaluma loads its modules
   forbid(
     ['src/sim/stm32/**'],
-    folders([...PORTABLE, 'pack', 'link', 'cli'], 'The simulated target shares no code with the programmer.'),
+    folders(
+      ['dongle', 'host/(recipe|plan|pack|link)', 'cli'],
+      'The simulated target shares no code with the programmer.',
+    ),
   ),
 );

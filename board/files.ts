@@ -1,5 +1,5 @@
-import { damaged } from '../src/job/job.js';
-import type { Files } from '../src/station/platform.js';
+import { damaged } from '../src/dongle/job/job.js';
+import type { Files } from '../src/dongle/station/platform.js';
 import { rawReader } from './raw-file.js';
 import { volume } from './volume.js';
 

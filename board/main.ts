@@ -1,7 +1,7 @@
 /** The bundle's entry point: Kaluma's API as a `Platform`, and a station on it. */
-import { Console } from '../src/station/console.js';
-import type { Terminal } from '../src/station/platform.js';
-import { Station, TICK_MS } from '../src/station/station.js';
+import { Console } from '../src/dongle/station/console.js';
+import type { Terminal } from '../src/dongle/station/platform.js';
+import { Station, TICK_MS } from '../src/dongle/station/station.js';
 import { files } from './files.js';
 import { loadPio } from './pio.js';
 import { scriptArea } from './script-area.js';

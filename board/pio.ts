@@ -1,5 +1,5 @@
-import { mov, PULL, PUSH, Reg } from '../src/bus/pio-assembly.js';
-import { type PioBlock, type StateMachine, SYSTEM_KHZ } from '../src/bus/port.js';
+import { mov, PULL, PUSH, Reg } from '../src/dongle/bus/pio-assembly.js';
+import { type PioBlock, type StateMachine, SYSTEM_KHZ } from '../src/dongle/bus/port.js';
 import { restart } from './watchdog.js';
 
 const rp2 = process.binding('rp2');

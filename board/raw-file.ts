@@ -1,4 +1,4 @@
-import { BLOCK_BYTES } from '../src/station/stored.js';
+import { BLOCK_BYTES } from '../src/dongle/station/stored.js';
 import { scriptArea } from './script-area.js';
 
 /**

@@ -1,4 +1,4 @@
-import type { ScriptArea } from '../src/station/platform.js';
+import type { ScriptArea } from '../src/dongle/station/platform.js';
 
 /** Kaluma counts sectors from its storage area, which has four. */
 const SCRIPT_SECTOR = 4;

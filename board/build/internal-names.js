@@ -3,13 +3,13 @@ import ts from 'typescript';
 /** These declare every name that Kaluma, a stored file or the console can see. */
 const BOUNDARY = [
   'board/kaluma.d.ts',
-  'src/bus/failure.ts',
-  'src/bus/pio-config.ts',
-  'src/job/manifest.ts',
-  'src/programmer/outcome.ts',
-  'src/station/messages.ts',
-  'src/station/records.ts',
-  'src/station/settings.ts',
+  'src/dongle/bus/failure.ts',
+  'src/dongle/bus/pio-config.ts',
+  'src/dongle/job/manifest.ts',
+  'src/dongle/programmer/outcome.ts',
+  'src/dongle/station/messages.ts',
+  'src/dongle/station/records.ts',
+  'src/dongle/station/settings.ts',
 ];
 
 /** The classes whose members are looked up for every frame. */

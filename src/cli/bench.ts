@@ -1,11 +1,11 @@
 /** The board in front of a dongle. Every bench command is a few small jobs, streamed to it. */
 import type { Command } from 'commander';
-import { ERASE_TIMEOUT_MS } from '../bootloader/protocol.js';
-import { deviceById, findPart, type Part, type Range } from '../devices/index.js';
-import { DongleError } from '../dongle-error.js';
-import { hexAddress } from '../format.js';
-import { InputError } from '../input-error.js';
-import type { Dongle, DongleEvent } from '../link/dongle.js';
+import { ERASE_TIMEOUT_MS } from '../dongle/bootloader/protocol.js';
+import { deviceById, findPart, type Part, type Range } from '../host/devices/index.js';
+import { DongleError } from '../host/dongle-error.js';
+import { hexAddress } from '../host/format.js';
+import { InputError } from '../host/input-error.js';
+import type { Dongle, DongleEvent } from '../host/link/dongle.js';
 import {
   benchPlan,
   type BenchSettings,
@@ -17,11 +17,11 @@ import {
   type LoadedJob,
   loadJob,
   type Plan,
-} from '../pack/index.js';
-import { flashOf } from '../pack/memory.js';
-import { extentOf, widen } from '../pack/ranges.js';
-import type { Identity } from '../programmer/outcome.js';
-import type { RunResult } from '../station/messages.js';
+} from '../host/pack/index.js';
+import { flashOf } from '../host/plan/memory.js';
+import { extentOf, widen } from '../host/recipe/ranges.js';
+import type { Identity } from '../dongle/programmer/outcome.js';
+import type { RunResult } from '../dongle/station/messages.js';
 import { addDongleOptions, type DongleOptions, withDongle } from './connect.js';
 import { explain } from './explain.js';
 import { addExamples } from './help.js';

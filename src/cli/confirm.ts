@@ -1,5 +1,5 @@
 import { createInterface } from 'node:readline';
-import { InputError } from '../input-error.js';
+import { InputError } from '../host/input-error.js';
 
 /** Returns only if the user has agreed, at the terminal or with --yes. `what` is a clause: "this erases all of flash". */
 export async function confirm(what: string, { yes }: { yes?: boolean }): Promise<void> {

@@ -1,10 +1,10 @@
 /** How a command gets to a dongle, real or simulated, and leaves it as it found it. */
 import { type Command, Option } from 'commander';
-import { InputError } from '../input-error.js';
-import { Dongle, Refusal } from '../link/dongle.js';
-import { greet, type Greeting, statusOf } from '../link/handshake.js';
-import { Repl } from '../link/repl.js';
-import type { Status } from '../station/messages.js';
+import { InputError } from '../host/input-error.js';
+import { Dongle, Refusal } from '../host/link/dongle.js';
+import { greet, type Greeting, statusOf } from '../host/link/handshake.js';
+import { Repl } from '../host/link/repl.js';
+import type { Status } from '../dongle/station/messages.js';
 import { explain } from './explain.js';
 import { faultOption } from './fault-option.js';
 
@@ -70,6 +70,6 @@ async function open(options: DongleOptions): Promise<Opened> {
   if ((options.sim ?? options.simState) !== undefined) return (await import('./sim-state.js')).openSimulated(options);
   if (options.fault) throw new InputError('usage', '--fault is for a simulated board', 'Add --sim <part>.');
   if (options.port === '') throw new InputError('usage', '--port is empty', 'Name a port, or leave it out.');
-  const { openSerialPort } = await import('../link/serial-port.js');
+  const { openSerialPort } = await import('../host/link/serial-port.js');
   return { dongle: new Dongle(new Repl(await openSerialPort(options.port))) };
 }

@@ -1,12 +1,12 @@
 /** The words for a failure, of which the dongle gives only the facts. */
-import type { FailureCode } from '../bus/failure.js';
-import { type Device, deviceById, type Part } from '../devices/index.js';
-import { DongleError } from '../dongle-error.js';
-import { byteSize, hex, hexAddress, plural } from '../format.js';
-import type { Target } from '../job/manifest.js';
-import type { RunError } from '../programmer/outcome.js';
-import { blinksFor } from '../station/blink-codes.js';
-import type { RunResult } from '../station/messages.js';
+import type { FailureCode } from '../dongle/bus/failure.js';
+import { type Device, deviceById, type Part } from '../host/devices/index.js';
+import { DongleError } from '../host/dongle-error.js';
+import { byteSize, hex, hexAddress, plural } from '../host/format.js';
+import type { Target } from '../dongle/job/manifest.js';
+import type { RunError } from '../dongle/programmer/outcome.js';
+import { blinksFor } from '../dongle/station/blink-codes.js';
+import type { RunResult } from '../dongle/station/messages.js';
 import { commandName, deviceFlag, deviceNamed, productName } from './names.js';
 import { printable } from './output.js';
 

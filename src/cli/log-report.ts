@@ -1,6 +1,6 @@
 /** What a log adds up to, and how `tapflash log` shows it. */
-import { hexAddress, plural } from '../format.js';
-import type { LogRecord, RunLog } from '../link/log.js';
+import { hexAddress, plural } from '../host/format.js';
+import type { LogRecord, RunLog } from '../host/link/log.js';
 import { duration, table } from './output.js';
 
 export interface LogSummary {

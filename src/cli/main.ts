@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { DongleError } from '../dongle-error.js';
-import { InputError } from '../input-error.js';
+import { DongleError } from '../host/dongle-error.js';
+import { InputError } from '../host/input-error.js';
 import { registerConfig } from './commands/config.js';
 import { registerCounters } from './commands/counters.js';
 import { registerCrc } from './commands/crc.js';

@@ -1,9 +1,9 @@
 /** What messages call things. */
-import { type Device, deviceById, findPart, flashSizes } from '../devices/index.js';
-import { hex } from '../format.js';
-import { InputError } from '../input-error.js';
-import { jobId, type LoadedJob } from '../pack/index.js';
-import type { JobSummary } from '../station/messages.js';
+import { type Device, deviceById, findPart, flashSizes } from '../host/devices/index.js';
+import { hex } from '../host/format.js';
+import { InputError } from '../host/input-error.js';
+import { jobId, type LoadedJob } from '../host/pack/index.js';
+import type { JobSummary } from '../dongle/station/messages.js';
 
 const COMMANDS: Record<number, string | undefined> = {
   0x00: 'Get',

@@ -1,6 +1,6 @@
 import { accessSync, constants, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { InputError } from '../input-error.js';
+import { InputError } from '../host/input-error.js';
 import { cannotWrite } from './output.js';
 
 /** Refuses, before any long work, a path that cannot be written or that is one of the inputs. */

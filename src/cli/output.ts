@@ -1,7 +1,7 @@
 /** Everything that a command prints ends here: text for people, or exactly one JSON object. */
 import type { Command } from 'commander';
-import type { DongleError } from '../dongle-error.js';
-import { InputError } from '../input-error.js';
+import type { DongleError } from '../host/dongle-error.js';
+import { InputError } from '../host/input-error.js';
 
 /** Control characters, and those that reverse the direction of text. */
 const UNPRINTABLE = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;

@@ -1,5 +1,5 @@
-import type { DongleEvent } from '../link/dongle.js';
-import type { Phase } from '../programmer/outcome.js';
+import type { DongleEvent } from '../host/link/dongle.js';
+import type { Phase } from '../dongle/programmer/outcome.js';
 
 const BAR_CELLS = 30;
 const CLEAR_LINE = '\r\x1b[K';

@@ -1,9 +1,9 @@
 /** The flags that say how a dongle is wired, for `config` and `uf2`. */
 import { type Command, Option } from 'commander';
-import { InputError } from '../input-error.js';
-import type { Manifest } from '../job/manifest.js';
-import { suggest } from '../pack/suggest.js';
-import { DEFAULT_PINS, DEFAULT_SETTINGS, type PinName, type Settings } from '../station/settings.js';
+import { InputError } from '../host/input-error.js';
+import type { Manifest } from '../dongle/job/manifest.js';
+import { suggest } from '../host/suggest.js';
+import { DEFAULT_PINS, DEFAULT_SETTINGS, type PinName, type Settings } from '../dongle/station/settings.js';
 import { repeated } from './job-options.js';
 import { jobName } from './names.js';
 import { table } from './output.js';

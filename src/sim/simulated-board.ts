@@ -1,6 +1,6 @@
-import { Failure } from '../bus/failure.js';
-import type { I2cBus } from '../bus/i2c.js';
-import { findPart } from '../devices/index.js';
+import { Failure } from '../dongle/bus/failure.js';
+import type { I2cBus } from '../dongle/bus/i2c.js';
+import { findPart } from '../host/devices/index.js';
 import { MS, US } from './clock.js';
 import { Rig } from './rig.js';
 import { type I2cOutcome, I2cTimingMonitor, IdealI2cController, Stm32 } from './stm32/index.js';

@@ -1,10 +1,10 @@
-import { Dongle, parseMessage } from '../link/dongle.js';
-import type { Port } from '../link/port.js';
-import { Repl } from '../link/repl.js';
-import { readBundle } from '../pack/bundle.js';
-import { PICO_FLASH_BYTES } from '../pack/uf2.js';
-import type { RunResult } from '../station/messages.js';
-import { DEFAULT_SETTINGS, type PinName, type Settings } from '../station/settings.js';
+import { Dongle, parseMessage } from '../host/link/dongle.js';
+import type { Port } from '../host/link/port.js';
+import { Repl } from '../host/link/repl.js';
+import { readBundle } from '../host/pack/bundle.js';
+import { PICO_FLASH_BYTES } from '../host/pack/uf2.js';
+import type { RunResult } from '../dongle/station/messages.js';
+import { DEFAULT_SETTINGS, type PinName, type Settings } from '../dongle/station/settings.js';
 import { MS, SECOND } from './clock.js';
 import type { EmulatorFiles } from './pico/emulator-files.js';
 import { FullPico } from './pico/full-pico.js';

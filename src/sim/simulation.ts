@@ -1,10 +1,10 @@
-import { findPart, type Part } from '../devices/index.js';
-import { decodeJob, type DecodedJob } from '../pack/index.js';
-import { readBundle } from '../pack/bundle.js';
-import { dongleRuns, PICO_FLASH_BYTES } from '../pack/uf2.js';
-import { XIP_BASE } from '../pack/uf2-kaluma.js';
-import type { RunResult } from '../station/messages.js';
-import { DEFAULT_SETTINGS, type Settings } from '../station/settings.js';
+import { findPart, type Part } from '../host/devices/index.js';
+import { decodeJob, type DecodedJob } from '../host/pack/index.js';
+import { readBundle } from '../host/pack/bundle.js';
+import { dongleRuns, PICO_FLASH_BYTES } from '../host/pack/uf2.js';
+import { XIP_BASE } from '../host/pack/uf2-kaluma.js';
+import type { RunResult } from '../dongle/station/messages.js';
+import { DEFAULT_SETTINGS, type Settings } from '../dongle/station/settings.js';
 import { MS } from './clock.js';
 import { Rig } from './rig.js';
 import { type DongleOptions, SimulatedDongle } from './simulated-dongle.js';

@@ -3,9 +3,9 @@
 // Every run is a process of its own, so the time includes the JIT's warm-up, as it does for a user.
 import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
-import { imageBytes, readFirmware, toIntelHex } from '../../src/firmware/index.js';
-import { byteSize } from '../../src/format.js';
-import { dfuSe } from '../firmware/dfuse-writer.js';
+import { imageBytes, readFirmware, toIntelHex } from '../../src/host/firmware/index.js';
+import { byteSize } from '../../src/host/format.js';
+import { dfuSe } from '../host/firmware/dfuse-writer.js';
 import { scratch } from '../support/files.js';
 import { randomBytes, seeded } from '../support/random.js';
 import { measureApart, median } from './apart.js';

@@ -2,9 +2,9 @@
 //   node --import tsx test/bench/pack.ts
 // Every run is a process of its own, so the time includes the JIT's warm-up, as it does for a user.
 import { cpus } from 'node:os';
-import { toIntelHex } from '../../src/firmware/index.js';
-import { byteSize } from '../../src/format.js';
-import { loadJob } from '../../src/pack/index.js';
+import { toIntelHex } from '../../src/host/firmware/index.js';
+import { byteSize } from '../../src/host/format.js';
+import { loadJob } from '../../src/host/pack/index.js';
 import { scratch } from '../support/files.js';
 import { randomBytes } from '../support/random.js';
 import { measureApart, median } from './apart.js';

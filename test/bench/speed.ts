@@ -1,8 +1,8 @@
 // The figures of docs/performance.md, on real Kaluma in simulated time:  npm run bench -- [--slowdown N] [part of a title]...
 import { parseArgs } from 'node:util';
-import { findPart } from '../../src/devices/index.js';
-import { readBundle } from '../../src/pack/bundle.js';
-import { encodeJob, floorMs, planJob, type Recipe, recipeFor } from '../../src/pack/index.js';
+import { findPart } from '../../src/host/devices/index.js';
+import { readBundle } from '../../src/host/pack/bundle.js';
+import { encodeJob, floorMs, planJob, type Recipe, recipeFor } from '../../src/host/pack/index.js';
 import { MS, SECOND } from '../../src/sim/clock.js';
 import { readEmulatorFiles } from '../../src/sim/pico/emulator-files.js';
 import { Rig } from '../../src/sim/rig.js';

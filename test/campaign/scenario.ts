@@ -1,7 +1,14 @@
-import { DEVICES, optionFields, optionPatch, pagesOf, type Part, writeProtection } from '../../src/devices/index.js';
-import { InputError } from '../../src/input-error.js';
-import { encodeJob, planJob, type Recipe, recipeFor } from '../../src/pack/index.js';
-import { DEFAULT_PINS } from '../../src/station/settings.js';
+import {
+  DEVICES,
+  optionFields,
+  optionPatch,
+  pagesOf,
+  type Part,
+  writeProtection,
+} from '../../src/host/devices/index.js';
+import { InputError } from '../../src/host/input-error.js';
+import { encodeJob, planJob, type Recipe, recipeFor } from '../../src/host/pack/index.js';
+import { DEFAULT_PINS } from '../../src/dongle/station/settings.js';
 import { randomBytes, seeded } from '../support/random.js';
 
 export function dice(seed: number) {

@@ -3,8 +3,8 @@ import { existsSync, readFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
 import { Bench } from '../../src/cli/bench.js';
 import { Progress } from '../../src/cli/progress.js';
-import { DEVICES, findPart, writeProtectedRanges } from '../../src/devices/index.js';
-import { FLASH, program } from '../pack/helpers.js';
+import { DEVICES, findPart, writeProtectedRanges } from '../../src/host/devices/index.js';
+import { FLASH, program } from '../host/plan/helpers.js';
 import { suite, tool } from '../support/suite.js';
 import { bench, fails, json, passes } from './in-process.js';
 

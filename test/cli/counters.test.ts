@@ -1,5 +1,5 @@
 import * as assert from 'uvu/assert';
-import { jobOf, ROWS, rowsCsv, SERIAL } from '../station/bench.js';
+import { jobOf, ROWS, rowsCsv, SERIAL } from '../dongle/station/bench.js';
 import { suite } from '../support/suite.js';
 import { bench, fails, text } from './in-process.js';
 

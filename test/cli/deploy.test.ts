@@ -1,8 +1,8 @@
 import * as assert from 'uvu/assert';
-import { readBundle } from '../../src/pack/bundle.js';
-import { SHELF_HEADER_POSITION } from '../../src/station/shelf.js';
-import { dropUf2 } from '../link/boot-rom.js';
-import { FLASH, program } from '../pack/helpers.js';
+import { readBundle } from '../../src/host/pack/bundle.js';
+import { SHELF_HEADER_POSITION } from '../../src/dongle/station/shelf.js';
+import { dropUf2 } from '../host/link/boot-rom.js';
+import { FLASH, program } from '../host/plan/helpers.js';
 import { BLINKY } from '../support/cli.js';
 import { suite } from '../support/suite.js';
 import { bench, text } from './in-process.js';

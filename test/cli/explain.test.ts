@@ -5,15 +5,15 @@ import * as assert from 'uvu/assert';
 import { explain } from '../../src/cli/explain.js';
 import { deviceFlag } from '../../src/cli/names.js';
 import { Progress } from '../../src/cli/progress.js';
-import { DEVICES, findPart, flashSizes } from '../../src/devices/index.js';
-import { newOutcome } from '../../src/programmer/outcome.js';
-import { blinksFor } from '../../src/station/blink-codes.js';
+import { DEVICES, findPart, flashSizes } from '../../src/host/devices/index.js';
+import { newOutcome } from '../../src/dongle/programmer/outcome.js';
+import { blinksFor } from '../../src/dongle/station/blink-codes.js';
 import { ROOT } from '../support/files.js';
 import { suite } from '../support/suite.js';
 
 const test = suite('messages');
 
-const CODES = [...readFileSync(join(ROOT, 'src/bus/failure.ts'), 'utf8').matchAll(/^ {2}\| '(.+)'/gm)].map(
+const CODES = [...readFileSync(join(ROOT, 'src/dongle/bus/failure.ts'), 'utf8').matchAll(/^ {2}\| '(.+)'/gm)].map(
   (match) => match[1],
 );
 

@@ -21,8 +21,8 @@ import { registerSimulate } from '../../src/cli/commands/simulate.js';
 import { registerSpecial } from '../../src/cli/commands/special.js';
 import { registerUf2 } from '../../src/cli/commands/uf2.js';
 import { printFailure } from '../../src/cli/output.js';
-import { DongleError } from '../../src/dongle-error.js';
-import { InputError } from '../../src/input-error.js';
+import { DongleError } from '../../src/host/dongle-error.js';
+import { InputError } from '../../src/host/input-error.js';
 import { jsonOf, type Ran } from '../support/cli.js';
 import { scratch } from '../support/files.js';
 

@@ -1,16 +1,16 @@
 import { join } from 'node:path';
 import * as assert from 'uvu/assert';
 import { registerInspect } from '../../src/cli/commands/inspect.js';
-import { DEVICES } from '../../src/devices/index.js';
-import { toIntelHex } from '../../src/firmware/index.js';
-import { APP_HEX, data, FLASH, run } from '../pack/helpers.js';
+import { DEVICES } from '../../src/host/devices/index.js';
+import { toIntelHex } from '../../src/host/firmware/index.js';
+import { APP_HEX, data, FLASH, run } from '../host/plan/helpers.js';
 import { ROOT, scratch } from '../support/files.js';
 import { suite } from '../support/suite.js';
 
 const test = suite('tapflash inspect');
 
 const inspect = (...args: string[]) => run(registerInspect, 'inspect', ...args).stdout;
-const fixture = (name: string) => join(ROOT, 'test/pack/fixtures', name);
+const fixture = (name: string) => join(ROOT, 'test/host/pack/fixtures', name);
 
 test('it draws what is written, erased, kept and untouched', () => {
   const path = scratch({

@@ -1,5 +1,5 @@
 import * as assert from 'uvu/assert';
-import { jobOf, macOf, ROWS, rowsCsv, SERIAL, serialIn } from '../station/bench.js';
+import { jobOf, macOf, ROWS, rowsCsv, SERIAL, serialIn } from '../dongle/station/bench.js';
 import { tapflash } from '../support/cli.js';
 import { suite } from '../support/suite.js';
 import { bench, fails, text } from './in-process.js';

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
-import { FLASH, program } from '../pack/helpers.js';
+import { FLASH, program } from '../host/plan/helpers.js';
 import { BLINKY } from '../support/cli.js';
 import { FULL_PICO } from '../support/emulator.js';
 import { scratch } from '../support/files.js';

@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
-import { dropUf2 } from '../link/boot-rom.js';
-import { desk } from '../link/desk.js';
-import { data, FLASH, program } from '../pack/helpers.js';
+import { dropUf2 } from '../host/link/boot-rom.js';
+import { desk } from '../host/link/desk.js';
+import { data, FLASH, program } from '../host/plan/helpers.js';
 import { FULL_PICO } from '../support/emulator.js';
 import { scratch } from '../support/files.js';
 import { suite } from '../support/suite.js';

@@ -1,4 +1,4 @@
-import { InputError } from '../../src/input-error.js';
+import { InputError } from '../../src/host/input-error.js';
 import { type EmulatorFiles, readEmulatorFiles } from '../../src/sim/pico/emulator-files.js';
 import type { Need } from './suite.js';
 

@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
-import { dfuSe } from '../firmware/dfuse-writer.js';
+import { dfuSe } from '../host/firmware/dfuse-writer.js';
 import { scratch } from './files.js';
 import { randomBytes } from './random.js';
 import { tool } from './suite.js';

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Command } from 'commander';
-import { reload, statusOf } from '../../link/handshake.js';
+import { reload, statusOf } from '../../host/link/handshake.js';
 import { addDongleOptions, type DongleOptions, withDongle } from '../connect.js';
 import { addExamples } from '../help.js';
 import { printResult } from '../output.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { InputError } from '../../input-error.js';
-import type { Counter } from '../../station/messages.js';
+import { InputError } from '../../host/input-error.js';
+import type { Counter } from '../../dongle/station/messages.js';
 import { confirm } from '../confirm.js';
 import { addDongleOptions, type DongleOptions, withDongle } from '../connect.js';
 import { printResult, table } from '../output.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { DEVICES, findDevices, flashSizes, pagesOf, type Device, type Layout } from '../../devices/index.js';
-import { byteSize, hex, hexAddress } from '../../format.js';
+import { DEVICES, findDevices, flashSizes, pagesOf, type Device, type Layout } from '../../host/devices/index.js';
+import { byteSize, hex, hexAddress } from '../../host/format.js';
 import { printResult } from '../output.js';
 
 const COLUMNS = 100;

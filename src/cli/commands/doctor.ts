@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { DongleError } from '../../dongle-error.js';
-import { byteSize } from '../../format.js';
-import { type Dongle, Refusal } from '../../link/dongle.js';
-import { type Greeting, statusOf } from '../../link/handshake.js';
-import { isLaterVersion, readBundle } from '../../pack/bundle.js';
-import type { Status } from '../../station/messages.js';
-import type { Settings } from '../../station/settings.js';
+import { DongleError } from '../../host/dongle-error.js';
+import { byteSize } from '../../host/format.js';
+import { type Dongle, Refusal } from '../../host/link/dongle.js';
+import { type Greeting, statusOf } from '../../host/link/handshake.js';
+import { isLaterVersion, readBundle } from '../../host/pack/bundle.js';
+import type { Status } from '../../dongle/station/messages.js';
+import type { Settings } from '../../dongle/station/settings.js';
 import { addBenchOptions, Bench, type BenchOptions, type Found } from '../bench.js';
 import { withKaluma } from '../connect.js';
 import { explain } from '../explain.js';

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
-import type { Range } from '../../devices/index.js';
-import { plural } from '../../format.js';
-import { planJob, recipeFor } from '../../pack/index.js';
-import { join, rangeText, subtract } from '../../pack/ranges.js';
-import { range } from '../../pack/recipe-file/values.js';
+import type { Range } from '../../host/devices/index.js';
+import { plural } from '../../host/format.js';
+import { planJob, recipeFor } from '../../host/pack/index.js';
+import { join, rangeText, subtract } from '../../host/recipe/ranges.js';
+import { range } from '../../host/recipe/values.js';
 import { addBenchOptions, allOfFlash, type BenchOptions, withBench } from '../bench.js';
 import { confirm } from '../confirm.js';
 import { asInRecipe, repeated } from '../job-options.js';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { DongleError } from '../../dongle-error.js';
-import { hexAddress } from '../../format.js';
-import { InputError } from '../../input-error.js';
+import { DongleError } from '../../host/dongle-error.js';
+import { hexAddress } from '../../host/format.js';
+import { InputError } from '../../host/input-error.js';
 import { addBenchOptions, type BenchOptions, withBench } from '../bench.js';
 import { wholeNumber } from '../job-options.js';
 import { printResult } from '../output.js';

@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
 import type { Command } from 'commander';
-import { findPart } from '../../devices/index.js';
-import { sourceOf } from '../../firmware/index.js';
-import { hexAddress } from '../../format.js';
-import { nameAfter, recipeTemplate } from '../../pack/index.js';
+import { findPart } from '../../host/devices/index.js';
+import { sourceOf } from '../../host/firmware/index.js';
+import { hexAddress } from '../../host/format.js';
+import { nameAfter, recipeTemplate } from '../../host/pack/index.js';
 import { cannotWrite, printResult } from '../output.js';
 
 const EXAMPLE_FILE = 'firmware.hex';

@@ -1,7 +1,15 @@
 import type { Command } from 'commander';
-import { byteSize, hex, hexRange, plural } from '../../format.js';
-import type { SerialPlan, UnitPlan } from '../../job/manifest.js';
-import { floorMs, type JobFlags, jobId, type LoadedJob, loadJob, summarise, type Summary } from '../../pack/index.js';
+import { byteSize, hex, hexRange, plural } from '../../host/format.js';
+import type { SerialPlan, UnitPlan } from '../../dongle/job/manifest.js';
+import {
+  floorMs,
+  type JobFlags,
+  jobId,
+  type LoadedJob,
+  loadJob,
+  summarise,
+  type Summary,
+} from '../../host/pack/index.js';
 import { drawFlashMap } from '../flash-map.js';
 import { addJobOptions, jobFlagsOf } from '../job-options.js';
 import { jobFacts, jobName } from '../names.js';

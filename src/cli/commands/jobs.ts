@@ -1,7 +1,7 @@
 import { Argument, type Command } from 'commander';
-import { byteSize } from '../../format.js';
-import { InputError } from '../../input-error.js';
-import type { JobSummary, Status } from '../../station/messages.js';
+import { byteSize } from '../../host/format.js';
+import { InputError } from '../../host/input-error.js';
+import type { JobSummary, Status } from '../../dongle/station/messages.js';
 import { addDongleOptions, type DongleOptions, withDongle } from '../connect.js';
 import { addExamples } from '../help.js';
 import { jobName } from '../names.js';

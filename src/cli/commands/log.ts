@@ -1,9 +1,9 @@
 import { closeSync, fsyncSync, openSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Command } from 'commander';
-import { plural } from '../../format.js';
-import { InputError } from '../../input-error.js';
-import { readLog } from '../../link/log.js';
+import { plural } from '../../host/format.js';
+import { InputError } from '../../host/input-error.js';
+import { readLog } from '../../host/link/log.js';
 import { addDongleOptions, type DongleOptions, withDongle } from '../connect.js';
 import { BYTE_ORDER_MARK, logCsv } from '../log-csv.js';
 import { logReport, summariseLog } from '../log-report.js';

@@ -1,10 +1,10 @@
 /** `protect` and `unprotect`. */
 import type { Command } from 'commander';
-import type { Range } from '../../devices/index.js';
-import { InputError } from '../../input-error.js';
-import { readProtectStep, writeProtectStep, writeUnprotectStep } from '../../pack/index.js';
-import { rangeText } from '../../pack/ranges.js';
-import { range } from '../../pack/recipe-file/values.js';
+import type { Range } from '../../host/devices/index.js';
+import { InputError } from '../../host/input-error.js';
+import { readProtectStep, writeProtectStep, writeUnprotectStep } from '../../host/pack/index.js';
+import { rangeText } from '../../host/recipe/ranges.js';
+import { range } from '../../host/recipe/values.js';
 import { addBenchOptions, type BenchOptions, withBench } from '../bench.js';
 import { confirm } from '../confirm.js';
 import { explain } from '../explain.js';

@@ -1,9 +1,9 @@
 import { type Command, Option } from 'commander';
-import type { Range } from '../../devices/index.js';
-import { flatten, imageBytes, type Run, toIntelHex } from '../../firmware/index.js';
-import { byteSize } from '../../format.js';
-import { between, endOf, rangeOf, rangeText } from '../../pack/ranges.js';
-import { range } from '../../pack/recipe-file/values.js';
+import type { Range } from '../../host/devices/index.js';
+import { flatten, imageBytes, type Run, toIntelHex } from '../../host/firmware/index.js';
+import { byteSize } from '../../host/format.js';
+import { between, endOf, rangeOf, rangeText } from '../../host/recipe/ranges.js';
+import { range } from '../../host/recipe/values.js';
 import { addBenchOptions, allOfFlash, type BenchOptions, withBench } from '../bench.js';
 import { asInRecipe } from '../job-options.js';
 import { printResult } from '../output.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { DongleError } from '../../dongle-error.js';
+import { DongleError } from '../../host/dongle-error.js';
 import { addDongleOptions, type DongleOptions, withDongle } from '../connect.js';
 import { addExamples } from '../help.js';
 import { printResult } from '../output.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { PHASES } from '../../programmer/outcome.js';
-import type { RunResult } from '../../station/messages.js';
+import { PHASES } from '../../dongle/programmer/outcome.js';
+import type { RunResult } from '../../dongle/station/messages.js';
 import { addDongleOptions, type DongleOptions, withDongle } from '../connect.js';
 import { explain } from '../explain.js';
 import { jobName } from '../names.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { I3C_READ_BYTES } from '../../bus/i3c.js';
-import { bytes } from '../../pack/recipe-file/values.js';
+import { I3C_READ_BYTES } from '../../dongle/bus/i3c.js';
+import { bytes } from '../../host/recipe/values.js';
 import { addBenchOptions, type BenchOptions, withBench } from '../bench.js';
 import { asInRecipe, wholeNumber } from '../job-options.js';
 import { printResult, table } from '../output.js';

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { byteSize } from '../../format.js';
-import { InputError } from '../../input-error.js';
-import { readBundle } from '../../pack/bundle.js';
-import { type Input, type JobFlags, type LoadedJob, loadJob, readInput } from '../../pack/index.js';
-import { dongleUf2, PICO_FLASH_BYTES } from '../../pack/uf2.js';
-import { readKaluma } from '../../pack/uf2-kaluma.js';
-import { DEFAULT_SETTINGS } from '../../station/settings.js';
+import { byteSize } from '../../host/format.js';
+import { InputError } from '../../host/input-error.js';
+import { readBundle } from '../../host/pack/bundle.js';
+import { type Input, type JobFlags, type LoadedJob, loadJob, readInput } from '../../host/pack/index.js';
+import { dongleUf2, PICO_FLASH_BYTES } from '../../host/pack/uf2.js';
+import { readKaluma } from '../../host/pack/uf2-kaluma.js';
+import { DEFAULT_SETTINGS } from '../../dongle/station/settings.js';
 import { addExamples } from '../help.js';
 import { addJobOptions, jobFlagsOf } from '../job-options.js';
 import { jobFacts, jobName } from '../names.js';

@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { readInputFile } from '../../firmware/index.js';
-import { InputError } from '../../input-error.js';
-import { readKaluma } from '../../pack/uf2-kaluma.js';
+import { readInputFile } from '../../host/firmware/index.js';
+import { InputError } from '../../host/input-error.js';
+import { readKaluma } from '../../host/pack/uf2-kaluma.js';
 
 const BOOTROM_BYTES = 16 * 1024;
 const BOOTROM_MAGIC = { offset: 0x10, text: 'Mu\x01' };

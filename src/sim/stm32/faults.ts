@@ -1,5 +1,5 @@
 import { closest } from 'fastest-levenshtein';
-import { InputError } from '../../input-error.js';
+import { InputError } from '../../host/input-error.js';
 import { type FaultName, FAULTS, type FaultValue } from './fault-table.js';
 
 interface Syntax {

@@ -1,5 +1,5 @@
-import type { Page, Part } from '../../devices/device.js';
-import { pagesOf } from '../../devices/index.js';
+import type { Page, Part } from '../../host/devices/device.js';
+import { pagesOf } from '../../host/devices/index.js';
 import type { Faults } from './faults.js';
 
 /** The array of cells, without its timing. A write unit can be programmed once between erases, even with all ones. */

@@ -1,5 +1,5 @@
-import type { Device, Part, Probe, Range } from '../../devices/device.js';
-import { layoutConditions } from '../../devices/index.js';
+import type { Device, Part, Probe, Range } from '../../host/devices/device.js';
+import { layoutConditions } from '../../host/devices/index.js';
 import type { Faults } from './faults.js';
 import { Flash } from './flash.js';
 import { OptionBytes } from './option-bytes.js';

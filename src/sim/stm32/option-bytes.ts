@@ -1,4 +1,4 @@
-import type { LayoutCondition, OptionBit, Options } from '../../devices/device.js';
+import type { LayoutCondition, OptionBit, Options } from '../../host/devices/device.js';
 
 /** Any value but those of levels 0 and 2 would do. */
 const RDP_LEVEL_1 = 0xbb;

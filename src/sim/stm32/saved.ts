@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import type { Part } from '../../devices/device.js';
-import { DEVICES } from '../../devices/index.js';
-import { hex } from '../../format.js';
-import { InputError } from '../../input-error.js';
+import type { Part } from '../../host/devices/device.js';
+import { DEVICES } from '../../host/devices/index.js';
+import { hex } from '../../host/format.js';
+import { InputError } from '../../host/input-error.js';
 import type { Memory } from './memory.js';
 
 const SAVED = z.object({

@@ -1,6 +1,6 @@
-import type { Part } from '../../devices/device.js';
-import { byteSize } from '../../format.js';
-import { InputError } from '../../input-error.js';
+import type { Part } from '../../host/devices/device.js';
+import { byteSize } from '../../host/format.js';
+import { InputError } from '../../host/input-error.js';
 import type { Alarm } from '../clock.js';
 import type { Rig } from '../rig.js';
 import { Core, type State } from './core.js';

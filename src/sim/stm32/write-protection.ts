@@ -1,4 +1,4 @@
-import type { Device, OptionBit, Page, ProtectionAreas } from '../../devices/device.js';
+import type { Device, OptionBit, Page, ProtectionAreas } from '../../host/devices/device.js';
 import type { Flash } from './flash.js';
 import type { OptionBytes } from './option-bytes.js';
 

@@ -1,6 +1,6 @@
 import * as assert from 'uvu/assert';
-import type { Part } from '../../../src/devices/device.js';
-import { findPart } from '../../../src/devices/index.js';
+import type { Part } from '../../../src/host/devices/device.js';
+import { findPart } from '../../../src/host/devices/index.js';
 import { MS, SECOND, US } from '../../../src/sim/clock.js';
 import { Rig } from '../../../src/sim/rig.js';
 import { IdealI2cController, Stm32, type Stm32Options } from '../../../src/sim/stm32/index.js';

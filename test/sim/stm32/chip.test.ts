@@ -1,6 +1,6 @@
 import * as assert from 'uvu/assert';
-import { findPart } from '../../../src/devices/index.js';
-import { InputError } from '../../../src/input-error.js';
+import { findPart } from '../../../src/host/devices/index.js';
+import { InputError } from '../../../src/host/input-error.js';
 import { MS } from '../../../src/sim/clock.js';
 import { Rig } from '../../../src/sim/rig.js';
 import { checkFault, Stm32 } from '../../../src/sim/stm32/index.js';

@@ -1,8 +1,8 @@
 // The frames are as AN5927, Open Bootloader and measurements of an STM32H503 (Binho AN0001) have them. The sub-opcodes
 // 0x0102 and 0x0EC0 are the simulator's own.
 import * as assert from 'uvu/assert';
-import { DEVICES, type Part } from '../../../src/devices/index.js';
-import { hex } from '../../../src/format.js';
+import { DEVICES, type Part } from '../../../src/host/devices/index.js';
+import { hex } from '../../../src/host/format.js';
 import { randomBytes } from '../../support/random.js';
 import { suite } from '../../support/suite.js';
 import { BASE, bytesOf, summed, textOf } from './bench.js';

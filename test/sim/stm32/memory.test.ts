@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { DEVICES, findPart, pagesOf, writeProtection } from '../../../src/devices/index.js';
-import { hex } from '../../../src/format.js';
+import { DEVICES, findPart, pagesOf, writeProtection } from '../../../src/host/devices/index.js';
+import { hex } from '../../../src/host/format.js';
 import { MS, US } from '../../../src/sim/clock.js';
 import { randomBytes } from '../../support/random.js';
 import { suite } from '../../support/suite.js';

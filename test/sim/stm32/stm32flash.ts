@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { constants, endianness } from 'node:os';
 import type { Duplex } from 'node:stream';
 import { fileURLToPath } from 'node:url';
-import { hex } from '../../../src/format.js';
+import { hex } from '../../../src/host/format.js';
 import { SECOND, US } from '../../../src/sim/clock.js';
 import type { Rig } from '../../../src/sim/rig.js';
 import { IdealI2cController, type Stm32 } from '../../../src/sim/stm32/index.js';

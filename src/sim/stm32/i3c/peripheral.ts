@@ -1,4 +1,4 @@
-import { hex } from '../../../format.js';
+import { hex } from '../../../host/format.js';
 
 export const BROADCAST = 0x7e;
 

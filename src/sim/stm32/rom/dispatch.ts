@@ -1,4 +1,4 @@
-import { hex } from '../../../format.js';
+import { hex } from '../../../host/format.js';
 import type { FaultName } from '../fault-table.js';
 import * as code from './codes.js';
 import type { Rom } from './rom.js';

@@ -1,6 +1,6 @@
-import type { Page } from '../../../devices/device.js';
-import { flashTimes } from '../../../devices/index.js';
-import { hex } from '../../../format.js';
+import type { Page } from '../../../host/devices/device.js';
+import { flashTimes } from '../../../host/devices/index.js';
+import { hex } from '../../../host/format.js';
 import { MS } from '../../clock.js';
 import type { Rom } from './rom.js';
 import { type LogEntry, Refusal, type Script } from './steps.js';

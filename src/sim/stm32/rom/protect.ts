@@ -1,4 +1,4 @@
-import { flashTimes } from '../../../devices/index.js';
+import { flashTimes } from '../../../host/devices/index.js';
 import { MS } from '../../clock.js';
 import { eraseEverything } from './erase.js';
 import type { Rom } from './rom.js';

@@ -1,4 +1,4 @@
-import type { Device } from '../../../devices/device.js';
+import type { Device } from '../../../host/devices/device.js';
 import { type Alarm, MS, US } from '../../clock.js';
 import type { Rig } from '../../rig.js';
 import type { Faults } from '../faults.js';

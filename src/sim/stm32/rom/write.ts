@@ -1,5 +1,5 @@
-import { flashTimes } from '../../../devices/index.js';
-import { hexAddress, plural } from '../../../format.js';
+import { flashTimes } from '../../../host/devices/index.js';
+import { hexAddress, plural } from '../../../host/format.js';
 import { US } from '../../clock.js';
 import { changeOptions } from './protect.js';
 import type { Rom } from './rom.js';

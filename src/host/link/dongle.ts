@@ -1,0 +1,79 @@
+import type { RunError } from '../../dongle/programmer/outcome.js';
+import { Checksum } from '../../dongle/job/checksum.js';
+import { type Commands, LINE_PREFIX, type Message, toAsciiJson } from '../../dongle/station/messages.js';
+import type { Repl } from './repl.js';
+
+/** Covers an erase with its deadline and the silence after it. Work that is silent for longer must say so. */
+const WORKING_SILENCE_MS = 80_000;
+const IDLE_SILENCE_MS = 15_000;
+
+export type DongleEvent = Extract<Message, { event: string }>;
+
+export interface CallOptions {
+  /** The job that the dongle will ask for. */
+  job?: Uint8Array;
+  onEvent?: (event: DongleEvent) => void;
+  silenceMs?: number;
+}
+
+/** The dongle refused a command. The facts are its own; the words for them are the command line's. */
+export class Refusal extends Error {
+  constructor(readonly error: RunError) {
+    super(error.code);
+  }
+}
+
+export function parseMessage(line: string): Message | undefined {
+  const at = line.indexOf(LINE_PREFIX);
+  try {
+    return at < 0 ? undefined : (JSON.parse(line.slice(at + LINE_PREFIX.length)) as Message);
+  } catch {
+    return undefined;
+  }
+}
+
+/** A piece of a job, as the dongle wants it typed. */
+export function answerFor(job: Uint8Array, position: number, sizeBytes: number): string {
+  const words = new Uint32Array(sizeBytes / 4 + 2);
+  new Uint8Array(words.buffer).set(job.subarray(position, position + sizeBytes));
+  words.set(new Checksum(position).add(words, sizeBytes / 4).words, sizeBytes / 4);
+  return `//${Buffer.from(words.buffer).toString('base64')}\r`;
+}
+
+/** The commands of a dongle that runs Tapflash (docs/link.md). */
+export class Dongle {
+  /** Starts anywhere, so that a reply to an earlier program's command is not taken for one of ours. */
+  private nextTag = Math.floor(Math.random() * 1e6);
+
+  constructor(readonly repl: Repl) {}
+
+  async call<Name extends keyof Commands>(
+    command: Name,
+    args: Commands[Name][0],
+    { job, onEvent, silenceMs }: CallOptions = {},
+  ): Promise<Commands[Name][1]> {
+    const { repl } = this;
+    const tag = this.nextTag++;
+    let reply: Extract<Message, { reply: string }> | undefined;
+    const stop = repl.listen((line) => {
+      const message = parseMessage(line);
+      if (!message) return;
+      if ('reply' in message) {
+        if (message.tag === tag) reply = message;
+        return;
+      }
+      if (message.event === 'need' && job) repl.port.write(answerFor(job, message.position, message.sizeBytes));
+      onEvent?.(message);
+    });
+    try {
+      repl.type(`tapflash("${command}",${toAsciiJson({ ...args, tag })})`);
+      const working = command === 'run' || command === 'stream';
+      await repl.waitUntil(() => reply !== undefined, silenceMs ?? (working ? WORKING_SILENCE_MS : IDLE_SILENCE_MS));
+    } finally {
+      stop();
+    }
+    if (!reply) throw repl.silence();
+    if (reply.error) throw new Refusal(reply.error);
+    return reply.value as Commands[Name][1];
+  }
+}

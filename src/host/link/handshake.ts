@@ -1,0 +1,94 @@
+/** From an open port, in whatever state its last user left it, to a REPL that is known to listen. */
+import { DongleError } from '../dongle-error.js';
+import { LINE_PREFIX, LINK_VERSION, type Status } from '../../dongle/station/messages.js';
+import type { Dongle } from './dongle.js';
+import { INSTALL_KALUMA } from './find-port.js';
+import type { Repl } from './repl.js';
+
+/**
+ * An "a" ends a YMODEM upload or an escape sequence. Then End, two backspaces for room, Home and "//" make a comment of
+ * whatever was half typed, so that it is not run. Ctrl-C would be simpler, but it aborts a run.
+ */
+const CLEAR_LINE = 'aaa\x05\b\b\x01//';
+/** An abandoned upload swallows what is typed for 6 s. */
+const PATIENCE_MS = [1000, 2000, 2000, 2000, 3000];
+/** Kaluma says nothing while it parses the bundle. */
+const LOADING_PATIENCE_MS = [4000, 6000, 10_000, 10_000];
+const PYTHON = /^(>>>|Traceback)|MicroPython|CircuitPython/;
+
+export interface Greeting {
+  readonly kaluma: string;
+  readonly arch: string;
+  /** Whether Tapflash's script is running. */
+  readonly running: boolean;
+}
+
+/** Leaves the echo off. */
+export async function greet(repl: Repl, patienceMs = PATIENCE_MS): Promise<Greeting> {
+  const heard = { tapflash: false, python: false };
+  const stop = repl.listen((line) => {
+    heard.tapflash ||= line.includes(LINE_PREFIX);
+    heard.python ||= PYTHON.test(line);
+  });
+  try {
+    for (const timeoutMs of patienceMs) {
+      repl.type(CLEAR_LINE);
+      repl.type('.echo off');
+      const answer = await repl.tryEvaluate('[process.version,process.arch,typeof tapflash]', timeoutMs);
+      const [kaluma, arch, type] = answer?.split(',') ?? [];
+      if (type) return { kaluma, arch, running: type === 'function' };
+      if (heard.python) break;
+    }
+  } finally {
+    stop();
+  }
+
+  const { name } = repl.port;
+  if (heard.tapflash) {
+    const hint = 'Wait until its LED stops flickering, and repeat the command. The run has not been disturbed.';
+    throw new DongleError('dongle-busy', `the dongle on ${name} is busy with a run`, hint);
+  }
+  if (repl.heard) {
+    const other = heard.python ? 'runs MicroPython or CircuitPython' : 'answers as some other program';
+    throw new DongleError('no-kaluma', `the Pico on ${name} ${other}, not Kaluma`, INSTALL_KALUMA);
+  }
+  throw new DongleError(
+    'no-reply',
+    `the Pico on ${name} says nothing: it is busy with a run, or has no Kaluma`,
+    `If its LED flickers, wait for the run to end. If a script has hung it, plug it in with GP22 tied to GND. ${INSTALL_KALUMA}`,
+  );
+}
+
+/** Starts the script afresh. One whose PIO programs differ from the last restarts the Pico, which drops the port. */
+export async function reload(repl: Repl): Promise<Greeting> {
+  const { port } = repl;
+  repl.type('.load');
+  for (let reopened = false; ; reopened = true) {
+    try {
+      return await greet(repl, LOADING_PATIENCE_MS);
+    } catch (error) {
+      if (!(error instanceof DongleError)) throw error;
+      if (error.code === 'no-kaluma') throw repl.silence(); // it was Kaluma a moment ago
+      if (error.code !== 'unplugged' || !port.reopen || reopened) throw error;
+      await port.reopen();
+    }
+  }
+}
+
+/** Sets the dongle's date too. Refuses a dongle that does not speak this version of the link. */
+export async function statusOf(dongle: Dongle, { running }: Greeting): Promise<Status> {
+  const { name } = dongle.repl.port;
+  if (!running) {
+    const hint = 'Run `tapflash deploy` to install it.';
+    throw new DongleError('no-bundle', `the Pico on ${name} has Kaluma, but Tapflash is not running on it`, hint);
+  }
+  const status = await dongle.call('status', { now: Math.floor(Date.now() / 1000) });
+  if (status.link === LINK_VERSION) return status;
+  throw new DongleError(
+    'link-version',
+    `the dongle on ${name} speaks version ${status.link} of the link, and this tapflash speaks version ${LINK_VERSION}`,
+    status.link > LINK_VERSION
+      ? `Update tapflash on this computer to ${status.version} or later.`
+      : 'Run `tapflash deploy` to upgrade the dongle. Its jobs, log and counters stay.',
+  );
+}

@@ -1,0 +1,118 @@
+/** A dongle's log, fetched whole and turned into records with named fields. */
+import { DongleError } from '../dongle-error.js';
+import { type Phase, PHASES } from '../../dongle/programmer/outcome.js';
+import { Field, LOG_VERSION } from '../../dongle/station/log.js';
+import type { Commands } from '../../dongle/station/messages.js';
+import type { LogHeading } from '../../dongle/station/records.js';
+import type { Dongle } from './dongle.js';
+
+/** One run. What is not known, or does not apply, is null. */
+export interface LogRecord {
+  readonly sequence: number;
+  readonly boot: number;
+  readonly uptimeS: number;
+  /** ISO 8601, in UTC. */
+  readonly date: string | null;
+  readonly job: string | null;
+  readonly version: string | null;
+  readonly checksum: string | null;
+  readonly part: string | null;
+  readonly uid: string | null;
+  readonly serial: string | null;
+  readonly row: number | null;
+  /** The row's fields that are not secret, in hex. */
+  readonly values: string | null;
+  /** 'pass', or the failure's code. */
+  readonly result: string;
+  readonly step: string | null;
+  readonly address: number | null;
+  readonly retries: number;
+  readonly phaseMs: Record<Phase, number>;
+}
+
+export interface RunLog {
+  readonly records: readonly LogRecord[];
+  /** The records up to this number were exported and cleared earlier. */
+  readonly cleared: number;
+  /** How many after those were dropped from a full log. */
+  readonly dropped: number;
+}
+
+export async function readLog(dongle: Dongle): Promise<RunLog> {
+  const lines: string[] = [];
+  const reply = await dongle.call('log', {}, { onEvent: (event) => event.event === 'log' && lines.push(event.line) });
+  return parseLog(lines, reply);
+}
+
+/** Refuses a log of which anything is missing, since what was never exported must never be cleared. */
+export function parseLog(lines: readonly string[], { cleared, next, sizeBytes }: Commands['log'][1]): RunLog {
+  const all: LogRecord[] = [];
+  let heading: LogHeading | undefined;
+  for (const line of lines) {
+    const value = parseLine(line);
+    if (!Array.isArray(value)) heading = known(value);
+    else if (heading) all.push(recordOf(heading, value));
+  }
+
+  // The numbers name a lost record. The size also shows a lost heading, or a first record that would pass for dropped.
+  const jump = all.findIndex(({ sequence }, i) => (all[i + 1]?.sequence ?? next) !== sequence + 1);
+  if (jump >= 0) throw incomplete(`record ${all[jump].sequence + 1} is missing`);
+  const arrivedBytes = lines.reduce((sum, line) => sum + line.length + 1, 0);
+  if (arrivedBytes !== sizeBytes) throw incomplete(`${arrivedBytes} of its ${sizeBytes} bytes came`);
+
+  const records = all.filter(({ sequence }) => sequence > cleared);
+  return { records, cleared, dropped: (records.at(0)?.sequence ?? next) - cleared - 1 };
+}
+
+function parseLine(line: string): LogHeading | unknown[] {
+  try {
+    const value: unknown = JSON.parse(line);
+    if (Array.isArray(value) ? value.length >= Field.Code : 'format' in (value as object)) return value as LogHeading;
+  } catch {
+    // as for any other line that is neither a heading nor a record
+  }
+  throw incomplete(`a line is damaged: ${line.slice(0, 40)}`);
+}
+
+function known(heading: LogHeading): LogHeading {
+  if (heading.format === LOG_VERSION) return heading;
+  const message = `the dongle's log has format ${heading.format}, and this tapflash reads format ${LOG_VERSION}`;
+  throw new DongleError('log-format', message, 'Update tapflash on this computer.');
+}
+
+function recordOf({ id, name, version, part }: LogHeading, fields: unknown[]): LogRecord {
+  const number = (field: Field): number => Number(fields[field] ?? 0);
+  const text = (field: Field): string | null => (typeof fields[field] === 'string' ? fields[field] : null);
+  const uid = text(Field.Uid);
+  const [row, ...values] = text(Field.Row)?.split(' ') ?? [];
+  const phaseMs = Object.fromEntries(PHASES.map((phase, i) => [phase, number(Field.PhaseMs + i)]));
+  return {
+    sequence: number(Field.Sequence),
+    boot: number(Field.Boot),
+    uptimeS: number(Field.UptimeS),
+    date: dateOf(number(Field.Date)),
+    job: name ?? null,
+    version: version ?? null,
+    checksum: id ?? null,
+    part: part ?? null,
+    uid: uid && Buffer.from(uid, 'base64').toString('hex'),
+    serial: text(Field.Serial),
+    row: Number(row) || null,
+    values: values.join(' ') || null,
+    result: text(Field.Code) ?? 'pass',
+    step: text(Field.Step),
+    address: number(Field.Address) || null,
+    retries: number(Field.Retries),
+    phaseMs: phaseMs as LogRecord['phaseMs'],
+  };
+}
+
+function dateOf(seconds: number): string | null {
+  const date = new Date(seconds * 1000);
+  return date.getTime() > 0 ? date.toISOString().replace('.000', '') : null;
+}
+
+function incomplete(cause: string): DongleError {
+  const hint = 'Nothing was exported or cleared. Close any other program that has the port, and repeat the command.';
+  return new DongleError('log-incomplete', `the log did not arrive whole: ${cause}`, hint);
+}

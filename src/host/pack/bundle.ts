@@ -1,0 +1,31 @@
+import { readFileSync } from 'node:fs';
+
+/** The script that runs on the dongle, as this package was built with it. */
+export interface Bundle {
+  readonly code: string;
+  readonly version: string;
+  readonly build: string;
+}
+
+/** What a bundle's first bytes say about it, if the script is one. */
+export function bundleLabel(script: string): Omit<Bundle, 'code'> | undefined {
+  const match = /^\/\*tapflash (\S+) (\w+)\*\//.exec(script);
+  return match ? { version: match[1], build: match[2] } : undefined;
+}
+
+export function readBundle(): Bundle {
+  const code = readFileSync(new URL('../../../dist/dongle.js', import.meta.url), 'ascii');
+  const label = bundleLabel(code);
+  if (!label) throw new Error('dist/dongle.js is not a Tapflash bundle: run `npm run build`');
+  return { code, ...label };
+}
+
+/** By major, minor and patch number. A release is later than its own pre-releases. */
+export function isLaterVersion(version: string, than: string): boolean {
+  const [ours, theirs] = [version, than].map((text) => [
+    ...[0, 1, 2].map((index) => parseInt(text.split('.')[index]) || 0),
+    Number(!text.includes('-')),
+  ]);
+  const at = ours.findIndex((number, index) => number !== theirs[index]);
+  return at >= 0 && ours[at] > theirs[at];
+}

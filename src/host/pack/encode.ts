@@ -1,0 +1,106 @@
+/** A plan as the bytes of a job (docs/job-format.md). */
+import { byteSize } from '../format.js';
+import { InputError } from '../input-error.js';
+import { Checksum } from '../../dongle/job/checksum.js';
+import {
+  BLOCK_HEADER_BYTES,
+  BlockWord,
+  CHECKSUM_BYTES,
+  FORMAT_VERSION,
+  Header,
+  MAGIC,
+  MAX_MANIFEST_BYTES,
+  Region,
+} from '../../dongle/job/format.js';
+import type { Manifest } from '../../dongle/job/manifest.js';
+import { stm32Crc } from '../plan/crc.js';
+import type { Plan, PlannedPage, Span } from '../plan/plan.js';
+import { alignUp } from '../recipe/ranges.js';
+import { ROW_CRC_BYTES } from '../plan/units.js';
+
+export const HEADER_BYTES = Header.Words * 4;
+
+/** Where each table of a job starts, and how large its records are. */
+export interface Outline {
+  readonly pagesAt: number;
+  readonly spansAt: number;
+  readonly blocksAt: number;
+  readonly rowsAt: number;
+  readonly sizeBytes: number;
+  readonly regionBytes: number;
+  readonly recordBytes: number;
+  readonly rowBytes: number;
+}
+
+export function outlineOf({ flash, unit }: Manifest, manifestBytes: number): Outline {
+  const regionBytes = Region.Words * 4;
+  const recordBytes = BLOCK_HEADER_BYTES + flash.blockBytes;
+  const { rowCount = 0, rowBytes = 0 } = unit ?? {};
+  const pagesAt = HEADER_BYTES + manifestBytes;
+  const spansAt = pagesAt + flash.pageCount * regionBytes;
+  const blocksAt = spansAt + flash.spanCount * regionBytes;
+  const rowsAt = blocksAt + flash.blockCount * recordBytes;
+  const sizeBytes = rowsAt + rowCount * rowBytes + CHECKSUM_BYTES;
+  return { pagesAt, spansAt, blocksAt, rowsAt, sizeBytes, regionBytes, recordBytes, rowBytes };
+}
+
+export function encodeJob({ manifest, pages, spans, blocks, rows }: Plan): Uint8Array {
+  const text = manifestText(manifest);
+  const outline = outlineOf(manifest, text.length);
+  const job = new Uint8Array(outline.sizeBytes);
+  const view = Buffer.from(job.buffer);
+  const put = (at: number, words: readonly number[]): void =>
+    words.forEach((word, index) => view.writeUInt32LE(word, at + 4 * index));
+
+  view.write(MAGIC, 0, 'latin1');
+  put(Header.Version * 4, [FORMAT_VERSION, job.length, text.length]);
+  view.write(text, HEADER_BYTES, 'latin1');
+  [...pages, ...spans].forEach((region, index) => put(outline.pagesAt + index * outline.regionBytes, wordsOf(region)));
+
+  blocks.forEach(({ address, bytes, flags }, index) => {
+    const at = outline.blocksAt + index * outline.recordBytes;
+    let xor = 0;
+    for (let i = 0; i < bytes.length; i++) xor ^= bytes[i];
+    put(at, [address, bytes.length | (xor << BlockWord.XorShift) | (flags << BlockWord.FlagsShift)]);
+    job.set(bytes, at + BLOCK_HEADER_BYTES);
+  });
+
+  let crc: number | undefined;
+  rows.forEach((row, index) => {
+    const at = outline.rowsAt + index * outline.rowBytes;
+    job.set(row, at + ROW_CRC_BYTES);
+    put(at, [(crc = stm32Crc(job.subarray(at + ROW_CRC_BYTES, at + outline.rowBytes), crc))]);
+  });
+
+  put(job.length - CHECKSUM_BYTES, checksumOf(job));
+  return job;
+}
+
+/** Of all but a job's last two words, which hold it. */
+export function checksumOf(job: Uint8Array): [number, number] {
+  const aligned = new Uint8Array(job.subarray(0, -CHECKSUM_BYTES));
+  return new Checksum().add(new Uint32Array(aligned.buffer)).words;
+}
+
+function wordsOf(region: Span & Partial<PlannedPage>): number[] {
+  const { address, sizeBytes, crc, firstBlock, blockCount, flags, number = 0, eraseMs = 0, blankCrc = 0 } = region;
+  return [address, sizeBytes, crc, firstBlock, blockCount, flags, number, eraseMs, blankCrc];
+}
+
+/** Keys are sorted, so that equal manifests are equal text however they were put together. */
+function manifestText(manifest: Manifest): string {
+  const sorted = (_key: string, value: unknown): unknown =>
+    value && typeof value === 'object' && !Array.isArray(value)
+      ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : value;
+  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  const text = JSON.stringify(manifest, sorted).replace(/[^ -~]/g, escape);
+  if (text.length > MAX_MANIFEST_BYTES) {
+    throw new InputError(
+      'job-too-complex',
+      `the job's settings take ${byteSize(text.length)}, and the dongle has room for ${byteSize(MAX_MANIFEST_BYTES)}`,
+      'Use fewer or shorter Special commands, columns or kept ranges.',
+    );
+  }
+  return text.padEnd(alignUp(text.length, 4));
+}

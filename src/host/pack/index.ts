@@ -1,0 +1,12 @@
+export { decodeJob, type DecodedJob, jobId } from './decode.js';
+export { encodeJob } from './encode.js';
+export { floorMs } from '../plan/floor.js';
+export { busAskedFor, type Input, type JobFlags, type LoadedJob, loadJob, nameAfter, readInput } from './load.js';
+export { pagesCovering } from '../plan/memory.js';
+export type { Plan, PlanManifest, PlannedBlock, PlannedPage, Span } from '../plan/plan.js';
+export { benchPlan, type BenchSettings, planJob } from '../plan/planner.js';
+export { readProtectStep, writeProtectStep, writeUnprotectStep } from '../plan/protection.js';
+export { type BusSettings, type Recipe, recipeFor } from '../recipe/recipe.js';
+export { targetFor } from '../plan/target.js';
+export { recipeTemplate } from '../recipe/template.js';
+export { type FlashState, type Stretch, type Summary, summarise } from '../plan/summary.js';

@@ -1,0 +1,181 @@
+/** From what a user names on the command line to a job. */
+import { type BankMode, findPart, type Part } from '../devices/index.js';
+import { mergeFirmware, parseFirmware, readInputFile, type Source, sourceOf } from '../firmware/index.js';
+import { InputError, type Warn } from '../input-error.js';
+import type { Start } from '../../dongle/job/manifest.js';
+import { decodeJob, looksLikeJob } from './decode.js';
+import { encodeJob } from './encode.js';
+import type { Plan } from '../plan/plan.js';
+import { MAX_LABEL_LENGTH, planJob } from '../plan/planner.js';
+import { type BusSettings, type Recipe, recipeFor } from '../recipe/recipe.js';
+import { readRecipeFile } from '../recipe/read.js';
+import { looksLikeRecipe } from '../recipe/text.js';
+import { onlyVerifying, withBus } from '../plan/replan.js';
+import { busFor } from '../plan/target.js';
+
+/** What the command line can say about a job. Each overrides the recipe. */
+export interface JobFlags extends Partial<BusSettings> {
+  readonly device?: string;
+  /** Where a lone raw binary goes. */
+  readonly address?: number;
+  readonly banks?: BankMode;
+  readonly name?: string;
+  readonly eraseAll?: boolean;
+  readonly rewrite?: boolean;
+  readonly unlock?: boolean;
+  readonly start?: Start;
+}
+
+export interface LoadedJob {
+  readonly bytes: Uint8Array;
+  readonly plan: Plan;
+  readonly part: Part;
+  readonly warnings: string[];
+  /** Every file that was read, those that a recipe names included. */
+  readonly paths: readonly string[];
+}
+
+/** A file that the user named. It is read only once, since it may be a pipe. */
+export interface Input extends Source {
+  readonly bytes: Uint8Array;
+  readonly kind: 'firmware' | 'recipe' | 'job';
+}
+
+const SETTLED_BY_PACKING = ['address', 'banks', 'name', 'eraseAll', 'rewrite', 'unlock', 'start'] as const;
+
+export function readInput(name: string): Input {
+  const source = sourceOf(name);
+  const bytes = readInputFile(source.path);
+  // Settings in the form key=value can be flashed too, so text that is given an address is no recipe.
+  const isRecipe = source.address === undefined && looksLikeRecipe(bytes);
+  return { ...source, bytes, kind: looksLikeJob(bytes) ? 'job' : isRecipe ? 'recipe' : 'firmware' };
+}
+
+/**
+ * Takes firmware files, or one recipe, or one job, each by its name or already read.
+ * @param mode With 'verify', the job only compares a board with the inputs.
+ */
+export function loadJob(given: readonly (string | Input)[], flags: JobFlags = {}, mode?: 'verify'): LoadedJob {
+  if (given.length === 0) throw new InputError('no-input', 'no firmware, recipe or job was given');
+  const inputs = given.map((each) => (typeof each === 'string' ? readInput(each) : each));
+  const whole = inputs.find((input) => input.kind !== 'firmware');
+  if (whole && inputs.length > 1) {
+    throw new InputError(
+      'mixed-inputs',
+      `${whole.path} is a ${whole.kind}, which cannot be combined with other files`,
+      'Give firmware files, or one recipe that lists them, or one job.',
+    );
+  }
+  if (whole?.kind === 'job') return openJob(whole, flags, mode);
+
+  const warnings: string[] = [];
+  const recipe = whole
+    ? fromRecipeFile(whole, flags, (message) => warnings.push(message))
+    : fromFirmware(inputs, partFor(flags, 'firmware does not say which part it is for'), flags, {});
+  const { plan, warnings: planWarnings } = planJob(mode ? { ...recipe, mode } : recipe);
+  if (plan.spans.length === 0 && plan.manifest.steps.length === 0) {
+    const hint = 'List the firmware in a recipe, as in files = ["app.hex"].';
+    throw new InputError('no-data', `${inputs[0].path} gives the dongle nothing to do`, hint);
+  }
+  const paths = [whole?.path, ...recipe.files.map((file) => file.name), recipe.units?.path].filter(
+    (path) => path !== undefined,
+  );
+  return { bytes: encodeJob(plan), plan, part: recipe.part, warnings: [...warnings, ...planWarnings], paths };
+}
+
+/** How to reach the board of firmware or a recipe whose part is still to be found. */
+export function busAskedFor([{ kind, bytes, path }]: readonly Input[], flags: JobFlags): Partial<BusSettings> {
+  return busWith(flags, kind === 'recipe' ? readRecipeFile(bytes, path, () => {}).settings : {});
+}
+
+function busWith(flags: JobFlags, recipe: Partial<BusSettings>): Partial<BusSettings> {
+  const kept = keepsBus(flags, recipe) ? recipe : {};
+  return { bus: flags.bus ?? kept.bus, khz: flags.khz ?? kept.khz, i2cAddress: flags.i2cAddress ?? kept.i2cAddress };
+}
+
+/** A recipe's speed and address are those of the recipe's bus. */
+function keepsBus(flags: JobFlags, { bus = 'i2c' }: Partial<BusSettings>): boolean {
+  return (flags.bus ?? bus) === bus;
+}
+
+function partFor({ device, banks }: JobFlags, lack: string): Part {
+  if (device !== undefined) return findPart(device, banks);
+  throw new InputError(
+    'device-needed',
+    lack,
+    'Name the part as it is printed on the chip, as in --device STM32G071RB.',
+  );
+}
+
+function fromRecipeFile({ bytes, path }: Input, flags: JobFlags, warn: Warn): Recipe {
+  const { files, device, settings, blame, ...recipe } = readRecipeFile(bytes, path, warn);
+  const banks = flags.banks ?? recipe.banks;
+  const part =
+    flags.device === undefined && device !== undefined
+      ? blame(['device'], () => findPart(device, banks))
+      : partFor({ ...flags, banks }, `${path} has no device key to say which part it is for`);
+  const inputs = blame(['files'], () => files.map(readInput));
+  if (keepsBus(flags, settings)) {
+    const { bus, khz, i2cAddress } = settings;
+    blame(['bus'], () => busFor(part, { bus }));
+    if (flags.khz === undefined) blame(['khz'], () => busFor(part, { bus, khz }));
+    if (flags.i2cAddress === undefined) blame(['i2c_address'], () => busFor(part, { bus, i2cAddress }));
+  }
+  return fromFirmware(inputs, part, flags, settings);
+}
+
+function fromFirmware(inputs: readonly Input[], part: Part, flags: JobFlags, settings: Partial<Recipe>): Recipe {
+  if (flags.address !== undefined && (inputs.length !== 1 || inputs[0].address !== undefined)) {
+    const hint = 'Give each raw binary its own, as in file.bin@0x08004000.';
+    throw new InputError('address-not-allowed', '--address is for one file that has no address yet', hint);
+  }
+  const files = inputs.map(({ bytes, path, address = flags.address }) =>
+    parseFirmware(bytes, path, { address, defaultAddress: part.device.flashBase }),
+  );
+  return recipeFor(part, mergeFirmware(files), {
+    ...settings,
+    files,
+    name: flags.name?.normalize() ?? settings.name ?? nameAfter(inputs.at(0)?.path ?? ''),
+    ...busWith(flags, settings),
+    erase: flags.eraseAll ? 'everything' : settings.erase,
+    mode: flags.rewrite ? 'rewrite' : settings.mode,
+    unlock: flags.unlock ?? settings.unlock,
+    start: flags.start ?? settings.start,
+  });
+}
+
+/** macOS spells accents in a path otherwise than the rest do. */
+export function nameAfter(path: string): string {
+  const stem = path.replace(/^.*[\\/]/s, '').replace(/(?<=.)\.[^.]*$/, '');
+  return (
+    stem
+      .normalize()
+      .replace(/\p{Cc}/gu, '')
+      .slice(0, MAX_LABEL_LENGTH)
+      .trim() || 'firmware'
+  );
+}
+
+function openJob({ bytes, path, address }: Input, flags: JobFlags, mode?: 'verify'): LoadedJob {
+  const { part, manifest, pages, spans, blocks, rows } = decodeJob(bytes, path);
+  const given = { ...flags, address: flags.address ?? address };
+  const settled = SETTLED_BY_PACKING.find((key) => given[key] !== undefined && given[key] !== false);
+  if (settled) {
+    const flag = `--${settled.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)}`;
+    const hint = `Pack the firmware or the recipe again with ${flag}.`;
+    throw new InputError('flag-not-allowed', `${path} is a job, which ${flag} cannot change`, hint);
+  }
+  const named = flags.device === undefined ? part : findPart(flags.device);
+  const otherSize = named.flashSizeKnown && part.flashSizeKnown && named.flashBytes !== part.flashBytes;
+  if (named.device !== part.device || otherSize) {
+    const hint = 'Leave --device out, or pack the firmware again for that part.';
+    throw new InputError('wrong-device', `${path} is a job for ${part.name}, not for ${named.name}`, hint);
+  }
+
+  const warnings: string[] = [];
+  const original: Plan = { manifest, pages, spans, blocks, rows };
+  let plan = original;
+  if ((flags.bus ?? flags.khz ?? flags.i2cAddress) !== undefined) plan = withBus(plan, part, flags);
+  if (mode) plan = onlyVerifying(plan, part, (message) => warnings.push(message));
+  return { bytes: plan === original ? bytes : encodeJob(plan), plan, part, warnings, paths: [path] };
+}

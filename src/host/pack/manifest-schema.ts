@@ -1,0 +1,105 @@
+/** What a manifest must look like. Fields that it does not name are let through: the format allows additions. */
+import { z } from 'zod';
+import type { PlanManifest } from '../plan/plan.js';
+
+const word = z.int().min(0).max(0xffffffff);
+const byte = word.max(0xff);
+const halfWord = word.max(0xffff);
+const decimal = z.string().regex(/^\d{1,32}$/);
+const extent = z.tuple([word, word.min(1)]);
+const probe = z.tuple([word, word.min(1).max(256), byte]);
+const bits = z.tuple([byte, byte, byte]);
+
+const target = z.looseObject({
+  part: z.string(),
+  productId: halfWord.optional(),
+  bus: z.enum(['i2c', 'i3c']),
+  khz: word.min(1).max(12_500),
+  addresses: z.array(byte.max(0x7f)),
+  startupMs: z.tuple([word, word]),
+  frameTimeoutMs: word,
+  blankResetHangs: z.boolean().optional(),
+  forbiddenOpcodes: z.array(byte),
+  topAddress: word,
+  uid: probe.optional(),
+  uidTail: byte.optional(),
+  flashSize: probe.optional(),
+  wrongKib: z.array(halfWord),
+  options: extent.optional(),
+  layout: z.array(bits),
+  locksOut: bits.optional(),
+});
+
+const flash = z.looseObject({
+  mode: z.enum(['changes', 'rewrite', 'verify']),
+  pageCount: word,
+  spanCount: word,
+  blockCount: word,
+  blockBytes: word.min(4).max(2048).multipleOf(4),
+  erasedValue: byte,
+  massErase: z.boolean(),
+  whole: z.boolean().optional(),
+  erase: z.array(z.tuple([word.min(1), word])),
+  guards: z.array(extent),
+  supply: z.tuple([word, byte]).optional(),
+});
+
+const step = z.discriminatedUnion('kind', [
+  z.looseObject({ kind: z.literal('write'), firstBlock: word, blockCount: word.min(1), once: z.boolean() }),
+  z.looseObject({ kind: z.literal('options'), bits: z.array(bits), final: z.boolean() }),
+  z.looseObject({ kind: z.literal('write-protect'), sectors: z.array(byte).min(1), bits: z.array(bits) }),
+  z.looseObject({ kind: z.literal('write-unprotect'), bits: z.array(bits) }),
+  z.looseObject({ kind: z.literal('read-protect') }),
+  z.looseObject({
+    kind: z.literal('special'),
+    opcode: halfWord,
+    data: z.array(byte).max(128),
+    extra: z.array(byte).max(1024).optional(),
+    final: z.boolean(),
+  }),
+  z.looseObject({ kind: z.literal('read'), extent }),
+  z.looseObject({ kind: z.literal('checksum'), extent }),
+  z.looseObject({ kind: z.literal('wiring') }),
+]);
+
+const serial = z.looseObject({
+  address: word,
+  sizeBytes: word.min(1).max(32),
+  first: decimal,
+  step: decimal,
+  last: decimal,
+  form: z.union([
+    z.enum(['little', 'big']),
+    z.looseObject({ prefix: z.string(), digits: word.max(32), radix: z.literal([10, 16]), suffix: z.string() }),
+  ]),
+});
+
+export const MANIFEST: z.ZodType<PlanManifest> = z.looseObject({
+  name: z.string(),
+  version: z.string(),
+  target,
+  flash,
+  unlock: z.boolean(),
+  steps: z.array(step),
+  start: z.enum(['go', 'reset', 'power', 'none']),
+  startAddress: word,
+  counter: z.string(),
+  unit: z
+    .looseObject({
+      serial: serial.optional(),
+      fields: z.array(z.tuple([word, word.min(1), z.boolean(), z.string()])),
+      rowCount: word,
+      rowBytes: word.min(4).multipleOf(4),
+    })
+    .optional(),
+  quota: word.min(1).optional(),
+  logFull: z.enum(['stop', 'drop-oldest']),
+  host: z
+    .looseObject({
+      flashBytes: word,
+      flashSizeKnown: z.boolean(),
+      bankMode: z.enum(['single', 'dual']),
+      keep: z.array(extent),
+    })
+    .optional(),
+});

@@ -1,0 +1,105 @@
+/** Decides what a job erases, and how the dongle can tell that nothing else went with it. */
+import { flashSizes, layoutConditions, type Page, pagesOf, type Part, type Range } from '../devices/index.js';
+import { type Image, sliceImage } from '../firmware/index.js';
+import { byteSize, plural } from '../format.js';
+import { InputError, type Warn } from '../input-error.js';
+import type { FlashPlan } from '../../dongle/job/manifest.js';
+import { flashOf, locate, requireInFlash } from './memory.js';
+import { cutAt, endOf, extentOf, overlap, rangeText, subtract, totalBytes } from '../recipe/ranges.js';
+import type { Recipe } from '../recipe/recipe.js';
+import { siblingsOf } from './target.js';
+
+/** Keeps the manifest of a scattered image well inside its limit. */
+const MAX_GUARDS = 64;
+/** AN2606, "voltage range configuration": where ranges 0 to 3 begin, and where the last ends. */
+const SUPPLY_FROM_VOLTS = [1.8, 2.1, 2.4, 2.7];
+const SUPPLY_MAX_VOLTS = 3.6;
+
+export function pagesToErase(recipe: Recipe, flash: Image, perUnit: readonly Range[], warn: Warn): readonly Page[] {
+  const { part, eraseRanges } = recipe;
+  if (recipe.erase === 'everything' && !part.flashSizeKnown) {
+    throw new InputError(
+      'flash-size-needed',
+      `erasing everything needs the flash size, which "${part.name}" leaves open`,
+      'Give the full part number, as it is printed on the chip.',
+    );
+  }
+  for (const range of eraseRanges) requireInFlash(part, range, 'the range to erase');
+  const isTouched = (page: Page): boolean =>
+    sliceImage(flash, page.address, page.sizeBytes).length > 0 ||
+    [...perUnit, ...eraseRanges].some((range) => overlap(range, page));
+  const pages = recipe.erase === 'everything' ? pagesOf(part) : pagesOf(part).filter(isTouched);
+  checkKept(recipe, flash, pages, warn);
+  return pages;
+}
+
+export function eraseRules(
+  recipe: Recipe,
+  pages: readonly Page[],
+  warn: Warn,
+): Pick<FlashPlan, 'massErase' | 'whole' | 'erase' | 'guards' | 'supply'> {
+  const { device } = recipe.part;
+  const { quirks, massErase } = device;
+  // A board with more flash than the job's part is refused only when everything is to be erased.
+  const whole = recipe.erase === 'everything' || totalBytes(pages) === Math.max(...flashSizes(device));
+  return {
+    massErase: massErase && recipe.erase === 'everything' && pages.length > 0,
+    ...(whole && recipe.bus === 'i3c' && { whole }),
+    erase: [
+      [quirks.pagesPerErase, quirks.eraseSettleMs],
+      [quirks.bank2PagesPerErase, quirks.bank2EraseSettleMs],
+    ],
+    guards: guardsFor(recipe, pages, warn).map(extentOf),
+    ...(recipe.supplyVolts !== undefined && { supply: supplyFor(recipe.part, recipe.supplyVolts) }),
+  };
+}
+
+function checkKept(recipe: Recipe, flash: Image, pages: readonly Page[], warn: Warn): void {
+  for (const range of recipe.keep) {
+    requireInFlash(recipe.part, range, 'the kept range');
+    const page = pages.find((each) => overlap(each, range));
+    if (!page) continue;
+    const refuse = (cause: string, hint: string): InputError =>
+      new InputError('keep-erased', `the kept range ${rangeText(range)} would be erased: ${cause}`, hint);
+    if (recipe.erase === 'everything') throw refuse('the job erases everything', 'Erase only the touched pages.');
+    const [data] = sliceImage(flash, page.address, page.sizeBytes);
+    throw refuse(
+      `${data ? locate(recipe, data.address) : 'the job'} puts data in page ${page.number}, ${rangeText(page)}`,
+      `That page of ${byteSize(page.sizeBytes)} is erased whole. Move one of the two to another page.`,
+    );
+  }
+  if (recipe.unlock && recipe.keep.length > 0) {
+    warn(`unlocking a protected board erases all of its flash, the kept ${recipe.keep.map(rangeText).join(', ')} too`);
+  }
+}
+
+/** A ROM refuses a checksum that runs past its flash, so guards end wherever some chip with this ID does. */
+function guardsFor({ part, keep }: Recipe, pages: readonly Page[], warn: Warn): Range[] {
+  if (pages.every((page) => page.confirmed && layoutConditions(part).length === 0)) return [];
+  const edges = siblingsOf(part.device).flatMap(flashOf).map(endOf);
+  const bank2 = pagesOf(part).find((page) => page.bank === 2);
+  const guards = subtract(flashOf(part), pages).flatMap((range) => cutAt(range, [...edges, bank2?.address ?? 0]));
+  if (guards.length <= MAX_GUARDS) return guards;
+
+  // Guards cannot be merged across a page that changes, so the smallest go.
+  const isKept = (guard: Range): number => Number(keep.some((range) => overlap(range, guard)));
+  const dropped = guards.toSorted((a, b) => isKept(b) - isKept(a) || b.sizeBytes - a.sizeBytes).slice(MAX_GUARDS);
+  warn(
+    `the image is so scattered that ${plural(dropped.length, 'gap')} in it (${byteSize(totalBytes(dropped))}) ` +
+      'cannot be watched for an erase of the wrong page',
+  );
+  return guards.filter((guard) => !dropped.includes(guard));
+}
+
+function supplyFor(part: Part, volts: number): FlashPlan['supply'] {
+  const address = part.device.voltageRangeAddress;
+  if (address === undefined) {
+    throw new InputError('bad-supply', `${part.name} has no use for the supply voltage`, 'Leave supply_volts out.');
+  }
+  const range = SUPPLY_FROM_VOLTS.findLastIndex((from) => volts >= from);
+  if (range < 0 || volts > SUPPLY_MAX_VOLTS) {
+    const limits = `${SUPPLY_FROM_VOLTS[0]} to ${SUPPLY_MAX_VOLTS} V`;
+    throw new InputError('bad-supply', `the bootloader of ${part.name} knows supplies of ${limits}, not ${volts} V`);
+  }
+  return [address, range];
+}

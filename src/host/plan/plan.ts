@@ -1,0 +1,46 @@
+import type { BankMode, Range } from '../devices/index.js';
+import type { Run } from '../firmware/index.js';
+import type { Extent, Manifest } from '../../dongle/job/manifest.js';
+
+/** A job as plain objects. The tables' `flags` are those of job/format.ts. */
+export interface Plan {
+  readonly manifest: PlanManifest;
+  readonly pages: readonly PlannedPage[];
+  readonly spans: readonly Span[];
+  readonly blocks: readonly PlannedBlock[];
+  /** Each row's fields, end to end. */
+  readonly rows: readonly Uint8Array[];
+}
+
+export interface PlanManifest extends Manifest {
+  /** For the computer alone. Absent when any part will do. */
+  host?: {
+    flashBytes: number;
+    flashSizeKnown: boolean;
+    bankMode: BankMode;
+    /** The flash that the recipe said must survive. */
+    keep: Extent[];
+  };
+}
+
+/** What is verified in one go. */
+export interface Span extends Range {
+  readonly crc: number;
+  readonly firstBlock: number;
+  readonly blockCount: number;
+  readonly flags: number;
+}
+
+/** What is erased in one go. */
+export interface PlannedPage extends Span {
+  readonly number: number;
+  readonly eraseMs: number;
+  readonly blankCrc: number;
+}
+
+/** What is written in one go. */
+export interface PlannedBlock extends Run {
+  readonly flags: number;
+}
+
+/** Takes something that the user should know, and that does not stop the job. */

@@ -1,0 +1,173 @@
+/** From what the user wants to what the dongle does. Everything here is pure: one recipe, one plan. */
+import { flashSizes, type Part, type Range } from '../devices/index.js';
+import { InputError, type Warn } from '../input-error.js';
+import type { Manifest, Start, Step, Target } from '../../dongle/job/manifest.js';
+import { eraseRules, pagesToErase } from './erase.js';
+import { divideImage, flashOf, type Memories } from './memory.js';
+import type { Plan, PlanManifest } from './plan.js';
+import { endOf, extentOf, join, overlap, rangeOf, subtract, widen } from '../recipe/ranges.js';
+import type { BusSettings, Recipe } from '../recipe/recipe.js';
+import { eepromWords, otpUnits, planFinish } from './steps.js';
+import { chained, FRAME_BYTES, programmingTables, type Tables, verifyingTables } from './tables.js';
+import { targetFor } from './target.js';
+import { perUnitRanges, unitPlanFor } from './units.js';
+import { checkPlacement, startAddressOf, vectorTables } from './vectors.js';
+
+export interface BenchSettings extends Partial<BusSettings> {
+  readonly steps?: readonly Step[];
+  /** By default the board is left in its bootloader. */
+  readonly start?: Start;
+  readonly startAddress?: number;
+  readonly unlock?: boolean;
+}
+
+/** Every record of the dongle's log repeats these. */
+export const MAX_LABEL_LENGTH = 64;
+
+export function planJob(recipe: Recipe): { plan: Plan; warnings: string[] } {
+  const warnings: string[] = [];
+  const warn: Warn = (message) => warnings.push(message);
+  for (const key of ['name', 'version', 'counter'] as const) checkLabel(key, recipe[key]);
+  const memories = divideImage(recipe);
+  for (const file of recipe.files) checkPlacement(recipe.part, file, warn);
+  const plan = (recipe.mode === 'verify' ? planVerifying : planProgramming)(recipe, memories, warn);
+  return { plan, warnings };
+}
+
+/** For the commands that have no firmware. With no part, it suits whichever answers. */
+export function benchPlan(part: Part | undefined, settings: BenchSettings = {}): Plan {
+  const target = targetFor(part, settings);
+  const { steps = [], start = 'none', startAddress = target.topAddress, unlock = false } = settings;
+  const tables = { blockBytes: FRAME_BYTES[target.bus], pages: [], spans: [], blocks: [] };
+  const manifest: PlanManifest = {
+    name: 'bench',
+    version: '',
+    target,
+    flash: unchangedFlash(part, tables),
+    unlock,
+    steps: [...steps],
+    start,
+    startAddress,
+    counter: 'bench',
+    logFull: 'drop-oldest',
+    ...(part && { host: hostNotes(part, []) }),
+  };
+  return { manifest, pages: [], spans: [], blocks: [], rows: [] };
+}
+
+export function countsOf(tables: Tables): Pick<Manifest['flash'], `${'page' | 'span' | 'block'}Count` | 'blockBytes'> {
+  const { pages, spans, blocks, blockBytes } = tables;
+  return { pageCount: pages.length, spanCount: spans.length, blockCount: blocks.length, blockBytes };
+}
+
+function planProgramming(recipe: Recipe, memories: Memories, warn: Warn): Plan {
+  const { part, bus, name, version, unlock, counter, quota, logFull } = recipe;
+  const unit = unitPlanFor(recipe);
+  const perUnit = perUnitRanges(unit);
+  const erased = pagesToErase(recipe, memories.flash, perUnit, warn);
+  const target = targetFor(part, recipe, erased);
+  if (recipe.erase === 'everything') {
+    target.wrongKib = flashSizes(part.device).flatMap((size) => (size === part.flashBytes ? [] : [size / 1024]));
+  }
+  warnOfOpenSize(part, target, warn);
+
+  const contents = { part, bus, image: memories.flash };
+  const tables = programmingTables(contents, erased, vectorTables(recipe, memories.flash), perUnit);
+  const finish = planFinish(recipe, memories, tables, warn);
+  const blocks = chained([...tables.blocks, ...finish.blocks]);
+  const manifest: PlanManifest = {
+    name,
+    version,
+    target,
+    flash: {
+      mode: recipe.mode,
+      ...countsOf({ ...tables, blocks }),
+      erasedValue: part.device.erasedValue,
+      ...eraseRules(recipe, erased, warn),
+    },
+    unlock,
+    steps: finish.steps,
+    start: finish.start,
+    startAddress: startAddressOf(part, memories.flash),
+    counter,
+    ...(unit && { unit }),
+    ...(quota !== undefined && { quota }),
+    logFull,
+    host: hostNotes(part, recipe.keep),
+  };
+  return { manifest, pages: tables.pages, spans: tables.spans, blocks, rows: recipe.units?.rows ?? [] };
+}
+
+/** Judges the image's bytes and the padding that programming it would have written, and nothing else. */
+function planVerifying(recipe: Recipe, memories: Memories, warn: Warn): Plan {
+  const { part } = recipe;
+  const perUnit = perUnitRanges(unitPlanFor(recipe)).map((range) => widen(range, 4));
+  if (perUnit.length > 0) warn('the words that hold per-unit data differ from board to board, and are not compared');
+  if (memories.options.length > 0) warn('the option bytes in the firmware are not compared');
+  const flash = join(memories.flash.map((run) => widen(rangeOf(run), Math.max(4, part.device.writeUnitBytes))));
+  const others = [...eepromWords(memories.eeprom, () => {}), ...otpUnits(recipe, memories.otp)];
+  const ranges = [...subtract(flash, perUnit), ...others];
+  const { name, version, counter, start = 'go' } = recipe;
+  const startAddress = startAddressOf(part, memories.flash);
+  return verifyingPlan(recipe, ranges, {
+    name,
+    version,
+    counter,
+    start,
+    startAddress,
+    target: targetFor(part, recipe),
+  });
+}
+
+/** A plan that compares these ranges with an image. It never unlocks, and counts no boards. */
+export function verifyingPlan(
+  { part, image }: Pick<Recipe, 'part' | 'image'>,
+  ranges: readonly Range[],
+  given: Pick<Manifest, 'name' | 'version' | 'counter' | 'start' | 'startAddress' | 'target'>,
+): Plan {
+  if (ranges.length === 0) throw new InputError('no-data', 'there is nothing to compare');
+  const { name, version, counter, start, startAddress, target } = given;
+  const tables = verifyingTables({ part, image, bus: target.bus }, join(ranges));
+  const flash = flashOf(part);
+  const top = tables.spans.findLast((span) => flash.some((range) => overlap(range, span)));
+  const manifest: PlanManifest = {
+    name,
+    version,
+    target: { ...target, topAddress: top ? endOf(top) - 4 : part.device.flashBase, wrongKib: [], layout: [] },
+    flash: unchangedFlash(part, tables),
+    unlock: false,
+    steps: [],
+    start,
+    startAddress,
+    counter,
+    logFull: 'drop-oldest',
+    host: hostNotes(part, []),
+  };
+  return { manifest, pages: [], spans: tables.spans, blocks: chained(tables.blocks), rows: [] };
+}
+
+function unchangedFlash(part: Part | undefined, tables: Tables): Manifest['flash'] {
+  const erasedValue = part?.device.erasedValue ?? 0xff;
+  return { mode: 'verify', ...countsOf(tables), erasedValue, massErase: false, erase: [], guards: [] };
+}
+
+function hostNotes({ flashBytes, flashSizeKnown, bankMode }: Part, keep: readonly Range[]): PlanManifest['host'] {
+  return { flashBytes, flashSizeKnown, bankMode, keep: keep.map(extentOf) };
+}
+
+function checkLabel(key: string, text: string): void {
+  const refuse = (fault: string): InputError => new InputError('bad-name', `the job's ${key} ${fault}`);
+  if (text.trim() === '' && key !== 'version') throw refuse('is empty');
+  if (text.length > MAX_LABEL_LENGTH) throw refuse(`is longer than ${MAX_LABEL_LENGTH} characters`);
+  if (/\p{Cc}/u.test(text)) throw refuse('holds a control character');
+}
+
+/** A size that is large enough and still wrong would surprise at the bench. */
+function warnOfOpenSize(part: Part, { wrongKib, topAddress }: Target, warn: Warn): void {
+  const surprising = wrongKib.filter((kib) => part.device.flashBase + kib * 1024 > topAddress);
+  if (part.flashSizeKnown || surprising.length === 0) return;
+  warn(
+    `"${part.name}" leaves the flash size open, and this job does not suit the chips with ${surprising.join(' or ')} ` +
+      'KiB, whose flash is laid out otherwise; give the full part number',
+  );
+}

@@ -1,0 +1,50 @@
+/** Changes to a job whose recipe is no longer at hand. */
+import { pagesOf, type Part } from '../devices/index.js';
+import { Flag } from '../../dongle/job/format.js';
+import type { Warn } from '../input-error.js';
+import type { Plan } from './plan.js';
+import { countsOf, verifyingPlan } from './planner.js';
+import { join, rangeOf, subtract, widen } from '../recipe/ranges.js';
+import type { BusSettings } from '../recipe/recipe.js';
+import { chained, programmingTables } from './tables.js';
+import { busFor } from './target.js';
+import { perUnitRanges } from './units.js';
+
+/** The same work at another speed or address, or on the other bus, whose blocks have another size. */
+export function withBus(plan: Plan, part: Part, settings: Partial<BusSettings>): Plan {
+  const { target: old, flash } = plan.manifest;
+  const { bus = old.bus, khz = bus === old.bus ? old.khz : undefined, i2cAddress } = settings;
+  const target = { ...old, ...busFor(part, { bus, khz, i2cAddress }) };
+  if (bus === old.bus && i2cAddress === undefined) target.addresses = old.addresses;
+  const manifest = { ...plan.manifest, target };
+  if (bus === old.bus) return { ...plan, manifest };
+  if (flash.mode === 'verify') return verifyingPlan({ part, image: plan.blocks }, plan.spans, manifest);
+
+  const planned = new Set(plan.pages.map((page) => page.address));
+  const tables = programmingTables(
+    { part, bus, image: plan.blocks },
+    pagesOf(part).filter((page) => planned.has(page.address)),
+    plan.spans.filter((span) => span.flags & Flag.Vectors).map((span) => span.address),
+    perUnitRanges(manifest.unit),
+  );
+  const oldCount = flashBlockCount(plan);
+  const blocks = chained([...tables.blocks, ...plan.blocks.slice(oldCount)]);
+  manifest.flash = { ...flash, ...countsOf({ ...tables, blocks }) };
+  manifest.steps = manifest.steps.map((step) =>
+    step.kind === 'write' ? { ...step, firstBlock: step.firstBlock - oldCount + tables.blocks.length } : step,
+  );
+  return { manifest, pages: tables.pages, spans: tables.spans, blocks, rows: plan.rows };
+}
+
+/** Compares a board with all that the job would have left in its memory, blank parts of pages included. */
+export function onlyVerifying(plan: Plan, part: Part, warn: Warn): Plan {
+  const perUnit = perUnitRanges(plan.manifest.unit).map((range) => widen(range, 4));
+  if (perUnit.length > 0) warn('the words that hold per-unit data differ from board to board, and are not compared');
+  const ranges = subtract(join([...plan.spans, ...plan.blocks.map(rangeOf)]), perUnit);
+  return verifyingPlan({ part, image: plan.blocks }, ranges, plan.manifest);
+}
+
+/** The blocks of flash come first; those of EEPROM and OTP follow. */
+export function flashBlockCount({ spans }: Plan): number {
+  return spans.reduce((count, span) => count + span.blockCount, 0);
+}

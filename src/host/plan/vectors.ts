@@ -1,0 +1,58 @@
+/** Finds the vector tables in an image. */
+import type { Part } from '../devices/index.js';
+import { type Firmware, flatten, type Image, imageBytes, sliceImage } from '../firmware/index.js';
+import { hexAddress } from '../format.js';
+import { contains, endOf, rangeOf } from '../recipe/ranges.js';
+import type { Recipe } from '../recipe/recipe.js';
+import type { Warn } from '../input-error.js';
+
+/** A Cortex-M starts from these two words. */
+interface Vectors {
+  readonly stack: number;
+  readonly reset: number;
+}
+
+/** The lowest address in flash, and the start of every other file or run that looks like a program. Rising. */
+export function vectorTables({ part, files }: Recipe, flash: Image): number[] {
+  const starts = [flash, ...files.map((file) => file.image)].flatMap((image) => image.map((run) => run.address));
+  const tables = starts.filter((address) => address === flash[0]?.address || isVectorTable(part, flash, address));
+  return [...new Set(tables)].sort((a, b) => a - b);
+}
+
+/** An application that is flashed without its bootloader is started directly. */
+export function startAddressOf(part: Part, flash: Image): number {
+  return flash.length > 0 && isVectorTable(part, flash, flash[0].address) ? flash[0].address : part.device.flashBase;
+}
+
+/** A raw binary does not say where it was linked for, but its reset vector gives it away. */
+export function checkPlacement(part: Part, { name, format, image }: Firmware, warn: Warn): void {
+  if (format !== 'binary') return;
+  const place = rangeOf(image[0]);
+  const vectors = vectorsAt(image, place.address);
+  if (!vectors || !isStack(part, vectors.stack) || vectors.reset % 2 === 0) {
+    if (place.address !== part.device.flashBase) return;
+    warn(`${name} is placed at the start of flash, but does not begin with a vector table that suits ${part.name}`);
+  } else if (!contains(place, vectors.reset - 1)) {
+    warn(
+      `${name} is placed at ${hexAddress(place.address)}, but its reset vector, ${hexAddress(vectors.reset)}, lies ` +
+        `outside it: give the address that it was linked for, as in ${name}@ADDRESS`,
+    );
+  }
+}
+
+function isVectorTable(part: Part, image: Image, address: number): boolean {
+  const vectors = vectorsAt(image, address);
+  if (!vectors || !isStack(part, vectors.stack) || vectors.reset % 2 === 0) return false;
+  return contains({ address: part.device.flashBase, sizeBytes: part.device.maxFlashBytes }, vectors.reset);
+}
+
+function vectorsAt(image: Image, address: number): Vectors | undefined {
+  if (address % 4 !== 0 || imageBytes(sliceImage(image, address, 8)) < 8) return undefined;
+  const view = new DataView(flatten(image, address, 8, 0).buffer);
+  return { stack: view.getUint32(0, true), reset: view.getUint32(4, true) };
+}
+
+/** The stack grows down, so it may start just past the end of RAM. */
+function isStack({ device }: Part, stack: number): boolean {
+  return stack % 4 === 0 && device.ram.some((ram) => stack > ram.address && stack <= endOf(ram));
+}

@@ -1,0 +1,98 @@
+import type { Part, Range } from '../devices/index.js';
+import type { Firmware, Image } from '../firmware/index.js';
+import type { FlashPlan, Manifest, SerialPlan, Start, Step, Target } from '../../dongle/job/manifest.js';
+
+/** How the dongle reaches a board. */
+export interface BusSettings {
+  readonly bus: Target['bus'];
+  readonly khz: number;
+  /** Seven-bit, in place of the part's own. */
+  readonly i2cAddress?: number;
+}
+
+/** What the user wants done, with every file read and every default filled in. `planJob` judges it. */
+export interface Recipe extends BusSettings {
+  readonly part: Part;
+  readonly image: Image;
+  /** What the image was made of, to find each file's vector table and to name a line in a message. */
+  readonly files: readonly Firmware[];
+  readonly name: string;
+  readonly version: string;
+
+  readonly mode: FlashPlan['mode'];
+  readonly erase: 'pages' | 'everything';
+  /** The pages that these touch are erased too, whether or not the image has data for them. */
+  readonly eraseRanges: readonly Range[];
+  readonly keep: readonly Range[];
+  readonly unlock: boolean;
+  readonly supplyVolts?: number;
+
+  readonly writeOtp: boolean;
+  readonly specials: readonly Special[];
+  /** By the name of the field. */
+  readonly options: Readonly<Record<string, number>>;
+  readonly keepBoot0Pin: boolean;
+  readonly writeProtect: readonly Range[];
+  /** Where absent, the option bytes in the image decide. */
+  readonly readProtection?: 0 | 1 | 2;
+  readonly allowLevel2: boolean;
+  /** The names of irreversible option fields that may be set. */
+  readonly allowPermanent: readonly string[];
+  /** Where absent, Go if the steps allow it. */
+  readonly start?: Start;
+
+  readonly counter: string;
+  readonly quota?: number;
+  readonly logFull: Manifest['logFull'];
+  readonly serial?: SerialPlan;
+  readonly units?: UnitTable;
+}
+
+export type Special = Omit<Extract<Step, { kind: 'special' }>, 'kind'>;
+
+/** Values that differ from one board to the next. */
+export interface UnitTable {
+  /** The file that they were read from. It is not part of the job. */
+  readonly path?: string;
+  readonly fields: readonly UnitField[];
+  /** Each row's fields, end to end. */
+  readonly rows: readonly Uint8Array[];
+}
+
+export interface UnitField extends Range {
+  readonly column: string;
+  readonly secret: boolean;
+}
+
+export const DEFAULT_KHZ = { i2c: 400, i3c: 2500 } as const;
+
+/** An override that is undefined counts as not given. */
+export function recipeFor(part: Part, image: Image, overrides: Partial<Recipe> = {}): Recipe {
+  const given = Object.fromEntries(Object.entries(overrides).filter(([, value]) => value !== undefined));
+  const { name = 'firmware', bus = 'i2c', serial, units, quota } = overrides;
+  return {
+    part,
+    image,
+    files: [],
+    name,
+    version: '',
+    bus,
+    khz: DEFAULT_KHZ[bus],
+    mode: 'changes',
+    erase: 'pages',
+    eraseRanges: [],
+    keep: [],
+    unlock: false,
+    writeOtp: false,
+    specials: [],
+    options: {},
+    keepBoot0Pin: false,
+    writeProtect: [],
+    allowLevel2: false,
+    allowPermanent: [],
+    counter: name,
+    // Where boards are numbered or counted, the log is the account of them. Elsewhere nobody may ever read it.
+    logFull: serial || units || quota ? 'stop' : 'drop-oldest',
+    ...given,
+  };
+}

@@ -1,0 +1,131 @@
+/** Every key of a recipe (docs/recipe.md). */
+import { z } from 'zod';
+import { InputError } from '../input-error.js';
+import { nearestTo } from '../suggest.js';
+import { keyName, type KeyPath, type RecipeToml } from './toml.js';
+import { bigInteger, bytes, choice, flag, integer, label, list, optionValue, range, text, volts } from './values.js';
+
+export const RECIPE_FORMAT = 1;
+export const MAX_SERIAL = 2n ** 64n - 1n;
+export const MAX_SERIAL_BYTES = 32;
+/** The dongle holds one row in memory. */
+const MAX_COLUMN_BYTES = 1024;
+
+const special = z.strictObject({
+  opcode: integer(0, 0xffff),
+  data: bytes(128).default([]),
+  extra: bytes(1024).optional(),
+  final: flag.default(false),
+});
+
+const serial = z.strictObject({
+  address: integer(),
+  start: bigInteger(0n, MAX_SERIAL).default(1n),
+  step: bigInteger(1n, MAX_SERIAL).default(1n),
+  last: bigInteger(0n, MAX_SERIAL).optional(),
+  bytes: integer(1, 8).optional(),
+  order: choice('little', 'big').optional(),
+  pattern: text.optional(),
+  size: integer(1, MAX_SERIAL_BYTES).optional(),
+});
+
+const column = z.strictObject({
+  address: integer(),
+  form: choice('hex', 'text', 'little', 'big'),
+  size: integer(1, MAX_COLUMN_BYTES),
+  secret: flag.default(false),
+});
+
+const units = z.strictObject({ file: text, encoding: text.optional(), columns: z.record(z.string(), column) });
+
+const RECIPE = z
+  .strictObject({
+    format: integer(1),
+    name: label,
+    version: label,
+    files: list(text),
+    device: text,
+    banks: choice('single', 'dual'),
+    bus: choice('i2c', 'i3c'),
+    khz: integer(),
+    i2c_address: integer(),
+    erase: choice('pages', 'everything'),
+    rewrite: flag,
+    keep: list(range),
+    protected: choice('stop', 'unlock'),
+    supply_volts: volts,
+    write_otp: flag,
+    keep_boot0_pin: flag,
+    write_protect: list(range),
+    read_protection: integer(0, 2).transform((level) => level as 0 | 1 | 2),
+    allow_permanent_read_protection_level_2: flag,
+    allow_permanent_options: list(text),
+    start: choice('go', 'reset', 'power', 'none'),
+    counter: label,
+    quota: integer(1),
+    log_full: choice('stop', 'drop-oldest'),
+    options: z.record(z.string(), optionValue),
+    special: list(special),
+    serial,
+    units,
+  })
+  .partial();
+
+export type RecipeKeys = z.output<typeof RECIPE>;
+export type SerialKeys = z.output<typeof serial>;
+export type UnitKeys = z.output<typeof units>;
+export type ColumnKeys = z.output<typeof column>;
+
+export const TOP_KEYS = Object.keys(RECIPE.shape);
+/** What people call a key that is spelt quite differently. */
+const ALSO_CALLED: Readonly<Record<string, string>> = {
+  part: 'device',
+  chip: 'device',
+  mcu: 'device',
+  target: 'device',
+  firmware: 'files',
+  speed: 'khz',
+  unlock: 'protected',
+  rdp: 'read_protection',
+};
+
+export function checkKeys(toml: RecipeToml): RecipeKeys {
+  const values = { ...toml.values };
+  // First, since a newer recipe may have keys that are unknown here.
+  const format = integer().safeParse(values.format).data ?? RECIPE_FORMAT;
+  if (format > RECIPE_FORMAT) {
+    const message = `${toml.where(['format'])}: the recipe has format ${format}, and this Tapflash reads ${RECIPE_FORMAT}`;
+    throw new InputError('newer-format', message, 'Upgrade Tapflash.');
+  }
+  for (const key of ['name', 'version', 'counter', 'device']) {
+    const unquoted = ['number', 'bigint'].includes(typeof values[key]) || values[key] instanceof Date;
+    if (unquoted) values[key] = toml.literal(key) ?? values[key];
+  }
+  const misplaced = Object.keys(Object(values.options) as object).find((key) => TOP_KEYS.includes(key));
+  if (misplaced) throw unknownKey(toml, ['options'], misplaced);
+
+  const result = RECIPE.safeParse(values);
+  if (result.success) return result.data;
+  // A misspelt key also leaves one missing, and is the better thing to name.
+  const { issues } = result.error;
+  const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
+  if (issue.code === 'unrecognized_keys') throw unknownKey(toml, issue.path, issue.keys[0]);
+  if (issue.code === 'custom') throw toml.error(issue.path, issue.message);
+  const isMissing = issue.message.endsWith('undefined');
+  throw toml.error(issue.path, isMissing ? 'is missing' : `must be a table, such as [${keyName(issue.path)}]`);
+}
+
+function unknownKey(toml: RecipeToml, table: KeyPath, key: string): InputError {
+  const path = [...table, key];
+  if (table.length > 0 && TOP_KEYS.includes(key)) {
+    return toml.error(
+      path,
+      'is not a key',
+      `Move ${key} above the first [table]: all that follows a table belongs to it.`,
+    );
+  }
+  const shape = table.length > 2 ? column : { special, serial, units }[String(table[0])];
+  const keys = shape ? Object.keys(shape.shape) : TOP_KEYS;
+  const meant = (!shape && Object.hasOwn(ALSO_CALLED, key) && ALSO_CALLED[key]) || nearestTo(key, keys);
+  return toml.error(path, 'is not a key', meant ? `Did you mean ${meant}?` : `The keys here are ${keys.join(', ')}.`);
+}

@@ -1,0 +1,39 @@
+/** Recipes and tables as editors and spreadsheets save them. */
+import { decodeText } from '../firmware/index.js';
+
+export interface SavedText {
+  /** With LF for every line end. */
+  readonly text: string;
+  /** Whether the file is in some code page, so that what is not ASCII is only a guess. */
+  readonly guessed: boolean;
+  /** The first line with a control character in it, which text does not have. */
+  readonly strayLine?: number;
+}
+
+// eslint-disable-next-line no-control-regex
+const NOT_TEXT = /[\x00-\x08\x0e-\x19\x1b-\x1f\x7f]/;
+const SAMPLE_BYTES = 64 * 1024;
+
+/** `codePage` is used for a file that is neither UTF-8 nor UTF-16. */
+export function readSavedText(bytes: Uint8Array, codePage?: string): SavedText {
+  const unicode = decodeText(bytes);
+  const text = unicode ?? new TextDecoder(codePage ?? 'windows-1252').decode(bytes);
+  // A program that converts line ends twice leaves CR CR LF, and one that adds a mark twice leaves a second.
+  // eslint-disable-next-line no-control-regex
+  const plain = text.replace(/\r*\n|\r/g, '\n').replace(/^\ufeff+|\x1a+$/g, '');
+  const stray = plain.search(NOT_TEXT);
+  const strayLine = stray < 0 ? undefined : plain.slice(0, stray).split('\n').length;
+  return { text: plain, guessed: unicode === undefined && !codePage, strayLine };
+}
+
+/** Text with a key, a table or a comment in it, which no firmware format has. A stray byte does not hide them. */
+export function looksLikeRecipe(bytes: Uint8Array): boolean {
+  const sample = Buffer.from(bytes.subarray(0, SAMPLE_BYTES)).toString('latin1');
+  // Without the NULs, ASCII reads the same in every encoding.
+  const text = sample.replaceAll('\0', '').replace(/^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)+/, '');
+  const strays = text.match(/[^\s -~\x80-\xfe]/g)?.length ?? 0;
+  const zeros = sample.split('\0').length - 1;
+  const isPadded = zeros > 1 && Math.abs(zeros / sample.length - 0.5) > 0.1;
+  if (strays > 1 || isPadded || /^\s*(<|:|S\d)/.test(text)) return false;
+  return /^[ \t]*(["']?[a-z][\w-]{2,}["']?[ \t]*=|\[+[a-z][\w.]{2,}\]|# [ -~]{8})/im.test(text);
+}

@@ -1,0 +1,265 @@
+import fc from 'fast-check';
+import * as assert from 'uvu/assert';
+import { GpioI2c } from '../../../src/dongle/bus/i2c-gpio.js';
+import { PioI2c } from '../../../src/dongle/bus/i2c-pio.js';
+import { I2C_PROGRAM } from '../../../src/dongle/bus/i2c-pio-program.js';
+import { MS, SECOND, US } from '../../../src/sim/clock.js';
+import { Rig } from '../../../src/sim/rig.js';
+import { I2cTimingMonitor } from '../../../src/sim/stm32/index.js';
+import { barePico } from '../../support/bare-pico.js';
+import { suite } from '../../support/suite.js';
+import { I2cTarget } from './i2c-target.js';
+
+const ADDRESS = 0x21;
+const bytes = (...values: number[]) => Uint8Array.from(values);
+const hex = (value: number) => value.toString(16).toUpperCase().padStart(2, '0');
+const failsWith = (code: string, action: () => unknown) =>
+  assert.throws(action, (error: { code?: string }) => error.code === code, code);
+
+function setUp<Driver extends 'pio' | 'gpio'>(driver: Driver, khz = 400, pins = { sda: 4, scl: 5 }) {
+  const rig = new Rig();
+  const pico = barePico(rig, pins);
+  const target = new I2cTarget(rig, ADDRESS);
+  const { gpio, time } = pico;
+  const bus =
+    driver === 'pio'
+      ? new PioI2c(gpio, time, pins, khz, pico.load(I2C_PROGRAM.code))
+      : new GpioI2c(gpio, time, pins, khz);
+  const monitor = new I2cTimingMonitor(rig, khz);
+  const released = () =>
+    assert.not(
+      [rig.scl, rig.sda].some((wire) => wire.drivers('low').includes('dongle')),
+      'a line is still driven',
+    );
+  return {
+    rig,
+    target,
+    monitor,
+    released,
+    watchdog: pico.watchdog,
+    bus: bus as Driver extends 'pio' ? PioI2c : GpioI2c,
+  };
+}
+
+for (const driver of ['pio', 'gpio'] as const) {
+  const test = suite(`I2C on ${driver}`);
+
+  test('takes its pins without a START, and frames writes and reads as the specification does', () => {
+    const { bus, target, rig } = setUp(driver);
+    const into = new Uint8Array(3);
+    target.replies = [0xde, 0x00, 0xff];
+    assert.ok(bus.write(ADDRESS, bytes(0x00, 0xff, 0x5a)));
+    assert.ok(bus.read(ADDRESS, into));
+    assert.is(target.take(), 'S 42+ 00+ FF+ 5A+ P S 43+ DE+ 00+ FF- P');
+    assert.equal(into, bytes(0xde, 0x00, 0xff));
+    assert.equal(rig.violations, []);
+  });
+
+  test('carries any bytes, of any length, on pins that are not neighbours', () => {
+    const { bus, target } = setUp(driver, 1000, { sda: 27, scl: 2 });
+    const property = fc.property(fc.uint8Array({ minLength: 1, maxLength: 40 }), (data) => {
+      const into = new Uint8Array(data.length + 1).subarray(1);
+      target.replies = [...data];
+      bus.setDeadline(1000);
+      bus.write(ADDRESS, data);
+      assert.is(target.take(), `S 42+ ${[...data].map((byte) => `${hex(byte)}+`).join(' ')} P`);
+      bus.read(ADDRESS, into);
+      target.take();
+      assert.equal(into, data);
+    });
+    fc.assert(property, { seed: 1, numRuns: 60 });
+  });
+
+  for (const khz of [10, 100, 250, 400, 1000]) {
+    test(`keeps the timing of ${khz} kHz and is never faster, stretched or not`, () => {
+      const { bus, target, rig, monitor } = setUp(driver, khz);
+      bus.write(ADDRESS, new Uint8Array(64).fill(0x55));
+      const slowest = driver === 'pio' ? 0.92 * khz : Math.min(0.5 * khz, 9);
+      assert.ok(monitor.meanKhzInFrames <= khz && monitor.meanKhzInFrames > slowest, `${monitor.meanKhzInFrames} kHz`);
+      target.stretchNs = (fall) => (fall * 37_777) % (3e6 / khz);
+      bus.write(ADDRESS, bytes(1, 2, 3));
+      bus.read(ADDRESS, new Uint8Array(6));
+      bus.read(ADDRESS, new Uint8Array(1));
+      bus.write(ADDRESS + 1, bytes(1));
+      bus.write(ADDRESS, bytes(1));
+      assert.equal(rig.violations, []);
+    });
+  }
+
+  test('waits for a stretch at every single clock of a write and of a read', () => {
+    const { bus, target, rig } = setUp(driver);
+    for (let stretched = 0; stretched <= 27; stretched++) {
+      const into = new Uint8Array(2);
+      target.stretchNs = (fall) => (fall === stretched ? 3 * MS : 0);
+      target.replies = [0xa5, 0x3c];
+      bus.setDeadline(10);
+      bus.write(ADDRESS, bytes(0x81, 0x7e));
+      bus.read(ADDRESS, into);
+      assert.is(target.take(), 'S 42+ 81+ 7E+ P S 43+ A5+ 3C- P', `clock ${stretched}`);
+      assert.equal(into, bytes(0xa5, 0x3c));
+    }
+    assert.equal(rig.violations, []);
+  });
+
+  test('waits 34 s inside a long frame when that is allowed, and feeds the watchdog meanwhile', () => {
+    const { bus, target, watchdog } = setUp(driver);
+    target.stretchNs = (fall) => (fall === 100 ? 34 * SECOND : 0);
+    bus.setDeadline(35_000);
+    assert.ok(bus.write(ADDRESS, new Uint8Array(200)));
+    assert.is(target.take().split(' ').length, 203);
+    assert.ok(watchdog.fedNs > 33 * SECOND && watchdog.longestNs < SECOND);
+  });
+
+  test('gives up on a clock that is held for ever, at any bit, and lets go', () => {
+    for (const fall of [0, 5, 8, 9, 17, 400, 1809]) {
+      for (const reading of [false, true]) {
+        const { bus, target, rig, released } = setUp(driver);
+        target.stretchNs = (each) => (each === fall ? Infinity : 0);
+        target.replies = Array(200).fill(0);
+        bus.setDeadline(500);
+        failsWith('scl-held', () =>
+          reading ? bus.read(ADDRESS, new Uint8Array(200)) : bus.write(ADDRESS, new Uint8Array(200)),
+        );
+        assert.ok(rig.clock.nowNs > 500 * MS && rig.clock.nowNs < 900 * MS, `${rig.clock.nowNs / MS} ms`);
+        released();
+      }
+    }
+  });
+
+  test('counts many short stretches against one deadline', () => {
+    const { bus, target, rig } = setUp(driver);
+    target.stretchNs = () => 40 * MS;
+    bus.setDeadline(200);
+    assert.throws(() => bus.write(ADDRESS, new Uint8Array(256)));
+    assert.ok(rig.clock.nowNs < SECOND);
+  });
+
+  test('stops at a NACK on any byte, and tells it from an address that nobody has', () => {
+    const { bus, target } = setUp(driver);
+    for (let refused = 1; refused <= 30; refused++) {
+      target.refuse = refused;
+      failsWith('byte-refused', () => bus.write(ADDRESS, new Uint8Array(30)));
+      assert.is(target.take(), `S 42+ ${'00+ '.repeat(refused - 1)}00- P`);
+    }
+    assert.is(bus.write(0x10, new Uint8Array(30)), false);
+    assert.is(bus.read(0x10, new Uint8Array(1)), false);
+    assert.is(bus.read(0x10, new Uint8Array(30)), false);
+    assert.is(bus.readCounted(0x10), undefined);
+    assert.is(target.take(), 'S 20- P S 21- P S 21- P S 21- P');
+  });
+
+  test('chooses the length of a read after its first byte', () => {
+    const { bus, target } = setUp(driver);
+    target.replies = [2, 0x10, 0x11, 0x12, 0x13];
+    assert.equal(bus.readCounted(ADDRESS), bytes(0x10, 0x11, 0x12));
+    assert.is(target.take(), 'S 43+ 02+ 10+ 11+ 12- P');
+  });
+
+  test('frees a stuck SDA within nine clocks, ending in a STOP', () => {
+    for (let needed = 1; needed <= 9; needed++) {
+      const { bus, target, rig } = setUp(driver);
+      const stuck = rig.sda.connect('stuck');
+      let clocks = 0;
+      stuck.drive('low');
+      rig.scl.watch((high) => !high && ++clocks === needed && rig.clock.after(US, () => stuck.drive('off')));
+      bus.clear();
+      assert.is(clocks, needed);
+      assert.is(target.seen.at(-1), 'P');
+      assert.ok(bus.write(ADDRESS, bytes(1)));
+    }
+  });
+
+  test('tells a held SCL, a held SDA and missing pull-ups apart', () => {
+    const faults = {
+      'scl-held': (rig: Rig) => rig.scl.connect('fault').drive('low'),
+      'sda-held': (rig: Rig) => rig.sda.connect('fault').drive('low'),
+      'no-pull-ups': (rig: Rig) => rig.sda.fit('none'),
+    };
+    for (const [code, inflict] of Object.entries(faults)) {
+      const { bus, rig, released } = setUp(driver);
+      bus.clear();
+      inflict(rig);
+      failsWith(code, () => bus.clear());
+      released();
+    }
+  });
+
+  test.run();
+}
+
+const test = suite('I2C bursts');
+const FRAMES = [bytes(0x31, 0xce), bytes(1, 2, 3), bytes(4)];
+
+test('plays three frames and the statuses between them with no gap for JavaScript', () => {
+  const { bus, target, rig } = setUp('pio');
+  target.replies = [0x79, 0x79];
+  bus.stage(ADDRESS, FRAMES, 0x79);
+  const startNs = rig.clock.nowNs;
+  assert.is(bus.play(), 5);
+  assert.is(target.take(), 'S 42+ 31+ CE+ P S 43+ 79- P S 42+ 01+ 02+ 03+ P S 43+ 79- P S 42+ 04+ P');
+  assert.ok(rig.clock.nowNs - startNs < 13 * 9 * 2.5 * US + 120 * US);
+  assert.equal(rig.violations, []);
+});
+
+test('sends no further frame after a status that is not the one to proceed on', () => {
+  const { bus, target } = setUp('pio');
+  for (const status of [0x1f, 0x76, 0x00, 0xff]) {
+    target.replies = [0x79, status];
+    bus.stage(ADDRESS, FRAMES, 0x79);
+    assert.equal([bus.play(), bus.stoppedBy], [3, status]);
+    assert.ok(target.take().endsWith(`03+ P S 43+ ${hex(status)}- P`));
+  }
+});
+
+test("can take the last frame's status too, and tells how that went wrong", () => {
+  const { bus, target } = setUp('pio');
+  for (const count of [1, 2, 3]) {
+    bus.stage(ADDRESS, FRAMES.slice(0, count), 0x79);
+    target.replies = Array(count).fill(0x79);
+    assert.is(bus.play(true), 2 * count);
+    assert.ok(target.take().endsWith('+ P S 43+ 79- P'));
+    target.replies = [...Array(count - 1).fill(0x79), 0x1f];
+    assert.equal([bus.play(true), bus.stoppedBy], [2 * count - 1, 0x1f]);
+  }
+});
+
+test('polls through BUSY first, and plays nothing if that ends in a NACK', () => {
+  const { bus, target } = setUp('pio');
+  bus.stage(ADDRESS, FRAMES.slice(2), 0x79);
+  target.replies = [0x76, 0x76, 0x79, 0x76, 0x1f];
+  assert.is(bus.play(false, 0x76), 1);
+  assert.equal([bus.play(false, 0x76), bus.stoppedBy], [-1, 0x1f]);
+  assert.is(target.take(), 'S 43+ 76- P S 43+ 76- P S 43+ 79- P S 42+ 04+ P S 43+ 76- P S 43+ 1F- P');
+});
+
+test('notices any one bit that differs in a compared read', () => {
+  const { bus, target } = setUp('pio', 1000);
+  const property = fc.property(fc.uint8Array({ minLength: 1, maxLength: 23 }), fc.nat(), (data, bit) => {
+    bus.setDeadline(1000);
+    target.replies = [
+      ...data,
+      ...data.map((byte, i) => (i === (bit >> 3) % data.length ? byte ^ (1 << (bit % 8)) : byte)),
+    ];
+    assert.equal([bus.readMatches(ADDRESS, data), bus.readMatches(ADDRESS, data)], [true, false]);
+  });
+  fc.assert(property, { seed: 2, numRuns: 150 });
+});
+
+test('does each chore once inside a compared read, and what they stage is played next', () => {
+  const { bus, target } = setUp('pio');
+  const frames = [bytes(1, 2), bytes(3, 4, 5, 6, 7)];
+  for (const sizeBytes of [1, 6, 256]) {
+    const data = new Uint8Array(sizeBytes).fill(0x5a);
+    const ends: boolean[] = [];
+    const chore = () => (ends.push(target.seen.includes('P')), frames[1][4]++, bus.restage(1));
+    bus.stage(ADDRESS, frames, 0x79);
+    target.replies = [...data, 0x79];
+    assert.ok(bus.readMatches(ADDRESS, data, [chore, chore]));
+    assert.equal(ends, [false, false]);
+    target.take();
+    bus.play();
+    assert.ok(target.take().endsWith(`06+ ${hex(frames[1][4])}+ P`));
+  }
+});
+
+test.run();

@@ -1,0 +1,129 @@
+import fc from 'fast-check';
+import * as assert from 'uvu/assert';
+import { DongleError } from '../../../src/host/dongle-error.js';
+import { choosePort, explainOpenError } from '../../../src/host/link/find-port.js';
+import { greet, reload } from '../../../src/host/link/handshake.js';
+import type { Port } from '../../../src/host/link/port.js';
+import { Repl } from '../../../src/host/link/repl.js';
+import { isLaterVersion } from '../../../src/host/pack/bundle.js';
+import { MS } from '../../../src/sim/clock.js';
+import { refused } from '../plan/helpers.js';
+import { FULL_PICO } from '../../support/emulator.js';
+import { suite } from '../../support/suite.js';
+import { codeOf, desk, jobOf } from './desk.js';
+
+const test = suite('finding and greeting a dongle');
+
+/** Answers every line with the same text, and counts the time that is spent waiting for anything better. */
+function parrot(reply: string) {
+  const port = {
+    name: 'COM9',
+    typed: '',
+    waitedMs: 0,
+    write(text: string) {
+      port.typed += text;
+      if (reply) (port as Port).onData?.(Buffer.from(reply));
+    },
+    waitUntil: async (done: () => boolean, timeoutMs: number) => ((port.waitedMs += timeoutMs), done()),
+    close: async () => {},
+  };
+  return port;
+}
+
+test('the only Pico among the ports is chosen; none and several each have their message', () => {
+  const ports = [{ path: 'COM1' }, { path: 'COM4', vendorId: '0483' }, { path: 'COM5', vendorId: '2E8A' }];
+  assert.is(choosePort(ports).path, 'COM5');
+  assert.throws(
+    () => choosePort(ports.slice(0, 2)),
+    (error: DongleError) => error.code === 'no-dongle' && /BOOTSEL/.test(error.hint!),
+  );
+  refused(() => choosePort([...ports, { path: 'COM6', vendorId: '2e8a' }]), 'several-dongles', /COM5, COM6/, /--port/);
+});
+
+test("each system's words for a port that will not open are understood", () => {
+  const cases = {
+    'Error: Permission denied, cannot open /dev/ttyACM0': 'no-permission',
+    'Error: Resource busy, cannot open /dev/tty.usbmodem1': 'port-busy',
+    'Opening COM3: Access denied': 'port-busy',
+    'Opening COM3: File not found': 'no-dongle',
+  };
+  for (const [message, code] of Object.entries(cases))
+    assert.is(explainOpenError('port', new Error(message)).code, code);
+});
+
+test('Python, another program, silence and a run are told apart within 10 s, and none is sent a Ctrl-C', async () => {
+  const cases = [
+    ['Traceback (most recent call last):\r\n>>> ', 'no-kaluma', /MicroPython.*BOOTSEL/],
+    ['Hello, world!\r\n', 'no-kaluma', /other program.*BOOTSEL/],
+    ['', 'no-reply', /says nothing.*BOOTSEL/],
+    ['@tapflash {"event":"phase","phase":"write"}\r\n', 'dongle-busy', /busy with a run/],
+  ] as const;
+  for (const [reply, code, words] of cases) {
+    const port = parrot(reply);
+    const error = await greet(new Repl(port)).catch((thrown) => thrown);
+    assert.is(error.code, code);
+    assert.match(`${error.message} ${error.hint}`, words);
+    assert.ok(port.waitedMs <= 10_000 && !port.typed.includes('\x03'));
+  }
+});
+
+test('whatever was half typed is neither run nor in the way', async () => {
+  const { dongle, repl, pico } = desk();
+  await dongle.boot();
+  const halfTyped = fc.oneof(
+    fc.constantFrom('.reset', 'tapflash=0', 'x'.repeat(1023), '/*', '"'),
+    fc.string({ maxLength: 40 }),
+  );
+  await fc.assert(
+    fc.asyncProperty(halfTyped, async (text) => {
+      pico.type(Buffer.from(text));
+      pico.run(5 * MS);
+      return (await greet(repl)).running;
+    }),
+    { seed: 1, numRuns: 60 },
+  );
+});
+
+test.needing(FULL_PICO)(
+  'real Kaluma is greeted through a half-typed line, an escape code and a YMODEM upload',
+  async () => {
+    const { dongle, repl, pico } = desk({ emulator: FULL_PICO.files });
+    await dongle.boot();
+    for (const text of ['.reset', 'tapflash=0;'.padEnd(1023, ' '), '\x1b[', '.flash -w\r']) {
+      pico.type(Buffer.from(text));
+      pico.run(50 * MS);
+      assert.equal(await greet(repl), { kaluma: '1.2.1', arch: 'cortex-m0-plus', running: true }, text);
+    }
+  },
+);
+
+test('a greeting does not disturb a run', async () => {
+  const { dongle, repl, pico, rig, store, pressWrites } = desk();
+  const [job, silent] = [jobOf(1), parrot('')];
+  await dongle.boot();
+  await store(job);
+  await codeOf(greet(new Repl(silent)));
+  rig.clock.after(180 * MS, () => pico.type(Buffer.from(silent.typed)));
+  pressWrites(job);
+  assert.ok((await greet(repl)).running);
+});
+
+test('a port that drops when the script is loaded is opened again', async () => {
+  const { dongle, repl, pico } = desk();
+  await dongle.boot();
+  const { port } = repl;
+  const { waitUntil } = port;
+  port.waitUntil = () => Promise.reject(new DongleError('unplugged', ''));
+  port.reopen = async () => {
+    pico.powerOn();
+    port.waitUntil = waitUntil;
+  };
+  assert.ok((await reload(repl)).running);
+});
+
+test('versions are compared as numbers', () => {
+  const rising = ['0.1.0', '0.2.0-rc.1', '0.2.0', '0.10.0', '1.0.0'];
+  for (const [i, a] of rising.entries()) for (const [j, b] of rising.entries()) assert.is(isLaterVersion(a, b), i > j);
+});
+
+test.run();

@@ -1,0 +1,85 @@
+import { execFile, spawnSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import * as assert from 'uvu/assert';
+import { greet } from '../../../src/host/link/handshake.js';
+import { readBundle } from '../../../src/host/pack/bundle.js';
+import { SECOND } from '../../../src/sim/clock.js';
+import { SCRIPT_OFFSET } from '../../../src/sim/pico/pico.js';
+import { FLASH, program } from '../plan/helpers.js';
+import { jsonOf, tapflashAsync } from '../../support/cli.js';
+import { FULL_PICO } from '../../support/emulator.js';
+import { ROOT, scratch } from '../../support/files.js';
+import { suite } from '../../support/suite.js';
+import { desk, jobOf } from './desk.js';
+import { behindPty, SOCAT } from './pty.js';
+
+const test = suite('real Kaluma behind a pseudo-terminal');
+
+const KALUMA = join(ROOT, 'node_modules/@kaluma/cli/bin/kaluma.js');
+const KALUMA_CLI = {
+  missing:
+    spawnSync(process.execPath, [KALUMA, '--version']).status === 0
+      ? undefined
+      : 'needs @kaluma/cli, which did not build',
+};
+
+/** Every byte value, at each of the three places that base64 can give it. */
+function everyByte(first: number) {
+  const { bytes } = program(FLASH, 4096);
+  for (let i = 16; i < bytes.length; i++) bytes[i] = first + i;
+  return bytes;
+}
+
+async function bareKaluma() {
+  const at = desk({ emulator: FULL_PICO.files, script: '' });
+  at.pico.powerOn();
+  await at.repl.evaluate('0');
+  return at;
+}
+
+test.needing(FULL_PICO, SOCAT)(
+  'deploy, flash and read carry every byte value, from bare Kaluma and through a restart',
+  async () => {
+    const { pico, repl, board, pressWrites } = await bareKaluma();
+    const [stored, streamed] = [everyByte(0), everyByte(77)];
+    const path = scratch({ 'stored.bin': stored, 'streamed.bin': streamed });
+    const passes = async (...args: string[]) => {
+      const result = jsonOf(await behindPty(pico, (port) => tapflashAsync([...args, '--port', port, '--json'])));
+      assert.ok(result.ok, JSON.stringify(result.error));
+      return result;
+    };
+    // Another program in the PIO makes the bundle restart the Pico.
+    await repl.evaluate('process.binding("rp2").pio_add_program(0,new Uint16Array(4))');
+
+    assert.is((await passes('deploy', path('stored.bin'))).bundle.change, 'installed');
+    assert.is(pico.watchdogResets, 1);
+    pressWrites({ firmware: stored });
+    await passes('flash', path('streamed.bin'), '--device', 'G071RB');
+    assert.equal(board.flash.slice(0, 4096), streamed);
+    await passes('read', '0x08000000+4K', '-o', path('read.bin'));
+    assert.ok(readFileSync(path('read.bin')).equals(streamed));
+  },
+);
+
+test.needing(
+  FULL_PICO,
+  SOCAT,
+  KALUMA_CLI,
+)('kaluma write installs a bundle that works', async () => {
+  const { pico, repl, store, pressWrites } = await bareKaluma();
+  const write = (port: string) =>
+    promisify(execFile)(process.execPath, [KALUMA, 'write', join(ROOT, 'dist/dongle.js'), '--port', port], {
+      timeout: 120_000,
+    });
+  assert.match((await behindPty(pico, write)).stdout, 'Done.');
+  const { code } = readBundle();
+  assert.is(Buffer.from(pico.flash.bytes.buffer, SCRIPT_OFFSET, code.length + 1).toString(), `${code}\0`);
+  pico.run(SECOND);
+  assert.ok((await greet(repl)).running);
+  await store(jobOf(1));
+  pressWrites(jobOf(1));
+});
+
+test.run();

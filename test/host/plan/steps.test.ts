@@ -1,0 +1,228 @@
+import * as assert from 'uvu/assert';
+import { findPart } from '../../../src/host/devices/index.js';
+import { decodeJob, encodeJob, type Recipe, writeUnprotectStep } from '../../../src/host/pack/index.js';
+import { suite } from '../../support/suite.js';
+import { data, FLASH, planned, program, refused } from './helpers.js';
+
+const test = suite('the steps after flash');
+
+const APP = program(FLASH, 600);
+const FIRST_PAGES = [{ address: FLASH, sizeBytes: 0x1000 }];
+const SPECIAL = { opcode: 0x0102, data: [1], final: false };
+const job = (name: string, overrides: Partial<Recipe> = {}, ...more: (typeof APP)[]) =>
+  planned(name, [APP, ...more], overrides);
+const stepsOf = (...args: Parameters<typeof job>) => job(...args).manifest.steps;
+const options = (bits: number[][], final = false) => ({ kind: 'options', bits, final });
+
+/** RM0444: FLASH_OPTR and its complement. A new chip has 0xFFFFFEAA. */
+const optr = (value: number, complement = ~value) => ({
+  address: 0x1fff7800,
+  bytes: new Uint8Array(Uint32Array.of(value, complement).buffer),
+});
+
+test('they come in the order that keeps the board reachable, read protection last', () => {
+  const all = {
+    writeOtp: true,
+    specials: [SPECIAL],
+    keepBoot0Pin: true,
+    writeProtect: FIRST_PAGES,
+    readProtection: 1,
+  } as const;
+  const { manifest, warnings } = job('G071RB', all, data(0x1fff7000, 8));
+  assert.equal(manifest.steps, [
+    { kind: 'write', firstBlock: 4, blockCount: 1, once: true },
+    { kind: 'special', ...SPECIAL },
+    options([
+      [0, 0xff, 0xaa],
+      [3, 1, 0],
+      [4, 0xff, 0x55],
+      [7, 1, 1],
+    ]),
+    options([
+      [0, 0xff, 0xaa],
+      [4, 0xff, 0x55],
+      [0x18, 0x3f, 0],
+      [0x1a, 0x3f, 1],
+      [0x1c, 0x3f, 0x3f],
+      [0x1e, 0x3f, 0x3e],
+    ]),
+    { kind: 'read-protect' },
+  ]);
+  assert.equal([manifest.start, warnings], ['reset', []]);
+});
+
+test('Go is refused with read protection, and so is any step after a final one', () => {
+  refused(() => job('F411CE', { readProtection: 1, start: 'go' }), 'bad-start');
+  const specials = [{ ...SPECIAL, final: true }];
+  refused(() => job('F411CE', { specials, readProtection: 1 }), 'step-after-final');
+  assert.is(job('H503RB', { specials }).manifest.start, 'reset');
+});
+
+test('OTP is written only when the recipe says so, and its blank units are spared', () => {
+  const otp = data(0x1fff7000, 27);
+  otp.bytes.fill(0xff, 8, 16);
+  refused(() => job('G071RB', {}, otp), 'irreversible', /write_otp = true/);
+  const blocks = decodeJob(encodeJob(job('G071RB', { writeOtp: true }, otp).plan), 'job').blocks.slice(4);
+  assert.equal(
+    blocks.map(({ address, bytes }) => [address, bytes.length]),
+    [
+      [0x1fff7000, 8],
+      [0x1fff7010, 16],
+    ],
+  );
+});
+
+test('EEPROM is written even where it holds the erased value, with a warning for a part of a word', () => {
+  const { manifest, blocks, warnings } = job('L071KB', {}, { address: 0x08080000, bytes: new Uint8Array(130) });
+  assert.equal(manifest.steps, [{ kind: 'write', firstBlock: blocks.length - 2, blockCount: 2, once: false }]);
+  assert.equal(
+    blocks.slice(-2).map((block) => block.bytes.length),
+    [128, 4],
+  );
+  assert.match(warnings[0], /words of 4 bytes/);
+});
+
+test('level 2 needs its own key, also where it hides in a file or in a complement', () => {
+  const key = /allow_permanent_read_protection_level_2 = true/;
+  refused(() => job('G071RB', { readProtection: 2 }), 'irreversible', key);
+  refused(() => job('G071RB', {}, optr(0xfffffecc)), 'irreversible', key);
+  refused(() => job('G071RB', {}, { address: 0x1fff7804, bytes: Uint8Array.of(0x33) }), 'irreversible', key);
+  refused(() => job('G071RB', { options: { RDP: 0xcc } }), 'unknown-option', /read_protection/);
+  const last = options(
+    [
+      [0, 0xff, 0xcc],
+      [4, 0xff, 0x33],
+    ],
+    true,
+  );
+  assert.equal(stepsOf('G071RB', { readProtection: 2, allowLevel2: true }), [last]);
+  assert.equal(stepsOf('G071RB', { allowLevel2: true }, optr(0xfffffecc)).slice(1), [last]);
+});
+
+test("a file's option bytes become a step, and its read protection moves to the end", () => {
+  const bytes = [0xaa, 0xfe, 0xfe, 0xfe, 0x55, 1, 1, 1];
+  assert.equal(stepsOf('G071RB', {}, optr(0xfefefebb)), [
+    options(bytes.map((byte, offset) => [offset, 0xff, byte])),
+    { kind: 'read-protect' },
+  ]);
+  refused(() => job('G071RB', { readProtection: 0 }, optr(0xfffffebb)), 'option-conflict');
+  refused(() => job('G071RB', {}, optr(0xfffffeaa, 0)), 'bad-option-bytes', /0x1FFF7804 is 0x00/);
+});
+
+test("an F4's second copy of the read protection byte is never written", () => {
+  const bytes = Uint8Array.of(0xef, 0x55, 0x10, 0xaa, 0xef, 0xcc, 0x10, 0x33);
+  assert.equal(stepsOf('F411CE', {}, { address: 0x1fffc000, bytes }), [
+    options([
+      [0, 0xff, 0xef],
+      [1, 0xff, 0xaa],
+      [2, 0xff, 0x10],
+      [3, 0xff, 0x55],
+    ]),
+    { kind: 'read-protect' },
+  ]);
+});
+
+test('a family whose option bytes cannot be written safely is refused', () => {
+  refused(() => job('F746ZG', { options: { BOR_LEV: 1 } }), 'options-not-writable');
+  refused(() => job('F746ZG', {}, data(0x1fff0000, 2)), 'options-not-writable', /holds option bytes/);
+  refused(() => job('F746ZG', { readProtection: 2, allowLevel2: true }), 'options-not-writable');
+  refused(() => job('H503RB', { readProtection: 1 }), 'no-read-protection', /product state/);
+});
+
+test('an unknown field or a value that does not fit is refused', () => {
+  refused(() => job('G071RB', { options: { nBOOTSEL: 0 } }), 'unknown-option', /Did you mean nBOOT_SEL/);
+  refused(() => job('G071RB', { options: { BORR_LEV: 4 } }), 'bad-option-value', /0 to 3/);
+  refused(() => job('G071RB', { options: { nBOOT_SEL: 1 }, keepBoot0Pin: true }), 'option-conflict');
+  refused(() => job('G071RB', { options: { BOR_EN: 1, bor_en: 0 } }), 'option-conflict', /BOR_EN/);
+  refused(() => job('F411CE', { keepBoot0Pin: true }), 'unknown-option', /heeds BOOT0/);
+});
+
+test('an irreversible field must be named, and is written last, with any read protection', () => {
+  refused(() => job('G071RB', { options: { BOOT_LOCK: 1 } }), 'irreversible', /\["BOOT_LOCK"\]/);
+  refused(() => job('G071RB', {}, { address: 0x1fff7872, bytes: Uint8Array.of(1) }), 'irreversible', /BOOT_LOCK/);
+  const steps = stepsOf('G071RB', { options: { BOOT_LOCK: 1 }, allowPermanent: ['BOOT_LOCK'], readProtection: 1 });
+  assert.equal(steps, [
+    options(
+      [
+        [0, 0xff, 0xbb],
+        [4, 0xff, 0x44],
+        [0x72, 1, 1],
+        [0x76, 1, 0],
+      ],
+      true,
+    ),
+  ]);
+});
+
+test('a field that may close the way in gets a warning, and waits until the rest is done', () => {
+  const { manifest, warnings } = job('F072RB', { options: { nBOOT1: 0, WDG_SW: 0 }, writeProtect: FIRST_PAGES });
+  assert.equal(manifest.steps.length, 3);
+  assert.equal(
+    manifest.steps[2],
+    options(
+      [
+        [0, 0xff, 0xaa],
+        [1, 0xff, 0x55],
+        [2, 0x10, 0],
+        [3, 0x10, 0x10],
+      ],
+      true,
+    ),
+  );
+  assert.equal(warnings, ['with nBOOT1 = 0, BOOT0 and NRST may no longer reach the bootloader']);
+});
+
+test('a field that moves pages may only be what the plan assumes', () => {
+  refused(() => job('G0B1RC', { options: { DUAL_BANK: 0 } }), 'layout-change');
+  refused(() => job('L071KB', { options: { BFB2: 1 } }), 'layout-change');
+  const single = (DUAL_BANK: number) => planned(findPart('G0B1RC', 'single'), [APP], { options: { DUAL_BANK } });
+  assert.is(single(0).manifest.steps.length, 1);
+  refused(() => single(1), 'layout-change');
+});
+
+test('a part that will ignore BOOT0 is warned of, and more sharply if the job needs it again', () => {
+  for (const name of ['G071RB', 'C031C6', 'U083RC'])
+    assert.match(job(name).warnings[0], /^once programmed.*keep_boot0_pin/);
+  assert.match(job('G071RB', { writeProtect: FIRST_PAGES, readProtection: 1 }).warnings[0], /^this job will fail/);
+  assert.equal(job('G071RB', {}, optr(0xfefffeaa)).warnings, []);
+});
+
+test('write protection uses the command where option bytes cannot be written, and says when it covers more', () => {
+  const { manifest, warnings } = job('F746ZG', { writeProtect: FIRST_PAGES });
+  assert.equal(manifest.steps, [
+    {
+      kind: 'write-protect',
+      sectors: [0],
+      bits: [
+        [8, 0xff, 0xfe],
+        [10, 0xff, 0x01],
+      ],
+    },
+  ]);
+  assert.match(warnings[0], /cover 0x08000000-0x08007FFF, which is more/);
+  const three = [0, 0x2000, 0x4000].map((offset) => ({ address: FLASH + offset, sizeBytes: 0x800 }));
+  refused(() => job('G071RB', { writeProtect: three }), 'cannot-protect');
+});
+
+test('lifting write protection is checked wherever the bits can be', () => {
+  assert.equal(writeUnprotectStep(findPart('F411CE')), {
+    kind: 'write-unprotect',
+    bits: [
+      [8, 0xff, 0xff],
+      [10, 0xff, 0],
+    ],
+  });
+  assert.equal(writeUnprotectStep(findPart('H563ZI')), { kind: 'write-unprotect', bits: [] });
+  const areaOff = (at: number) => [
+    [at, 0x3f, 0x3f],
+    [at + 2, 0x3f, 0],
+    [at + 4, 0x3f, 0],
+    [at + 6, 0x3f, 0x3f],
+  ];
+  assert.equal(
+    writeUnprotectStep(findPart('G071RB')),
+    options([[0, 0xff, 0xaa], [4, 0xff, 0x55], ...areaOff(0x18), ...areaOff(0x20)]),
+  );
+});
+
+test.run();
