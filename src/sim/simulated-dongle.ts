@@ -7,7 +7,7 @@ import type { RunResult } from '../dongle/station/messages.js';
 import { DEFAULT_SETTINGS, type PinName, type Settings } from '../dongle/station/settings.js';
 import { MS, SECOND } from './clock.js';
 import type { EmulatorFiles } from './pico/emulator-files.js';
-import { FullPico } from './pico/full-pico.js';
+import { FullPico, type FullPicoOptions } from './pico/full-pico.js';
 import { LightPico } from './pico/light/light-pico.js';
 import { type Pico, SCRIPT_OFFSET } from './pico/pico.js';
 import type { Rig } from './rig.js';
@@ -24,7 +24,7 @@ export interface DongleOptions {
   /** How it is wired. The dongle itself must still be told. */
   settings?: Settings;
   /** With these it is the full Pico. */
-  emulator?: EmulatorFiles & { slowdown?: number };
+  emulator?: EmulatorFiles & FullPicoOptions;
   flashBytes?: number;
   /** What it has in its script area: this package's bundle, unless given. */
   script?: string;

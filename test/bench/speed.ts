@@ -1,7 +1,9 @@
-// The figures of docs/performance.md, on real Kaluma in simulated time:  npm run bench -- [--slowdown N] [part of a title]...
+// The figures of docs/performance.md, on real Kaluma in simulated time:
+//   npm run bench -- [--miss-cycles N] [--bundle FILE] [part of a title]...
+import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { findPart } from '../../src/host/devices/index.js';
-import { readBundle } from '../../src/host/pack/bundle.js';
+import { bundleLabel, readBundle } from '../../src/host/pack/bundle.js';
 import { encodeJob, floorMs, planJob, type Recipe, recipeFor } from '../../src/host/pack/index.js';
 import { MS, SECOND } from '../../src/sim/clock.js';
 import { readEmulatorFiles } from '../../src/sim/pico/emulator-files.js';
@@ -13,26 +15,25 @@ import { scratch } from '../support/files.js';
 import { randomBytes } from '../support/random.js';
 
 const { values, positionals } = parseArgs({
-  options: { slowdown: { type: 'string', multiple: true, default: ['1', '4'] } },
+  options: { 'miss-cycles': { type: 'string' }, bundle: { type: 'string' } },
   allowPositionals: true,
 });
-const files = readEmulatorFiles();
+const emulator = {
+  ...readEmulatorFiles(),
+  missCycles: values['miss-cycles'] ? Number(values['miss-cycles']) : undefined,
+};
+const script = values.bundle ? readFileSync(values.bundle, 'ascii') : readBundle().code;
 const firmware = (kib: number) => randomBytes(kib * 1024, 1);
 const otherFirmware = (kib: number) => randomBytes(kib * 1024, 2);
 
-async function measure(
-  slowdown: number,
-  name: string,
-  kib: number,
-  recipe: Partial<Recipe>,
-  options: SimulationOptions = {},
-) {
+async function measure(name: string, kib: number, recipe: Partial<Recipe>, options: SimulationOptions = {}) {
   const part = findPart(name);
   const bytes = firmware(kib);
   const { plan } = planJob(recipeFor(part, [{ address: part.device.flashBase, bytes }], recipe));
   const simulation = await Simulation.start(encodeJob(plan), {
     flash: otherFirmware(kib),
-    emulator: { ...files, slowdown },
+    emulator,
+    script,
     ...options,
   });
   const seen = simulation.press();
@@ -76,13 +77,13 @@ function report(title: string, seen: Measured, figure: number, unit: string, goa
 const against = (title: string, seen: Measured, baseMs: number, unit: string, goal: number) =>
   report(title, seen, seen.busMs / baseMs, unit, `${goal}`, seen.busMs / baseMs <= goal);
 
-const ROWS: Record<string, (slowdown: number) => Promise<void>> = {
-  async 'G071 400 kHz'(slowdown) {
-    const full = await measure(slowdown, 'STM32G071RB', 64, { khz: 400 });
+const ROWS: Record<string, () => Promise<void>> = {
+  async 'G071 400 kHz'() {
+    const full = await measure('STM32G071RB', 64, { khz: 400 });
     against('G071, 64 KiB, 400 kHz', full, full.floorMs, 'x floor', 1.05);
   },
-  async 'G071 1 MHz'(slowdown) {
-    const full = await measure(slowdown, 'STM32G071RB', 64, { khz: 1000 });
+  async 'G071 1 MHz'() {
+    const full = await measure('STM32G071RB', 64, { khz: 1000 });
     const rivalMs = await stm32flashMs();
     against('G071, 64 KiB, 1 MHz', full, full.floorMs, 'x floor', 1.1);
     against(`The same against stm32flash's ${rivalMs.toFixed(0)} ms`, full, rivalMs, 'x its time', 0.85);
@@ -91,25 +92,25 @@ const ROWS: Record<string, (slowdown: number) => Promise<void>> = {
     if (!again.result.ok || again.result.pagesErased !== 2) throw new Error(JSON.stringify(again));
     against('The same with one page changed', { ...full, ...again }, full.busMs, 'x the full run', 0.15);
   },
-  async F072(slowdown) {
-    const seen = await measure(slowdown, 'STM32F072RB', 64, { khz: 400 });
+  async F072() {
+    const seen = await measure('STM32F072RB', 64, { khz: 400 });
     against('F072, 64 KiB, 400 kHz', seen, seen.floorMs, 'x floor', 1.1);
   },
-  async 'H503 2.5 MHz'(slowdown) {
-    const seen = await measure(slowdown, 'STM32H503RB', 128, { bus: 'i3c', khz: 2500 });
+  async 'H503 2.5 MHz'() {
+    const seen = await measure('STM32H503RB', 128, { bus: 'i3c', khz: 2500 });
     against('H503, 128 KiB, I3C at 2.5 MHz', seen, seen.floorMs, 'x floor', 1.25);
   },
-  async 'H503 12.5 MHz'(slowdown) {
-    const seen = await measure(slowdown, 'STM32H503RB', 128, { bus: 'i3c', khz: 12_500 });
+  async 'H503 12.5 MHz'() {
+    const seen = await measure('STM32H503RB', 128, { bus: 'i3c', khz: 12_500 });
     report('H503, 128 KiB, I3C at 12.5 MHz', seen, seen.busMs / seen.floorMs, 'x floor', 'no stall', true);
   },
-  async GPIO(slowdown) {
-    const seen = await measure(slowdown, 'STM32G071RB', 1, {}, { settings: { driver: 'gpio' } });
+  async GPIO() {
+    const seen = await measure('STM32G071RB', 1, {}, { settings: { driver: 'gpio' } });
     report('Plain GPIO, 1 KiB', seen, seen.meanKhz!, 'kHz inside frames', '9', seen.meanKhz! >= 9);
   },
-  async 'ten times'(slowdown) {
-    const small = await measure(slowdown, 'STM32G491RE', 40, { khz: 1000 }, { inUf2: true });
-    const large = await measure(slowdown, 'STM32G491RE', 400, { khz: 1000 }, { inUf2: true });
+  async 'ten times'() {
+    const small = await measure('STM32G491RE', 40, { khz: 1000 }, { inUf2: true });
+    const large = await measure('STM32G491RE', 400, { khz: 1000 }, { inUf2: true });
     const ratio = large.busMs / 10 / small.busMs;
     report(
       `G491, 400 KiB against 40 KiB (heap peak ${small.heapPeak})`,
@@ -120,8 +121,8 @@ const ROWS: Record<string, (slowdown: number) => Promise<void>> = {
       Math.abs(ratio - 1) <= 0.05,
     );
   },
-  async 'power-up'(slowdown) {
-    const { simulation } = await measure(slowdown, 'STM32G071RB', 1, {});
+  async 'power-up'() {
+    const { simulation } = await measure('STM32G071RB', 1, {});
     const { pico, wires } = simulation.dongle;
     const { clock } = simulation.rig;
     const startNs = clock.nowNs;
@@ -136,11 +137,7 @@ const ROWS: Record<string, (slowdown: number) => Promise<void>> = {
   },
 };
 
-const bundle = readBundle();
-console.log(`Bundle ${bundle.build}: ${bundle.code.length} bytes`);
-for (const slowdown of values.slowdown.map(Number)) {
-  console.log(`\nProcessor at ${125 / slowdown} MHz`);
-  for (const [title, row] of Object.entries(ROWS)) {
-    if (positionals.length === 0 || positionals.some((part) => title.includes(part))) await row(slowdown);
-  }
+console.log(`Bundle ${bundleLabel(script)?.build}: ${script.length} bytes`);
+for (const [title, row] of Object.entries(ROWS)) {
+  if (positionals.length === 0 || positionals.some((part) => title.includes(part))) await row();
 }

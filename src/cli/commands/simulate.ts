@@ -30,6 +30,7 @@ interface Options extends Omit<JobFlags, 'bus'> {
   full?: boolean;
   kaluma?: string;
   bootrom?: string;
+  missCycles?: number;
   slowdown?: number;
   fault?: string[];
 }
@@ -49,6 +50,11 @@ export function registerSimulate(program: Command): void {
     .option('--full', 'run real Kaluma on an emulated RP2040, for true times and heap use')
     .addOption(new Option('--kaluma <file>', 'Kaluma for --full (default: from ~/.cache/tapflash)').implies(full))
     .addOption(new Option('--bootrom <file>', "the RP2040's boot ROM for --full (default: likewise)").implies(full))
+    .addOption(
+      new Option('--miss-cycles <n>', 'what a miss of the flash cache costs with --full (default: 52; 0 for none)')
+        .argParser(wholeNumber('--miss-cycles', 0, 1000))
+        .implies(full),
+    )
     .addOption(
       new Option('--slowdown <n>', 'make the processor of --full this many times slower')
         .argParser(wholeNumber('--slowdown', 1, 100))
@@ -117,10 +123,11 @@ async function simulate(command: Command, inputs: string[], options: Options): P
 async function start({ bytes, plan }: LoadedJob, driver: Settings['driver'], options: Options): Promise<Simulation> {
   const { Simulation } = await import('../../sim/simulation.js');
   const { readEmulatorFiles } = await import('../../sim/pico/emulator-files.js');
+  const { missCycles, slowdown } = options;
   return Simulation.start(bytes, {
     target: options.target === undefined ? undefined : findPart(options.target),
     settings: { driver, pins: { ...DEFAULT_PINS, power: plan.manifest.start === 'power' ? POWER_GPIO : null } },
-    emulator: options.full ? { ...readEmulatorFiles(options), slowdown: options.slowdown } : undefined,
+    emulator: options.full ? { ...readEmulatorFiles(options), missCycles, slowdown } : undefined,
     flash: options.flashIn === undefined ? undefined : readInputFile(options.flashIn),
     faults: options.fault,
   });

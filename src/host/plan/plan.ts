@@ -42,5 +42,3 @@ export interface PlannedPage extends Span {
 export interface PlannedBlock extends Run {
   readonly flags: number;
 }
-
-/** Takes something that the user should know, and that does not stop the job. */

@@ -4,6 +4,7 @@ import { US } from '../clock.js';
 import type { Rig } from '../rig.js';
 import type { Wire } from '../wire.js';
 import type { Chip } from './chip.js';
+import { FlashCache } from './flash-cache.js';
 import { Pico } from './pico.js';
 import { CYCLE_NS } from './pio-lockstep.js';
 
@@ -14,10 +15,14 @@ const ROM_FUNCTION_TABLE_POINTER = 0x14;
 const WATCHDOG = 0x40058;
 /** How long the processor runs between looks at whether the caller is done. */
 const SLICE_NS = 100 * US;
+/** A miss is 28 QSPI clocks at half the system clock, and about 400 ns has been measured on a Pico. */
+const MISS_CYCLES = 52;
 
 export interface FullPicoOptions {
   bootrom: Uint8Array;
-  /** How many times slower than 125 MHz the processor runs, to stand in for flash-cache misses. The PIO is not slowed. */
+  /** How long the processor waits for each read that misses the flash cache. */
+  missCycles?: number;
+  /** How many times slower than 125 MHz the processor runs, its misses included. The PIO is not slowed. */
   slowdown?: number;
 }
 
@@ -27,6 +32,7 @@ const noise = (sizeBytes: number): Buffer => createHash('shake128', { outputLeng
 /** The Pico that executes whatever its flash holds, which is real Kaluma, one instruction at a time. */
 export class FullPico extends Pico {
   private readonly romRoutines = new Map<number, (mcu: RP2040) => void>();
+  private readonly cache = new FlashCache();
   private usb?: USBCDC;
   private usbReady = false;
   private typed: number[] = [];
@@ -52,6 +58,8 @@ export class FullPico extends Pico {
     Object.assign(mcu.peripherals[WATCHDOG], { onWatchdogTrigger: () => this.watchdogReset() });
     mcu.sram.set(noise(mcu.sram.length));
     mcu.core.PC = XIP_BASE;
+    this.cache.flush();
+    this.cache.attachTo(mcu);
 
     this.typed = [];
     this.usbReady = false;
@@ -64,7 +72,9 @@ export class FullPico extends Pico {
     const { clock } = this.rig;
     const { core } = chip.mcu;
     const { registers } = core;
-    const cycleNs = CYCLE_NS * (this.options.slowdown ?? 1);
+    const { cache } = this;
+    const { missCycles = MISS_CYCLES, slowdown = 1 } = this.options;
+    const cycleNs = CYCLE_NS * slowdown;
     const sliceEndNs = Math.min(endNs, clock.nowNs + SLICE_NS);
     this.feedUsb();
     while (clock.nowNs < sliceEndNs && this.chip === chip) {
@@ -74,7 +84,9 @@ export class FullPico extends Pico {
         this.romRoutines.get(registers[15])?.(chip.mcu);
         core.PC = core.LR & ~1;
       } else {
-        const durationNs = core.executeInstruction() * cycleNs;
+        const missesBefore = cache.misses;
+        const cycles = core.executeInstruction();
+        const durationNs = (cycles + (cache.misses - missesBefore) * missCycles) * cycleNs;
         if (clock.nowNs + durationNs < clock.nextNs) clock.nowNs += durationNs;
         else clock.advance(durationNs);
       }
@@ -94,7 +106,7 @@ export class FullPico extends Pico {
     const routines: Record<string, ((mcu: RP2040) => void) | undefined> = {
       IF: nothing,
       EX: nothing,
-      FC: nothing,
+      FC: () => this.cache.flush(),
       CX: nothing,
       RE: ({ core: { registers } }) => this.flash.erase(registers[0], registers[1]),
       RP: ({ core: { registers }, sram }) =>
