@@ -1,6 +1,7 @@
 import { GPIOPinState, RP2040 } from 'rp2040js';
 import type { Alarm, Clock } from '../clock.js';
 import type { Drive, Pin, Pull } from '../wire.js';
+import { FlashCache } from './flash-cache.js';
 import { CYCLE_NS, PioLockstep } from './pio-lockstep.js';
 
 /** Two flip-flops stand between a pad and whatever reads it (RP2040 datasheet, 3.5.6.3). */
@@ -17,20 +18,43 @@ const PAD_STATES: Record<GPIOPinState, [Drive, Pull]> = {
   [GPIOPinState.InputBusKeeper]: ['off', 'none'],
 };
 
-/** The flash chip is not part of it, and filling rp2040js's own 16 MiB takes longer than a short run. */
+/** rp2040js's RP2040, with the cache that every read of flash goes through. */
 class Mcu extends RP2040 {
+  readonly cache = new FlashCache();
+  /** A bit for each pin that is high. */
+  levels = 0;
+
+  /** rp2040js would ask every pin each time. */
+  override get gpioValues(): number {
+    return this.levels;
+  }
+
+  /** Leaves out rp2040js's own 16 MiB of flash, which take longer to fill than a short run; and the processor. */
   override reset(): void {
-    this.core.reset();
     this.pwm.reset();
+  }
+
+  override readUint8(address: number): number {
+    this.cache.read(address);
+    return super.readUint8(address);
+  }
+
+  override readUint16(address: number): number {
+    this.cache.read(address);
+    return super.readUint16(address);
+  }
+
+  override readUint32(address: number): number {
+    this.cache.read(address);
+    return super.readUint32(address);
   }
 }
 
 /** An RP2040 from power-on to power-off: rp2040js, with its timers on our clock and its pads on our wires. */
 export class Chip {
-  readonly mcu: RP2040;
+  readonly mcu: Mcu;
   private readonly pio: PioLockstep;
   private readonly alarms: Alarm[] = [];
-  private levels = 0;
   private readonly undo: (() => void)[] = [];
 
   constructor(
@@ -46,7 +70,6 @@ export class Chip {
     });
     const ignore = (): void => undefined;
     this.mcu.logger = { debug: ignore, info: ignore, warn: ignore, error: ignore };
-    Object.defineProperty(this.mcu, 'gpioValues', { get: () => this.levels }); // rp2040js asks every pin each time
     this.pio = new PioLockstep(clock, this.mcu);
     pads.forEach((pad, gpio) => this.bond(gpio, pad));
   }
@@ -66,14 +89,15 @@ export class Chip {
   }
 
   private bond(gpio: number, pad: Pin): void {
-    const pin = this.mcu.gpio[gpio];
+    const { mcu } = this;
+    const pin = mcu.gpio[gpio];
     const apply = (state: GPIOPinState): void => {
       const [drive, pull] = PAD_STATES[state];
       pad.pull(pull);
       pad.drive(drive);
     };
     const sense = (high: boolean): void => {
-      this.levels = high ? this.levels | (1 << gpio) : this.levels & ~(1 << gpio);
+      mcu.levels = high ? mcu.levels | (1 << gpio) : mcu.levels & ~(1 << gpio);
       pin.setInputValue(high);
       this.pio.inputChanged(gpio);
     };

@@ -1,8 +1,6 @@
-import type { RP2040 } from 'rp2040js';
-
 /** 16 KiB in two ways, with lines of 8 bytes (RP2040 datasheet, 2.6.3). */
-const LINE_BYTES = 8;
-const SETS = (16 * 1024) / 2 / LINE_BYTES;
+const LINE_SHIFT = 3;
+const SETS = 1024;
 const EMPTY = -1;
 
 /** The window through which flash is cached. Its three mirrors above it are not. */
@@ -10,7 +8,6 @@ const CACHED_WINDOW = 0x10;
 
 /** Which of the processor's reads of flash have to go to the chip. It keeps the addresses of lines, and no data. */
 export class FlashCache {
-  /** Since it was made. */
   misses = 0;
   /** The two lines of each set. A miss replaces the older. */
   private readonly newer = new Int32Array(SETS).fill(EMPTY);
@@ -20,8 +17,8 @@ export class FlashCache {
   read(address: number): void {
     if (address >>> 24 !== CACHED_WINDOW) return;
     const { newer, older } = this;
-    const line = (address / LINE_BYTES) | 0;
-    const set = line % SETS;
+    const line = address >>> LINE_SHIFT;
+    const set = line & (SETS - 1);
     if (newer[set] === line) return;
     if (older[set] !== line) this.misses++;
     older[set] = newer[set];
@@ -31,16 +28,5 @@ export class FlashCache {
   flush(): void {
     this.newer.fill(EMPTY);
     this.older.fill(EMPTY);
-  }
-
-  /** From now on it sees every read that this chip makes. */
-  attachTo(mcu: RP2040): void {
-    for (const width of ['readUint8', 'readUint16', 'readUint32'] as const) {
-      const read = mcu[width].bind(mcu);
-      mcu[width] = (address) => {
-        this.read(address);
-        return read(address);
-      };
-    }
   }
 }

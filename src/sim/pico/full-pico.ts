@@ -1,10 +1,9 @@
 import { createHash } from 'node:crypto';
-import { type RP2040, USBCDC } from 'rp2040js';
+import { USBCDC } from 'rp2040js';
 import { US } from '../clock.js';
 import type { Rig } from '../rig.js';
 import type { Wire } from '../wire.js';
 import type { Chip } from './chip.js';
-import { FlashCache } from './flash-cache.js';
 import { Pico } from './pico.js';
 import { CYCLE_NS } from './pio-lockstep.js';
 
@@ -31,8 +30,7 @@ const noise = (sizeBytes: number): Buffer => createHash('shake128', { outputLeng
 
 /** The Pico that executes whatever its flash holds, which is real Kaluma, one instruction at a time. */
 export class FullPico extends Pico {
-  private readonly romRoutines = new Map<number, (mcu: RP2040) => void>();
-  private readonly cache = new FlashCache();
+  private readonly romRoutines = new Map<number, (mcu: Chip['mcu']) => void>();
   private usb?: USBCDC;
   private usbReady = false;
   private typed: number[] = [];
@@ -57,9 +55,8 @@ export class FullPico extends Pico {
     Object.assign(mcu, { flash: bytes, flash16: new Uint16Array(bytes.buffer), flashView: new DataView(bytes.buffer) });
     Object.assign(mcu.peripherals[WATCHDOG], { onWatchdogTrigger: () => this.watchdogReset() });
     mcu.sram.set(noise(mcu.sram.length));
+    mcu.core.reset();
     mcu.core.PC = XIP_BASE;
-    this.cache.flush();
-    this.cache.attachTo(mcu);
 
     this.typed = [];
     this.usbReady = false;
@@ -70,9 +67,8 @@ export class FullPico extends Pico {
 
   protected proceed(chip: Chip, endNs: number): void {
     const { clock } = this.rig;
-    const { core } = chip.mcu;
+    const { core, cache } = chip.mcu;
     const { registers } = core;
-    const { cache } = this;
     const { missCycles = MISS_CYCLES, slowdown = 1 } = this.options;
     const cycleNs = CYCLE_NS * slowdown;
     const sliceEndNs = Math.min(endNs, clock.nowNs + SLICE_NS);
@@ -103,10 +99,10 @@ export class FullPico extends Pico {
   /** rp2040js has no flash chip behind its SSI, so the ROM's flash routines (datasheet, 2.8.3.1.3) are done here. */
   private standInForFlashRoutines(): void {
     const nothing = (): void => undefined;
-    const routines: Record<string, ((mcu: RP2040) => void) | undefined> = {
+    const routines: Record<string, ((mcu: Chip['mcu']) => void) | undefined> = {
       IF: nothing,
       EX: nothing,
-      FC: () => this.cache.flush(),
+      FC: ({ cache }) => cache.flush(),
       CX: nothing,
       RE: ({ core: { registers } }) => this.flash.erase(registers[0], registers[1]),
       RP: ({ core: { registers }, sram }) =>
