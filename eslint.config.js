@@ -6,7 +6,7 @@ import ts from 'typescript-eslint';
 const LAYERS = ['dongle', 'host', 'sim', 'cli'];
 const INNER_LAYERS = {
   dongle: ['bus', 'bootloader', 'job', 'programmer', 'station'],
-  host: ['firmware', 'devices', 'recipe', 'plan', 'pack', 'link'],
+  host: ['firmware', 'devices', 'recipe', 'plan', 'pack', 'load', 'link'],
 };
 
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
@@ -38,7 +38,7 @@ export default ts.config(
   forbid(
     ['src/sim/stm32/**'],
     folders(
-      ['dongle', 'host/(recipe|plan|pack|link)', 'cli'],
+      ['dongle', 'host/(recipe|plan|pack|load|link)', 'cli'],
       'The simulated target shares no code with the programmer.',
     ),
   ),

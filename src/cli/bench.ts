@@ -6,20 +6,13 @@ import { DongleError } from '../host/dongle-error.js';
 import { hexAddress } from '../host/format.js';
 import { InputError } from '../host/input-error.js';
 import type { Dongle, DongleEvent } from '../host/link/dongle.js';
-import {
-  benchPlan,
-  type BenchSettings,
-  busAskedFor,
-  type BusSettings,
-  encodeJob,
-  type Input,
-  type JobFlags,
-  type LoadedJob,
-  loadJob,
-  type Plan,
-} from '../host/pack/index.js';
+import { encodeJob } from '../host/pack/encode.js';
+import { busAskedFor, type Input, type JobFlags, type LoadedJob, loadJob } from '../host/load/load.js';
+import type { Plan } from '../host/plan/plan.js';
+import { benchPlan, type BenchSettings } from '../host/plan/planner.js';
+import type { BusSettings } from '../host/recipe/recipe.js';
 import { flashOf } from '../host/plan/memory.js';
-import { extentOf, widen } from '../host/recipe/ranges.js';
+import { extentOf, widen } from '../host/devices/ranges.js';
 import type { Identity } from '../dongle/programmer/outcome.js';
 import type { RunResult } from '../dongle/station/messages.js';
 import { addDongleOptions, type DongleOptions, withDongle } from './connect.js';

@@ -2,7 +2,7 @@
 import { type Command, Option } from 'commander';
 import type { z } from 'zod';
 import { InputError } from '../host/input-error.js';
-import type { JobFlags } from '../host/pack/index.js';
+import type { JobFlags } from '../host/load/load.js';
 
 /** A leading zero with no x is hexadecimal that lost its prefix, so it is not taken as decimal. */
 const WHOLE_NUMBER = /^(0x[\da-f]+(_[\da-f]+)*|0|[1-9]\d*)$/i;

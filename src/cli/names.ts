@@ -2,7 +2,8 @@
 import { type Device, deviceById, findPart, flashSizes } from '../host/devices/index.js';
 import { hex } from '../host/format.js';
 import { InputError } from '../host/input-error.js';
-import { jobId, type LoadedJob } from '../host/pack/index.js';
+import { jobId } from '../host/pack/decode.js';
+import type { LoadedJob } from '../host/load/load.js';
 import type { JobSummary } from '../dongle/station/messages.js';
 
 const COMMANDS: Record<number, string | undefined> = {

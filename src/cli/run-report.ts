@@ -1,7 +1,7 @@
 /** A run's steps, as `simulate` and `flash` show them. */
 import { byteSize, hex, plural } from '../host/format.js';
-import type { Plan } from '../host/pack/index.js';
-import { totalBytes, rangeOf } from '../host/recipe/ranges.js';
+import type { Plan } from '../host/plan/plan.js';
+import { totalBytes, rangeOf } from '../host/devices/ranges.js';
 import { type Identity, type Phase, PHASES, type RunError } from '../dongle/programmer/outcome.js';
 import type { RunResult } from '../dongle/station/messages.js';
 import { productName, protocolName } from './names.js';

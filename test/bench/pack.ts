@@ -4,7 +4,7 @@
 import { cpus } from 'node:os';
 import { toIntelHex } from '../../src/host/firmware/index.js';
 import { byteSize } from '../../src/host/format.js';
-import { loadJob } from '../../src/host/pack/index.js';
+import { loadJob } from '../../src/host/load/load.js';
 import { scratch } from '../support/files.js';
 import { randomBytes } from '../support/random.js';
 import { measureApart, median } from './apart.js';

@@ -3,8 +3,11 @@
 import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { findPart } from '../../src/host/devices/index.js';
-import { bundleLabel, readBundle } from '../../src/host/pack/bundle.js';
-import { encodeJob, floorMs, planJob, type Recipe, recipeFor } from '../../src/host/pack/index.js';
+import { bundleLabel, readBundle } from '../../src/host/link/bundle.js';
+import { encodeJob } from '../../src/host/pack/encode.js';
+import { floorMs } from '../../src/host/plan/floor.js';
+import { planJob } from '../../src/host/plan/planner.js';
+import { type Recipe, recipeFor } from '../../src/host/recipe/recipe.js';
 import { MS, SECOND } from '../../src/sim/clock.js';
 import { readEmulatorFiles } from '../../src/sim/pico/emulator-files.js';
 import { Rig } from '../../src/sim/rig.js';

@@ -7,7 +7,9 @@ import {
   writeProtection,
 } from '../../src/host/devices/index.js';
 import { InputError } from '../../src/host/input-error.js';
-import { encodeJob, planJob, type Recipe, recipeFor } from '../../src/host/pack/index.js';
+import { encodeJob } from '../../src/host/pack/encode.js';
+import { planJob } from '../../src/host/plan/planner.js';
+import { type Recipe, recipeFor } from '../../src/host/recipe/recipe.js';
 import { DEFAULT_PINS } from '../../src/dongle/station/settings.js';
 import { randomBytes, seeded } from '../support/random.js';
 

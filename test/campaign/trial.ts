@@ -1,4 +1,4 @@
-import { floorMs } from '../../src/host/pack/index.js';
+import { floorMs } from '../../src/host/plan/floor.js';
 import { MS, SECOND } from '../../src/sim/clock.js';
 import { type Observation, Simulation } from '../../src/sim/simulation.js';
 import { Stm32 } from '../../src/sim/stm32/index.js';

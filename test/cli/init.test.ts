@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
 import { registerInit } from '../../src/cli/commands/init.js';
 import { DEVICES } from '../../src/host/devices/index.js';
-import { loadJob } from '../../src/host/pack/index.js';
+import { loadJob } from '../../src/host/load/load.js';
 import { APP_HEX, FLASH, program, refused, run } from '../host/plan/helpers.js';
 import { scratch } from '../support/files.js';
 import { suite } from '../support/suite.js';

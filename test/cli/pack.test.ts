@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
 import { registerPack } from '../../src/cli/commands/pack.js';
-import { decodeJob } from '../../src/host/pack/index.js';
+import { decodeJob } from '../../src/host/pack/decode.js';
 import { APP_HEX, FLASH, program, refused, run } from '../host/plan/helpers.js';
 import { scratch } from '../support/files.js';
 import { suite } from '../support/suite.js';

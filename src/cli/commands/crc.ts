@@ -5,7 +5,7 @@ import { hex } from '../../host/format.js';
 import { InputError } from '../../host/input-error.js';
 import { stm32Crc } from '../../host/plan/crc.js';
 import { flashOf } from '../../host/plan/memory.js';
-import { extentOf, rangeText, subtract } from '../../host/recipe/ranges.js';
+import { extentOf, rangeText, subtract } from '../../host/devices/ranges.js';
 import { range } from '../../host/recipe/values.js';
 import { addBenchOptions, allOfFlash, type Bench, type BenchOptions, type Found, withBench } from '../bench.js';
 import { asInRecipe } from '../job-options.js';

@@ -3,7 +3,7 @@ import { DongleError } from '../../host/dongle-error.js';
 import { byteSize } from '../../host/format.js';
 import { type Dongle, Refusal } from '../../host/link/dongle.js';
 import { type Greeting, statusOf } from '../../host/link/handshake.js';
-import { isLaterVersion, readBundle } from '../../host/pack/bundle.js';
+import { isLaterVersion, readBundle } from '../../host/link/bundle.js';
 import type { Status } from '../../dongle/station/messages.js';
 import type { Settings } from '../../dongle/station/settings.js';
 import { addBenchOptions, Bench, type BenchOptions, type Found } from '../bench.js';

@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
 import type { Range } from '../../host/devices/index.js';
 import { plural } from '../../host/format.js';
-import { planJob, recipeFor } from '../../host/pack/index.js';
-import { join, rangeText, subtract } from '../../host/recipe/ranges.js';
+import { planJob } from '../../host/plan/planner.js';
+import { recipeFor } from '../../host/recipe/recipe.js';
+import { join, rangeText, subtract } from '../../host/devices/ranges.js';
 import { range } from '../../host/recipe/values.js';
 import { addBenchOptions, allOfFlash, type BenchOptions, withBench } from '../bench.js';
 import { confirm } from '../confirm.js';

@@ -1,6 +1,7 @@
 /** `flash` and `verify`: one job, streamed, so that it needs no room on the dongle. */
 import type { Command } from 'commander';
-import { benchPlan, type LoadedJob, readInput } from '../../host/pack/index.js';
+import { type LoadedJob, readInput } from '../../host/load/load.js';
+import { benchPlan } from '../../host/plan/planner.js';
 import type { RunResult } from '../../dongle/station/messages.js';
 import { addBenchOptions, type Bench, type BenchOptions, loadIfNamed, withBench } from '../bench.js';
 import { confirm } from '../confirm.js';

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { hidesBank2Protection, type Range, writeProtectedRanges } from '../../host/devices/index.js';
 import { DongleError } from '../../host/dongle-error.js';
 import { byteSize, hex } from '../../host/format.js';
-import { rangeText } from '../../host/recipe/ranges.js';
+import { rangeText } from '../../host/devices/ranges.js';
 import { addBenchOptions, type Bench, type BenchOptions, type Found, withBench } from '../bench.js';
 import { commandName, productName, protocolName } from '../names.js';
 import { printResult, table } from '../output.js';

@@ -4,7 +4,8 @@ import type { Command } from 'commander';
 import { findPart } from '../../host/devices/index.js';
 import { sourceOf } from '../../host/firmware/index.js';
 import { hexAddress } from '../../host/format.js';
-import { nameAfter, recipeTemplate } from '../../host/pack/index.js';
+import { nameAfter } from '../../host/load/load.js';
+import { recipeTemplate } from '../../host/recipe/template.js';
 import { cannotWrite, printResult } from '../output.js';
 
 const EXAMPLE_FILE = 'firmware.hex';

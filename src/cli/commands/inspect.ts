@@ -1,15 +1,10 @@
 import type { Command } from 'commander';
 import { byteSize, hex, hexRange, plural } from '../../host/format.js';
 import type { SerialPlan, UnitPlan } from '../../dongle/job/manifest.js';
-import {
-  floorMs,
-  type JobFlags,
-  jobId,
-  type LoadedJob,
-  loadJob,
-  summarise,
-  type Summary,
-} from '../../host/pack/index.js';
+import { jobId } from '../../host/pack/decode.js';
+import { type JobFlags, type LoadedJob, loadJob } from '../../host/load/load.js';
+import { floorMs } from '../../host/plan/floor.js';
+import { summarise, type Summary } from '../../host/plan/summary.js';
 import { drawFlashMap } from '../flash-map.js';
 import { addJobOptions, jobFlagsOf } from '../job-options.js';
 import { jobFacts, jobName } from '../names.js';

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { byteSize, plural } from '../../host/format.js';
-import { type JobFlags, loadJob } from '../../host/pack/index.js';
+import { type JobFlags, loadJob } from '../../host/load/load.js';
 import { addJobOptions, jobFlagsOf } from '../job-options.js';
 import { jobFacts, jobName } from '../names.js';
 import { printResult } from '../output.js';

@@ -2,8 +2,8 @@
 import type { Command } from 'commander';
 import type { Range } from '../../host/devices/index.js';
 import { InputError } from '../../host/input-error.js';
-import { readProtectStep, writeProtectStep, writeUnprotectStep } from '../../host/pack/index.js';
-import { rangeText } from '../../host/recipe/ranges.js';
+import { readProtectStep, writeProtectStep, writeUnprotectStep } from '../../host/plan/protection.js';
+import { rangeText } from '../../host/devices/ranges.js';
 import { range } from '../../host/recipe/values.js';
 import { addBenchOptions, type BenchOptions, withBench } from '../bench.js';
 import { confirm } from '../confirm.js';

@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import type { Range } from '../../host/devices/index.js';
 import { flatten, imageBytes, type Run, toIntelHex } from '../../host/firmware/index.js';
 import { byteSize } from '../../host/format.js';
-import { between, endOf, rangeOf, rangeText } from '../../host/recipe/ranges.js';
+import { between, endOf, rangeOf, rangeText } from '../../host/devices/ranges.js';
 import { range } from '../../host/recipe/values.js';
 import { addBenchOptions, allOfFlash, type BenchOptions, withBench } from '../bench.js';
 import { asInRecipe } from '../job-options.js';

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { byteSize } from '../../host/format.js';
 import { InputError } from '../../host/input-error.js';
-import { readBundle } from '../../host/pack/bundle.js';
-import { type Input, type JobFlags, type LoadedJob, loadJob, readInput } from '../../host/pack/index.js';
+import { readBundle } from '../../host/link/bundle.js';
+import { type Input, type JobFlags, type LoadedJob, loadJob, readInput } from '../../host/load/load.js';
 import { dongleUf2, PICO_FLASH_BYTES } from '../../host/pack/uf2.js';
 import { readKaluma } from '../../host/pack/uf2-kaluma.js';
 import { DEFAULT_SETTINGS } from '../../dongle/station/settings.js';

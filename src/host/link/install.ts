@@ -3,7 +3,7 @@
  * it the jobs that a UF2 left there; this erases only the sectors that the script needs.
  */
 import { DongleError } from '../dongle-error.js';
-import { type Bundle, bundleLabel } from '../pack/bundle.js';
+import { type Bundle, bundleLabel } from './bundle.js';
 import { roomForJob } from '../../dongle/station/job-store.js';
 import type { Files } from '../../dongle/station/platform.js';
 import { SHELF_HEADER_POSITION, SHELF_MAGIC, SHELF_VERSION } from '../../dongle/station/shelf.js';

@@ -19,7 +19,7 @@ import { checksumOf, encodeJob, HEADER_BYTES, type Outline, outlineOf } from './
 import { MANIFEST } from './manifest-schema.js';
 import { flashOf } from '../plan/memory.js';
 import type { Plan, PlanManifest, PlannedBlock, PlannedPage, Span } from '../plan/plan.js';
-import { alignUp, endOf, join, rangeOf, subtract, totalBytes } from '../recipe/ranges.js';
+import { alignUp, endOf, join, rangeOf, subtract, totalBytes } from '../devices/ranges.js';
 import { blocksBelow } from '../plan/tables.js';
 import { perUnitRanges, ROW_CRC_BYTES } from '../plan/units.js';
 

@@ -15,7 +15,7 @@ import {
 import type { Manifest } from '../../dongle/job/manifest.js';
 import { stm32Crc } from '../plan/crc.js';
 import type { Plan, PlannedPage, Span } from '../plan/plan.js';
-import { alignUp } from '../recipe/ranges.js';
+import { alignUp } from '../devices/ranges.js';
 import { ROW_CRC_BYTES } from '../plan/units.js';
 
 export const HEADER_BYTES = Header.Words * 4;

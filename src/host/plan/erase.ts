@@ -5,7 +5,7 @@ import { byteSize, plural } from '../format.js';
 import { InputError, type Warn } from '../input-error.js';
 import type { FlashPlan } from '../../dongle/job/manifest.js';
 import { flashOf, locate, requireInFlash } from './memory.js';
-import { cutAt, endOf, extentOf, overlap, rangeText, subtract, totalBytes } from '../recipe/ranges.js';
+import { cutAt, endOf, extentOf, overlap, rangeText, subtract, totalBytes } from '../devices/ranges.js';
 import type { Recipe } from '../recipe/recipe.js';
 import { siblingsOf } from './target.js';
 

@@ -3,7 +3,7 @@ import { flashSizes, type Page, pagesOf, type Part, type Range } from '../device
 import { type Image, sliceImage } from '../firmware/index.js';
 import { byteSize, hexAddress } from '../format.js';
 import { InputError } from '../input-error.js';
-import { contains, endOf, join, overlap, rangeOf, rangeText, subtract } from '../recipe/ranges.js';
+import { contains, endOf, join, overlap, rangeOf, rangeText, subtract } from '../devices/ranges.js';
 import type { Recipe } from '../recipe/recipe.js';
 
 /** An image, divided by where it goes. */

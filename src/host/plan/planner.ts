@@ -5,7 +5,7 @@ import type { Manifest, Start, Step, Target } from '../../dongle/job/manifest.js
 import { eraseRules, pagesToErase } from './erase.js';
 import { divideImage, flashOf, type Memories } from './memory.js';
 import type { Plan, PlanManifest } from './plan.js';
-import { endOf, extentOf, join, overlap, rangeOf, subtract, widen } from '../recipe/ranges.js';
+import { endOf, extentOf, join, overlap, rangeOf, subtract, widen } from '../devices/ranges.js';
 import type { BusSettings, Recipe } from '../recipe/recipe.js';
 import { eepromWords, otpUnits, planFinish } from './steps.js';
 import { chained, FRAME_BYTES, programmingTables, type Tables, verifyingTables } from './tables.js';

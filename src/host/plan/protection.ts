@@ -4,7 +4,7 @@ import { InputError, type Warn } from '../input-error.js';
 import type { Step } from '../../dongle/job/manifest.js';
 import { pagesCovering } from './memory.js';
 import { bitsOf, optionsStep, requireWritable } from './option-bits.js';
-import { rangeText, subtract } from '../recipe/ranges.js';
+import { rangeText, subtract } from '../devices/ranges.js';
 
 /** Through the option bytes where that is possible: sources disagree on what the command's list means. */
 export function writeProtectStep(part: Part, ranges: readonly Range[], warn: Warn): Step {

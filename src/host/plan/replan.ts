@@ -4,7 +4,7 @@ import { Flag } from '../../dongle/job/format.js';
 import type { Warn } from '../input-error.js';
 import type { Plan } from './plan.js';
 import { countsOf, verifyingPlan } from './planner.js';
-import { join, rangeOf, subtract, widen } from '../recipe/ranges.js';
+import { join, rangeOf, subtract, widen } from '../devices/ranges.js';
 import type { BusSettings } from '../recipe/recipe.js';
 import { chained, programmingTables } from './tables.js';
 import { busFor } from './target.js';

@@ -7,7 +7,7 @@ import type { Start, Step } from '../../dongle/job/manifest.js';
 import { locate, type Memories } from './memory.js';
 import { optionSteps } from './option-steps.js';
 import type { PlannedBlock } from './plan.js';
-import { cutOnGrid, join, rangeOf, totalBytes, widen } from '../recipe/ranges.js';
+import { cutOnGrid, join, rangeOf, totalBytes, widen } from '../devices/ranges.js';
 import type { Recipe } from '../recipe/recipe.js';
 import { FRAME_BYTES, type Tables } from './tables.js';
 

@@ -7,7 +7,7 @@ import { stm32Crc } from './crc.js';
 import { flashOf } from './memory.js';
 import { valueOf } from './option-bits.js';
 import type { Plan } from './plan.js';
-import { join, overlap, rangeOf, rangeText, subtract, totalBytes, widen } from '../recipe/ranges.js';
+import { join, overlap, rangeOf, rangeText, subtract, totalBytes, widen } from '../devices/ranges.js';
 import { flashBlockCount } from './replan.js';
 import { perUnitRanges } from './units.js';
 

@@ -5,7 +5,7 @@ import { Flag } from '../../dongle/job/format.js';
 import type { Target } from '../../dongle/job/manifest.js';
 import { stm32Crc } from './crc.js';
 import type { Plan, PlannedBlock, PlannedPage, Span } from './plan.js';
-import { alignDown, between, cutAt, cutOnGrid, endOf, join, overlap, subtract, widen } from '../recipe/ranges.js';
+import { alignDown, between, cutAt, cutOnGrid, endOf, join, overlap, subtract, widen } from '../devices/ranges.js';
 
 export interface Tables extends Pick<Plan, 'pages' | 'spans' | 'blocks'> {
   readonly blockBytes: number;

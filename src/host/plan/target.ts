@@ -4,7 +4,7 @@ import { hex } from '../format.js';
 import { InputError } from '../input-error.js';
 import type { Target } from '../../dongle/job/manifest.js';
 import type { PlannedPage } from './plan.js';
-import { endOf, extentOf } from '../recipe/ranges.js';
+import { endOf, extentOf } from '../devices/ranges.js';
 import { type BusSettings, DEFAULT_KHZ } from '../recipe/recipe.js';
 
 type NumberedPage = Pick<PlannedPage, 'address' | 'sizeBytes' | 'number'>;

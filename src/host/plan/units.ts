@@ -3,7 +3,7 @@ import type { Range } from '../devices/index.js';
 import { InputError } from '../input-error.js';
 import type { UnitPlan } from '../../dongle/job/manifest.js';
 import { requireInFlash } from './memory.js';
-import { alignUp, overlap, rangeText, totalBytes } from '../recipe/ranges.js';
+import { alignUp, overlap, rangeText, totalBytes } from '../devices/ranges.js';
 import type { Recipe } from '../recipe/recipe.js';
 
 /** The running CRC that each row begins with. */

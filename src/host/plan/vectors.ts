@@ -2,7 +2,7 @@
 import type { Part } from '../devices/index.js';
 import { type Firmware, flatten, type Image, imageBytes, sliceImage } from '../firmware/index.js';
 import { hexAddress } from '../format.js';
-import { contains, endOf, rangeOf } from '../recipe/ranges.js';
+import { contains, endOf, rangeOf } from '../devices/ranges.js';
 import type { Recipe } from '../recipe/recipe.js';
 import type { Warn } from '../input-error.js';
 

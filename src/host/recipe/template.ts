@@ -1,7 +1,7 @@
 /** The recipe that `tapflash init` writes. It offers only the keys that the part has a use for. */
 import { findPart, pagesOf, type Part } from '../devices/index.js';
 import { hex, hexAddress } from '../format.js';
-import { endOf, rangeText } from './ranges.js';
+import { endOf, rangeText } from '../devices/ranges.js';
 import { RECIPE_FORMAT } from './schema.js';
 
 /** Stands in for the addresses of the examples until the part is known. */

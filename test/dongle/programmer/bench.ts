@@ -1,7 +1,9 @@
 import * as assert from 'uvu/assert';
 import { explain } from '../../../src/cli/explain.js';
 import { type BankMode, findPart, type Part } from '../../../src/host/devices/index.js';
-import { encodeJob, planJob, type Recipe, recipeFor } from '../../../src/host/pack/index.js';
+import { encodeJob } from '../../../src/host/pack/encode.js';
+import { planJob } from '../../../src/host/plan/planner.js';
+import { type Recipe, recipeFor } from '../../../src/host/recipe/recipe.js';
 import { type Observation, Simulation, type SimulationOptions } from '../../../src/sim/simulation.js';
 import { DEFAULT_PINS } from '../../../src/dongle/station/settings.js';
 import { randomBytes } from '../../support/random.js';

@@ -1,6 +1,7 @@
 import * as assert from 'uvu/assert';
 import { findPart } from '../../../src/host/devices/index.js';
-import { planJob, recipeFor } from '../../../src/host/pack/index.js';
+import { planJob } from '../../../src/host/plan/planner.js';
+import { recipeFor } from '../../../src/host/recipe/recipe.js';
 import { MS, SECOND } from '../../../src/sim/clock.js';
 import { suite } from '../../support/suite.js';
 import { bench, ERASES, FLASH, WITH_POWER, WRITES } from './bench.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
 import { findPart } from '../../../src/host/devices/index.js';
-import { loadJob } from '../../../src/host/pack/index.js';
+import { loadJob } from '../../../src/host/load/load.js';
 import { MS } from '../../../src/sim/clock.js';
 import { Simulation } from '../../../src/sim/simulation.js';
 import { Stm32 } from '../../../src/sim/stm32/index.js';

@@ -2,7 +2,7 @@
 import * as assert from 'uvu/assert';
 import { toIntelHex } from '../../../src/host/firmware/index.js';
 import { type LogRecord, readLog } from '../../../src/host/link/log.js';
-import { loadJob } from '../../../src/host/pack/index.js';
+import { loadJob } from '../../../src/host/load/load.js';
 import { MS } from '../../../src/sim/clock.js';
 import type { LightPico } from '../../../src/sim/pico/light/light-pico.js';
 import { Simulation, type SimulationOptions } from '../../../src/sim/simulation.js';

@@ -1,6 +1,6 @@
 import * as assert from 'uvu/assert';
 import { parseLog } from '../../../src/host/link/log.js';
-import { jobId } from '../../../src/host/pack/index.js';
+import { jobId } from '../../../src/host/pack/decode.js';
 import { newOutcome } from '../../../src/dongle/programmer/outcome.js';
 import { Log } from '../../../src/dongle/station/log.js';
 import type { Files } from '../../../src/dongle/station/platform.js';

@@ -3,7 +3,7 @@
  * program step, and after each that changes littlefs's directory. The dongle is then started from every copy.
  */
 import * as assert from 'uvu/assert';
-import { jobId } from '../../../src/host/pack/index.js';
+import { jobId } from '../../../src/host/pack/decode.js';
 import { MS } from '../../../src/sim/clock.js';
 import { Stm32 } from '../../../src/sim/stm32/index.js';
 import { FLASH, program } from '../../host/plan/helpers.js';

@@ -1,6 +1,7 @@
 import * as assert from 'uvu/assert';
 import { findPart } from '../../../src/host/devices/index.js';
-import { encodeJob, type Recipe } from '../../../src/host/pack/index.js';
+import { encodeJob } from '../../../src/host/pack/encode.js';
+import type { Recipe } from '../../../src/host/recipe/recipe.js';
 import { Rig } from '../../../src/sim/rig.js';
 import { type DongleOptions, SimulatedDongle } from '../../../src/sim/simulated-dongle.js';
 import { Stm32 } from '../../../src/sim/stm32/index.js';

@@ -5,7 +5,7 @@ import { choosePort, explainOpenError } from '../../../src/host/link/find-port.j
 import { greet, reload } from '../../../src/host/link/handshake.js';
 import type { Port } from '../../../src/host/link/port.js';
 import { Repl } from '../../../src/host/link/repl.js';
-import { isLaterVersion } from '../../../src/host/pack/bundle.js';
+import { isLaterVersion } from '../../../src/host/link/bundle.js';
 import { MS } from '../../../src/sim/clock.js';
 import { refused } from '../plan/helpers.js';
 import { FULL_PICO } from '../../support/emulator.js';

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import * as assert from 'uvu/assert';
 import { greet } from '../../../src/host/link/handshake.js';
-import { readBundle } from '../../../src/host/pack/bundle.js';
+import { readBundle } from '../../../src/host/link/bundle.js';
 import { SECOND } from '../../../src/sim/clock.js';
 import { SCRIPT_OFFSET } from '../../../src/sim/pico/pico.js';
 import { FLASH, program } from '../plan/helpers.js';

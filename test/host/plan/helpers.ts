@@ -3,7 +3,9 @@ import * as assert from 'uvu/assert';
 import { findPart, type Part } from '../../../src/host/devices/index.js';
 import { type Image, toIntelHex } from '../../../src/host/firmware/index.js';
 import { InputError } from '../../../src/host/input-error.js';
-import { type JobFlags, loadJob, planJob, type Recipe, recipeFor } from '../../../src/host/pack/index.js';
+import { type JobFlags, loadJob } from '../../../src/host/load/load.js';
+import { planJob } from '../../../src/host/plan/planner.js';
+import { type Recipe, recipeFor } from '../../../src/host/recipe/recipe.js';
 import { scratch } from '../../support/files.js';
 import { randomBytes } from '../../support/random.js';
 

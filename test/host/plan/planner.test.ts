@@ -1,7 +1,12 @@
 import * as assert from 'uvu/assert';
 import { DEVICES, findPart, pagesOf } from '../../../src/host/devices/index.js';
 import { Flag } from '../../../src/dongle/job/format.js';
-import { benchPlan, decodeJob, encodeJob, floorMs, pagesCovering, targetFor } from '../../../src/host/pack/index.js';
+import { decodeJob } from '../../../src/host/pack/decode.js';
+import { encodeJob } from '../../../src/host/pack/encode.js';
+import { floorMs } from '../../../src/host/plan/floor.js';
+import { pagesCovering } from '../../../src/host/plan/memory.js';
+import { benchPlan } from '../../../src/host/plan/planner.js';
+import { targetFor } from '../../../src/host/plan/target.js';
 import { suite } from '../../support/suite.js';
 import { data, FLASH, planned, program, refused } from './helpers.js';
 

@@ -1,6 +1,9 @@
 import * as assert from 'uvu/assert';
 import { findPart } from '../../../src/host/devices/index.js';
-import { decodeJob, encodeJob, type Recipe, writeUnprotectStep } from '../../../src/host/pack/index.js';
+import { decodeJob } from '../../../src/host/pack/decode.js';
+import { encodeJob } from '../../../src/host/pack/encode.js';
+import { writeUnprotectStep } from '../../../src/host/plan/protection.js';
+import type { Recipe } from '../../../src/host/recipe/recipe.js';
 import { suite } from '../../support/suite.js';
 import { data, FLASH, planned, program, refused } from './helpers.js';
 

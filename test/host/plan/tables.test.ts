@@ -5,7 +5,9 @@ import { findPart, pagesOf, type Part } from '../../../src/host/devices/index.js
 import { flatten, type Image } from '../../../src/host/firmware/index.js';
 import { Flag } from '../../../src/dongle/job/format.js';
 import { stm32Crc } from '../../../src/host/plan/crc.js';
-import { decodeJob, encodeJob, type Plan } from '../../../src/host/pack/index.js';
+import { decodeJob } from '../../../src/host/pack/decode.js';
+import { encodeJob } from '../../../src/host/pack/encode.js';
+import type { Plan } from '../../../src/host/plan/plan.js';
 import { withBus } from '../../../src/host/plan/replan.js';
 import { EVERY_PART } from '../devices/every-part.js';
 import { suite, tool } from '../../support/suite.js';

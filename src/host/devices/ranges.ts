@@ -1,5 +1,5 @@
 /** Arithmetic on ranges of addresses. Addresses reach 2^32, so none of it uses bit operators. */
-import type { Range } from '../devices/index.js';
+import type { Range } from './device.js';
 import type { Run } from '../firmware/index.js';
 import { hexRange } from '../format.js';
 import type { Extent } from '../../dongle/job/manifest.js';
