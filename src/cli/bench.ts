@@ -1,20 +1,21 @@
 /** The board in front of a dongle. Every bench command is a few small jobs, streamed to it. */
 import type { Command } from 'commander';
 import { ERASE_TIMEOUT_MS } from '../dongle/bootloader/protocol.js';
+import type { Identity } from '../dongle/programmer/outcome.js';
+import type { RunResult } from '../dongle/station/messages.js';
+import { fromBase64 } from '../host/bytes.js';
 import { deviceById, findPart, type Part, type Range } from '../host/devices/index.js';
+import { extentOf, widen } from '../host/devices/ranges.js';
 import { DongleError } from '../host/dongle-error.js';
 import { hexAddress } from '../host/format.js';
 import { InputError } from '../host/input-error.js';
 import type { Dongle, DongleEvent } from '../host/link/dongle.js';
-import { encodeJob } from '../host/pack/encode.js';
 import { busAskedFor, type Input, type JobFlags, type LoadedJob, loadJob } from '../host/load/load.js';
+import { encodeJob } from '../host/pack/encode.js';
+import { flashOf } from '../host/plan/memory.js';
 import type { Plan } from '../host/plan/plan.js';
 import { benchPlan, type BenchSettings } from '../host/plan/planner.js';
 import type { BusSettings } from '../host/recipe/recipe.js';
-import { flashOf } from '../host/plan/memory.js';
-import { extentOf, widen } from '../host/devices/ranges.js';
-import type { Identity } from '../dongle/programmer/outcome.js';
-import type { RunResult } from '../dongle/station/messages.js';
 import { addDongleOptions, type DongleOptions, withDongle } from './connect.js';
 import { explain } from './explain.js';
 import { addExamples } from './help.js';
@@ -132,7 +133,7 @@ export class Bench {
     const bytes = new Uint8Array(range.sizeBytes);
     let doneBytes = 0;
     await this.run(this.plan(part, { steps: [{ kind: 'read', extent: extentOf(range) }] }), (finding) => {
-      const piece = Buffer.from(finding.bytes ?? '', 'base64');
+      const piece = fromBase64(finding.bytes ?? '');
       if (finding.address === range.address) doneBytes = 0; // the dongle is trying again
       if (finding.address !== range.address + doneBytes || doneBytes + piece.length > bytes.length) return;
       bytes.set(piece, doneBytes);

@@ -1,7 +1,7 @@
 // A raw binary has no signature, so it is whatever is left over. The care here goes into leaving nothing else over:
 // a damaged file taken for a binary would be flashed, verified and passed.
+import { hasSignature, toLatin1, uint32At } from '../bytes.js';
 import { InputError } from '../input-error.js';
-import { hasSignature } from './bytes.js';
 import { looksLikeDfuSe } from './dfu.js';
 import { looksLikeElf } from './elf.js';
 import { decodeText } from './text.js';
@@ -52,7 +52,7 @@ const TINY_BYTES = 8;
 const LEGACY_TEXT_BYTES = 32;
 
 /** Tells the format by content, and refuses what is not firmware. `placed` says that the user gave an address. */
-export function detectFormat(file: Buffer, name: string, placed: boolean): Format {
+export function detectFormat(file: Uint8Array, name: string, placed: boolean): Format {
   const refuse = ({ what, hint }: { what: string; hint: string }): InputError =>
     new InputError('not-firmware', `${name} is ${what}, not a firmware format that Tapflash reads`, hint);
 
@@ -74,9 +74,9 @@ export function detectFormat(file: Buffer, name: string, placed: boolean): Forma
 }
 
 /** A Cortex-M program may carry any amount of text, even a whole HEX file, but no text starts like this. */
-function startsWithVectorTable(file: Buffer): boolean {
+function startsWithVectorTable(file: Uint8Array): boolean {
   if (file.length < 16) return false;
-  const [stack, reset, ...faults] = [0, 4, 8, 12].map((offset) => file.readUInt32LE(offset));
+  const [stack, reset, ...faults] = [0, 4, 8, 12].map((offset) => uint32At(file, offset));
   const isHandler = (address: number): boolean => address % 2 === 1 && address >>> 24 === reset >>> 24;
   const inRam = stack % 4 === 0 && stack >= 0x1000_0000 && stack < 0x4000_0000;
   const inCode = reset < 0x0900_0000 || reset >>> 24 === 0x0c;
@@ -84,9 +84,8 @@ function startsWithVectorTable(file: Buffer): boolean {
 }
 
 /** One character a byte. Without the NULs, ASCII reads the same in every encoding, however it is damaged. */
-function characters(bytes: Buffer): string {
-  return bytes
-    .toString('latin1')
+function characters(bytes: Uint8Array): string {
+  return toLatin1(bytes)
     .replaceAll('\0', '')
     .replace(/^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*/, '');
 }
@@ -101,12 +100,12 @@ function holdsRecords(head: string, tail: string): boolean {
   return marked && count(head, /[\da-f:S\r\n]/gi) >= 0.8 * head.length;
 }
 
-function isCutSignature(file: Buffer, signature: string): boolean {
-  return file.length > 1 && file.length < signature.length && signature.startsWith(file.toString('latin1'));
+function isCutSignature(file: Uint8Array, signature: string): boolean {
+  return file.length > 1 && file.length < signature.length && signature.startsWith(toLatin1(file));
 }
 
 /** Text that ends a few characters into its first record, in UTF-16 perhaps halfway through one. */
-function isCutRecord(file: Buffer, head: string): boolean {
+function isCutRecord(file: Uint8Array, head: string): boolean {
   if (!/^(:|S\d|S$)[\da-f]*\s*$/i.test(head)) return false;
   return decodeText(file.subarray(0, file.length - (file.length % 2))) !== undefined;
 }
@@ -125,8 +124,8 @@ function isProse(text: string, sizeBytes: number): boolean {
 }
 
 /** Text in a legacy code page, or with a stray byte in it. A table of C strings has more NULs than this allows. */
-function isRoughText(file: Buffer): boolean {
-  const sample = file.toString('latin1', 0, SAMPLE_BYTES);
+function isRoughText(file: Uint8Array): boolean {
+  const sample = toLatin1(file.subarray(0, SAMPLE_BYTES));
   const strays = count(sample, /[^\t\r\n -~\x80-\xfe]/g);
   const allowed = /[\r\n]/.test(sample) ? Math.ceil(sample.length / 500) : 0;
   return (

@@ -1,8 +1,8 @@
 // 32-bit little-endian ELF, with the field names of the System V ABI.
+import { hasSignature, toLatin1, uint16At, uint32At } from '../bytes.js';
 import { InputError } from '../input-error.js';
-import { hasSignature } from './bytes.js';
 import { damaged } from './damaged.js';
-import { ImageBuilder, type Contents } from './image-builder.js';
+import { type Contents, ImageBuilder } from './image-builder.js';
 
 const MAGIC = '\x7fELF';
 const [HEADER_BYTES, SEGMENT_BYTES, SECTION_BYTES] = [52, 32, 40];
@@ -43,8 +43,8 @@ interface Load {
 }
 
 /** Also true where the start of the file is damaged or shifted, so that `readElf` gets to say so. */
-export function looksLikeElf(file: Buffer): boolean {
-  const head = file.toString('latin1', 0, 2 * HEADER_BYTES);
+export function looksLikeElf(file: Uint8Array): boolean {
+  const head = toLatin1(file.subarray(0, 2 * HEADER_BYTES));
   const armExecutable = '\x02\0\x28\0\x01\0\0\0'; // e_type, e_machine, e_version
   const entrySizes = '\x34\0\x20\0'; // e_ehsize, e_phentsize
   return (
@@ -55,7 +55,7 @@ export function looksLikeElf(file: Buffer): boolean {
   );
 }
 
-export function readElf(file: Buffer, name: string): Contents {
+export function readElf(file: Uint8Array, name: string): Contents {
   checkHeader(file, name);
   const segments = readSegments(file, name);
   const sections = readSections(file, name);
@@ -68,10 +68,10 @@ export function readElf(file: Buffer, name: string): Contents {
     if ((totalBytes += size) > file.length) throw damaged(name, 'the ELF tables list more data than the file holds');
     builder.add(address, bytes, index);
   });
-  return builder.finish(file.readUInt32LE(24));
+  return builder.finish(uint32At(file, 24));
 }
 
-function checkHeader(file: Buffer, name: string): void {
+function checkHeader(file: Uint8Array, name: string): void {
   const unsupported = (what: string, hint = 'Give the file that the Arm cross-compiler linked.'): InputError =>
     new InputError('unsupported-elf', `${name} is ${what}`, hint);
 
@@ -80,15 +80,15 @@ function checkHeader(file: Buffer, name: string): void {
   if (file[4] === ELFCLASS64) throw unsupported('a 64-bit ELF file, not 32-bit Arm firmware');
   if (file[5] === ELFDATA2MSB) throw unsupported('a big-endian ELF file, not little-endian Arm firmware');
   if (file[4] !== ELFCLASS32 || file[5] !== ELFDATA2LSB) throw damaged(name, 'the ELF header is damaged');
-  const [type, machine] = [file.readUInt16LE(16), file.readUInt16LE(18)];
+  const [type, machine] = [uint16At(file, 16), uint16At(file, 18)];
   if (machine !== EM_ARM) throw unsupported(`an ELF file for another processor (machine ${machine}), not for Arm`);
   if (type === ET_REL) throw unsupported('a relocatable ELF object, which has no addresses yet', 'Link it first.');
   if (type !== ET_EXEC && type !== ET_DYN) throw unsupported(`an ELF file of type ${type}, not an executable`);
 }
 
 /** The loadable segments. */
-function readSegments(file: Buffer, name: string): Segment[] {
-  const [phoff, phentsize, phnum] = [file.readUInt32LE(28), file.readUInt16LE(42), file.readUInt16LE(44)];
+function readSegments(file: Uint8Array, name: string): Segment[] {
+  const [phoff, phentsize, phnum] = [uint32At(file, 28), uint16At(file, 42), uint16At(file, 44)];
   if (phnum === 0) return [];
   if (phentsize !== SEGMENT_BYTES) throw damaged(name, 'the ELF segment table is damaged');
   return rows(stretch(file, name, 'segment table', phoff, phnum * SEGMENT_BYTES), SEGMENT_BYTES)
@@ -96,8 +96,8 @@ function readSegments(file: Buffer, name: string): Segment[] {
     .filter((segment) => segment.type === PT_LOAD);
 }
 
-function readSections(file: Buffer, name: string): Section[] {
-  const [shoff, shentsize, shnum] = [file.readUInt32LE(32), file.readUInt16LE(46), file.readUInt16LE(48)];
+function readSections(file: Uint8Array, name: string): Section[] {
+  const [shoff, shentsize, shnum] = [uint32At(file, 32), uint16At(file, 46), uint16At(file, 48)];
   if (shoff === 0) return [];
   const read = (count: number): Section[] =>
     rows(stretch(file, name, 'section table', shoff, count * SECTION_BYTES), SECTION_BYTES).map(
@@ -110,21 +110,21 @@ function readSections(file: Buffer, name: string): Section[] {
 }
 
 /** Sections, not segments: a segment may also hold the ELF header and padding, which would land on a bootloader. */
-function sectionLoads(file: Buffer, name: string, sections: Section[], segments: Segment[]): Load[] {
+function sectionLoads(file: Uint8Array, name: string, sections: Section[], segments: Segment[]): Load[] {
   const names = sectionNames(file, name, sections);
   // Some linkers leave every physical address zero; objcopy then takes the sections' own addresses.
   const placed = segments.length > 1 && segments.every((segment) => segment.paddr === 0) ? [] : segments;
   return sections.flatMap((section, index) => {
     const { type, flags, offset, size } = section;
     if (!(flags & SHF_ALLOC) || type === SHT_NULL || type === SHT_NOBITS || size === 0) return [];
-    const title = /^[ -~]+/.exec(names.toString('latin1', section.name, section.name + 80))?.[0] ?? index;
+    const title = /^[ -~]+/.exec(toLatin1(names.subarray(section.name, section.name + 80)))?.[0] ?? index;
     return { label: `section ${title}`, address: loadAddress(section, placed), offset, size };
   });
 }
 
-function sectionNames(file: Buffer, name: string, sections: Section[]): Buffer {
-  const shstrndx = file.readUInt16LE(50);
-  if (shstrndx === 0) return Buffer.alloc(0);
+function sectionNames(file: Uint8Array, name: string, sections: Section[]): Uint8Array {
+  const shstrndx = uint16At(file, 50);
+  if (shstrndx === 0) return new Uint8Array(0);
   const table = sections.at(shstrndx === SHN_XINDEX ? sections[0].link : shstrndx);
   if (table?.type !== SHT_STRTAB) throw damaged(name, 'the ELF section table is damaged');
   return stretch(file, name, 'table of section names', table.offset, table.size);
@@ -155,14 +155,14 @@ function segmentLoads(name: string, segments: Segment[]): Load[] {
     });
 }
 
-function stretch(file: Buffer, name: string, what: string, offset: number, size: number): Buffer {
+function stretch(file: Uint8Array, name: string, what: string, offset: number, size: number): Uint8Array {
   if (offset + size > file.length) throw damaged(name, `the ELF file is cut off: its ${what} runs past the end`);
   return file.subarray(offset, offset + size);
 }
 
 /** A table as rows of 32-bit words. */
-function rows(table: Buffer, rowBytes: number): number[][] {
+function rows(table: Uint8Array, rowBytes: number): number[][] {
   return Array.from({ length: table.length / rowBytes }, (_, row) =>
-    Array.from({ length: rowBytes / 4 }, (_, column) => table.readUInt32LE(row * rowBytes + 4 * column)),
+    Array.from({ length: rowBytes / 4 }, (_, column) => uint32At(table, row * rowBytes + 4 * column)),
   );
 }

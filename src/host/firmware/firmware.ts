@@ -1,9 +1,8 @@
 import { InputError } from '../input-error.js';
-import { asBuffer } from './bytes.js';
 import { detectFormat, type Format } from './detect.js';
 import { hasDfuSuffix, looksLikeDfuSe, readDfuSe, withoutDfuSuffix } from './dfu.js';
 import { readElf } from './elf.js';
-import { ImageBuilder, type Contents } from './image-builder.js';
+import { type Contents, ImageBuilder } from './image-builder.js';
 import { ADDRESS_LIMIT, type Image } from './image.js';
 import { emptyFile } from './input-file.js';
 import { readIntelHex } from './intel-hex.js';
@@ -23,7 +22,7 @@ interface Placement {
 }
 
 /** The formats that carry their own addresses. */
-const READERS: Record<Exclude<Format, 'binary'>, { title: string; read(file: Buffer, name: string): Contents }> = {
+const READERS: Record<Exclude<Format, 'binary'>, { title: string; read(file: Uint8Array, name: string): Contents }> = {
   hex: { title: 'an Intel HEX', read: (file, name) => readIntelHex(decodeWithDamage(file), name) },
   srec: { title: 'an S-record', read: (file, name) => readSRecords(decodeWithDamage(file), name) },
   elf: { title: 'an ELF', read: readElf },
@@ -33,8 +32,7 @@ const READERS: Record<Exclude<Format, 'binary'>, { title: string; read(file: Buf
 /** Reads firmware in any format, told by its content. `name` is only for messages. */
 export function parseFirmware(bytes: Uint8Array, name: string, { address, defaultAddress }: Placement): Firmware {
   if (bytes.length === 0) throw emptyFile(name);
-  let file = asBuffer(bytes);
-  if (hasDfuSuffix(file) && !looksLikeDfuSe(file)) file = withoutDfuSuffix(file, name);
+  const file = hasDfuSuffix(bytes) && !looksLikeDfuSe(bytes) ? withoutDfuSuffix(bytes, name) : bytes;
 
   const format = detectFormat(file, name, address !== undefined);
   const contents =
@@ -58,7 +56,7 @@ export function mergeFirmware(files: readonly Firmware[]): Image {
   return builder.finish().image;
 }
 
-function readBinary(file: Buffer, name: string, address: number): Contents {
+function readBinary(file: Uint8Array, name: string, address: number): Contents {
   if (!Number.isInteger(address) || address < 0 || address >= ADDRESS_LIMIT) {
     throw new InputError('bad-address', `${name}: ${address} is not a 32-bit address`);
   }

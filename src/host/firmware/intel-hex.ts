@@ -1,6 +1,7 @@
 // Intel's Hexadecimal Object File Format. A record is ":", length, 16-bit offset, type, data, checksum.
+import { toHex } from '../bytes.js';
 import { hex } from '../format.js';
-import { ImageBuilder, type Contents } from './image-builder.js';
+import { type Contents, ImageBuilder } from './image-builder.js';
 import { ADDRESS_LIMIT, type Image } from './image.js';
 import { RecordReader } from './records.js';
 
@@ -94,7 +95,7 @@ export function toIntelHex(image: Image): string {
 }
 
 function record(type: Type, offset: number, data: Uint8Array): string {
-  const bytes = Buffer.from([data.length, offset >>> 8, offset, type, ...data, 0]);
+  const bytes = new Uint8Array([data.length, offset >>> 8, offset, type, ...data, 0]);
   bytes[bytes.length - 1] = -bytes.reduce((sum, byte) => sum + byte);
-  return `:${bytes.toString('hex').toUpperCase()}\n`;
+  return `:${toHex(bytes).toUpperCase()}\n`;
 }

@@ -1,6 +1,7 @@
-import type { RunError } from '../../dongle/programmer/outcome.js';
 import { Checksum } from '../../dongle/job/checksum.js';
+import type { RunError } from '../../dongle/programmer/outcome.js';
 import { type Commands, LINE_PREFIX, type Message, toAsciiJson } from '../../dongle/station/messages.js';
+import { toBase64 } from '../bytes.js';
 import type { Repl } from './repl.js';
 
 /** Covers an erase with its deadline and the silence after it. Work that is silent for longer must say so. */
@@ -16,7 +17,7 @@ export interface CallOptions {
   silenceMs?: number;
 }
 
-/** The dongle refused a command. The facts are its own; the words for them are the command line's. */
+/** The dongle refused a command. The facts are its own; `explain` has the words for them. */
 export class Refusal extends Error {
   constructor(readonly error: RunError) {
     super(error.code);
@@ -37,7 +38,7 @@ export function answerFor(job: Uint8Array, position: number, sizeBytes: number):
   const words = new Uint32Array(sizeBytes / 4 + 2);
   new Uint8Array(words.buffer).set(job.subarray(position, position + sizeBytes));
   words.set(new Checksum(position).add(words, sizeBytes / 4).words, sizeBytes / 4);
-  return `//${Buffer.from(words.buffer).toString('base64')}\r`;
+  return `//${toBase64(new Uint8Array(words.buffer))}\r`;
 }
 
 /** The commands of a dongle that runs Tapflash (docs/link.md). */

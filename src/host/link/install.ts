@@ -2,6 +2,7 @@
  * Puts the bundle into Kaluma's script area by typing at its REPL. Kaluma's own upload erases the whole area, and with
  * it the jobs that a UF2 left there; this erases only the sectors that the script needs.
  */
+import { fromBase64, fromLatin1, sameBytes, toBase64, toLatin1, uint32At } from '../bytes.js';
 import { DongleError } from '../dongle-error.js';
 import { type Bundle, bundleLabel } from './bundle.js';
 import { roomForJob } from '../../dongle/station/job-store.js';
@@ -25,7 +26,7 @@ export type Installed = Omit<Bundle, 'code'> | 'nothing' | 'foreign';
 export async function installedScript(repl: Repl): Promise<Installed> {
   const start = await readAfter(repl, '0', 0, 64);
   if (start[0] === 0xff || start[0] === 0) return 'nothing';
-  return bundleLabel(start.toString('latin1')) ?? 'foreign';
+  return bundleLabel(toLatin1(start)) ?? 'foreign';
 }
 
 /** What `status` would give as `freeBytes`, whatever script there is. */
@@ -41,8 +42,8 @@ export async function installBundle(
   { code }: Bundle,
   onProgress: (fraction: number) => void,
 ): Promise<void> {
-  const script = Buffer.alloc(Math.ceil((code.length + 1) / PAGE_BYTES) * PAGE_BYTES);
-  script.write(code, 'ascii');
+  const script = new Uint8Array(Math.ceil((code.length + 1) / PAGE_BYTES) * PAGE_BYTES);
+  script.set(fromLatin1(code));
   await requireKnownShelf(repl);
 
   repl.type('.reset');
@@ -58,7 +59,7 @@ export async function installBundle(
 
 async function requireKnownShelf(repl: Repl): Promise<void> {
   const header = await readAfter(repl, '0', SHELF_HEADER_POSITION, 8);
-  if (header.readUInt32LE(0) !== SHELF_MAGIC || header.readUInt32LE(4) === SHELF_VERSION) return;
+  if (uint32At(header, 0) !== SHELF_MAGIC || uint32At(header, 4) === SHELF_VERSION) return;
   throw new DongleError(
     'shelf-version',
     "the jobs that came in this dongle's UF2 are stored in a form that this release cannot read",
@@ -70,9 +71,9 @@ async function erase(repl: Repl, sector: number): Promise<void> {
   await repl.evaluate(`${FEED},${FLASH}.ioctl(${IOCTL_ERASE},${sector})`);
 }
 
-async function write(repl: Repl, position: number, bytes: Buffer): Promise<void> {
-  const action = `f.write(0,atob("${bytes.toString('base64')}"),${position})`;
-  if (bytes.equals(await readAfter(repl, action, position, bytes.length))) return;
+async function write(repl: Repl, position: number, bytes: Uint8Array): Promise<void> {
+  const action = `f.write(0,atob("${toBase64(bytes)}"),${position})`;
+  if (sameBytes(bytes, await readAfter(repl, action, position, bytes.length))) return;
   if (position === 0) await erase(repl, 0);
   throw new DongleError(
     'install-failed',
@@ -82,7 +83,7 @@ async function write(repl: Repl, position: number, bytes: Buffer): Promise<void>
 }
 
 /** `action` has the script area as `f`. */
-async function readAfter(repl: Repl, action: string, position: number, sizeBytes: number): Promise<Buffer> {
+async function readAfter(repl: Repl, action: string, position: number, sizeBytes: number): Promise<Uint8Array> {
   const body = `${FEED},${action},f.read(0,b,${position}),btoa(b).split("\\n").join("")`;
-  return Buffer.from(await repl.evaluate(`((f,b)=>(${body}))(${FLASH},new Uint8Array(${sizeBytes}))`), 'base64');
+  return fromBase64(await repl.evaluate(`((f,b)=>(${body}))(${FLASH},new Uint8Array(${sizeBytes}))`));
 }

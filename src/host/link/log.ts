@@ -1,9 +1,10 @@
 /** A dongle's log, fetched whole and turned into records with named fields. */
-import { DongleError } from '../dongle-error.js';
 import { type Phase, PHASES } from '../../dongle/programmer/outcome.js';
 import { Field, LOG_VERSION } from '../../dongle/station/log.js';
 import type { Commands } from '../../dongle/station/messages.js';
 import type { LogHeading } from '../../dongle/station/records.js';
+import { fromBase64, toHex } from '../bytes.js';
+import { DongleError } from '../dongle-error.js';
 import type { Dongle } from './dongle.js';
 
 /** One run. What is not known, or does not apply, is null. */
@@ -95,7 +96,7 @@ function recordOf({ id, name, version, part }: LogHeading, fields: unknown[]): L
     version: version ?? null,
     checksum: id ?? null,
     part: part ?? null,
-    uid: uid && Buffer.from(uid, 'base64').toString('hex'),
+    uid: uid && toHex(fromBase64(uid)),
     serial: text(Field.Serial),
     row: Number(row) || null,
     values: values.join(' ') || null,

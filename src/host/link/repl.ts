@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { toHex, toLatin1 } from '../bytes.js';
 import { DongleError } from '../dongle-error.js';
 import type { Port } from './port.js';
 
@@ -41,7 +41,7 @@ export class Repl {
 
   /** The value of a JavaScript expression, as text on one line; or undefined if none comes in time. */
   async tryEvaluate(expression: string, timeoutMs: number): Promise<string | undefined> {
-    const tag = randomBytes(3).toString('hex');
+    const tag = randomTag();
     let value: string | undefined;
     const stop = this.listen((line) => (value ??= new RegExp(`=${tag}:(.*)`).exec(line)?.[1]));
     try {
@@ -70,11 +70,16 @@ export class Repl {
 
   private take(bytes: Uint8Array): void {
     this.heard = true;
-    const lines = (this.pending + Buffer.from(bytes).toString('latin1')).split('\n');
+    const lines = (this.pending + toLatin1(bytes)).split('\n');
     this.pending = lines.pop() ?? '';
     for (const line of lines) {
       this.lineCount++;
       for (const listener of this.listeners) listener(line.replace(ESCAPE_CODE, '').replaceAll('\r', ''));
     }
   }
+}
+
+/** Six hexadecimal digits, so that the answer to an earlier question is not taken for this one's. */
+function randomTag(): string {
+  return toHex(new Uint8Array(3).map(() => Math.floor(Math.random() * 256)));
 }

@@ -1,8 +1,4 @@
 /** The bytes of a job as a plan. Nothing in them is trusted. */
-import { deviceById, pagesOf, type Part } from '../devices/index.js';
-import { flatten } from '../firmware/index.js';
-import { hexAddress } from '../format.js';
-import { InputError } from '../input-error.js';
 import { checksumText } from '../../dongle/job/checksum.js';
 import {
   BLOCK_HEADER_BYTES,
@@ -14,14 +10,19 @@ import {
   MAX_MANIFEST_BYTES,
   Region,
 } from '../../dongle/job/format.js';
+import { hasSignature, sameBytes, toLatin1, uint32At } from '../bytes.js';
+import { deviceById, pagesOf, type Part } from '../devices/index.js';
+import { alignUp, endOf, join, rangeOf, subtract, totalBytes } from '../devices/ranges.js';
+import { flatten } from '../firmware/index.js';
+import { hexAddress } from '../format.js';
+import { InputError } from '../input-error.js';
 import { stm32Crc } from '../plan/crc.js';
-import { checksumOf, encodeJob, HEADER_BYTES, type Outline, outlineOf } from './encode.js';
-import { MANIFEST } from './manifest-schema.js';
 import { flashOf } from '../plan/memory.js';
 import type { Plan, PlanManifest, PlannedBlock, PlannedPage, Span } from '../plan/plan.js';
-import { alignUp, endOf, join, rangeOf, subtract, totalBytes } from '../devices/ranges.js';
 import { blocksBelow } from '../plan/tables.js';
 import { perUnitRanges, ROW_CRC_BYTES } from '../plan/units.js';
+import { checksumOf, encodeJob, HEADER_BYTES, type Outline, outlineOf } from './encode.js';
+import { MANIFEST } from './manifest-schema.js';
 
 export interface DecodedJob extends Plan {
   /** Its checksum, as the dongle prints it. */
@@ -34,7 +35,7 @@ class Damage extends Error {}
 
 /** Even with its first bytes damaged or all the rest lost, a job must not be taken for a raw binary. */
 export function looksLikeJob(bytes: Uint8Array): boolean {
-  const head = Buffer.from(bytes.subarray(0, 64)).toString('latin1');
+  const head = toLatin1(bytes.subarray(0, 64));
   const matches = [...MAGIC].filter((letter, at) => head[at] === letter).length;
   const isCut = head.length >= 3 && matches === head.length;
   return isCut || matches >= MAGIC.length - 2 || head.startsWith('{"counter":', HEADER_BYTES);
@@ -47,7 +48,7 @@ export function jobId(job: Uint8Array): string {
 /** @param name Only for messages. */
 export function decodeJob(bytes: Uint8Array, name: string): DecodedJob {
   try {
-    return decode(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length), name);
+    return decode(bytes, name);
   } catch (error) {
     if (!(error instanceof Damage)) throw error;
     throw new InputError('damaged-job', `${name} is a damaged job: ${error.message}`, 'Copy it or pack it again.');
@@ -58,15 +59,15 @@ function check(holds: unknown, fault: string): asserts holds {
   if (!holds) throw new Damage(fault);
 }
 
-function decode(job: Buffer, name: string): DecodedJob {
+function decode(job: Uint8Array, name: string): DecodedJob {
   check(job.length >= HEADER_BYTES + CHECKSUM_BYTES, 'it is cut short');
-  check(job.toString('latin1', 0, MAGIC.length) === MAGIC, `it does not start with ${MAGIC}`);
+  check(hasSignature(job, MAGIC), `it does not start with ${MAGIC}`);
   const [version, sizeBytes, manifestBytes] = [Header.Version, Header.SizeBytes, Header.ManifestBytes].map((word) =>
-    job.readUInt32LE(word * 4),
+    uint32At(job, word * 4),
   );
   check(job.length === sizeBytes && sizeBytes % 4 === 0, `it has ${job.length} bytes where it says ${sizeBytes}`);
   const id = jobId(job);
-  const stored = [CHECKSUM_BYTES, 4].map((fromEnd) => job.readUInt32LE(sizeBytes - fromEnd));
+  const stored = [CHECKSUM_BYTES, 4].map((fromEnd) => uint32At(job, sizeBytes - fromEnd));
   check(id === checksumText(stored), 'its checksum is wrong');
   if (version > FORMAT_VERSION) {
     const message = `${name} is a job of format ${version}, and this Tapflash reads format ${FORMAT_VERSION}`;
@@ -75,7 +76,7 @@ function decode(job: Buffer, name: string): DecodedJob {
   check(version === FORMAT_VERSION, `there is no format ${version}`);
   check(manifestBytes <= MAX_MANIFEST_BYTES && manifestBytes % 4 === 0, 'its manifest has an impossible size');
 
-  const manifest = readManifest(job.toString('latin1', HEADER_BYTES, HEADER_BYTES + manifestBytes));
+  const manifest = readManifest(toLatin1(job.subarray(HEADER_BYTES, HEADER_BYTES + manifestBytes)));
   const outline = outlineOf(manifest, manifestBytes);
   check(outline.sizeBytes === sizeBytes, 'its tables do not fill it');
   const part = partOf(manifest);
@@ -83,7 +84,7 @@ function decode(job: Buffer, name: string): DecodedJob {
   checkTables(plan, part);
   // This covers what the plan leaves out: each block's XOR, each row's CRC, and the unused room.
   const tablesOf = (bytes: Uint8Array): Uint8Array => bytes.subarray(outline.pagesAt - sizeBytes, -CHECKSUM_BYTES);
-  check(Buffer.compare(tablesOf(encodeJob(plan)), tablesOf(job)) === 0, 'a record does not match its own check');
+  check(sameBytes(tablesOf(encodeJob(plan)), tablesOf(job)), 'a record does not match its own check');
   return { ...plan, id, part };
 }
 
@@ -109,12 +110,12 @@ function partOf({ target, host }: PlanManifest): Part {
   return { device, name: target.part, flashBytes, flashSizeKnown, bankMode };
 }
 
-function readTables(job: Buffer, manifest: PlanManifest, outline: Outline): Plan {
+function readTables(job: Uint8Array, manifest: PlanManifest, outline: Outline): Plan {
   const { flash, unit } = manifest;
   const records = <T>(start: number, count: number, sizeBytes: number, read: (at: number) => T): T[] =>
     Array.from({ length: count }, (_, index) => read(start + index * sizeBytes));
   const copy = (at: number, sizeBytes: number): Uint8Array => new Uint8Array(job.subarray(at, at + sizeBytes));
-  const field = (at: number, word: Region): number => job.readUInt32LE(at + 4 * word);
+  const field = (at: number, word: Region): number => uint32At(job, at + 4 * word);
 
   const span = (at: number): Span => ({
     address: field(at, Region.Address),
@@ -131,12 +132,12 @@ function readTables(job: Buffer, manifest: PlanManifest, outline: Outline): Plan
     blankCrc: field(at, Region.BlankCrc),
   });
   const block = (at: number): PlannedBlock => {
-    const word = job.readUInt32LE(at + 4);
+    const word = uint32At(job, at + 4);
     const sizeBytes = word & BlockWord.SizeMask;
     const flags = word >>> BlockWord.FlagsShift;
     check(sizeBytes > 0 && sizeBytes <= flash.blockBytes && sizeBytes % 4 === 0, 'a block has an impossible size');
     check(flags <= 0xff, 'a block has unknown flags');
-    return { address: job.readUInt32LE(at), bytes: copy(at + BLOCK_HEADER_BYTES, sizeBytes), flags };
+    return { address: uint32At(job, at), bytes: copy(at + BLOCK_HEADER_BYTES, sizeBytes), flags };
   };
   const fieldBytes = unit?.fields.reduce((total, [, sizeBytes]) => total + sizeBytes, 0) ?? 0;
   check(!unit || unit.rowBytes === ROW_CRC_BYTES + alignUp(fieldBytes, 4), 'its rows do not fit their fields');

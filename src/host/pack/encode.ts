@@ -1,6 +1,4 @@
 /** A plan as the bytes of a job (docs/job-format.md). */
-import { byteSize } from '../format.js';
-import { InputError } from '../input-error.js';
 import { Checksum } from '../../dongle/job/checksum.js';
 import {
   BLOCK_HEADER_BYTES,
@@ -13,9 +11,12 @@ import {
   Region,
 } from '../../dongle/job/format.js';
 import type { Manifest } from '../../dongle/job/manifest.js';
+import { fromLatin1, putWords, viewOf } from '../bytes.js';
+import { alignUp } from '../devices/ranges.js';
+import { byteSize } from '../format.js';
+import { InputError } from '../input-error.js';
 import { stm32Crc } from '../plan/crc.js';
 import type { Plan, PlannedPage, Span } from '../plan/plan.js';
-import { alignUp } from '../devices/ranges.js';
 import { ROW_CRC_BYTES } from '../plan/units.js';
 
 export const HEADER_BYTES = Header.Words * 4;
@@ -48,13 +49,12 @@ export function encodeJob({ manifest, pages, spans, blocks, rows }: Plan): Uint8
   const text = manifestText(manifest);
   const outline = outlineOf(manifest, text.length);
   const job = new Uint8Array(outline.sizeBytes);
-  const view = Buffer.from(job.buffer);
-  const put = (at: number, words: readonly number[]): void =>
-    words.forEach((word, index) => view.writeUInt32LE(word, at + 4 * index));
+  const view = viewOf(job);
+  const put = (at: number, words: readonly number[]): void => putWords(view, at, words);
 
-  view.write(MAGIC, 0, 'latin1');
+  job.set(fromLatin1(MAGIC));
   put(Header.Version * 4, [FORMAT_VERSION, job.length, text.length]);
-  view.write(text, HEADER_BYTES, 'latin1');
+  job.set(fromLatin1(text), HEADER_BYTES);
   [...pages, ...spans].forEach((region, index) => put(outline.pagesAt + index * outline.regionBytes, wordsOf(region)));
 
   blocks.forEach(({ address, bytes, flags }, index) => {
@@ -69,7 +69,8 @@ export function encodeJob({ manifest, pages, spans, blocks, rows }: Plan): Uint8
   rows.forEach((row, index) => {
     const at = outline.rowsAt + index * outline.rowBytes;
     job.set(row, at + ROW_CRC_BYTES);
-    put(at, [(crc = stm32Crc(job.subarray(at + ROW_CRC_BYTES, at + outline.rowBytes), crc))]);
+    crc = stm32Crc(job.subarray(at + ROW_CRC_BYTES, at + outline.rowBytes), crc);
+    put(at, [crc]);
   });
 
   put(job.length - CHECKSUM_BYTES, checksumOf(job));

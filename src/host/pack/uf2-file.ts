@@ -1,5 +1,6 @@
-import { InputError } from '../input-error.js';
+import { putWords, uint32At, viewOf } from '../bytes.js';
 import type { Run } from '../firmware/index.js';
+import { InputError } from '../input-error.js';
 
 const BLOCK_BYTES = 512;
 const PAYLOAD_BYTES = 256;
@@ -10,7 +11,7 @@ const FAMILY_ID_PRESENT = 0x2000;
 const RP2040_FAMILY = 0xe48bff56;
 
 export function isUf2(bytes: Uint8Array): boolean {
-  return bytes.length >= BLOCK_BYTES && Buffer.from(bytes.subarray(0, 4)).readUInt32LE() === MAGIC.start0;
+  return bytes.length >= BLOCK_BYTES && uint32At(bytes, 0) === MAGIC.start0;
 }
 
 /**
@@ -29,11 +30,12 @@ export function encodeUf2(runs: readonly Run[]): Uint8Array {
     }
   }
   const count = (sectors.size * SECTOR_BYTES) / PAYLOAD_BYTES;
-  const file = Buffer.alloc(count * BLOCK_BYTES);
+  const file = new Uint8Array(count * BLOCK_BYTES);
+  const view = viewOf(file);
   let number = 0;
   for (const [start, sector] of [...sectors].sort(([a], [b]) => a - b)) {
     for (let offset = 0; offset < SECTOR_BYTES; offset += PAYLOAD_BYTES, number++) {
-      const block = file.subarray(number * BLOCK_BYTES);
+      const at = number * BLOCK_BYTES;
       const header = [
         MAGIC.start0,
         MAGIC.start1,
@@ -44,17 +46,16 @@ export function encodeUf2(runs: readonly Run[]): Uint8Array {
         count,
         RP2040_FAMILY,
       ];
-      header.forEach((word, i) => block.writeUInt32LE(word, 4 * i));
-      block.set(sector.subarray(offset, offset + PAYLOAD_BYTES), 4 * header.length);
-      block.writeUInt32LE(MAGIC.end, BLOCK_BYTES - 4);
+      putWords(view, at, header);
+      file.set(sector.subarray(offset, offset + PAYLOAD_BYTES), at + 4 * header.length);
+      putWords(view, at + BLOCK_BYTES - 4, [MAGIC.end]);
     }
   }
   return file;
 }
 
-/** The blocks of a UF2 for the RP2040, in the file's order. */
-export function decodeUf2(bytes: Uint8Array, name: string): Run[] {
-  const file = Buffer.from(bytes);
+/** The blocks of a UF2 for the RP2040, in the file's order. They share their bytes with it. */
+export function decodeUf2(file: Uint8Array, name: string): Run[] {
   const damaged = (why: string): InputError =>
     new InputError('damaged-uf2', `${name} is damaged: ${why}`, 'Download it again.');
   if (file.length % BLOCK_BYTES !== 0) throw damaged('it ends inside a block');
@@ -62,10 +63,10 @@ export function decodeUf2(bytes: Uint8Array, name: string): Run[] {
   let expected = 0;
   for (let at = 0; at < file.length; at += BLOCK_BYTES) {
     const [start0, start1, flags, address, sizeBytes, , count, family] = [0, 1, 2, 3, 4, 5, 6, 7].map((i) =>
-      file.readUInt32LE(at + 4 * i),
+      uint32At(file, at + 4 * i),
     );
     const whole =
-      start0 === MAGIC.start0 && start1 === MAGIC.start1 && file.readUInt32LE(at + BLOCK_BYTES - 4) === MAGIC.end;
+      start0 === MAGIC.start0 && start1 === MAGIC.start1 && uint32At(file, at + BLOCK_BYTES - 4) === MAGIC.end;
     if (!whole) throw damaged(`block ${at / BLOCK_BYTES} is not a UF2 block`);
     if (flags & NOT_MAIN_FLASH || family !== RP2040_FAMILY) continue;
     if (sizeBytes !== PAYLOAD_BYTES) throw damaged(`block ${at / BLOCK_BYTES} holds ${sizeBytes} bytes`);

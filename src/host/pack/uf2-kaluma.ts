@@ -1,3 +1,4 @@
+import { toLatin1, uint32At } from '../bytes.js';
 import { flatten, readInputFile } from '../firmware/index.js';
 import { byteSize } from '../format.js';
 import { InputError } from '../input-error.js';
@@ -25,9 +26,9 @@ export function readKaluma(path: string): Uint8Array {
   if (runs[0].address !== XIP_BASE || sizeBytes > KALUMA_BYTES) {
     throw refuse(`does not lie in the first ${byteSize(KALUMA_BYTES)} of flash, as Kaluma does`);
   }
-  const image = Buffer.from(flatten(runs, XIP_BASE, sizeBytes, 0xff));
-  const stack = sizeBytes > BOOT2_BYTES + 4 ? image.readUInt32LE(BOOT2_BYTES) : 0;
-  if (stack <= SRAM.start || stack > SRAM.end || !image.includes('Kaluma'))
+  const image = flatten(runs, XIP_BASE, sizeBytes, 0xff);
+  const stack = sizeBytes > BOOT2_BYTES + 4 ? uint32At(image, BOOT2_BYTES) : 0;
+  if (stack <= SRAM.start || stack > SRAM.end || !toLatin1(image).includes('Kaluma'))
     throw refuse('is not Kaluma for the RP2040');
   return image;
 }

@@ -1,3 +1,4 @@
+import { concatBytes, fromLatin1 } from '../bytes.js';
 import type { Run } from '../firmware/index.js';
 import { byteSize, plural } from '../format.js';
 import { InputError } from '../input-error.js';
@@ -35,7 +36,7 @@ export function dongleRuns({ bundle, jobs, settings, flashBytes, kaluma }: Dongl
   });
   return [
     ...(kaluma ? [{ address: XIP_BASE, bytes: kaluma }] : []),
-    inScriptArea(0, Buffer.from(`${bundle}\0`)),
+    inScriptArea(0, new TextEncoder().encode(`${bundle}\0`)),
     inScriptArea(SHELF_HEADER_POSITION, shelfOf({ settings, positions })),
     ...jobs.map((job, i) => inScriptArea(positions[i], job)),
   ];
@@ -67,8 +68,8 @@ function placeJobs(jobs: readonly Uint8Array[], flashBytes: number): number[] {
 
 function shelfOf(catalogue: Catalogue): Uint8Array {
   const json = toAsciiJson(catalogue);
-  const text = Uint8Array.from(Buffer.from(json.padEnd(Math.ceil(json.length / 4) * 4)));
+  const text = fromLatin1(json.padEnd(Math.ceil(json.length / 4) * 4));
   const checksum = new Checksum().add(new Uint32Array(text.buffer));
   const header = Uint32Array.of(SHELF_MAGIC, SHELF_VERSION, text.length, ...checksum.words);
-  return Buffer.concat([new Uint8Array(header.buffer), text]);
+  return concatBytes([new Uint8Array(header.buffer), text]);
 }

@@ -1,4 +1,5 @@
 /** From a spreadsheet's cell to bytes, noticing what spreadsheets do to anything that looks like a number. */
+import { fromHex } from '../bytes.js';
 import { plural } from '../format.js';
 import type { ColumnKeys } from './schema.js';
 
@@ -54,7 +55,7 @@ function hexBytes(value: string, size: number): Uint8Array | Fault {
   const bytewise = size > 1 && groups.length === size && !value.includes('.');
   const digits = groups.map((group) => (bytewise ? group.padStart(2, '0') : group)).join('');
   const even = bytewise || groups.every((group) => group.length % 2 === 0);
-  if (digits.length === 2 * size && even) return new Uint8Array(Buffer.from(digits, 'hex'));
+  if (digits.length === 2 * size && even) return fromHex(digits);
   if (digits.length === 2 * size) return { fault: 'has a separator in the middle of a byte', hint: AS_TEXT };
   const fault = `has ${plural(digits.length, 'digit')} where ${plural(size, 'byte')} need ${2 * size}`;
   const lostZeros = digits.length < 2 * size && /^\d+$/.test(value);

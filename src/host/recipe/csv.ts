@@ -1,5 +1,5 @@
 /** Finds named columns in a CSV file as spreadsheets save it. No message quotes a row: any cell could be a key. */
-import { CsvError, type Info, parse } from 'csv-parse/sync';
+import { CsvError, type Info, parse } from 'csv-parse/browser/esm/sync';
 import { InputError } from '../input-error.js';
 import { nearestTo } from '../suggest.js';
 

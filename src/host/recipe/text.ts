@@ -1,4 +1,5 @@
 /** Recipes and tables as editors and spreadsheets save them. */
+import { toLatin1 } from '../bytes.js';
 import { decodeText } from '../firmware/index.js';
 
 export interface SavedText {
@@ -28,7 +29,7 @@ export function readSavedText(bytes: Uint8Array, codePage?: string): SavedText {
 
 /** Text with a key, a table or a comment in it, which no firmware format has. A stray byte does not hide them. */
 export function looksLikeRecipe(bytes: Uint8Array): boolean {
-  const sample = Buffer.from(bytes.subarray(0, SAMPLE_BYTES)).toString('latin1');
+  const sample = toLatin1(bytes.subarray(0, SAMPLE_BYTES));
   // Without the NULs, ASCII reads the same in every encoding.
   const text = sample.replaceAll('\0', '').replace(/^(\xef\xbb\xbf|\xff\xfe|\xfe\xff)+/, '');
   const strays = text.match(/[^\s -~\x80-\xfe]/g)?.length ?? 0;

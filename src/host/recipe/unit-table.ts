@@ -1,8 +1,9 @@
 /** The [units] table of a recipe: a CSV file with one row for each board. */
+import { concatBytes, toLatin1 } from '../bytes.js';
 import type { Warn } from '../input-error.js';
-import type { UnitTable } from './recipe.js';
 import { AS_TEXT, bytesOfCell, type Cell, type Fault, firstRounded, unwrap } from './cells.js';
 import { badTable, readColumns } from './csv.js';
+import type { UnitTable } from './recipe.js';
 import type { ColumnKeys, UnitKeys } from './schema.js';
 import { readSavedText } from './text.js';
 
@@ -40,7 +41,7 @@ export function readUnitTable(bytes: Uint8Array, name: string, keys: UnitKeys, w
   // A cell that has slipped into the wrong column could be the secret one.
   const mayQuote = !columns.some((column) => column.secret);
   const values = columns.map((column) => valuesOf(column, name, saved.guessed, mayQuote));
-  const rows = lines.map((_, index) => new Uint8Array(Buffer.concat(values.map((column) => column[index]))));
+  const rows = lines.map((_, index) => concatBytes(values.map((column) => column[index])));
 
   const [repeat] = repeats(rows);
   if (repeat) {
@@ -86,7 +87,7 @@ function warnOfOddities(column: Column, values: readonly Uint8Array[], name: str
 function repeats(values: readonly Uint8Array[]): [first: number, again: number][] {
   const seen = new Map<string, number>();
   return values.flatMap((value, index): [number, number][] => {
-    const key = Buffer.from(value).toString('latin1');
+    const key = toLatin1(value);
     const first = seen.get(key);
     if (first === undefined) seen.set(key, index);
     return first === undefined ? [] : [[first, index]];
