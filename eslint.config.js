@@ -3,7 +3,7 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 /** Each folder may import only from those before it: in src/, and inside its two lowest layers. */
-const LAYERS = ['dongle', 'host', 'sim', 'cli'];
+const LAYERS = ['dongle', 'host', 'library', 'sim', 'cli'];
 const INNER_LAYERS = {
   dongle: ['bus', 'bootloader', 'job', 'programmer', 'station'],
   host: ['firmware', 'devices', 'recipe', 'plan', 'pack', 'load', 'link'],

@@ -1,5 +1,5 @@
 /** The package's public interface (docs/library.md). */
-export { type Client, connect, type ConnectOptions } from './host/link/own-bus.js';
+export { type Client, connect, type ConnectOptions } from './library/own-bus.js';
 export type { SpecialReply } from './dongle/bootloader/bootloader.js';
 export { Failure, type FailureCode, type FailureDetail } from './dongle/bus/failure.js';
 export type { I2cBus } from './dongle/bus/i2c.js';

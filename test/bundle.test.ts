@@ -1,6 +1,6 @@
 import * as assert from 'uvu/assert';
 import { checkSize, checkSyntax } from '../board/build/check-bundle.js';
-import { readBundle } from '../src/host/link/bundle.js';
+import { readBundle } from '../src/sim/bundle-file.js';
 import { suite } from './support/suite.js';
 
 const test = suite('the bundle');

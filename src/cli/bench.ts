@@ -10,13 +10,15 @@ import { DongleError } from '../host/dongle-error.js';
 import { hexAddress } from '../host/format.js';
 import { InputError } from '../host/input-error.js';
 import type { Dongle, DongleEvent } from '../host/link/dongle.js';
-import { busAskedFor, type Input, type JobFlags, type LoadedJob, loadJob } from '../host/load/load.js';
+import type { Input } from '../host/load/input.js';
+import { busAskedFor, type JobFlags, type LoadedJob, loadJob } from '../host/load/load.js';
 import { encodeJob } from '../host/pack/encode.js';
 import { flashOf } from '../host/plan/memory.js';
 import type { Plan } from '../host/plan/plan.js';
 import { benchPlan, type BenchSettings } from '../host/plan/planner.js';
 import type { BusSettings } from '../host/recipe/recipe.js';
 import { addDongleOptions, type DongleOptions, withDongle } from './connect.js';
+import { DISK } from './disk.js';
 import { explain } from './explain.js';
 import { addExamples } from './help.js';
 import { addBoardOptions } from './job-options.js';
@@ -44,16 +46,6 @@ export function addBenchOptions(command: Command, ...examples: string[]): Comman
 export function withBench<Result>(options: BenchOptions, work: (bench: Bench) => Promise<Result>): Promise<Result> {
   if (options.device !== undefined) findPart(options.device, options.banks); // refused before a port is opened
   return withDongle(options, ({ dongle }) => withProgress((progress) => work(new Bench(dongle, options, progress))));
-}
-
-/** The job, so that bad input is refused before a port is opened; or undefined if only the board can name its part. */
-export function loadIfNamed(inputs: readonly Input[], flags: JobFlags, mode?: 'verify'): LoadedJob | undefined {
-  try {
-    return loadJob(inputs, flags, mode);
-  } catch (error) {
-    if (error instanceof InputError && error.code === 'device-needed') return undefined;
-    throw error;
-  }
 }
 
 export class Bench {
@@ -120,10 +112,10 @@ export class Bench {
 
   /** For inputs that do not name their part. */
   async load(inputs: readonly Input[], flags: JobFlags, mode?: 'verify'): Promise<LoadedJob> {
-    this.bus = busAskedFor(inputs, flags);
+    this.bus = busAskedFor(DISK, inputs, flags);
     const { part } = await this.identify();
     const device = deviceFlag(part.device, part.flashSizeKnown ? part.flashBytes : undefined);
-    return loadJob(inputs, { ...flags, device, i2cAddress: this.bus.i2cAddress }, mode);
+    return loadJob(DISK, inputs, { ...flags, device, i2cAddress: this.bus.i2cAddress }, mode);
   }
 
   /** It reads whole words, since some ROMs take nothing else. */

@@ -70,6 +70,6 @@ async function open(options: DongleOptions): Promise<Opened> {
   if ((options.sim ?? options.simState) !== undefined) return (await import('./sim-state.js')).openSimulated(options);
   if (options.fault) throw new InputError('usage', '--fault is for a simulated board', 'Add --sim <part>.');
   if (options.port === '') throw new InputError('usage', '--port is empty', 'Name a port, or leave it out.');
-  const { openSerialPort } = await import('../host/link/serial-port.js');
+  const { openSerialPort } = await import('./serial-port.js');
   return { dongle: new Dongle(new Repl(await openSerialPort(options.port))) };
 }

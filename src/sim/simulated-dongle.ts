@@ -1,7 +1,7 @@
 import { Dongle, parseMessage } from '../host/link/dongle.js';
 import type { Port } from '../host/link/port.js';
 import { Repl } from '../host/link/repl.js';
-import { readBundle } from '../host/link/bundle.js';
+import { readBundle } from './bundle-file.js';
 import { PICO_FLASH_BYTES } from '../host/pack/uf2.js';
 import type { RunResult } from '../dongle/station/messages.js';
 import { DEFAULT_SETTINGS, type PinName, type Settings } from '../dongle/station/settings.js';

@@ -1,6 +1,6 @@
 import { findPart, type Part } from '../host/devices/index.js';
 import { type DecodedJob, decodeJob } from '../host/pack/decode.js';
-import { readBundle } from '../host/link/bundle.js';
+import { readBundle } from './bundle-file.js';
 import { dongleRuns, PICO_FLASH_BYTES } from '../host/pack/uf2.js';
 import { XIP_BASE } from '../host/pack/uf2-kaluma.js';
 import type { RunResult } from '../dongle/station/messages.js';

@@ -3,6 +3,7 @@
 // Every run is a process of its own, so the time includes the JIT's warm-up, as it does for a user.
 import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
+import { DISK } from '../../src/cli/disk.js';
 import { imageBytes, readFirmware, toIntelHex } from '../../src/host/firmware/index.js';
 import { byteSize } from '../../src/host/format.js';
 import { dfuSe } from '../host/firmware/dfuse-writer.js';
@@ -17,7 +18,7 @@ const RUNS = 5;
 function measure(path: string) {
   const [startKiB, startCpu] = [process.resourceUsage().maxRSS, process.cpuUsage()];
   const startMs = performance.now();
-  const { image } = readFirmware(path, FLASH);
+  const { image } = readFirmware(DISK, path, FLASH);
   const ms = performance.now() - startMs;
   const { user, system } = process.cpuUsage(startCpu);
   const mib = (process.resourceUsage().maxRSS - startKiB) / 1024;

@@ -2,6 +2,7 @@
 //   node --import tsx test/bench/pack.ts
 // Every run is a process of its own, so the time includes the JIT's warm-up, as it does for a user.
 import { cpus } from 'node:os';
+import { DISK } from '../../src/cli/disk.js';
 import { toIntelHex } from '../../src/host/firmware/index.js';
 import { byteSize } from '../../src/host/format.js';
 import { loadJob } from '../../src/host/load/load.js';
@@ -15,7 +16,7 @@ const RUNS = 5;
 
 function measure(path: string) {
   const [startKiB, startMs] = [process.resourceUsage().maxRSS, performance.now()];
-  const { bytes } = loadJob([path], { device: DEVICE });
+  const { bytes } = loadJob(DISK, [path], { device: DEVICE });
   const ms = performance.now() - startMs;
   return { ms, mib: (process.resourceUsage().maxRSS - startKiB) / 1024, jobBytes: bytes.length };
 }

@@ -3,13 +3,14 @@
 import { readFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { findPart } from '../../src/host/devices/index.js';
-import { bundleLabel, readBundle } from '../../src/host/link/bundle.js';
+import { bundleLabel } from '../../src/host/link/bundle.js';
+import { readBundle } from '../../src/sim/bundle-file.js';
 import { encodeJob } from '../../src/host/pack/encode.js';
 import { floorMs } from '../../src/host/plan/floor.js';
 import { planJob } from '../../src/host/plan/planner.js';
 import { type Recipe, recipeFor } from '../../src/host/recipe/recipe.js';
 import { MS, SECOND } from '../../src/sim/clock.js';
-import { readEmulatorFiles } from '../../src/sim/pico/emulator-files.js';
+import { readEmulatorFiles } from '../../src/cli/emulator-files.js';
 import { Rig } from '../../src/sim/rig.js';
 import { Simulation, type SimulationOptions } from '../../src/sim/simulation.js';
 import { Stm32 } from '../../src/sim/stm32/index.js';

@@ -3,7 +3,7 @@ import { fork } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { readBundle } from '../../src/host/link/bundle.js';
+import { readBundle } from '../../src/sim/bundle-file.js';
 import { runTrial, type Verdict } from './trial.js';
 
 const { values } = parseArgs({

@@ -1,5 +1,5 @@
 import * as assert from 'uvu/assert';
-import { readBundle } from '../../src/host/link/bundle.js';
+import { readBundle } from '../../src/sim/bundle-file.js';
 import { SHELF_HEADER_POSITION } from '../../src/dongle/station/shelf.js';
 import { dropUf2 } from '../host/link/boot-rom.js';
 import { FLASH, program } from '../host/plan/helpers.js';

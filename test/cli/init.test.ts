@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
+import { DISK } from '../../src/cli/disk.js';
 import { registerInit } from '../../src/cli/commands/init.js';
 import { DEVICES } from '../../src/host/devices/index.js';
 import { loadJob } from '../../src/host/load/load.js';
@@ -15,7 +16,7 @@ test('its recipe packs as written, with paths as seen from the recipe', () => {
   const path = scratch({ 'out/boot.hex': APP_HEX, 'out/äpp 2.bin': program(FLASH + 0x4000, 600).bytes, 'line/x': '' });
   init(path('out/boot.hex'), path('out/äpp 2.bin@0x08004000'), '--device', 'stm32f411ceu6', '-o', path('line/r.toml'));
   assert.match(readFileSync(path('line/r.toml'), 'utf8'), 'files = ["../out/boot.hex", "../out/äpp 2.bin@0x08004000"]');
-  const { plan, part } = loadJob([path('line/r.toml')]);
+  const { plan, part } = loadJob(DISK, [path('line/r.toml')]);
   assert.equal([plan.manifest.name, part.name, plan.pages.length], ['boot', 'STM32F411CE', 2]);
 });
 
@@ -26,7 +27,7 @@ test('on every device, it still packs with every example switched on', () => {
     init(path('app.hex'), '--device', name, '-o', recipe);
     const switchedOn = readFileSync(recipe, 'utf8').replace(/^# (?=\w+ = |\[)/gm, '');
     writeFileSync(recipe, switchedOn);
-    const { manifest } = loadJob([recipe]).plan;
+    const { manifest } = loadJob(DISK, [recipe]).plan;
     assert.equal([manifest.unit!.rowCount, manifest.quota, manifest.host!.keep.length], [1, 500, 1], name);
   }
 });
@@ -40,7 +41,7 @@ test('with no arguments it says what to fill in, and guesses no part', () => {
     toFill: ['files', 'device'],
     warnings: [],
   });
-  refused(() => loadJob([output]), 'device-needed');
+  refused(() => loadJob(DISK, [output]), 'device-needed');
 });
 
 test('it never overwrites', () => {

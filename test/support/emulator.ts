@@ -1,5 +1,6 @@
 import { InputError } from '../../src/host/input-error.js';
-import { type EmulatorFiles, readEmulatorFiles } from '../../src/sim/pico/emulator-files.js';
+import { readEmulatorFiles } from '../../src/cli/emulator-files.js';
+import type { EmulatorFiles } from '../../src/sim/pico/emulator-files.js';
 import type { Need } from './suite.js';
 
 function find(): Need & { files: EmulatorFiles } {

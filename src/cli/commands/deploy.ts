@@ -1,15 +1,18 @@
 import type { Command } from 'commander';
+import type { JobSummary, Status } from '../../dongle/station/messages.js';
 import { DongleError } from '../../host/dongle-error.js';
 import { byteSize } from '../../host/format.js';
+import { isLaterVersion } from '../../host/link/bundle.js';
 import type { Dongle, DongleEvent } from '../../host/link/dongle.js';
 import { type Greeting, reload, statusOf } from '../../host/link/handshake.js';
 import { freeBytesOf, installBundle, installedScript } from '../../host/link/install.js';
-import { isLaterVersion, readBundle } from '../../host/link/bundle.js';
-import { type LoadedJob, readInput } from '../../host/load/load.js';
-import type { JobSummary, Status } from '../../dongle/station/messages.js';
-import { Bench, type BenchOptions, loadIfNamed } from '../bench.js';
+import { readInput } from '../../host/load/input.js';
+import { type LoadedJob, loadIfNamed } from '../../host/load/load.js';
+import { readBundle } from '../../sim/bundle-file.js';
+import { Bench, type BenchOptions } from '../bench.js';
 import { confirm } from '../confirm.js';
 import { addDongleOptions, withKaluma } from '../connect.js';
+import { DISK } from '../disk.js';
 import { explain } from '../explain.js';
 import { addExamples } from '../help.js';
 import { addJobOptions, jobFlagsOf } from '../job-options.js';
@@ -42,8 +45,8 @@ export function registerDeploy(program: Command): void {
 
 async function deploy(command: Command, names: string[], options: Options): Promise<void> {
   const flags = jobFlagsOf(options);
-  const inputs = names.map(readInput);
-  const named = inputs.length > 0 ? loadIfNamed(inputs, flags) : undefined;
+  const inputs = names.map((name) => readInput(DISK, name));
+  const named = inputs.length > 0 ? loadIfNamed(DISK, inputs, flags) : undefined;
   const { change, status, job, replaced } = await withKaluma(options, (dongle, greeting) =>
     withProgress(async (progress) => {
       if (named) requireRoom(named, await freeBytesOf(dongle.repl));

@@ -1,11 +1,13 @@
 /** `flash` and `verify`: one job, streamed, so that it needs no room on the dongle. */
 import type { Command } from 'commander';
-import { type LoadedJob, readInput } from '../../host/load/load.js';
-import { benchPlan } from '../../host/plan/planner.js';
 import type { RunResult } from '../../dongle/station/messages.js';
-import { addBenchOptions, type Bench, type BenchOptions, loadIfNamed, withBench } from '../bench.js';
+import { readInput } from '../../host/load/input.js';
+import { type LoadedJob, loadIfNamed } from '../../host/load/load.js';
+import { benchPlan } from '../../host/plan/planner.js';
+import { addBenchOptions, type Bench, type BenchOptions, withBench } from '../bench.js';
 import { confirm } from '../confirm.js';
 import { addDongleOptions } from '../connect.js';
+import { DISK } from '../disk.js';
 import { explain } from '../explain.js';
 import { addExamples } from '../help.js';
 import { addFirmwareOptions, addJobOptions, jobFlagsOf } from '../job-options.js';
@@ -36,8 +38,8 @@ export function registerVerify(program: Command): void {
 
 async function stream(command: Command, names: string[], options: BenchOptions, mode?: 'verify'): Promise<void> {
   const flags = jobFlagsOf(options);
-  const inputs = names.map(readInput);
-  const named = loadIfNamed(inputs, flags, mode);
+  const inputs = names.map((name) => readInput(DISK, name));
+  const named = loadIfNamed(DISK, inputs, flags, mode);
   const [job, result] = await withBench(options, async (bench): Promise<[LoadedJob, RunResult]> => {
     const job = named ?? (await bench.load(inputs, flags, mode));
     if (job.plan.manifest.unlock && !options.yes && (await isLocked(bench, job))) {

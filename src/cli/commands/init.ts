@@ -4,8 +4,9 @@ import type { Command } from 'commander';
 import { findPart } from '../../host/devices/index.js';
 import { sourceOf } from '../../host/firmware/index.js';
 import { hexAddress } from '../../host/format.js';
-import { nameAfter } from '../../host/load/load.js';
+import { nameAfter } from '../../host/load/name.js';
 import { recipeTemplate } from '../../host/recipe/template.js';
+import { DISK } from '../disk.js';
 import { cannotWrite, printResult } from '../output.js';
 
 const EXAMPLE_FILE = 'firmware.hex';
@@ -21,7 +22,7 @@ export function registerInit(program: Command): void {
     .addHelpText('after', '\nExample:\n  tapflash init boot.hex app.bin@0x08004000 --device STM32G071RB');
   command.action((firmware: string[], { device, output }: { device?: string; output: string }) => {
     const part = device === undefined ? undefined : findPart(device);
-    const sources = firmware.map(sourceOf);
+    const sources = firmware.map((name) => sourceOf(DISK, name));
     const files = sources.map(({ path, address }) => {
       const fromRecipe = relative(dirname(output), path).replaceAll(sep, '/');
       return address === undefined ? fromRecipe : `${fromRecipe}@${hexAddress(address)}`;

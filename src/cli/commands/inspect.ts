@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
-import { byteSize, hex, hexRange, plural } from '../../host/format.js';
 import type { SerialPlan, UnitPlan } from '../../dongle/job/manifest.js';
-import { jobId } from '../../host/pack/decode.js';
+import { byteSize, hex, hexRange, plural } from '../../host/format.js';
 import { type JobFlags, type LoadedJob, loadJob } from '../../host/load/load.js';
+import { jobId } from '../../host/pack/decode.js';
 import { floorMs } from '../../host/plan/floor.js';
 import { summarise, type Summary } from '../../host/plan/summary.js';
+import { DISK } from '../disk.js';
 import { drawFlashMap } from '../flash-map.js';
 import { addJobOptions, jobFlagsOf } from '../job-options.js';
 import { jobFacts, jobName } from '../names.js';
@@ -22,7 +23,7 @@ export function registerInspect(program: Command): void {
       '\nExamples:\n  tapflash inspect app.hex --device STM32G071RB\n  tapflash inspect app.tfj --json',
     )
     .action((inputs: string[], options: JobFlags) => {
-      const job = loadJob(inputs, jobFlagsOf(options));
+      const job = loadJob(DISK, inputs, jobFlagsOf(options));
       const summary = summarise(job.plan, job.part);
       const { manifest } = job.plan;
       const result = { ...jobFacts(job), ...summary, floorMs: Math.round(floorMs(job.plan, job.part)), manifest };

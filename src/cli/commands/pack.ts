@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
 import { byteSize, plural } from '../../host/format.js';
 import { type JobFlags, loadJob } from '../../host/load/load.js';
+import { DISK } from '../disk.js';
 import { addJobOptions, jobFlagsOf } from '../job-options.js';
 import { jobFacts, jobName } from '../names.js';
-import { printResult } from '../output.js';
 import { checkOutput, writeOutput } from '../output-file.js';
+import { printResult } from '../output.js';
 
 export function registerPack(program: Command): void {
   const command = program
@@ -19,7 +20,7 @@ export function registerPack(program: Command): void {
       '\nExamples:\n  tapflash pack app.hex --device STM32G071RB -o app.tfj\n  tapflash pack tapflash.toml -o app.tfj',
     )
     .action((inputs: string[], { output, ...options }: JobFlags & { output: string }) => {
-      const job = loadJob(inputs, jobFlagsOf(options));
+      const job = loadJob(DISK, inputs, jobFlagsOf(options));
       checkOutput(output, job.paths);
       writeOutput(output, job.bytes);
       const result = { output, ...jobFacts(job), pages: job.plan.pages.length };

@@ -1,22 +1,24 @@
 import { type Command, Option } from 'commander';
-import { findPart } from '../../host/devices/index.js';
-import { DongleError } from '../../host/dongle-error.js';
-import { readInputFile } from '../../host/firmware/index.js';
-import { byteSize, plural } from '../../host/format.js';
 import type { Target } from '../../dongle/job/manifest.js';
-import { readBundle } from '../../host/link/bundle.js';
-import { type JobFlags, type LoadedJob, loadJob } from '../../host/load/load.js';
-import { floorMs } from '../../host/plan/floor.js';
-import type { Observation, Simulation } from '../../sim/simulation.js';
-import { VcdRecorder } from '../../sim/vcd.js';
 import { blinksFor } from '../../dongle/station/blink-codes.js';
 import { DEFAULT_PINS, type Settings } from '../../dongle/station/settings.js';
+import { findPart } from '../../host/devices/index.js';
+import { DongleError } from '../../host/dongle-error.js';
+import { byteSize, plural } from '../../host/format.js';
+import { readInputFile } from '../../host/input-files.js';
+import { type JobFlags, type LoadedJob, loadJob } from '../../host/load/load.js';
+import { floorMs } from '../../host/plan/floor.js';
+import { readBundle } from '../../sim/bundle-file.js';
+import type { Observation, Simulation } from '../../sim/simulation.js';
+import { VcdRecorder } from '../../sim/vcd.js';
+import { DISK } from '../disk.js';
+import { readEmulatorFiles } from '../emulator-files.js';
 import { explain } from '../explain.js';
 import { faultList, faultOption } from '../fault-option.js';
 import { addJobOptions, jobFlagsOf, wholeNumber } from '../job-options.js';
 import { jobName } from '../names.js';
-import { duration, printOutcome, table } from '../output.js';
 import { checkOutput, writeOutput } from '../output-file.js';
+import { duration, printOutcome, table } from '../output.js';
 import { phaseRows, runWarnings } from '../run-report.js';
 
 /** For a job that starts its board by cycling the power. */
@@ -74,7 +76,11 @@ export function registerSimulate(program: Command): void {
 
 async function simulate(command: Command, inputs: string[], options: Options): Promise<void> {
   const driver = options.bus === 'gpio' ? 'gpio' : 'pio';
-  const job = loadJob(inputs, jobFlagsOf({ ...options, bus: options.bus && (options.bus === 'i3c' ? 'i3c' : 'i2c') }));
+  const job = loadJob(
+    DISK,
+    inputs,
+    jobFlagsOf({ ...options, bus: options.bus && (options.bus === 'i3c' ? 'i3c' : 'i2c') }),
+  );
   const { target } = job.plan.manifest;
   const read = [...job.paths, options.kaluma, options.bootrom].filter((path) => path !== undefined);
   // --flash-out may replace --flash-in, which carries a board from one run to the next.
@@ -123,13 +129,12 @@ async function simulate(command: Command, inputs: string[], options: Options): P
 /** The simulator is imported only here, since it is slow to load. */
 async function start({ bytes, plan }: LoadedJob, driver: Settings['driver'], options: Options): Promise<Simulation> {
   const { Simulation } = await import('../../sim/simulation.js');
-  const { readEmulatorFiles } = await import('../../sim/pico/emulator-files.js');
   const { missCycles, slowdown } = options;
   return Simulation.start(bytes, {
     target: options.target === undefined ? undefined : findPart(options.target),
     settings: { driver, pins: { ...DEFAULT_PINS, power: plan.manifest.start === 'power' ? POWER_GPIO : null } },
     emulator: options.full ? { ...readEmulatorFiles(options), missCycles, slowdown } : undefined,
-    flash: options.flashIn === undefined ? undefined : readInputFile(options.flashIn),
+    flash: options.flashIn === undefined ? undefined : readInputFile(DISK, options.flashIn),
     faults: options.fault,
   });
 }

@@ -1,16 +1,19 @@
 import type { Command } from 'commander';
+import { DEFAULT_SETTINGS } from '../../dongle/station/settings.js';
 import { byteSize } from '../../host/format.js';
 import { InputError } from '../../host/input-error.js';
-import { readBundle } from '../../host/link/bundle.js';
-import { type Input, type JobFlags, type LoadedJob, loadJob, readInput } from '../../host/load/load.js';
-import { dongleUf2, PICO_FLASH_BYTES } from '../../host/pack/uf2.js';
+import { readInput } from '../../host/load/input.js';
+import type { JobFlags } from '../../host/load/load.js';
+import { loadJobs } from '../../host/load/several.js';
 import { readKaluma } from '../../host/pack/uf2-kaluma.js';
-import { DEFAULT_SETTINGS } from '../../dongle/station/settings.js';
+import { dongleUf2, PICO_FLASH_BYTES } from '../../host/pack/uf2.js';
+import { readBundle } from '../../sim/bundle-file.js';
+import { DISK } from '../disk.js';
 import { addExamples } from '../help.js';
 import { addJobOptions, jobFlagsOf } from '../job-options.js';
 import { jobFacts, jobName } from '../names.js';
-import { printResult, table } from '../output.js';
 import { checkOutput, writeOutput } from '../output-file.js';
+import { printResult, table } from '../output.js';
 import { addWiringOptions, rewire, type WiringOptions, wiringWarnings } from '../wiring.js';
 
 interface Options extends JobFlags, WiringOptions {
@@ -36,8 +39,12 @@ export function registerUf2(program: Command): void {
   command.action((inputs: string[], options: Options) => {
     const { output, flashSize: flashBytes = PICO_FLASH_BYTES } = options;
     const settings = rewire(DEFAULT_SETTINGS, options);
-    const jobs = loadJobs(inputs.map(readInput), jobFlagsOf(options));
-    const kaluma = options.kaluma === undefined ? undefined : readKaluma(options.kaluma);
+    const jobs = loadJobs(
+      DISK,
+      inputs.map((name) => readInput(DISK, name)),
+      jobFlagsOf(options),
+    );
+    const kaluma = options.kaluma === undefined ? undefined : readKaluma(DISK, options.kaluma);
     const { code: bundle, version } = readBundle();
     const file = dongleUf2({ bundle, jobs: jobs.map((job) => job.bytes), settings, flashBytes, kaluma });
     checkOutput(output, [...jobs.flatMap((job) => job.paths), ...(options.kaluma ? [options.kaluma] : [])]);
@@ -53,24 +60,6 @@ export function registerUf2(program: Command): void {
     const result = { output, sizeBytes: file.length, kaluma: kaluma !== undefined, jobs: listed, settings };
     printResult(command, result, text.join('\n'), [...new Set(warnings)]);
   });
-}
-
-/** The flags describe the firmware files, if there are any. Otherwise they are for every input. */
-function loadJobs(inputs: readonly Input[], flags: JobFlags): LoadedJob[] {
-  const isFirmware = (input: Input): boolean => input.kind === 'firmware';
-  const groups: Input[][] = [];
-  for (const input of inputs) {
-    const last = groups.at(-1);
-    if (isFirmware(input) && last?.every(isFirmware)) last.push(input);
-    else groups.push([input]);
-  }
-  const hasFirmware = inputs.some(isFirmware);
-  const jobs = groups.map((group) => loadJob(group, isFirmware(group[0]) || !hasFirmware ? flags : {}));
-
-  const names = jobs.map((job) => job.plan.manifest.name);
-  const twice = names.find((name, index) => names.indexOf(name) < index);
-  if (twice === undefined) return jobs;
-  throw new InputError('same-name', `two jobs are called "${twice}"`, 'Give each a name of its own in its recipe.');
 }
 
 function parseFlashSize(text: string): number {

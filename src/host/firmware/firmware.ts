@@ -1,10 +1,10 @@
 import { InputError } from '../input-error.js';
+import { emptyFile } from '../input-files.js';
 import { detectFormat, type Format } from './detect.js';
 import { hasDfuSuffix, looksLikeDfuSe, readDfuSe, withoutDfuSuffix } from './dfu.js';
 import { readElf } from './elf.js';
 import { type Contents, ImageBuilder } from './image-builder.js';
 import { ADDRESS_LIMIT, type Image } from './image.js';
-import { emptyFile } from './input-file.js';
 import { readIntelHex } from './intel-hex.js';
 import { readSRecords } from './s-record.js';
 import { decodeWithDamage } from './text.js';

@@ -1,6 +1,5 @@
 export { mergeFirmware, parseFirmware, type Firmware } from './firmware.js';
 export { flatten, imageBytes, sliceImage, type Image, type Run } from './image.js';
-export { readInputFile } from './input-file.js';
 export { toIntelHex } from './intel-hex.js';
 export { parseSource, readFirmware, type Source, sourceOf } from './source.js';
 export { decodeText } from './text.js';

@@ -1,8 +1,7 @@
-import { existsSync } from 'node:fs';
 import { InputError } from '../input-error.js';
-import { parseFirmware, type Firmware } from './firmware.js';
+import { type InputFiles, readInputFile } from '../input-files.js';
+import { type Firmware, parseFirmware } from './firmware.js';
 import { ADDRESS_LIMIT } from './image.js';
-import { readInputFile } from './input-file.js';
 
 /** A firmware file, and for a raw binary where it goes. */
 export interface Source {
@@ -33,12 +32,12 @@ export function parseSource(text: string): Source {
 }
 
 /** As `parseSource`, but a file that is really called `app@2` wins over `app` at address 2. */
-export function sourceOf(text: string): Source {
-  return existsSync(text) ? { path: text } : parseSource(text);
+export function sourceOf(files: InputFiles, text: string): Source {
+  return files.exists(text) ? { path: text } : parseSource(text);
 }
 
 /** Reads a firmware file. A raw binary that is given no address goes to `defaultAddress`. */
-export function readFirmware(text: string, defaultAddress: number): Firmware {
-  const { path, address } = sourceOf(text);
-  return parseFirmware(readInputFile(path), path, { address, defaultAddress });
+export function readFirmware(files: InputFiles, text: string, defaultAddress: number): Firmware {
+  const { path, address } = sourceOf(files, text);
+  return parseFirmware(readInputFile(files, path), path, { address, defaultAddress });
 }

@@ -1,5 +1,3 @@
-import { readFileSync } from 'node:fs';
-
 /** The script that runs on the dongle, as this package was built with it. */
 export interface Bundle {
   readonly code: string;
@@ -11,13 +9,6 @@ export interface Bundle {
 export function bundleLabel(script: string): Omit<Bundle, 'code'> | undefined {
   const match = /^\/\*tapflash (\S+) (\w+)\*\//.exec(script);
   return match ? { version: match[1], build: match[2] } : undefined;
-}
-
-export function readBundle(): Bundle {
-  const code = readFileSync(new URL('../../../dist/dongle.js', import.meta.url), 'ascii');
-  const label = bundleLabel(code);
-  if (!label) throw new Error('dist/dongle.js is not a Tapflash bundle: run `npm run build`');
-  return { code, ...label };
 }
 
 /** By major, minor and patch number. A release is later than its own pre-releases. */

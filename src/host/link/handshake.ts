@@ -2,7 +2,6 @@
 import { DongleError } from '../dongle-error.js';
 import { LINE_PREFIX, LINK_VERSION, type Status } from '../../dongle/station/messages.js';
 import type { Dongle } from './dongle.js';
-import { INSTALL_KALUMA } from './find-port.js';
 import type { Repl } from './repl.js';
 
 /**
@@ -15,6 +14,9 @@ const PATIENCE_MS = [1000, 2000, 2000, 2000, 3000];
 /** Kaluma says nothing while it parses the bundle. */
 const LOADING_PATIENCE_MS = [4000, 6000, 10_000, 10_000];
 const PYTHON = /^(>>>|Traceback)|MicroPython|CircuitPython/;
+
+export const INSTALL_KALUMA =
+  "To install Kaluma, hold BOOTSEL while you plug the Pico in, and copy Kaluma's UF2 (kaluma.io) to the drive that appears.";
 
 export interface Greeting {
   readonly kaluma: string;

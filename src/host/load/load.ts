@@ -1,17 +1,19 @@
-/** From what a user names on the command line to a job. */
-import { type BankMode, findPart, type Part } from '../devices/index.js';
-import { mergeFirmware, parseFirmware, readInputFile, type Source, sourceOf } from '../firmware/index.js';
-import { InputError, type Warn } from '../input-error.js';
+/** From the files that a user names to a job. */
 import type { Start } from '../../dongle/job/manifest.js';
-import { decodeJob, looksLikeJob } from '../pack/decode.js';
+import { type BankMode, findPart, type Part } from '../devices/index.js';
+import { mergeFirmware, parseFirmware } from '../firmware/index.js';
+import { InputError, type Warn } from '../input-error.js';
+import type { InputFiles } from '../input-files.js';
+import { decodeJob } from '../pack/decode.js';
 import { encodeJob } from '../pack/encode.js';
 import type { Plan } from '../plan/plan.js';
-import { MAX_LABEL_LENGTH, planJob } from '../plan/planner.js';
-import { type BusSettings, type Recipe, recipeFor } from '../recipe/recipe.js';
-import { readRecipeFile } from '../recipe/read.js';
-import { looksLikeRecipe } from '../recipe/text.js';
+import { planJob } from '../plan/planner.js';
 import { onlyVerifying, withBus } from '../plan/replan.js';
 import { busFor } from '../plan/target.js';
+import { readRecipeFile } from '../recipe/read.js';
+import { type BusSettings, type Recipe, recipeFor } from '../recipe/recipe.js';
+import { type Input, readInput } from './input.js';
+import { nameAfter } from './name.js';
 
 /** What the command line can say about a job. Each overrides the recipe. */
 export interface JobFlags extends Partial<BusSettings> {
@@ -35,29 +37,20 @@ export interface LoadedJob {
   readonly paths: readonly string[];
 }
 
-/** A file that the user named. It is read only once, since it may be a pipe. */
-export interface Input extends Source {
-  readonly bytes: Uint8Array;
-  readonly kind: 'firmware' | 'recipe' | 'job';
-}
-
 const SETTLED_BY_PACKING = ['address', 'banks', 'name', 'eraseAll', 'rewrite', 'unlock', 'start'] as const;
-
-export function readInput(name: string): Input {
-  const source = sourceOf(name);
-  const bytes = readInputFile(source.path);
-  // Settings in the form key=value can be flashed too, so text that is given an address is no recipe.
-  const isRecipe = source.address === undefined && looksLikeRecipe(bytes);
-  return { ...source, bytes, kind: looksLikeJob(bytes) ? 'job' : isRecipe ? 'recipe' : 'firmware' };
-}
 
 /**
  * Takes firmware files, or one recipe, or one job, each by its name or already read.
  * @param mode With 'verify', the job only compares a board with the inputs.
  */
-export function loadJob(given: readonly (string | Input)[], flags: JobFlags = {}, mode?: 'verify'): LoadedJob {
+export function loadJob(
+  files: InputFiles,
+  given: readonly (string | Input)[],
+  flags: JobFlags = {},
+  mode?: 'verify',
+): LoadedJob {
   if (given.length === 0) throw new InputError('no-input', 'no firmware, recipe or job was given');
-  const inputs = given.map((each) => (typeof each === 'string' ? readInput(each) : each));
+  const inputs = given.map((each) => (typeof each === 'string' ? readInput(files, each) : each));
   const whole = inputs.find((input) => input.kind !== 'firmware');
   if (whole && inputs.length > 1) {
     throw new InputError(
@@ -70,7 +63,7 @@ export function loadJob(given: readonly (string | Input)[], flags: JobFlags = {}
 
   const warnings: string[] = [];
   const recipe = whole
-    ? fromRecipeFile(whole, flags, (message) => warnings.push(message))
+    ? fromRecipeFile(files, whole, flags, (message) => warnings.push(message))
     : fromFirmware(inputs, partFor(flags, 'firmware does not say which part it is for'), flags, {});
   const { plan, warnings: planWarnings } = planJob(mode ? { ...recipe, mode } : recipe);
   if (plan.spans.length === 0 && plan.manifest.steps.length === 0) {
@@ -83,9 +76,28 @@ export function loadJob(given: readonly (string | Input)[], flags: JobFlags = {}
   return { bytes: encodeJob(plan), plan, part: recipe.part, warnings: [...warnings, ...planWarnings], paths };
 }
 
+/** The job, so that bad input is refused before a port is opened; or undefined if only the board can name its part. */
+export function loadIfNamed(
+  files: InputFiles,
+  inputs: readonly Input[],
+  flags: JobFlags,
+  mode?: 'verify',
+): LoadedJob | undefined {
+  try {
+    return loadJob(files, inputs, flags, mode);
+  } catch (error) {
+    if (error instanceof InputError && error.code === 'device-needed') return undefined;
+    throw error;
+  }
+}
+
 /** How to reach the board of firmware or a recipe whose part is still to be found. */
-export function busAskedFor([{ kind, bytes, path }]: readonly Input[], flags: JobFlags): Partial<BusSettings> {
-  return busWith(flags, kind === 'recipe' ? readRecipeFile(bytes, path, () => {}).settings : {});
+export function busAskedFor(
+  files: InputFiles,
+  [{ kind, bytes, path }]: readonly Input[],
+  flags: JobFlags,
+): Partial<BusSettings> {
+  return busWith(flags, kind === 'recipe' ? readRecipeFile(files, bytes, path, () => {}).settings : {});
 }
 
 function busWith(flags: JobFlags, recipe: Partial<BusSettings>): Partial<BusSettings> {
@@ -107,14 +119,14 @@ function partFor({ device, banks }: JobFlags, lack: string): Part {
   );
 }
 
-function fromRecipeFile({ bytes, path }: Input, flags: JobFlags, warn: Warn): Recipe {
-  const { files, device, settings, blame, ...recipe } = readRecipeFile(bytes, path, warn);
+function fromRecipeFile(files: InputFiles, { bytes, path }: Input, flags: JobFlags, warn: Warn): Recipe {
+  const { files: listed, device, settings, blame, ...recipe } = readRecipeFile(files, bytes, path, warn);
   const banks = flags.banks ?? recipe.banks;
   const part =
     flags.device === undefined && device !== undefined
       ? blame(['device'], () => findPart(device, banks))
       : partFor({ ...flags, banks }, `${path} has no device key to say which part it is for`);
-  const inputs = blame(['files'], () => files.map(readInput));
+  const inputs = blame(['files'], () => listed.map((name) => readInput(files, name)));
   if (keepsBus(flags, settings)) {
     const { bus, khz, i2cAddress } = settings;
     blame(['bus'], () => busFor(part, { bus }));
@@ -142,18 +154,6 @@ function fromFirmware(inputs: readonly Input[], part: Part, flags: JobFlags, set
     unlock: flags.unlock ?? settings.unlock,
     start: flags.start ?? settings.start,
   });
-}
-
-/** macOS spells accents in a path otherwise than the rest do. */
-export function nameAfter(path: string): string {
-  const stem = path.replace(/^.*[\\/]/s, '').replace(/(?<=.)\.[^.]*$/, '');
-  return (
-    stem
-      .normalize()
-      .replace(/\p{Cc}/gu, '')
-      .slice(0, MAX_LABEL_LENGTH)
-      .trim() || 'firmware'
-  );
 }
 
 function openJob({ bytes, path, address }: Input, flags: JobFlags, mode?: 'verify'): LoadedJob {

@@ -1,7 +1,8 @@
 import { toLatin1, uint32At } from '../bytes.js';
-import { flatten, readInputFile } from '../firmware/index.js';
+import { flatten } from '../firmware/index.js';
 import { byteSize } from '../format.js';
 import { InputError } from '../input-error.js';
+import { type InputFiles, readInputFile } from '../input-files.js';
 import { decodeUf2, isUf2 } from './uf2-file.js';
 
 export const XIP_BASE = 0x10000000;
@@ -11,8 +12,8 @@ const BOOT2_BYTES = 256;
 const SRAM = { start: 0x20000000, end: 0x20042000 };
 
 /** Kaluma's firmware from a .uf2 or a .bin, as the bytes at the start of flash. */
-export function readKaluma(path: string): Uint8Array {
-  const file = readInputFile(path);
+export function readKaluma(files: InputFiles, path: string): Uint8Array {
+  const file = readInputFile(files, path);
   const refuse = (why: string): InputError =>
     new InputError(
       'wrong-kaluma',

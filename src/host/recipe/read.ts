@@ -1,9 +1,7 @@
 /** A recipe file, up to the point where the command line has its say. */
-import { existsSync } from 'node:fs';
-import { dirname, isAbsolute, join } from 'node:path';
 import type { BankMode } from '../devices/index.js';
-import { readInputFile } from '../firmware/index.js';
 import type { Warn } from '../input-error.js';
+import { type InputFiles, readInputFile } from '../input-files.js';
 import type { Recipe, UnitTable } from './recipe.js';
 import { checkKeys, type UnitKeys } from './schema.js';
 import { serialPlan } from './serial.js';
@@ -19,13 +17,13 @@ export interface RecipeFile {
   readonly blame: RecipeToml['blame'];
 }
 
-export function readRecipeFile(bytes: Uint8Array, path: string, warn: Warn): RecipeFile {
+export function readRecipeFile(files: InputFiles, bytes: Uint8Array, path: string, warn: Warn): RecipeFile {
   const toml = new RecipeToml(bytes, path);
   const keys = checkKeys(toml);
   const beside = (file: string): string => {
-    const full = isAbsolute(file) ? file : join(dirname(path), file);
+    const full = files.beside(path, file);
     // An accent has two spellings, and a file that came from macOS may have the other.
-    return [full, full.normalize('NFC'), full.normalize('NFD')].find((each) => existsSync(each)) ?? full;
+    return [full, full.normalize('NFC'), full.normalize('NFD')].find((each) => files.exists(each)) ?? full;
   };
   if ((keys.serial ?? keys.units) && (keys.counter ?? keys.name) === undefined) {
     warn(
@@ -58,13 +56,13 @@ export function readRecipeFile(bytes: Uint8Array, path: string, warn: Warn): Rec
     quota: keys.quota,
     logFull: keys.log_full,
     serial: keys.serial && serialPlan(keys.serial, toml),
-    units: keys.units && unitTable(keys.units, beside(keys.units.file), toml, warn),
+    units: keys.units && unitTable(files, keys.units, beside(keys.units.file), toml, warn),
   };
-  const { files = [], device, banks } = keys;
-  return { files: files.map(beside), device, banks, settings, blame: toml.blame.bind(toml) };
+  const { files: listed = [], device, banks } = keys;
+  return { files: listed.map(beside), device, banks, settings, blame: toml.blame.bind(toml) };
 }
 
-function unitTable(keys: UnitKeys, path: string, toml: RecipeToml, warn: Warn): UnitTable {
+function unitTable(files: InputFiles, keys: UnitKeys, path: string, toml: RecipeToml, warn: Warn): UnitTable {
   const titles = Object.keys(keys.columns);
   if (titles.length === 0 || titles.some((title) => title.trim() === '')) {
     const hint = 'Name each as its header does, as in MAC = { address = 0x0801F810, form = "hex", size = 6 }.';
@@ -75,6 +73,6 @@ function unitTable(keys: UnitKeys, path: string, toml: RecipeToml, warn: Warn): 
   } catch {
     throw toml.error(['units', 'encoding'], 'is not a known code page', 'Try "windows-1252" or "shift_jis".');
   }
-  const bytes = toml.blame(['units', 'file'], () => readInputFile(path));
+  const bytes = toml.blame(['units', 'file'], () => readInputFile(files, path));
   return readUnitTable(bytes, path, keys, warn);
 }

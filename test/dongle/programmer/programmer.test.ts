@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
+import { DISK } from '../../../src/cli/disk.js';
 import { findPart } from '../../../src/host/devices/index.js';
 import { loadJob } from '../../../src/host/load/load.js';
 import { MS } from '../../../src/sim/clock.js';
@@ -290,7 +291,7 @@ test('an I3C ROM that comes up at any moment of our address assignment is reache
 test('one dongle goes from I2C to I3C and back without a restart', async () => {
   const path = scratch({ 'app.bin': randomBytes(600) });
   const jobFor = (bus: 'i2c' | 'i3c') =>
-    loadJob([path('app.bin')], { device: 'STM32H503RB', bus, rewrite: true }).bytes;
+    loadJob(DISK, [path('app.bin')], { device: 'STM32H503RB', bus, rewrite: true }).bytes;
   const { dongle, board, rig } = await Simulation.start(jobFor('i2c'), { settings: { driver: 'gpio' } });
   for (const bus of ['i2c', 'i3c', 'i2c', 'i3c'] as const) {
     const { ok } = await dongle.link.call('stream', { production: true }, { job: jobFor(bus) });
@@ -306,7 +307,7 @@ test.needing(ARM_GCC)(
     const expected = Buffer.alloc(G071.flashBytes, 0xff);
     readFileSync(files.bin).copy(expected);
     for (const file of Object.values(files)) {
-      const simulation = await Simulation.start(loadJob([file], { device: G071.name }).bytes);
+      const simulation = await Simulation.start(loadJob(DISK, [file], { device: G071.name }).bytes);
       assert.ok(simulation.press().result.ok && expected.equals(simulation.board.flash), file);
     }
   },
@@ -325,7 +326,7 @@ test.needing(ARM_GCC)(
     keep_boot0_pin = true
     read_protection = 1`;
     const expected = Buffer.alloc(G071.flashBytes, 0xff).fill(0x42, 0x3800, 0x4000);
-    const job = loadJob([scratch({ 'tapflash.toml': recipe })('tapflash.toml')]).bytes;
+    const job = loadJob(DISK, [scratch({ 'tapflash.toml': recipe })('tapflash.toml')]).bytes;
     const simulation = await Simulation.start(job, { flash: expected, faults: ['factory-boot-select'] });
     const { board } = simulation;
     readFileSync(boot.bin).copy(expected);

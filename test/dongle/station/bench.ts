@@ -1,5 +1,6 @@
 /** A dongle on a bench, with the few things that the station's tests do to it and see of it. */
 import * as assert from 'uvu/assert';
+import { DISK } from '../../../src/cli/disk.js';
 import { toIntelHex } from '../../../src/host/firmware/index.js';
 import { type LogRecord, readLog } from '../../../src/host/link/log.js';
 import { loadJob } from '../../../src/host/load/load.js';
@@ -28,7 +29,7 @@ export const upTo = (count: number) => Array.from({ length: count }, (_, i) => i
 /** A job named "pump", from a recipe with these further keys. */
 export function jobOf(keys = '', { app = APP, device = 'STM32G071RB', csv = '', name = 'pump' } = {}) {
   const recipe = `name = ${JSON.stringify(name)}\nversion = "1.10"\nfiles = "app.hex"\ndevice = "${device}"\n${keys}`;
-  return loadJob([scratch({ 'r.toml': recipe, 'app.hex': toIntelHex([app]), 'units.csv': csv })('r.toml')]).bytes;
+  return loadJob(DISK, [scratch({ 'r.toml': recipe, 'app.hex': toIntelHex([app]), 'units.csv': csv })('r.toml')]).bytes;
 }
 
 export async function bench(job = jobOf(), options: SimulationOptions = {}) {

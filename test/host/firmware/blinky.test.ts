@@ -3,6 +3,7 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { RP2040 } from 'rp2040js';
 import * as assert from 'uvu/assert';
+import { DISK } from '../../../src/cli/disk.js';
 import { flatten, readFirmware } from '../../../src/host/firmware/index.js';
 import { ROOT, scratch } from '../../support/files.js';
 import { suite, tool } from '../../support/suite.js';
@@ -16,7 +17,7 @@ const [SYST_CSR, SYST_RVR, SCB_VTOR] = [0xe000e010, 0xe000e014, 0xe000ed08];
 
 /** Runs the image on rp2040js's Cortex-M0+ core, with a few G071 registers in place of the RP2040's bus. */
 function assertBlinks(path: string) {
-  const flash = Buffer.from(flatten(readFirmware(path, 0).image, FLASH, 1024, 0xff));
+  const flash = Buffer.from(flatten(readFirmware(DISK, path, 0).image, FLASH, 1024, 0xff));
   const registers = new Map([[GPIOA_MODER, 0xebffffff]]);
   const levels: number[] = [];
   let polls = 0;

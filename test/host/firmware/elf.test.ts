@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
+import { DISK } from '../../../src/cli/disk.js';
 import { readFirmware } from '../../../src/host/firmware/index.js';
 import { InputError } from '../../../src/host/input-error.js';
 import { scratch } from '../../support/files.js';
@@ -40,7 +41,7 @@ withGcc('one program gives the same image in all five formats', () => {
   const paths = buildProgram({ sizeBytes: 48 * 1024, address });
   const bytes = readFileSync(paths.bin);
   assert.ok(bytes.length >= 48 * 1024);
-  const files = Object.values(paths).map((path) => readFirmware(path, address));
+  const files = Object.values(paths).map((path) => readFirmware(DISK, path, address));
   assert.equal(
     files.map((file) => file.format),
     ['elf', 'hex', 'srec', 'binary', 'dfuse'],
@@ -83,7 +84,7 @@ withGcc('any layout of sections loads as objcopy loads it', () => {
     });
     const elf = link(assembly.join('\n'), `SECTIONS { ${script.join('\n')} }`, '-Wl,--no-check-sections');
     execFileSync('arm-none-eabi-objcopy', ['-O', 'srec', elf, `${elf}.srec`]);
-    assert.equal(shown(readFirmware(elf, 0).image), shown(readFirmware(`${elf}.srec`, 0).image));
+    assert.equal(shown(readFirmware(DISK, elf, 0).image), shown(readFirmware(DISK, `${elf}.srec`, 0).image));
   });
   fc.assert(property, { seed: 1, numRuns: 30 });
 });

@@ -3,7 +3,7 @@ import * as assert from 'uvu/assert';
 import { table } from '../../../src/cli/output.js';
 import { greet, reload } from '../../../src/host/link/handshake.js';
 import { freeBytesOf, installBundle, installedScript } from '../../../src/host/link/install.js';
-import { readBundle } from '../../../src/host/link/bundle.js';
+import { readBundle } from '../../../src/sim/bundle-file.js';
 import { encodeJob } from '../../../src/host/pack/encode.js';
 import { MS, SECOND } from '../../../src/sim/clock.js';
 import type { LightPico } from '../../../src/sim/pico/light/light-pico.js';

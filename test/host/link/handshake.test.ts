@@ -1,13 +1,11 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
 import { DongleError } from '../../../src/host/dongle-error.js';
-import { choosePort, explainOpenError } from '../../../src/host/link/find-port.js';
 import { greet, reload } from '../../../src/host/link/handshake.js';
 import type { Port } from '../../../src/host/link/port.js';
 import { Repl } from '../../../src/host/link/repl.js';
 import { isLaterVersion } from '../../../src/host/link/bundle.js';
 import { MS } from '../../../src/sim/clock.js';
-import { refused } from '../plan/helpers.js';
 import { FULL_PICO } from '../../support/emulator.js';
 import { suite } from '../../support/suite.js';
 import { codeOf, desk, jobOf } from './desk.js';
@@ -29,27 +27,6 @@ function parrot(reply: string) {
   };
   return port;
 }
-
-test('the only Pico among the ports is chosen; none and several each have their message', () => {
-  const ports = [{ path: 'COM1' }, { path: 'COM4', vendorId: '0483' }, { path: 'COM5', vendorId: '2E8A' }];
-  assert.is(choosePort(ports).path, 'COM5');
-  assert.throws(
-    () => choosePort(ports.slice(0, 2)),
-    (error: DongleError) => error.code === 'no-dongle' && /BOOTSEL/.test(error.hint!),
-  );
-  refused(() => choosePort([...ports, { path: 'COM6', vendorId: '2e8a' }]), 'several-dongles', /COM5, COM6/, /--port/);
-});
-
-test("each system's words for a port that will not open are understood", () => {
-  const cases = {
-    'Error: Permission denied, cannot open /dev/ttyACM0': 'no-permission',
-    'Error: Resource busy, cannot open /dev/tty.usbmodem1': 'port-busy',
-    'Opening COM3: Access denied': 'port-busy',
-    'Opening COM3: File not found': 'no-dongle',
-  };
-  for (const [message, code] of Object.entries(cases))
-    assert.is(explainOpenError('port', new Error(message)).code, code);
-});
 
 test('Python, another program, silence and a run are told apart within 10 s, and none is sent a Ctrl-C', async () => {
   const cases = [

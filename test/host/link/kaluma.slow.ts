@@ -1,7 +1,7 @@
 import * as assert from 'uvu/assert';
 import { greet, reload, statusOf } from '../../../src/host/link/handshake.js';
 import { freeBytesOf, installBundle } from '../../../src/host/link/install.js';
-import { readBundle } from '../../../src/host/link/bundle.js';
+import { readBundle } from '../../../src/sim/bundle-file.js';
 import { MS } from '../../../src/sim/clock.js';
 import { SECTOR_BYTES } from '../../../src/sim/pico/nor-flash.js';
 import { FULL_PICO } from '../../support/emulator.js';

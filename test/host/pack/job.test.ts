@@ -2,13 +2,15 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
+import { DISK } from '../../../src/cli/disk.js';
 import { toIntelHex } from '../../../src/host/firmware/index.js';
 import { InputError } from '../../../src/host/input-error.js';
 import { BlockReader } from '../../../src/dongle/job/block-reader.js';
 import { Job, JobCheck } from '../../../src/dongle/job/job.js';
 import { decodeJob } from '../../../src/host/pack/decode.js';
 import { encodeJob } from '../../../src/host/pack/encode.js';
-import { loadJob, readInput } from '../../../src/host/load/load.js';
+import { readInput } from '../../../src/host/load/input.js';
+import { loadJob } from '../../../src/host/load/load.js';
 import { floorMs } from '../../../src/host/plan/floor.js';
 import { summarise } from '../../../src/host/plan/summary.js';
 import { dfuSe } from '../firmware/dfuse-writer.js';
@@ -62,7 +64,7 @@ test('a job of format 1 still opens, and says what its recipe said', () => {
 });
 
 test('a recipe of format 1 still gives that job', () => {
-  assert.ok(same(loadJob([fixture('format-1.toml')]).bytes, JOB));
+  assert.ok(same(loadJob(DISK, [fixture('format-1.toml')]).bytes, JOB));
 });
 
 test("the dongle's reader finds what was planned", () => {
@@ -95,7 +97,7 @@ test("a row's check word covers the rows before it, and not those after", () => 
 
 test('a job with any byte changed, or cut anywhere, is called damaged and never taken for a binary', () => {
   const isDamaged = (bytes: Uint8Array) =>
-    void refused(() => loadJob([scratch({ job: bytes })('job')], G071), 'damaged-job');
+    void refused(() => loadJob(DISK, [scratch({ job: bytes })('job')], G071), 'damaged-job');
   const place = fc.oneof(fc.nat(24), fc.nat(JOB.length - 1));
   const flipped = fc
     .tuple(place, fc.integer({ min: 1, max: 255 }))
@@ -163,7 +165,7 @@ test('one program gives one job, whatever its format, folder or line ends', () =
     'r.toml': 'files = "app.bin"',
   };
   const path = scratch(files);
-  const [first, ...rest] = Object.keys(files).map((name) => loadJob([path(name)], G071));
+  const [first, ...rest] = Object.keys(files).map((name) => loadJob(DISK, [path(name)], G071));
   assert.is(first.plan.manifest.name, 'app');
   assert.ok(rest.every(({ bytes }) => same(bytes, first.bytes)));
 });
@@ -176,24 +178,25 @@ test('inputs are told apart by content, and do not mix', () => {
     d: Buffer.from('name=x'.padEnd(64, '\0')),
   });
   assert.equal(
-    ['a', 'b', 'c', 'd'].map((name) => readInput(path(name)).kind),
+    ['a', 'b', 'c', 'd'].map((name) => readInput(DISK, path(name)).kind),
     ['firmware', 'recipe', 'job', 'firmware'],
   );
-  refused(() => loadJob([path('a'), path('c')], G071), 'mixed-inputs');
-  refused(() => loadJob([path('a')]), 'device-needed');
-  refused(() => loadJob([path('b')]), 'device-needed', /no device key/);
+  refused(() => loadJob(DISK, [path('a'), path('c')], G071), 'mixed-inputs');
+  refused(() => loadJob(DISK, [path('a')]), 'device-needed');
+  refused(() => loadJob(DISK, [path('b')]), 'device-needed', /no device key/);
 });
 
 test('an application that follows its bootloader without a gap still has its vector table written last', () => {
   const path = scratch({ 'boot.bin': program(FLASH, 0x1000).bytes, 'app.bin': program(FLASH + 0x1000, 600).bytes });
-  const { plan, warnings } = loadJob([path('boot.bin'), path('app.bin@0x08001000')], { device: 'F072RB' });
+  const { plan, warnings } = loadJob(DISK, [path('boot.bin'), path('app.bin@0x08001000')], { device: 'F072RB' });
   assert.equal([plan.pages.map((page) => page.flags), warnings], [[1, 0, 1], []]);
-  refused(() => loadJob([path('boot.bin'), path('app.bin')], { ...G071, address: FLASH }), 'address-not-allowed');
+  refused(() => loadJob(DISK, [path('boot.bin'), path('app.bin')], { ...G071, address: FLASH }), 'address-not-allowed');
 });
 
 test('a binary that is placed where it was not linked for gets a warning', () => {
   const path = scratch({ 'app.bin': program(FLASH, 600, FLASH + 0x4000).bytes, 'data.bin': data(0, 64).bytes });
-  const warnings = (name: string, address?: number) => loadJob([path(name)], { device: 'F411CE', address }).warnings;
+  const warnings = (name: string, address?: number) =>
+    loadJob(DISK, [path(name)], { device: 'F411CE', address }).warnings;
   assert.match(warnings('app.bin')[0], /placed at 0x08000000, but its reset vector, 0x08004041/);
   assert.match(warnings('data.bin')[0], /does not begin with a vector table/);
   assert.equal([warnings('app.bin', FLASH + 0x4000), warnings('data.bin', FLASH + 0x4000)], [[], []]);
@@ -205,7 +208,7 @@ test('data behind a segment record is refused with its file and line', () => {
     'b.hex': toIntelHex([data(FLASH, 4)]),
   });
   refused(
-    () => loadJob([path('b.hex'), path('a.hex')], G071),
+    () => loadJob(DISK, [path('b.hex'), path('a.hex')], G071),
     'outside-memory',
     /a\.hex line 2: the data at 0x00010000/,
     /0x08010000/,
@@ -214,16 +217,16 @@ test('data behind a segment record is refused with its file and line', () => {
 
 test('a job takes another speed or address, and refuses what only packing can change', () => {
   const path = [fixture('format-1.tfj')];
-  assert.ok(same(loadJob(path, { device: 'G071' }).bytes, JOB));
+  assert.ok(same(loadJob(DISK, path, { device: 'G071' }).bytes, JOB));
   const flags = { khz: 100, i2cAddress: 0x52 };
-  assert.ok(same(loadJob(path, flags).bytes, loadJob([fixture('format-1.toml')], flags).bytes));
-  refused(() => loadJob(path, { khz: 2000 }), 'bad-speed');
-  for (const device of ['G031K8', 'G071R8']) refused(() => loadJob(path, { device }), 'wrong-device');
-  refused(() => loadJob(path, { eraseAll: true }), 'flag-not-allowed', /--erase-all/);
+  assert.ok(same(loadJob(DISK, path, flags).bytes, loadJob(DISK, [fixture('format-1.toml')], flags).bytes));
+  refused(() => loadJob(DISK, path, { khz: 2000 }), 'bad-speed');
+  for (const device of ['G031K8', 'G071R8']) refused(() => loadJob(DISK, path, { device }), 'wrong-device');
+  refused(() => loadJob(DISK, path, { eraseAll: true }), 'flag-not-allowed', /--erase-all/);
 });
 
 test('a job can be made to verify, all but its per-unit words', () => {
-  const { manifest, spans } = decodeJob(loadJob([fixture('format-1.tfj')], {}, 'verify').bytes, 'job');
+  const { manifest, spans } = decodeJob(loadJob(DISK, [fixture('format-1.tfj')], {}, 'verify').bytes, 'job');
   assert.equal(
     [manifest.flash.mode, manifest.flash.pageCount, manifest.steps, manifest.unlock],
     ['verify', 0, [], false],

@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import * as assert from 'uvu/assert';
+import { DISK } from '../../../src/cli/disk.js';
 import { findPart, type Part } from '../../../src/host/devices/index.js';
 import { type Image, toIntelHex } from '../../../src/host/firmware/index.js';
 import { InputError } from '../../../src/host/input-error.js';
@@ -33,7 +34,7 @@ export const APP_HEX = toIntelHex([program(FLASH, 600)]);
 /** Loads a recipe for app.hex on this part. */
 export function fromRecipe(device: string, keys: string, files = {}, flags: JobFlags = {}) {
   const recipe = `files = ["app.hex"]\ndevice = "${device}"\n${keys}`;
-  const job = loadJob([scratch({ 'r.toml': recipe, 'app.hex': APP_HEX, ...files })('r.toml')], flags);
+  const job = loadJob(DISK, [scratch({ 'r.toml': recipe, 'app.hex': APP_HEX, ...files })('r.toml')], flags);
   return { ...job, ...job.plan };
 }
 

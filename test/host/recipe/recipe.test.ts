@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
+import { DISK } from '../../../src/cli/disk.js';
 import { InputError } from '../../../src/host/input-error.js';
 import { decodeJob } from '../../../src/host/pack/decode.js';
 import { loadJob } from '../../../src/host/load/load.js';
@@ -15,7 +16,7 @@ const test = suite('recipe files');
 const f411 = (keys: string) => fromRecipe('F411CE', keys);
 const bad = (keys: string, ...patterns: RegExp[]) => refused(() => f411(keys), 'bad-recipe', ...patterns);
 const load = (recipe: string | Uint8Array, files = {}) =>
-  loadJob([scratch({ 'sub/r.toml': recipe, 'sub/app.hex': APP_HEX, ...files })('sub/r.toml')]);
+  loadJob(DISK, [scratch({ 'sub/r.toml': recipe, 'sub/app.hex': APP_HEX, ...files })('sub/r.toml')]);
 
 const FULL = `format = 1
 name = "pump"
@@ -233,7 +234,7 @@ test('the example recipes pack, and the manual has every key', () => {
   const folder = join(ROOT, 'examples/recipes');
   const recipes = readdirSync(folder).filter((name) => name.endsWith('.toml'));
   assert.ok(recipes.length >= 3);
-  for (const name of recipes) assert.is(loadJob([join(folder, name)]).part.name, 'STM32G071RB');
+  for (const name of recipes) assert.is(loadJob(DISK, [join(folder, name)]).part.name, 'STM32G071RB');
   const manual = readFileSync(join(ROOT, 'docs/recipe.md'), 'utf8');
   assert.equal(
     TOP_KEYS.filter((key) => !new RegExp(`\`\\[*${key}\\]*\``).test(manual)),

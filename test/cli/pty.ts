@@ -2,10 +2,10 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import { MS } from '../../../src/sim/clock.js';
-import type { Pico } from '../../../src/sim/pico/pico.js';
-import { scratch } from '../../support/files.js';
-import { tool } from '../../support/suite.js';
+import { MS } from '../../src/sim/clock.js';
+import type { Pico } from '../../src/sim/pico/pico.js';
+import { scratch } from '../support/files.js';
+import { tool } from '../support/suite.js';
 
 export const SOCAT = tool('socat');
 

@@ -1,9 +1,9 @@
-import type { Bootloader } from '../../dongle/bootloader/bootloader.js';
-import { I2cBootloader } from '../../dongle/bootloader/i2c-bootloader.js';
-import { Failure } from '../../dongle/bus/failure.js';
-import type { I2cBus } from '../../dongle/bus/i2c.js';
-import { sleepMs, type Time } from '../../dongle/bus/port.js';
-import { deviceById } from '../devices/index.js';
+import type { Bootloader } from '../dongle/bootloader/bootloader.js';
+import { I2cBootloader } from '../dongle/bootloader/i2c-bootloader.js';
+import { Failure } from '../dongle/bus/failure.js';
+import type { I2cBus } from '../dongle/bus/i2c.js';
+import { sleepMs, type Time } from '../dongle/bus/port.js';
+import { deviceById } from '../host/devices/index.js';
 
 /** The longest in AN2606, with a margin. */
 const LONGEST_FRAME_TIMEOUT_MS = 2500;

@@ -1,12 +1,18 @@
-import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
-import { byteSize } from '../format.js';
-import { InputError } from '../input-error.js';
+import { closeSync, existsSync, fstatSync, openSync, readSync } from 'node:fs';
+import { dirname, isAbsolute, join } from 'node:path';
+import { InputError } from '../host/input-error.js';
+import { fileNotFound, fileTooLarge, INPUT_LIMIT_BYTES, type InputFiles } from '../host/input-files.js';
 
-const LIMIT_BYTES = 64 * 2 ** 20;
 const PIPE_CHUNK_BYTES = 64 * 1024;
 
-/** All of a file that the user named. */
-export function readInputFile(path: string): Uint8Array {
+/** The computer's own files, pipes and devices. */
+export const DISK: InputFiles = {
+  read,
+  exists: existsSync,
+  beside: (path, name) => (isAbsolute(name) ? name : join(dirname(path), name)),
+};
+
+function read(path: string): Uint8Array {
   let descriptor: number | undefined;
   try {
     descriptor = openSync(path, 'r');
@@ -21,21 +27,20 @@ export function readInputFile(path: string): Uint8Array {
 function readAll(descriptor: number, path: string): Uint8Array {
   const stats = fstatSync(descriptor);
   if (stats.isDirectory()) throw isFolder(path);
-  if (stats.size > LIMIT_BYTES) throw tooLarge(path);
+  if (stats.size > INPUT_LIMIT_BYTES) throw fileTooLarge(path);
 
   // Pipes and devices report no size, so the limit is also kept while reading.
   let buffer = new Uint8Array(stats.size > 0 ? stats.size + 1 : PIPE_CHUNK_BYTES);
   let sizeBytes = 0;
   for (let count; (count = readSync(descriptor, buffer, sizeBytes, buffer.length - sizeBytes, null)) > 0;) {
     sizeBytes += count;
-    if (sizeBytes > LIMIT_BYTES) throw tooLarge(path);
+    if (sizeBytes > INPUT_LIMIT_BYTES) throw fileTooLarge(path);
     if (sizeBytes === buffer.length) {
-      const larger = new Uint8Array(Math.min(2 * sizeBytes, LIMIT_BYTES + 1));
+      const larger = new Uint8Array(Math.min(2 * sizeBytes, INPUT_LIMIT_BYTES + 1));
       larger.set(buffer);
       buffer = larger;
     }
   }
-  if (sizeBytes === 0) throw emptyFile(path);
   return buffer.subarray(0, sizeBytes);
 }
 
@@ -43,7 +48,7 @@ function explain(error: NodeJS.ErrnoException, path: string): InputError {
   switch (error.code) {
     case 'ENOENT':
     case 'ENOTDIR':
-      return new InputError('file-not-found', `${path}: no such file`);
+      return fileNotFound(path);
     case 'EISDIR':
       return isFolder(path);
     case 'EACCES':
@@ -54,18 +59,6 @@ function explain(error: NodeJS.ErrnoException, path: string): InputError {
   }
 }
 
-export function emptyFile(path: string): InputError {
-  return new InputError('file-empty', `${path} is empty`, 'Check that the build or the download finished.');
-}
-
 function isFolder(path: string): InputError {
   return new InputError('file-is-folder', `${path} is a folder, not a file`);
-}
-
-function tooLarge(path: string): InputError {
-  return new InputError(
-    'file-too-large',
-    `${path} is larger than the limit of ${byteSize(LIMIT_BYTES)}`,
-    'A binary grows like this when it spans the gap between flash and RAM. Give the ELF or HEX file instead.',
-  );
 }

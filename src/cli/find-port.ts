@@ -1,6 +1,7 @@
 /** Which serial port is the dongle's, and why it would not open. */
-import { DongleError } from '../dongle-error.js';
-import { InputError } from '../input-error.js';
+import { DongleError } from '../host/dongle-error.js';
+import { InputError } from '../host/input-error.js';
+import { INSTALL_KALUMA } from '../host/link/handshake.js';
 
 const RASPBERRY_PI_VENDOR = '2e8a';
 
@@ -9,9 +10,6 @@ export interface PortInfo {
   readonly vendorId?: string;
   readonly serialNumber?: string;
 }
-
-export const INSTALL_KALUMA =
-  "To install Kaluma, hold BOOTSEL while you plug the Pico in, and copy Kaluma's UF2 (kaluma.io) to the drive that appears.";
 
 export function choosePort(ports: readonly PortInfo[]): PortInfo {
   const picos = ports.filter(({ vendorId }) => vendorId?.toLowerCase() === RASPBERRY_PI_VENDOR);

@@ -1,8 +1,8 @@
 import { Command } from 'commander';
 import * as assert from 'uvu/assert';
-import { registerDevices } from '../../../src/cli/commands/devices.js';
-import { InputError } from '../../../src/host/input-error.js';
-import { suite } from '../../support/suite.js';
+import { registerDevices } from '../../src/cli/commands/devices.js';
+import { InputError } from '../../src/host/input-error.js';
+import { suite } from '../support/suite.js';
 
 const test = suite('tapflash devices');
 

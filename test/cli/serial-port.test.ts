@@ -2,11 +2,11 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
-import { openSerialPort } from '../../../src/host/link/serial-port.js';
-import { jsonOf, MAIN, tapflashAsync } from '../../support/cli.js';
-import { scratch } from '../../support/files.js';
-import { suite } from '../../support/suite.js';
-import { codeOf, desk } from './desk.js';
+import { openSerialPort } from '../../src/cli/serial-port.js';
+import { jsonOf, MAIN, tapflashAsync } from '../support/cli.js';
+import { scratch } from '../support/files.js';
+import { suite } from '../support/suite.js';
+import { codeOf, desk } from '../host/link/desk.js';
 import { behindPty, plugIn, SOCAT } from './pty.js';
 
 const test = suite('a serial port');
