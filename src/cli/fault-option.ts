@@ -1,7 +1,7 @@
 import { Option } from 'commander';
+import { table } from '../host/report/text.js';
 import { FAULTS } from '../sim/stm32/fault-table.js';
 import { checkFault } from '../sim/stm32/faults.js';
-import { table } from './output.js';
 
 export function faultOption(description: string): Option {
   return new Option('--fault <name>', description).argParser((text, earlier: string[] = []) => {

@@ -2,14 +2,7 @@
 import type { Command } from 'commander';
 import type { DongleError } from '../host/dongle-error.js';
 import { InputError } from '../host/input-error.js';
-
-/** Control characters, and those that reverse the direction of text. */
-const UNPRINTABLE = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu;
-
-/** For text from a dongle, a job or a file name, which must not steer the terminal. */
-export function printable(text: string): string {
-  return text.replace(UNPRINTABLE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`);
-}
+import { printable } from '../host/report/text.js';
 
 const printableLines = (text: string): string => text.split('\n').map(printable).join('\n');
 
@@ -54,25 +47,6 @@ export function printOutcome(
   const json = wantsJson(command);
   if (!error || !json) printResult(command, result, text, warnings);
   if (error) printFailure(json, error, { ...result, warnings });
-}
-
-/** Rows as columns, two spaces apart. */
-export function table(rows: readonly (readonly string[])[]): string {
-  const cells = rows.map((row) => row.map(printable));
-  const width = (column: number): number =>
-    Math.max(...cells.map((row) => (column < row.length - 1 ? row[column].length : 0)));
-  return cells
-    .map((row) =>
-      row
-        .map((cell, column) => cell.padEnd(width(column)))
-        .join('  ')
-        .trimEnd(),
-    )
-    .join('\n');
-}
-
-export function duration(ms: number): string {
-  return ms < 1000 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(2)} s`;
 }
 
 /** What to throw when writing an output file has failed. */

@@ -1,18 +1,9 @@
-import type { DongleEvent } from '../host/link/dongle.js';
-import type { Phase } from '../dongle/programmer/outcome.js';
+import type { Progress } from '../host/bench/progress.js';
 
 const BAR_CELLS = 30;
 const CLEAR_LINE = '\r\x1b[K';
 /** In a pipe, a line is printed for each such share of the work. */
 const PIPE_STEP_PERCENT = 25;
-/** Up to this size, a job is mostly its tables, so a position in it tells nothing. */
-const SHORT_JOB_BYTES = 8192;
-
-const PHASE_LABELS: Partial<Record<Phase, string>> = {
-  erase: 'Erasing',
-  write: 'Writing',
-  verify: 'Verifying',
-};
 
 interface Stream {
   readonly isTTY?: boolean;
@@ -20,7 +11,7 @@ interface Stream {
 }
 
 /** A bar on a terminal, plain lines in a pipe. */
-export class Progress {
+export class TerminalProgress implements Progress {
   private label?: string;
   private percent?: number;
   private readonly printed = new Set<string>();
@@ -43,21 +34,6 @@ export class Progress {
     this.printed.add(line);
   }
 
-  /** Shows a run's phases. A streamed job, of this size, also tells how far each has come. */
-  follow(event: DongleEvent, jobBytes = 0): void {
-    if (event.event === 'phase') {
-      const label = PHASE_LABELS[event.phase];
-      if (label) this.show(label);
-    } else if (
-      event.event === 'need' &&
-      jobBytes > SHORT_JOB_BYTES &&
-      this.label &&
-      this.label !== PHASE_LABELS.erase
-    ) {
-      this.show(this.label, (event.position + event.sizeBytes) / jobBytes);
-    }
-  }
-
   /** Takes the bar away, so that something else can be printed. */
   end(): void {
     if (this.stream.isTTY && this.label) this.stream.write(CLEAR_LINE);
@@ -66,7 +42,7 @@ export class Progress {
 }
 
 export async function withProgress<Result>(work: (progress: Progress) => Promise<Result>): Promise<Result> {
-  const progress = new Progress();
+  const progress = new TerminalProgress();
   try {
     return await work(progress);
   } finally {

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SerialPort } from 'serialport';
 import { DongleError } from '../host/dongle-error.js';
-import { choosePort, explainOpenError, type PortInfo } from './find-port.js';
 import type { Port } from '../host/link/port.js';
+import { choosePort, explainOpenError, type PortInfo } from './find-port.js';
 
 /** USB ignores it, but for 1200, which sends a Pico to its boot ROM. */
 const BAUD_RATE = 115_200;

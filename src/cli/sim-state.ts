@@ -12,7 +12,7 @@ import { SimulatedDongle } from '../sim/simulated-dongle.js';
 import { Stm32 } from '../sim/stm32/index.js';
 import type { State } from '../dongle/station/records.js';
 import type { Settings } from '../dongle/station/settings.js';
-import type { DongleOptions, Opened } from './connect.js';
+import type { DongleOptions, Opened } from './dongle-options.js';
 import { cannotWrite, warn } from './output.js';
 import { checkOutput, writeOutput } from './output-file.js';
 

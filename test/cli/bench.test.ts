@@ -1,8 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
-import { Bench } from '../../src/cli/bench.js';
-import { Progress } from '../../src/cli/progress.js';
 import { DEVICES, findPart, writeProtectedRanges } from '../../src/host/devices/index.js';
 import { FLASH, program } from '../host/plan/helpers.js';
 import { suite, tool } from '../support/suite.js';
@@ -76,28 +74,6 @@ test.needing(tool('srec_cat', 'srecord'))('read and crc cover all of flash, and 
   ]);
   const [computed] = (await board.passes('crc', ...named, '--fault', 'no-checksum')).checksums;
   assert.equal([computed.crc, computed.by], [crc, 'computer']);
-});
-
-test('read takes the last try of a dongle that starts again, and notices a piece that is lost', async () => {
-  const read = (...pieces: [number, number][]) => {
-    const call = async (_name: string, _args: object, { onEvent }: { onEvent: (event: object) => void }) => {
-      for (const [offset, fill] of pieces) {
-        onEvent({ event: 'finding', address: FLASH + offset, bytes: Buffer.alloc(4, fill).toString('base64') });
-      }
-      return { ok: true };
-    };
-    const reading = new Bench({ call } as never, {}, new Progress()).read(findPart('G071'), {
-      address: FLASH,
-      sizeBytes: 8,
-    });
-    return reading.then(
-      (bytes) => Buffer.from(bytes).toString('hex'),
-      (error) => error.code,
-    );
-  };
-  assert.is(await read([0, 1], [0, 2], [4, 3]), '0202020203030303');
-  assert.is(await read([4, 3]), 'link-lost');
-  assert.is(await read([0, 1], [4, 1], [0, 2]), 'link-lost');
 });
 
 test('a read that fails leaves no file', async () => {

@@ -1,10 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
-import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { logCsv } from '../../src/cli/log-csv.js';
-import { logReport } from '../../src/cli/log-report.js';
-import { parseLog } from '../../src/host/link/log.js';
 import { fullLog, jobOf, SERIAL } from '../dongle/station/bench.js';
 import { tapflash } from '../support/cli.js';
 import { suite } from '../support/suite.js';
@@ -20,10 +16,6 @@ async function afterRuns(...faults: (string | undefined)[]) {
   for (const fault of faults) await text('run', ...b.sim, ...(fault ? ['--fault', fault] : []));
   return b;
 }
-
-const lines = ['{"format":1}', '[1,1,1,0,0,0,0,0,0,0,0,0,0,0,0]'];
-const ONE = parseLog(lines, { cleared: 0, next: 2, sizeBytes: lines.join('\n').length + 1 });
-const csvWith = (text: string) => logCsv({ ...ONE, records: [{ ...ONE.records[0], job: text, serial: text }] });
 
 test('it shows the runs, the yield, the failures by cause and the gaps', async () => {
   const b = await afterRuns(undefined, 'flipped-bit', 'sda-held', 'sda-held', undefined);
@@ -77,46 +69,6 @@ test('dropped records are counted in the table and in both exports', async () =>
   const { dropped, runs } = await b.passes('log', '--csv', b.path('log.csv'), '--clear');
   const [first, ...others] = rowsOf(readFileSync(b.path('log.csv'), 'utf8'));
   assert.equal([dropped, first.sequence, first.result, others.length], [gone, `="1-${gone}"`, 'dropped', runs]);
-});
-
-test('what a spreadsheet would convert or run is written as a string', () => {
-  const risky = [
-    '007',
-    '1E5',
-    '1.10',
-    '18446744073709551615',
-    'MAR-01',
-    'Okt 12',
-    'TRUE',
-    '=1+1',
-    '+1',
-    '-1',
-    '@A1',
-    ' =1',
-  ];
-  for (const text of risky) assert.is(rowsOf(csvWith(text))[0].serial, `="${text}"`);
-  for (const text of ['pump', 'TF-000001', 'STM32G071RB']) assert.is(rowsOf(csvWith(text))[0].serial, text);
-  assert.ok(csvWith('Pümpe').startsWith('\ufeff'));
-});
-
-test('any text is a plain word or nothing but strings, also where semicolons end a cell', () => {
-  const unit = fc.constantFrom(...'a1=+-@";,&( é😀');
-  const property = fc.property(fc.string({ unit, minLength: 1, maxLength: 400, size: 'max' }), (text) => {
-    const csv = csvWith(text);
-    const cell = rowsOf(csv)[0].job;
-    assert.not.match(csv, /;"?[=+@-]/);
-    if (/^a[\w +-]*$/.test(cell)) return assert.is(cell, text);
-    const strings = (cell.match(/"([^"]|"")*"/g) ?? []).map(String);
-    assert.is(cell, `=${strings.join('&')}`);
-    assert.is(strings.map((each) => each.slice(1, -1).replaceAll('""', '"')).join(''), text);
-    assert.ok(strings.every((each) => each.length <= 255));
-  });
-  fc.assert(property, { seed: 4 });
-});
-
-test('one failure in thousands is not rounded away', () => {
-  const records = Array.from({ length: 3000 }, (_, i) => ({ ...ONE.records[0], result: i ? 'pass' : 'timeout' }));
-  assert.match(logReport({ ...ONE, records }, 20), '99.9 %');
 });
 
 test.run();

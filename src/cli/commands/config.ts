@@ -1,10 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Command } from 'commander';
 import { reload, statusOf } from '../../host/link/handshake.js';
-import { addDongleOptions, type DongleOptions, withDongle } from '../connect.js';
+import { changesWiring, rewire, type WiringOptions, wiringText } from '../../host/setup/wiring.js';
+import { withDongle } from '../connect.js';
+import { addDongleOptions, type DongleOptions } from '../dongle-options.js';
 import { addExamples } from '../help.js';
 import { printResult } from '../output.js';
-import { addWiringOptions, changesWiring, rewire, type WiringOptions, wiringText } from '../wiring.js';
+import { addWiringOptions } from '../wiring-options.js';
 
 export function registerConfig(program: Command): void {
   const command = program.command('config').description("show or change the dongle's pins, polarities and driver");

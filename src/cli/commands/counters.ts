@@ -1,9 +1,11 @@
 import type { Command } from 'commander';
-import { InputError } from '../../host/input-error.js';
 import type { Counter } from '../../dongle/station/messages.js';
+import { InputError } from '../../host/input-error.js';
+import { table } from '../../host/report/text.js';
 import { confirm } from '../confirm.js';
-import { addDongleOptions, type DongleOptions, withDongle } from '../connect.js';
-import { printResult, table } from '../output.js';
+import { withDongle } from '../connect.js';
+import { addDongleOptions, type DongleOptions } from '../dongle-options.js';
+import { printResult } from '../output.js';
 
 export function registerCounters(program: Command): void {
   const command = program

@@ -1,20 +1,14 @@
 import type { Command } from 'commander';
-import { Opcode } from '../../dongle/bootloader/protocol.js';
+import { allOfFlash } from '../../host/bench/bench.js';
+import { checksum, type Checksum } from '../../host/bench/queries.js';
 import type { Range } from '../../host/devices/index.js';
+import { rangeText } from '../../host/devices/ranges.js';
 import { hex } from '../../host/format.js';
 import { InputError } from '../../host/input-error.js';
-import { stm32Crc } from '../../host/plan/crc.js';
-import { flashOf } from '../../host/plan/memory.js';
-import { extentOf, rangeText, subtract } from '../../host/devices/ranges.js';
 import { range } from '../../host/recipe/values.js';
-import { addBenchOptions, allOfFlash, type Bench, type BenchOptions, type Found, withBench } from '../bench.js';
+import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
 import { asInRecipe } from '../job-options.js';
 import { printResult } from '../output.js';
-
-interface Checksum extends Range {
-  crc: number;
-  by: 'bootloader' | 'computer';
-}
 
 export function registerCrc(program: Command): void {
   const command = program
@@ -43,12 +37,4 @@ export function registerCrc(program: Command): void {
       );
     },
   );
-}
-
-async function checksum(bench: Bench, { board, part }: Found, range: Range): Promise<Checksum> {
-  if (board.opcodes.includes(Opcode.GetChecksum) && subtract([range], flashOf(part)).length === 0) {
-    const { crc } = await bench.find(part, { kind: 'checksum', extent: extentOf(range) });
-    if (crc !== undefined) return { ...range, crc, by: 'bootloader' };
-  }
-  return { ...range, crc: stm32Crc(await bench.read(part, range, `Reading ${rangeText(range)}`)), by: 'computer' };
 }

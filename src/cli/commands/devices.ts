@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { DEVICES, findDevices, flashSizes, pagesOf, type Device, type Layout } from '../../host/devices/index.js';
+import { type Device, DEVICES, findDevices, flashSizes, type Layout, pagesOf } from '../../host/devices/index.js';
 import { byteSize, hex, hexAddress } from '../../host/format.js';
 import { printResult } from '../output.js';
 

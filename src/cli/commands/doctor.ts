@@ -1,124 +1,23 @@
 import type { Command } from 'commander';
-import { DongleError } from '../../host/dongle-error.js';
-import { byteSize } from '../../host/format.js';
-import { type Dongle, Refusal } from '../../host/link/dongle.js';
-import { type Greeting, statusOf } from '../../host/link/handshake.js';
-import { isLaterVersion } from '../../host/link/bundle.js';
+import { Bench } from '../../host/bench/bench.js';
+import { examine } from '../../host/bench/doctor.js';
+import { table } from '../../host/report/text.js';
 import { readBundle } from '../../sim/bundle-file.js';
-import type { Status } from '../../dongle/station/messages.js';
-import type { Settings } from '../../dongle/station/settings.js';
-import { addBenchOptions, Bench, type BenchOptions, type Found } from '../bench.js';
+import { addBenchOptions, type BenchOptions } from '../bench-options.js';
 import { withKaluma } from '../connect.js';
-import { explain } from '../explain.js';
-import { jobName } from '../names.js';
-import { printOutcome, table } from '../output.js';
+import { printOutcome } from '../output.js';
 import { withProgress } from '../progress.js';
-import { boardText } from '../run-report.js';
-
-const TESTED_KALUMA = '1.2.1';
-const LINE_FAULTS = ['scl-held', 'sda-held', 'no-pull-ups'];
-
-interface Check {
-  name: string;
-  verdict: 'ok' | 'warning' | 'failed' | 'unknown';
-  detail: string;
-  advice?: string;
-}
 
 export function registerDoctor(program: Command): void {
   const command = program.command('doctor').description('check the dongle, its wiring and the board, and give advice');
   addBenchOptions(command, 'doctor', 'doctor --device STM32G071RB').action(async (options: BenchOptions) => {
-    const checks: Check[] = [];
-    const error = await withKaluma(options, (dongle, greeting) => examine(dongle, greeting, options, checks));
+    const { checks, error } = await withKaluma(options, (dongle, greeting) =>
+      withProgress((progress) => examine(dongle, greeting, new Bench(dongle, options, progress), readBundle())),
+    );
     const rows = checks.flatMap(({ name, verdict, detail, advice }) => [
       [name, verdict, detail],
       ...(advice && verdict !== 'failed' ? [['', '', advice]] : []),
     ]);
     printOutcome(command, error, { checks }, table(rows));
   });
-}
-
-/** Adds to `checks` until one fails, and returns that failure. */
-async function examine(
-  dongle: Dongle,
-  greeting: Greeting,
-  options: BenchOptions,
-  checks: Check[],
-): Promise<DongleError | undefined> {
-  let name = 'Bundle';
-  const linesAreFree: Check = { name: 'SCL and SDA', verdict: 'ok', detail: 'pulled up, and not held' };
-  checks.push(checkKaluma(greeting));
-  try {
-    const status = await statusOf(dongle, greeting);
-    checks.push(checkBundle(status), checkJob(status));
-    await withProgress(async (progress) => {
-      const bench = new Bench(dongle, options, progress);
-      name = 'Bootloader';
-      const found = await bench.identify();
-      checks.push(linesAreFree, { name, verdict: 'ok', detail: boardText(found.board) });
-      name = 'NRST and BOOT0';
-      checks.push(...(await checkControls(bench, found, status.settings)));
-    });
-    return undefined;
-  } catch (thrown) {
-    const error = thrown instanceof Refusal ? explain(thrown.error) : thrown;
-    if (!(error instanceof DongleError)) throw error;
-    if (LINE_FAULTS.includes(error.code)) name = linesAreFree.name;
-    else if (name === 'Bootloader' && ['no-answer', 'wrong-part'].includes(error.code)) checks.push(linesAreFree);
-    checks.push({ name, verdict: 'failed', detail: error.message, advice: error.hint });
-    return error;
-  }
-}
-
-function checkKaluma({ kaluma }: Greeting): Check {
-  if (kaluma === TESTED_KALUMA) return { name: 'Kaluma', verdict: 'ok', detail: kaluma };
-  return { name: 'Kaluma', verdict: 'warning', detail: kaluma, advice: `Tapflash is tested only on ${TESTED_KALUMA}.` };
-}
-
-function checkBundle({ version, build }: Status): Check {
-  const ours = readBundle();
-  const check = { name: 'Bundle', detail: `${version}, build ${build}` };
-  if (build === ours.build && version === ours.version) return { ...check, verdict: 'ok' };
-  const remedy = isLaterVersion(version, ours.version) ? 'Update tapflash.' : 'Run `tapflash deploy` to install it.';
-  return { ...check, verdict: 'warning', advice: `This computer has ${ours.version}, build ${ours.build}. ${remedy}` };
-}
-
-function checkJob({ jobs, selected, freeBytes }: Status): Check {
-  const job = jobs.find(({ key }) => key === selected);
-  if (job?.id) {
-    return { name: 'Job', verdict: 'ok', detail: `${jobName(job)} for ${job.part}; ${byteSize(freeBytes)} free` };
-  }
-  const advice = 'The button needs one: see `tapflash deploy` and `tapflash jobs`.';
-  return { name: 'Job', verdict: 'warning', detail: job ? 'the selected one is damaged' : 'none is selected', advice };
-}
-
-async function checkControls(bench: Bench, { board, part }: Found, { pins }: Settings): Promise<Check[]> {
-  const { flashBase, erasedValue, emptyCheck, rom } = part.device;
-  const untried = (detail: string): Check[] => [{ name: 'NRST and BOOT0', verdict: 'unknown', detail }];
-  if (board.locked) return untried('not tried, since the board is read-protected');
-  const blank = (await bench.read(part, { address: flashBase, sizeBytes: 4 })).every((byte) => byte === erasedValue);
-  if (blank && rom.clearsEmptyFlag) return untried('not tried, since this part can hang if it is reset while blank');
-
-  const { resetActs, bootActs } = await bench.find(part, { kind: 'wiring' });
-  const wire = (gpio: number | null, line: string): string =>
-    gpio === null
-      ? `Give the dongle a pin for ${line} with \`tapflash config\`.`
-      : `Check the wire from GP${gpio} to ${line}.`;
-  if (!resetActs) {
-    const advice = `${wire(pins.nrst, 'NRST')} Without it, each board must be put into its bootloader by hand.`;
-    return [
-      { name: 'NRST', verdict: 'warning', detail: 'the bootloader still answers while it is low', advice },
-      { name: 'BOOT0', verdict: 'unknown', detail: 'it shows only at a reset' },
-    ];
-  }
-  const boot0 = (): Omit<Check, 'name'> => {
-    if (bootActs) return { verdict: 'ok', detail: 'chooses between the bootloader and the firmware' };
-    if (blank && emptyCheck) return { verdict: 'unknown', detail: 'a blank part starts its bootloader either way' };
-    const advice = `${wire(pins.boot0, 'BOOT0')} Remove any jumper that ties it high.`;
-    return { verdict: 'warning', detail: 'the bootloader starts even while it is low', advice };
-  };
-  return [
-    { name: 'NRST', verdict: 'ok', detail: 'resets the board' },
-    { name: 'BOOT0', ...boot0() },
-  ];
 }

@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
+import { allOfFlash } from '../../host/bench/bench.js';
 import type { Range } from '../../host/devices/index.js';
+import { join, rangeText, subtract } from '../../host/devices/ranges.js';
 import { plural } from '../../host/format.js';
 import { planJob } from '../../host/plan/planner.js';
 import { recipeFor } from '../../host/recipe/recipe.js';
-import { join, rangeText, subtract } from '../../host/devices/ranges.js';
 import { range } from '../../host/recipe/values.js';
-import { addBenchOptions, allOfFlash, type BenchOptions, withBench } from '../bench.js';
+import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
 import { confirm } from '../confirm.js';
 import { asInRecipe, repeated } from '../job-options.js';
 import { printResult } from '../output.js';

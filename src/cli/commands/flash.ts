@@ -1,19 +1,20 @@
 /** `flash` and `verify`: one job, streamed, so that it needs no room on the dongle. */
 import type { Command } from 'commander';
 import type { RunResult } from '../../dongle/station/messages.js';
+import { isLocked } from '../../host/bench/queries.js';
 import { readInput } from '../../host/load/input.js';
 import { type LoadedJob, loadIfNamed } from '../../host/load/load.js';
-import { benchPlan } from '../../host/plan/planner.js';
-import { addBenchOptions, type Bench, type BenchOptions, withBench } from '../bench.js';
+import { explain } from '../../host/report/explain.js';
+import { jobName } from '../../host/report/names.js';
+import { phaseRows, runWarnings } from '../../host/report/run-report.js';
+import { table } from '../../host/report/text.js';
+import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
 import { confirm } from '../confirm.js';
-import { addDongleOptions } from '../connect.js';
 import { DISK } from '../disk.js';
-import { explain } from '../explain.js';
+import { addDongleOptions } from '../dongle-options.js';
 import { addExamples } from '../help.js';
 import { addFirmwareOptions, addJobOptions, jobFlagsOf } from '../job-options.js';
-import { jobName } from '../names.js';
-import { printOutcome, table } from '../output.js';
-import { phaseRows, runWarnings } from '../run-report.js';
+import { printOutcome } from '../output.js';
 
 const INPUTS = 'firmware files, or one recipe, or one job';
 
@@ -41,7 +42,7 @@ async function stream(command: Command, names: string[], options: BenchOptions, 
   const inputs = names.map((name) => readInput(DISK, name));
   const named = loadIfNamed(DISK, inputs, flags, mode);
   const [job, result] = await withBench(options, async (bench): Promise<[LoadedJob, RunResult]> => {
-    const job = named ?? (await bench.load(inputs, flags, mode));
+    const job = named ?? (await bench.load(DISK, inputs, flags, mode));
     if (job.plan.manifest.unlock && !options.yes && (await isLocked(bench, job))) {
       await confirm('the board is read-protected, and unlocking erases all of its flash', options);
     }
@@ -57,11 +58,4 @@ async function stream(command: Command, names: string[], options: BenchOptions, 
     table([['Job', `${jobName(plan.manifest)} for ${part.name}`], ...phaseRows(plan, result)]),
     [...job.warnings, ...runWarnings(result)],
   );
-}
-
-async function isLocked(bench: Bench, { plan, part }: LoadedJob): Promise<boolean> {
-  const probe = benchPlan(part);
-  const { bus, khz, addresses } = plan.manifest.target;
-  Object.assign(probe.manifest.target, { bus, khz, addresses });
-  return (await bench.ask(probe)).locked === true;
 }

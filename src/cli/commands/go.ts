@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { DongleError } from '../../host/dongle-error.js';
 import { hexAddress } from '../../host/format.js';
 import { InputError } from '../../host/input-error.js';
-import { addBenchOptions, type BenchOptions, withBench } from '../bench.js';
+import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
 import { wholeNumber } from '../job-options.js';
 import { printResult } from '../output.js';
 

@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
-import { hidesBank2Protection, type Range, writeProtectedRanges } from '../../host/devices/index.js';
-import { DongleError } from '../../host/dongle-error.js';
-import { byteSize, hex } from '../../host/format.js';
+import { readWriteProtection } from '../../host/bench/queries.js';
+import { hidesBank2Protection } from '../../host/devices/index.js';
 import { rangeText } from '../../host/devices/ranges.js';
-import { addBenchOptions, type Bench, type BenchOptions, type Found, withBench } from '../bench.js';
-import { commandName, productName, protocolName } from '../names.js';
-import { printResult, table } from '../output.js';
+import { byteSize, hex } from '../../host/format.js';
+import { commandName, productName, protocolName } from '../../host/report/names.js';
+import { table } from '../../host/report/text.js';
+import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
+import { printResult } from '../output.js';
 
 const HIDDEN = 'not shown by this bootloader';
 
@@ -44,15 +45,4 @@ export function registerInfo(program: Command): void {
     const partly = writeProtected && hidesBank2Protection(part);
     printResult(command, result, text, partly ? ["bank 2's write protection is not read, and may be on"] : []);
   });
-}
-
-async function readWriteProtection(bench: Bench, { board, part }: Found): Promise<Range[] | undefined> {
-  const { options } = part.device;
-  if (board.locked || options.writeProtection.kind === 'unseen') return undefined;
-  try {
-    return writeProtectedRanges(part, await bench.read(part, options));
-  } catch (error) {
-    if (error instanceof DongleError && error.code === 'refused') return undefined;
-    throw error;
-  }
 }

@@ -1,14 +1,11 @@
 import type { Command } from 'commander';
-import type { SerialPlan, UnitPlan } from '../../dongle/job/manifest.js';
-import { byteSize, hex, hexRange, plural } from '../../host/format.js';
-import { type JobFlags, type LoadedJob, loadJob } from '../../host/load/load.js';
-import { jobId } from '../../host/pack/decode.js';
+import { type JobFlags, loadJob } from '../../host/load/load.js';
 import { floorMs } from '../../host/plan/floor.js';
-import { summarise, type Summary } from '../../host/plan/summary.js';
+import { summarise } from '../../host/plan/summary.js';
+import { jobReport } from '../../host/report/job-report.js';
+import { jobFacts } from '../../host/report/names.js';
 import { DISK } from '../disk.js';
-import { drawFlashMap } from '../flash-map.js';
 import { addJobOptions, jobFlagsOf } from '../job-options.js';
-import { jobFacts, jobName } from '../names.js';
 import { printResult } from '../output.js';
 
 export function registerInspect(program: Command): void {
@@ -27,55 +24,6 @@ export function registerInspect(program: Command): void {
       const summary = summarise(job.plan, job.part);
       const { manifest } = job.plan;
       const result = { ...jobFacts(job), ...summary, floorMs: Math.round(floorMs(job.plan, job.part)), manifest };
-      printResult(command, result, report(job, summary), job.warnings);
+      printResult(command, result, jobReport(job, summary), job.warnings);
     });
-}
-
-function report({ bytes, plan, part }: LoadedJob, { map, steps, checksums }: Summary): string {
-  const { target, unit, quota, counter, logFull } = plan.manifest;
-  const addresses = target.addresses.map((address) => hex(address)).join(' or ');
-  const size = `${part.flashSizeKnown ? '' : 'up to '}${byteSize(part.flashBytes)}`;
-  const sections = {
-    Job: [
-      jobName(plan.manifest),
-      `${byteSize(bytes.length)}, checksum ${jobId(bytes)}`,
-      `when the log is full, ${logFull === 'stop' ? 'stop' : 'drop the oldest records'}`,
-    ],
-    Part: [`${part.name} (${hex(part.device.productId, 3)}), ${size} of flash in ${part.bankMode}-bank mode`],
-    Bus: [`${target.bus.toUpperCase()} at ${target.khz} kHz${addresses && `, address ${addresses}`}`],
-    Flash: drawFlashMap(map),
-    Units: [
-      ...(unit ? unitLines(unit) : []),
-      ...(quota ? [`at most ${plural(quota, 'board')} may pass`] : []),
-      ...(unit || quota ? [`counted under "${counter}"`] : []),
-    ],
-    Steps: steps.map((step, index) => `${index + 1}. ${step}`),
-    CRC: checksums.map(
-      ({ address, sizeBytes, crc }) =>
-        `${hexRange(address, sizeBytes)}  ${crc === undefined ? 'differs from board to board' : hex(crc, 8)}`,
-    ),
-    Time: [`${(floorMs(plan, part) / 1000).toFixed(2)} s at best to erase, write and verify, with typical flash times`],
-  };
-  return Object.entries(sections)
-    .flatMap(([title, lines]) => lines.map((line, index) => `${(index === 0 ? title : '').padEnd(7)}${line}`.trimEnd()))
-    .join('\n');
-}
-
-function unitLines({ serial, fields, rowCount }: UnitPlan): string[] {
-  return [
-    ...(serial ? [`${hexRange(serial.address, serial.sizeBytes)}  serial number, ${serialText(serial)}`] : []),
-    ...fields.map(
-      ([address, sizeBytes, secret, column]) =>
-        `${hexRange(address, sizeBytes)}  "${column}" from ${plural(rowCount, 'row')}${secret ? ', secret' : ''}`,
-    ),
-  ];
-}
-
-function serialText({ first, last, step, form }: SerialPlan): string {
-  const show = (number: string): string =>
-    typeof form === 'string'
-      ? number
-      : form.prefix + BigInt(number).toString(form.radix).toUpperCase().padStart(form.digits, '0') + form.suffix;
-  const order = typeof form === 'string' ? `, ${form}-endian` : '';
-  return `${show(first)} to ${show(last)}${step === '1' ? '' : ` in steps of ${step}`}${order}`;
 }

@@ -4,11 +4,12 @@ import type { Command } from 'commander';
 import { plural } from '../../host/format.js';
 import { InputError } from '../../host/input-error.js';
 import { readLog } from '../../host/link/log.js';
-import { addDongleOptions, type DongleOptions, withDongle } from '../connect.js';
-import { BYTE_ORDER_MARK, logCsv } from '../log-csv.js';
-import { logReport, summariseLog } from '../log-report.js';
-import { cannotWrite, printResult } from '../output.js';
+import { BYTE_ORDER_MARK, logCsv } from '../../host/report/log-csv.js';
+import { logReport, summariseLog } from '../../host/report/log-report.js';
+import { withDongle } from '../connect.js';
+import { addDongleOptions, type DongleOptions } from '../dongle-options.js';
 import { checkOutput, writeOutput } from '../output-file.js';
+import { cannotWrite, printResult } from '../output.js';
 
 const LATEST_RECORDS = 20;
 

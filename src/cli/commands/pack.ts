@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { byteSize, plural } from '../../host/format.js';
 import { type JobFlags, loadJob } from '../../host/load/load.js';
+import { jobFacts, jobName } from '../../host/report/names.js';
 import { DISK } from '../disk.js';
 import { addJobOptions, jobFlagsOf } from '../job-options.js';
-import { jobFacts, jobName } from '../names.js';
 import { checkOutput, writeOutput } from '../output-file.js';
 import { printResult } from '../output.js';
 

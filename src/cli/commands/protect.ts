@@ -1,16 +1,16 @@
 /** `protect` and `unprotect`. */
 import type { Command } from 'commander';
 import type { Range } from '../../host/devices/index.js';
+import { rangeText } from '../../host/devices/ranges.js';
 import { InputError } from '../../host/input-error.js';
 import { readProtectStep, writeProtectStep, writeUnprotectStep } from '../../host/plan/protection.js';
-import { rangeText } from '../../host/devices/ranges.js';
 import { range } from '../../host/recipe/values.js';
-import { addBenchOptions, type BenchOptions, withBench } from '../bench.js';
+import { explain } from '../../host/report/explain.js';
+import { runWarnings } from '../../host/report/run-report.js';
+import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
 import { confirm } from '../confirm.js';
-import { explain } from '../explain.js';
 import { asInRecipe, repeated } from '../job-options.js';
 import { printResult } from '../output.js';
-import { runWarnings } from '../run-report.js';
 
 export function registerProtect(program: Command): void {
   const command = program

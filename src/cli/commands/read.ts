@@ -1,13 +1,14 @@
 import { type Command, Option } from 'commander';
+import { allOfFlash } from '../../host/bench/bench.js';
 import type { Range } from '../../host/devices/index.js';
+import { between, endOf, rangeOf, rangeText } from '../../host/devices/ranges.js';
 import { flatten, imageBytes, type Run, toIntelHex } from '../../host/firmware/index.js';
 import { byteSize } from '../../host/format.js';
-import { between, endOf, rangeOf, rangeText } from '../../host/devices/ranges.js';
 import { range } from '../../host/recipe/values.js';
-import { addBenchOptions, allOfFlash, type BenchOptions, withBench } from '../bench.js';
+import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
 import { asInRecipe } from '../job-options.js';
-import { printResult } from '../output.js';
 import { checkOutput, writeOutput } from '../output-file.js';
+import { printResult } from '../output.js';
 
 interface Options extends BenchOptions {
   output: string;

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { DongleError } from '../../host/dongle-error.js';
-import { addDongleOptions, type DongleOptions, withDongle } from '../connect.js';
+import { withDongle } from '../connect.js';
+import { addDongleOptions, type DongleOptions } from '../dongle-options.js';
 import { addExamples } from '../help.js';
 import { printResult } from '../output.js';
 

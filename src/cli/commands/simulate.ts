@@ -4,22 +4,23 @@ import { blinksFor } from '../../dongle/station/blink-codes.js';
 import { DEFAULT_PINS, type Settings } from '../../dongle/station/settings.js';
 import { findPart } from '../../host/devices/index.js';
 import { DongleError } from '../../host/dongle-error.js';
-import { byteSize, plural } from '../../host/format.js';
+import { byteSize, duration, plural } from '../../host/format.js';
 import { readInputFile } from '../../host/input-files.js';
 import { type JobFlags, type LoadedJob, loadJob } from '../../host/load/load.js';
 import { floorMs } from '../../host/plan/floor.js';
+import { explain } from '../../host/report/explain.js';
+import { jobName } from '../../host/report/names.js';
+import { phaseRows, runWarnings } from '../../host/report/run-report.js';
+import { table } from '../../host/report/text.js';
 import { readBundle } from '../../sim/bundle-file.js';
 import type { Observation, Simulation } from '../../sim/simulation.js';
 import { VcdRecorder } from '../../sim/vcd.js';
 import { DISK } from '../disk.js';
 import { readEmulatorFiles } from '../emulator-files.js';
-import { explain } from '../explain.js';
 import { faultList, faultOption } from '../fault-option.js';
 import { addJobOptions, jobFlagsOf, wholeNumber } from '../job-options.js';
-import { jobName } from '../names.js';
 import { checkOutput, writeOutput } from '../output-file.js';
-import { duration, printOutcome, table } from '../output.js';
-import { phaseRows, runWarnings } from '../run-report.js';
+import { printOutcome } from '../output.js';
 
 /** For a job that starts its board by cycling the power. */
 const POWER_GPIO = 8;

@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
 import { I3C_READ_BYTES } from '../../dongle/bus/i3c.js';
 import { bytes } from '../../host/recipe/values.js';
-import { addBenchOptions, type BenchOptions, withBench } from '../bench.js';
+import { runWarnings } from '../../host/report/run-report.js';
+import { table } from '../../host/report/text.js';
+import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
 import { asInRecipe, wholeNumber } from '../job-options.js';
-import { printResult, table } from '../output.js';
-import { runWarnings } from '../run-report.js';
+import { printResult } from '../output.js';
 
 interface Options extends BenchOptions {
   extra?: number[];

@@ -7,14 +7,16 @@ import type { JobFlags } from '../../host/load/load.js';
 import { loadJobs } from '../../host/load/several.js';
 import { readKaluma } from '../../host/pack/uf2-kaluma.js';
 import { dongleUf2, PICO_FLASH_BYTES } from '../../host/pack/uf2.js';
+import { jobFacts, jobName } from '../../host/report/names.js';
+import { table } from '../../host/report/text.js';
+import { rewire, type WiringOptions, wiringWarnings } from '../../host/setup/wiring.js';
 import { readBundle } from '../../sim/bundle-file.js';
 import { DISK } from '../disk.js';
 import { addExamples } from '../help.js';
 import { addJobOptions, jobFlagsOf } from '../job-options.js';
-import { jobFacts, jobName } from '../names.js';
 import { checkOutput, writeOutput } from '../output-file.js';
-import { printResult, table } from '../output.js';
-import { addWiringOptions, rewire, type WiringOptions, wiringWarnings } from '../wiring.js';
+import { printResult } from '../output.js';
+import { addWiringOptions } from '../wiring-options.js';
 
 interface Options extends JobFlags, WiringOptions {
   output: string;

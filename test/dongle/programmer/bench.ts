@@ -1,5 +1,5 @@
 import * as assert from 'uvu/assert';
-import { explain } from '../../../src/cli/explain.js';
+import { explain } from '../../../src/host/report/explain.js';
 import { type BankMode, findPart, type Part } from '../../../src/host/devices/index.js';
 import { encodeJob } from '../../../src/host/pack/encode.js';
 import { planJob } from '../../../src/host/plan/planner.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { table } from '../../../src/cli/output.js';
+import { table } from '../../../src/host/report/text.js';
 import { greet, reload } from '../../../src/host/link/handshake.js';
 import { freeBytesOf, installBundle, installedScript } from '../../../src/host/link/install.js';
 import { readBundle } from '../../../src/sim/bundle-file.js';

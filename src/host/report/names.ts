@@ -1,10 +1,10 @@
 /** What messages call things. */
-import { type Device, deviceById, findPart, flashSizes } from '../host/devices/index.js';
-import { hex } from '../host/format.js';
-import { InputError } from '../host/input-error.js';
-import { jobId } from '../host/pack/decode.js';
-import type { LoadedJob } from '../host/load/load.js';
-import type { JobSummary } from '../dongle/station/messages.js';
+import type { JobSummary } from '../../dongle/station/messages.js';
+import { type Device, deviceById, findPart, flashSizes } from '../devices/index.js';
+import { hex } from '../format.js';
+import { InputError } from '../input-error.js';
+import type { LoadedJob } from '../load/load.js';
+import { jobId } from '../pack/decode.js';
 
 const COMMANDS: Record<number, string | undefined> = {
   0x00: 'Get',

@@ -1,6 +1,6 @@
-/** Draws a part's flash in the terminal. */
-import { byteSize, hexAddress, hexRange } from '../host/format.js';
-import type { FlashState, Stretch } from '../host/plan/summary.js';
+/** Draws a part's flash as lines of text. */
+import { byteSize, hexAddress, hexRange } from '../format.js';
+import type { FlashState, Stretch } from '../plan/summary.js';
 
 /** Where a cell holds more than one state, the first of these shows. */
 const MARKS: Readonly<Record<FlashState, string>> = { written: '█', kept: 'K', erased: '░', untouched: '·' };

@@ -1,7 +1,7 @@
 /** What a log adds up to, and how `tapflash log` shows it. */
-import { hexAddress, plural } from '../host/format.js';
-import type { LogRecord, RunLog } from '../host/link/log.js';
-import { duration, table } from './output.js';
+import { duration, hexAddress, plural } from '../format.js';
+import type { LogRecord, RunLog } from '../link/log.js';
+import { table } from './text.js';
 
 export interface LogSummary {
   readonly runs: number;

@@ -1,14 +1,12 @@
-/** The flags that say how a dongle is wired, for `config` and `uf2`. */
-import { type Command, Option } from 'commander';
-import { InputError } from '../host/input-error.js';
-import type { Manifest } from '../dongle/job/manifest.js';
-import { suggest } from '../host/suggest.js';
-import { DEFAULT_PINS, DEFAULT_SETTINGS, type PinName, type Settings } from '../dongle/station/settings.js';
-import { repeated } from './job-options.js';
-import { jobName } from './names.js';
-import { table } from './output.js';
+/** The rules for a dongle's wiring, and the changes that a user can ask for. */
+import type { Manifest } from '../../dongle/job/manifest.js';
+import { DEFAULT_PINS, DEFAULT_SETTINGS, type PinName, type Settings } from '../../dongle/station/settings.js';
+import { InputError } from '../input-error.js';
+import { jobName } from '../report/names.js';
+import { table } from '../report/text.js';
+import { suggest } from '../suggest.js';
 
-const PIN_NAMES = Object.keys(DEFAULT_PINS) as PinName[];
+export const PIN_NAMES = Object.keys(DEFAULT_PINS) as PinName[];
 const HIGHEST_GPIO = 29;
 const RESERVED: Record<number, string | undefined> = {
   22: 'stays free: held low at power-up, it stops the script from starting',
@@ -27,22 +25,6 @@ export interface WiringOptions extends Partial<Pick<Settings, 'driver' | 'auto'>
   pin?: [PinName, number | null][];
   invert?: PinName[][];
   defaults?: boolean;
-}
-
-export function addWiringOptions(command: Command): Command {
-  return command
-    .option(
-      '--pin <name=gpio>',
-      `move a pin, or drop it with =none; the names are ${PIN_NAMES.join(', ')}`,
-      repeated(parsePin),
-    )
-    .option(
-      '--invert <names>',
-      'all the pins whose polarity is reversed, as in nrst,led; or none',
-      repeated(parseNames),
-    )
-    .addOption(new Option('--driver <driver>', 'the I2C driver').choices(['pio', 'gpio']))
-    .addOption(new Option('--auto <how>', 'program a board as soon as it is seated').choices(['off', 'sense', 'bus']));
 }
 
 export function changesWiring({ pin, invert, driver, auto, defaults }: WiringOptions): boolean {
@@ -101,7 +83,8 @@ function check({ pins, inverted, auto }: Settings): void {
   }
 }
 
-function parsePin(text: string): [PinName, number | null] {
+/** Reads `sda=2` or `led=none`. */
+export function parsePin(text: string): [PinName, number | null] {
   const [, name, gpio] = /^\s*(\w+)\s*=\s*(?:none|(?:gp(?:io)?)?(\d+))\s*$/i.exec(text) ?? [];
   if (!name)
     throw badWiring(`--pin cannot take "${text}"`, 'Write a name and a GPIO number, as in sda=2, or led=none.');
@@ -111,7 +94,8 @@ function parsePin(text: string): [PinName, number | null] {
   return [pinNamed(name), gpio ? Number(gpio) : null];
 }
 
-function parseNames(text: string): PinName[] {
+/** Reads `nrst,led` or `none`. */
+export function parsePinNames(text: string): PinName[] {
   return text.toLowerCase() === 'none' ? [] : text.split(',').map(pinNamed);
 }
 

@@ -2,14 +2,13 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { explain } from '../../src/cli/explain.js';
-import { deviceFlag } from '../../src/cli/names.js';
-import { Progress } from '../../src/cli/progress.js';
-import { DEVICES, findPart, flashSizes } from '../../src/host/devices/index.js';
-import { newOutcome } from '../../src/dongle/programmer/outcome.js';
-import { blinksFor } from '../../src/dongle/station/blink-codes.js';
-import { ROOT } from '../support/files.js';
-import { suite } from '../support/suite.js';
+import { explain } from '../../../src/host/report/explain.js';
+import { deviceFlag } from '../../../src/host/report/names.js';
+import { DEVICES, findPart, flashSizes } from '../../../src/host/devices/index.js';
+import { newOutcome } from '../../../src/dongle/programmer/outcome.js';
+import { blinksFor } from '../../../src/dongle/station/blink-codes.js';
+import { ROOT } from '../../support/files.js';
+import { suite } from '../../support/suite.js';
 
 const test = suite('messages');
 
@@ -87,19 +86,6 @@ test('the --device that is made for a board leads back to its ID and flash size'
       assert.equal([part.device.productId, part.flashBytes, part.flashSizeKnown], [device.productId, size, true]);
     }
   }
-});
-
-test('progress is a bar on a terminal, and a few plain lines in a pipe', () => {
-  const shown = (isTTY: boolean) => {
-    let output = '';
-    const progress = new Progress({ isTTY, write: (text) => (output += text) });
-    for (let done = 0; done <= 1000; done++) progress.show('Writing', done / 1000);
-    progress.end();
-    return output;
-  };
-  assert.is(shown(false), 'Writing\nWriting 25%\nWriting 50%\nWriting 75%\nWriting 100%\n');
-  assert.match(shown(true), `\r\x1b[KWriting [${'#'.repeat(15)}${'-'.repeat(15)}] 50%\r`);
-  assert.ok(shown(true).endsWith('100%\r\x1b[K'));
 });
 
 test.run();

@@ -1,11 +1,11 @@
-/** A run's steps, as `simulate` and `flash` show them. */
-import { byteSize, hex, plural } from '../host/format.js';
-import type { Plan } from '../host/plan/plan.js';
-import { totalBytes, rangeOf } from '../host/devices/ranges.js';
-import { type Identity, type Phase, PHASES, type RunError } from '../dongle/programmer/outcome.js';
-import type { RunResult } from '../dongle/station/messages.js';
-import { productName, protocolName } from './names.js';
-import { duration } from './output.js';
+/** A run's steps, as `simulate`, `flash` and `run` show them. */
+import { type Identity, type Phase, PHASES, type RunError } from '../../dongle/programmer/outcome.js';
+import type { RunResult } from '../../dongle/station/messages.js';
+import { rangeOf, totalBytes } from '../devices/ranges.js';
+import { byteSize, duration, hex, plural } from '../format.js';
+import type { Plan } from '../plan/plan.js';
+import { jobName, productName, protocolName } from './names.js';
+import { table } from './text.js';
 
 export function boardText({ productId, address, protocol }: Identity): string {
   return `${productName(productId)} at address ${hex(address)}, protocol ${protocolName(protocol)}`;
@@ -33,6 +33,24 @@ export function phaseRows({ manifest, blocks, pages }: Plan, result: RunResult):
     return text ? [[phase[0].toUpperCase() + phase.slice(1), text, duration(phaseMs[phase])]] : [];
   });
   return retries > 0 ? [...rows, ['Retries', String(retries)]] : rows;
+}
+
+/** A run of a stored job, whose plan is not at hand. */
+export function runReport({ ok, job, board, serial, row, values, retries, phaseMs, sequence }: RunResult): string {
+  const phases = PHASES.filter((phase) => phaseMs[phase] > 0);
+  const totalMs = phases.reduce((sum, phase) => sum + phaseMs[phase], 0);
+  const times = phases.map((phase) => `${phase} ${duration(phaseMs[phase])}`);
+  const rows = {
+    Job: job && `${jobName(job)} for ${job.part}, checksum ${job.id}`,
+    Board: board && boardText(board),
+    'Unique ID': board?.uid,
+    Serial: serial,
+    Row: row && `${row}${values ? `: ${values}` : ''}`,
+    Retries: retries,
+    Time: totalMs > 0 && `${duration(totalMs)}: ${times.join(', ')}`,
+    Result: `${ok ? 'PASS' : 'FAIL'}, ${sequence ? `run ${sequence} in the log` : 'not in the log'}`,
+  };
+  return table(Object.entries(rows).flatMap(([label, text]) => (text ? [[label, String(text)]] : [])));
 }
 
 export function runWarnings({ unconfirmed }: RunResult): string[] {

@@ -1,8 +1,8 @@
 /** The log as a CSV file that a spreadsheet neither runs nor reformats. */
-import { hexAddress } from '../host/format.js';
-import type { LogRecord, RunLog } from '../host/link/log.js';
-import { PHASES } from '../dongle/programmer/outcome.js';
-import { printable } from './output.js';
+import { PHASES } from '../../dongle/programmer/outcome.js';
+import { hexAddress } from '../format.js';
+import type { LogRecord, RunLog } from '../link/log.js';
+import { printable } from './text.js';
 
 /** Without it, Excel takes UTF-8 for its own code page. */
 export const BYTE_ORDER_MARK = '\ufeff';

@@ -1,14 +1,14 @@
 /** The words for a failure, of which the dongle gives only the facts. */
-import type { FailureCode } from '../dongle/bus/failure.js';
-import { type Device, deviceById, type Part } from '../host/devices/index.js';
-import { DongleError } from '../host/dongle-error.js';
-import { byteSize, hex, hexAddress, plural } from '../host/format.js';
-import type { Target } from '../dongle/job/manifest.js';
-import type { RunError } from '../dongle/programmer/outcome.js';
-import { blinksFor } from '../dongle/station/blink-codes.js';
-import type { RunResult } from '../dongle/station/messages.js';
+import type { FailureCode } from '../../dongle/bus/failure.js';
+import type { Target } from '../../dongle/job/manifest.js';
+import type { RunError } from '../../dongle/programmer/outcome.js';
+import { blinksFor } from '../../dongle/station/blink-codes.js';
+import type { RunResult } from '../../dongle/station/messages.js';
+import { type Device, deviceById, type Part } from '../devices/index.js';
+import { DongleError } from '../dongle-error.js';
+import { byteSize, hex, hexAddress, plural } from '../format.js';
 import { commandName, deviceFlag, deviceNamed, productName } from './names.js';
-import { printable } from './output.js';
+import { printable } from './text.js';
 
 export class RunFailure extends DongleError {
   /** How the LED tells it. */

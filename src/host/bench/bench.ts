@@ -1,36 +1,33 @@
 /** The board in front of a dongle. Every bench command is a few small jobs, streamed to it. */
-import type { Command } from 'commander';
-import { ERASE_TIMEOUT_MS } from '../dongle/bootloader/protocol.js';
-import type { Identity } from '../dongle/programmer/outcome.js';
-import type { RunResult } from '../dongle/station/messages.js';
-import { fromBase64 } from '../host/bytes.js';
-import { deviceById, findPart, type Part, type Range } from '../host/devices/index.js';
-import { extentOf, widen } from '../host/devices/ranges.js';
-import { DongleError } from '../host/dongle-error.js';
-import { hexAddress } from '../host/format.js';
-import { InputError } from '../host/input-error.js';
-import type { Dongle, DongleEvent } from '../host/link/dongle.js';
-import type { Input } from '../host/load/input.js';
-import { busAskedFor, type JobFlags, type LoadedJob, loadJob } from '../host/load/load.js';
-import { encodeJob } from '../host/pack/encode.js';
-import { flashOf } from '../host/plan/memory.js';
-import type { Plan } from '../host/plan/plan.js';
-import { benchPlan, type BenchSettings } from '../host/plan/planner.js';
-import type { BusSettings } from '../host/recipe/recipe.js';
-import { addDongleOptions, type DongleOptions, withDongle } from './connect.js';
-import { DISK } from './disk.js';
-import { explain } from './explain.js';
-import { addExamples } from './help.js';
-import { addBoardOptions } from './job-options.js';
-import { deviceFlag, productName } from './names.js';
-import { type Progress, withProgress } from './progress.js';
+import { ERASE_TIMEOUT_MS } from '../../dongle/bootloader/protocol.js';
+import type { Identity } from '../../dongle/programmer/outcome.js';
+import type { RunResult } from '../../dongle/station/messages.js';
+import { fromBase64 } from '../bytes.js';
+import { deviceById, findPart, type Part, type Range } from '../devices/index.js';
+import { extentOf, widen } from '../devices/ranges.js';
+import { DongleError } from '../dongle-error.js';
+import { hexAddress } from '../format.js';
+import { InputError } from '../input-error.js';
+import type { InputFiles } from '../input-files.js';
+import type { Dongle, DongleEvent } from '../link/dongle.js';
+import type { Input } from '../load/input.js';
+import { busAskedFor, type JobFlags, type LoadedJob, loadJob } from '../load/load.js';
+import { encodeJob } from '../pack/encode.js';
+import { flashOf } from '../plan/memory.js';
+import type { Plan } from '../plan/plan.js';
+import { benchPlan, type BenchSettings } from '../plan/planner.js';
+import type { BusSettings } from '../recipe/recipe.js';
+import { explain } from '../report/explain.js';
+import { deviceFlag, productName } from '../report/names.js';
+import { followRun, type Progress } from './progress.js';
 
 /** The dongle tries each thing four times, and says nothing meanwhile. */
 const TRIES = 4;
 const TRY_MS = 10_000;
 const LONGEST_READ_BYTES = 16 * 2 ** 20;
 
-export type BenchOptions = DongleOptions & JobFlags & { yes?: boolean };
+/** Which part the board is, if that is known, and how it is reached. */
+export type BoardFlags = Pick<JobFlags, 'device' | 'banks' | keyof BusSettings>;
 export type Finding = Extract<DongleEvent, { event: 'finding' }>;
 
 /** A board that has answered. */
@@ -39,25 +36,16 @@ export interface Found {
   readonly part: Part;
 }
 
-export function addBenchOptions(command: Command, ...examples: string[]): Command {
-  return addExamples(addDongleOptions(addBoardOptions(command)), ...examples);
-}
-
-export function withBench<Result>(options: BenchOptions, work: (bench: Bench) => Promise<Result>): Promise<Result> {
-  if (options.device !== undefined) findPart(options.device, options.banks); // refused before a port is opened
-  return withDongle(options, ({ dongle }) => withProgress((progress) => work(new Bench(dongle, options, progress))));
-}
-
 export class Bench {
   /** How the board is reached. It gains the address where the bootloader is found, if that is not one of its part's. */
   bus: Partial<BusSettings>;
 
   constructor(
     private readonly dongle: Dongle,
-    private readonly options: BenchOptions,
+    private readonly flags: BoardFlags,
     readonly progress: Progress,
   ) {
-    const { bus, khz, i2cAddress } = options;
+    const { bus, khz, i2cAddress } = flags;
     this.bus = { bus, khz, i2cAddress };
   }
 
@@ -68,10 +56,10 @@ export class Bench {
   ): Promise<RunResult> {
     const erases = plan.pages.length > 0 || plan.manifest.unlock;
     const eraseMs = erases ? plan.pages.reduce((sum, page) => sum + page.eraseMs, ERASE_TIMEOUT_MS) : 0;
+    const follow = followRun(this.progress, bytes.length);
     const onEvent = (event: DongleEvent): void => {
       if (event.event === 'finding') onFinding?.(event);
-      else if (plan.blocks.length > 0) this.progress.follow(event, bytes.length);
-      else if (event.event === 'phase' && event.phase === 'erase') this.progress.follow(event);
+      else if (plan.blocks.length > 0 || (event.event === 'phase' && event.phase === 'erase')) follow(event);
     };
     return this.dongle.call('stream', { production }, { job: bytes, onEvent, silenceMs: TRIES * (TRY_MS + eraseMs) });
   }
@@ -88,7 +76,7 @@ export class Bench {
 
   /** Checks that the board is the part that was named, or finds out which it is; and reads its flash size if it can. */
   async identify(): Promise<Found> {
-    const { device: name, banks } = this.options;
+    const { device: name, banks } = this.flags;
     const named = name === undefined ? findPart(await this.askPart()) : findPart(name, banks);
     const board = await this.ask(this.plan(named));
     if (name !== undefined && named.flashSizeKnown) return { board, part: named };
@@ -111,11 +99,11 @@ export class Bench {
   }
 
   /** For inputs that do not name their part. */
-  async load(inputs: readonly Input[], flags: JobFlags, mode?: 'verify'): Promise<LoadedJob> {
-    this.bus = busAskedFor(DISK, inputs, flags);
+  async load(files: InputFiles, inputs: readonly Input[], flags: JobFlags, mode?: 'verify'): Promise<LoadedJob> {
+    this.bus = busAskedFor(files, inputs, flags);
     const { part } = await this.identify();
     const device = deviceFlag(part.device, part.flashSizeKnown ? part.flashBytes : undefined);
-    return loadJob(DISK, inputs, { ...flags, device, i2cAddress: this.bus.i2cAddress }, mode);
+    return loadJob(files, inputs, { ...flags, device, i2cAddress: this.bus.i2cAddress }, mode);
   }
 
   /** It reads whole words, since some ROMs take nothing else. */

@@ -1,0 +1,21 @@
+/** What the bench commands share: their options, and the way to a `Bench`. */
+import type { Command } from 'commander';
+import { Bench } from '../host/bench/bench.js';
+import { findPart } from '../host/devices/index.js';
+import type { JobFlags } from '../host/load/load.js';
+import { withDongle } from './connect.js';
+import { addDongleOptions, type DongleOptions } from './dongle-options.js';
+import { addExamples } from './help.js';
+import { addBoardOptions } from './job-options.js';
+import { withProgress } from './progress.js';
+
+export type BenchOptions = DongleOptions & JobFlags & { yes?: boolean };
+
+export function addBenchOptions(command: Command, ...examples: string[]): Command {
+  return addExamples(addDongleOptions(addBoardOptions(command)), ...examples);
+}
+
+export function withBench<Result>(options: BenchOptions, work: (bench: Bench) => Promise<Result>): Promise<Result> {
+  if (options.device !== undefined) findPart(options.device, options.banks); // refused before a port is opened
+  return withDongle(options, ({ dongle }) => withProgress((progress) => work(new Bench(dongle, options, progress))));
+}

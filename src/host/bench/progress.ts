@@ -1,0 +1,32 @@
+import type { Phase } from '../../dongle/programmer/outcome.js';
+import type { DongleEvent } from '../link/dongle.js';
+
+/** Up to this size, a job is mostly its tables, so a position in it tells nothing. */
+const SHORT_JOB_BYTES = 8192;
+
+const PHASE_LABELS: Partial<Record<Phase, string>> = {
+  erase: 'Erasing',
+  write: 'Writing',
+  verify: 'Verifying',
+};
+
+/** Where long work tells how far it has come. */
+export interface Progress {
+  /** @param fraction From 0 to 1, where it is known. It can repeat or go back, which a display should not follow. */
+  show(label: string, fraction?: number): void;
+}
+
+/** A listener that shows one run's phases. A streamed job, of this size, also tells how far each has come. */
+export function followRun(progress: Progress, jobBytes = 0): (event: DongleEvent) => void {
+  let label: string | undefined;
+  return (event) => {
+    if (event.event === 'phase') {
+      const next = PHASE_LABELS[event.phase];
+      if (!next) return;
+      label = next;
+      progress.show(label);
+    } else if (event.event === 'need' && jobBytes > SHORT_JOB_BYTES && label && label !== PHASE_LABELS.erase) {
+      progress.show(label, (event.position + event.sizeBytes) / jobBytes);
+    }
+  };
+}

@@ -1,0 +1,44 @@
+/** Questions about a board that take more than one step of a `Bench`. */
+import { Opcode } from '../../dongle/bootloader/protocol.js';
+import { type Range, writeProtectedRanges } from '../devices/index.js';
+import { extentOf, rangeText, subtract } from '../devices/ranges.js';
+import { DongleError } from '../dongle-error.js';
+import type { LoadedJob } from '../load/load.js';
+import { stm32Crc } from '../plan/crc.js';
+import { flashOf } from '../plan/memory.js';
+import { benchPlan } from '../plan/planner.js';
+import type { Bench, Found } from './bench.js';
+
+export interface Checksum extends Range {
+  crc: number;
+  by: 'bootloader' | 'computer';
+}
+
+/** The CRC of whole words: from Get Checksum where that serves, and otherwise over the bytes read back. */
+export async function checksum(bench: Bench, { board, part }: Found, range: Range): Promise<Checksum> {
+  if (board.opcodes.includes(Opcode.GetChecksum) && subtract([range], flashOf(part)).length === 0) {
+    const { crc } = await bench.find(part, { kind: 'checksum', extent: extentOf(range) });
+    if (crc !== undefined) return { ...range, crc, by: 'bootloader' };
+  }
+  return { ...range, crc: stm32Crc(await bench.read(part, range, `Reading ${rangeText(range)}`)), by: 'computer' };
+}
+
+/** The write-protected ranges, or undefined if the bootloader does not show them. */
+export async function readWriteProtection(bench: Bench, { board, part }: Found): Promise<Range[] | undefined> {
+  const { options } = part.device;
+  if (board.locked || options.writeProtection.kind === 'unseen') return undefined;
+  try {
+    return writeProtectedRanges(part, await bench.read(part, options));
+  } catch (error) {
+    if (error instanceof DongleError && error.code === 'refused') return undefined;
+    throw error;
+  }
+}
+
+/** Whether the board is read-protected, asked on the job's own bus. */
+export async function isLocked(bench: Bench, { plan, part }: LoadedJob): Promise<boolean> {
+  const probe = benchPlan(part);
+  const { bus, khz, addresses } = plan.manifest.target;
+  Object.assign(probe.manifest.target, { bus, khz, addresses });
+  return (await bench.ask(probe)).locked === true;
+}
