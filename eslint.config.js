@@ -6,14 +6,19 @@ import ts from 'typescript-eslint';
 const LAYERS = ['dongle', 'host', 'library', 'sim', 'cli'];
 const INNER_LAYERS = {
   dongle: ['bus', 'bootloader', 'job', 'programmer', 'station'],
-  host: ['firmware', 'devices', 'recipe', 'plan', 'pack', 'load', 'link'],
+  host: ['firmware', 'devices', 'recipe', 'plan', 'pack', 'load', 'link', 'report', 'bench', 'setup'],
 };
 
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
 const folders = (names, message) => ({ regex: `^(\\.\\./)+(src/)?(${[...names, 'board'].join('|')})/`, message });
 const after = (name, names) => folders(names.slice(names.indexOf(name) + 1), `Imports point towards ${names[0]}/.`);
-const packages = { regex: '^[^.]', message: 'Code on the dongle has no dependencies.' };
-const limitsOf = (layer) => [after(layer, LAYERS), ...(layer === 'dongle' ? [packages] : [])];
+/** The packages that the host may import. Each works in a browser. */
+const PORTABLE = ['csv-parse/browser/esm/sync', 'fastest-levenshtein', 'smol-toml', 'zod'];
+const PACKAGES = {
+  dongle: [{ regex: '^[^.]', message: 'Code on the dongle has no dependencies.' }],
+  host: [{ regex: `^(?!\\.|(${PORTABLE.join('|')})$)`, message: 'The host runs in a browser too: pass it in.' }],
+};
+const limitsOf = (layer) => [after(layer, LAYERS), ...(PACKAGES[layer] ?? [])];
 
 export default ts.config(
   { ignores: ['dist'] },
@@ -38,7 +43,7 @@ export default ts.config(
   forbid(
     ['src/sim/stm32/**'],
     folders(
-      ['dongle', 'host/(recipe|plan|pack|load|link)', 'cli'],
+      ['dongle', 'host/(recipe|plan|pack|load|link|report|bench|setup)', 'cli'],
       'The simulated target shares no code with the programmer.',
     ),
   ),
