@@ -45,9 +45,10 @@ export function hasSignature(bytes: Uint8Array, signature: string, offset = 0): 
 
 /** One character a byte, with the byte's value as its code. TextDecoder's "latin1" is windows-1252, which differs. */
 export function toLatin1(bytes: Uint8Array): string {
+  if (bytes.length <= CHUNK_BYTES) return Reflect.apply(String.fromCharCode, undefined, bytes) as string;
   let text = '';
   for (let offset = 0; offset < bytes.length; offset += CHUNK_BYTES) {
-    text += Reflect.apply(String.fromCharCode, undefined, bytes.subarray(offset, offset + CHUNK_BYTES)) as string;
+    text += toLatin1(bytes.subarray(offset, offset + CHUNK_BYTES));
   }
   return text;
 }

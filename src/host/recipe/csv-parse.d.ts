@@ -8,4 +8,4 @@ export class CsvError extends Error {
   readonly lines: unknown;
 }
 
-export function parse(text: string, options: object): string[][];
+export function parse(bytes: Uint8Array, options: object): string[][];

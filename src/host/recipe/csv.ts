@@ -52,7 +52,9 @@ export function badTable(message: string, hint?: string): InputError {
 function rowsOf(text: string, delimiter: string, lenient: boolean): Row[] {
   const options = { delimiter, record_delimiter: '\n', info: true, relax_column_count: true, relax_quotes: true };
   const limits = lenient ? { to: HEADER_WITHIN_ROWS, skip_records_with_error: true } : {};
-  const records = parse(text, { ...options, ...limits }) as unknown as { record: string[]; info: Info }[];
+  // The browser build's own encoder would take longer than all of its parsing.
+  const bytes = new TextEncoder().encode(text);
+  const records = parse(bytes, { ...options, ...limits }) as unknown as { record: string[]; info: Info }[];
   return records
     .map(({ record, info }) => ({ line: info.lines, cells: record.map(trimmed) }))
     .filter(({ cells }) => cells.some(Boolean));
