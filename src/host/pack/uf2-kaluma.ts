@@ -1,6 +1,8 @@
-import { flatten, readInputFile } from '../firmware/index.js';
+import { toLatin1, uint32At } from '../bytes.js';
+import { flatten } from '../firmware/index.js';
 import { byteSize } from '../format.js';
 import { InputError } from '../input-error.js';
+import { type InputFiles, readInputFile } from '../input-files.js';
 import { decodeUf2, isUf2 } from './uf2-file.js';
 
 export const XIP_BASE = 0x10000000;
@@ -10,8 +12,8 @@ const BOOT2_BYTES = 256;
 const SRAM = { start: 0x20000000, end: 0x20042000 };
 
 /** Kaluma's firmware from a .uf2 or a .bin, as the bytes at the start of flash. */
-export function readKaluma(path: string): Uint8Array {
-  const file = readInputFile(path);
+export function readKaluma(files: InputFiles, path: string): Uint8Array {
+  const file = readInputFile(files, path);
   const refuse = (why: string): InputError =>
     new InputError(
       'wrong-kaluma',
@@ -25,9 +27,9 @@ export function readKaluma(path: string): Uint8Array {
   if (runs[0].address !== XIP_BASE || sizeBytes > KALUMA_BYTES) {
     throw refuse(`does not lie in the first ${byteSize(KALUMA_BYTES)} of flash, as Kaluma does`);
   }
-  const image = Buffer.from(flatten(runs, XIP_BASE, sizeBytes, 0xff));
-  const stack = sizeBytes > BOOT2_BYTES + 4 ? image.readUInt32LE(BOOT2_BYTES) : 0;
-  if (stack <= SRAM.start || stack > SRAM.end || !image.includes('Kaluma'))
+  const image = flatten(runs, XIP_BASE, sizeBytes, 0xff);
+  const stack = sizeBytes > BOOT2_BYTES + 4 ? uint32At(image, BOOT2_BYTES) : 0;
+  if (stack <= SRAM.start || stack > SRAM.end || !toLatin1(image).includes('Kaluma'))
     throw refuse('is not Kaluma for the RP2040');
   return image;
 }

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { table } from '../../../src/cli/output.js';
+import { table } from '../../../src/host/report/text.js';
 import { greet, reload } from '../../../src/host/link/handshake.js';
 import { freeBytesOf, installBundle, installedScript } from '../../../src/host/link/install.js';
-import { readBundle } from '../../../src/host/pack/bundle.js';
-import { encodeJob } from '../../../src/host/pack/index.js';
+import { readBundle } from '../../../src/sim/bundle-file.js';
+import { encodeJob } from '../../../src/host/pack/encode.js';
 import { MS, SECOND } from '../../../src/sim/clock.js';
 import type { LightPico } from '../../../src/sim/pico/light/light-pico.js';
 import { FLASH, planned, program } from '../plan/helpers.js';

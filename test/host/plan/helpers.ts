@@ -1,9 +1,12 @@
 import { Command } from 'commander';
 import * as assert from 'uvu/assert';
+import { DISK } from '../../../src/cli/disk.js';
 import { findPart, type Part } from '../../../src/host/devices/index.js';
 import { type Image, toIntelHex } from '../../../src/host/firmware/index.js';
 import { InputError } from '../../../src/host/input-error.js';
-import { type JobFlags, loadJob, planJob, type Recipe, recipeFor } from '../../../src/host/pack/index.js';
+import { type JobFlags, loadJob } from '../../../src/host/load/load.js';
+import { planJob } from '../../../src/host/plan/planner.js';
+import { type Recipe, recipeFor } from '../../../src/host/recipe/recipe.js';
 import { scratch } from '../../support/files.js';
 import { randomBytes } from '../../support/random.js';
 
@@ -31,7 +34,7 @@ export const APP_HEX = toIntelHex([program(FLASH, 600)]);
 /** Loads a recipe for app.hex on this part. */
 export function fromRecipe(device: string, keys: string, files = {}, flags: JobFlags = {}) {
   const recipe = `files = ["app.hex"]\ndevice = "${device}"\n${keys}`;
-  const job = loadJob([scratch({ 'r.toml': recipe, 'app.hex': APP_HEX, ...files })('r.toml')], flags);
+  const job = loadJob(DISK, [scratch({ 'r.toml': recipe, 'app.hex': APP_HEX, ...files })('r.toml')], flags);
   return { ...job, ...job.plan };
 }
 

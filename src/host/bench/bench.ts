@@ -1,0 +1,167 @@
+/** The board in front of a dongle. Every bench command is a few small jobs, streamed to it. */
+import { ERASE_TIMEOUT_MS } from '../../dongle/bootloader/protocol.js';
+import type { Identity } from '../../dongle/programmer/outcome.js';
+import type { RunResult } from '../../dongle/station/messages.js';
+import { fromBase64 } from '../bytes.js';
+import { deviceById, findPart, type Part, type Range } from '../devices/index.js';
+import { extentOf, widen } from '../devices/ranges.js';
+import { DongleError } from '../dongle-error.js';
+import { hexAddress } from '../format.js';
+import { InputError } from '../input-error.js';
+import type { InputFiles } from '../input-files.js';
+import type { Dongle, DongleEvent } from '../link/dongle.js';
+import type { Input } from '../load/input.js';
+import { busAskedFor, type JobFlags, type LoadedJob, loadJob } from '../load/load.js';
+import { encodeJob } from '../pack/encode.js';
+import { flashOf } from '../plan/memory.js';
+import type { Plan } from '../plan/plan.js';
+import { benchPlan, type BenchSettings } from '../plan/planner.js';
+import type { BusSettings } from '../recipe/recipe.js';
+import { explain } from '../report/explain.js';
+import { deviceFlag, productName } from '../report/names.js';
+import { followRun, type Progress } from './progress.js';
+
+/** The dongle tries each thing four times, and says nothing meanwhile. */
+const TRIES = 4;
+const TRY_MS = 10_000;
+const LONGEST_READ_BYTES = 16 * 2 ** 20;
+
+/** Which part the board is, if that is known, and how it is reached. */
+export type BoardFlags = Pick<JobFlags, 'device' | 'banks' | keyof BusSettings>;
+export type Finding = Extract<DongleEvent, { event: 'finding' }>;
+
+/** A board that has answered. */
+export interface Found {
+  readonly board: Identity;
+  readonly part: Part;
+}
+
+export class Bench {
+  /** How the board is reached. It gains the address where the bootloader is found, if that is not one of its part's. */
+  bus: Partial<BusSettings>;
+
+  constructor(
+    private readonly dongle: Dongle,
+    private readonly flags: BoardFlags,
+    readonly progress: Progress,
+  ) {
+    const { bus, khz, i2cAddress } = flags;
+    this.bus = { bus, khz, i2cAddress };
+  }
+
+  /** The result may be a failure. */
+  stream(
+    { plan, bytes = encodeJob(plan) }: { plan: Plan; bytes?: Uint8Array },
+    { production = false, onFinding }: { production?: boolean; onFinding?: (finding: Finding) => void } = {},
+  ): Promise<RunResult> {
+    const erases = plan.pages.length > 0 || plan.manifest.unlock;
+    const eraseMs = erases ? plan.pages.reduce((sum, page) => sum + page.eraseMs, ERASE_TIMEOUT_MS) : 0;
+    const follow = followRun(this.progress, bytes.length);
+    const onEvent = (event: DongleEvent): void => {
+      if (event.event === 'finding') onFinding?.(event);
+      else if (plan.blocks.length > 0 || (event.event === 'phase' && event.phase === 'erase')) follow(event);
+    };
+    return this.dongle.call('stream', { production }, { job: bytes, onEvent, silenceMs: TRIES * (TRY_MS + eraseMs) });
+  }
+
+  async run(plan: Plan, onFinding?: (finding: Finding) => void): Promise<RunResult> {
+    const result = await this.stream({ plan }, { onFinding });
+    if (!result.ok) throw explain(result, { target: plan.manifest.target });
+    return result;
+  }
+
+  plan(part: Part, settings: BenchSettings = {}): Plan {
+    return benchPlan(part, { ...this.bus, ...settings });
+  }
+
+  /** Checks that the board is the part that was named, or finds out which it is; and reads its flash size if it can. */
+  async identify(): Promise<Found> {
+    const { device: name, banks } = this.flags;
+    const named = name === undefined ? findPart(await this.askPart()) : findPart(name, banks);
+    const board = await this.ask(this.plan(named));
+    if (name !== undefined && named.flashSizeKnown) return { board, part: named };
+    const sized = findPart(deviceFlag(named.device, (board.flashKib ?? 0) * 1024), banks);
+    return { board, part: name === undefined || sized.flashSizeKnown ? sized : named };
+  }
+
+  /** As `identify`, but a read-protected board is a failure. */
+  async identifyUnlocked(): Promise<Found> {
+    const found = await this.identify();
+    if (found.board.locked) throw explain({ code: 'protected', step: 'connect' });
+    return found;
+  }
+
+  /** What the board says about itself. One that is locked says enough. */
+  async ask(plan: Plan): Promise<Identity> {
+    const result = await this.stream({ plan });
+    if (result.board && (result.ok || result.error?.code === 'protected')) return result.board;
+    throw explain(result, { target: plan.manifest.target });
+  }
+
+  /** For inputs that do not name their part. */
+  async load(files: InputFiles, inputs: readonly Input[], flags: JobFlags, mode?: 'verify'): Promise<LoadedJob> {
+    this.bus = busAskedFor(files, inputs, flags);
+    const { part } = await this.identify();
+    const device = deviceFlag(part.device, part.flashSizeKnown ? part.flashBytes : undefined);
+    return loadJob(files, inputs, { ...flags, device, i2cAddress: this.bus.i2cAddress }, mode);
+  }
+
+  /** It reads whole words, since some ROMs take nothing else. */
+  async read(part: Part, wanted: Range, label?: string): Promise<Uint8Array> {
+    if (wanted.sizeBytes > LONGEST_READ_BYTES) throw new InputError('bad-value', 'at most 16 MiB can be read at once');
+    const range = widen(wanted, 4);
+    const bytes = new Uint8Array(range.sizeBytes);
+    let doneBytes = 0;
+    await this.run(this.plan(part, { steps: [{ kind: 'read', extent: extentOf(range) }] }), (finding) => {
+      const piece = fromBase64(finding.bytes ?? '');
+      if (finding.address === range.address) doneBytes = 0; // the dongle is trying again
+      if (finding.address !== range.address + doneBytes || doneBytes + piece.length > bytes.length) return;
+      bytes.set(piece, doneBytes);
+      doneBytes += piece.length;
+      if (label) this.progress.show(label, doneBytes / bytes.length);
+    });
+    if (doneBytes < bytes.length) throw lostFinding(`the bytes from ${hexAddress(range.address + doneBytes)}`);
+    return bytes.subarray(wanted.address - range.address).subarray(0, wanted.sizeBytes);
+  }
+
+  /** Runs one step that reports, and gives its last report. */
+  async find(part: Part, step: NonNullable<BenchSettings['steps']>[number]): Promise<Finding & { result: RunResult }> {
+    let last: Finding | undefined;
+    const result = await this.run(this.plan(part, { steps: [step] }), (finding) => (last = finding));
+    if (!last) throw lostFinding("the board's reply");
+    return { ...last, result };
+  }
+
+  private async askPart(): Promise<string> {
+    const { bus, khz } = this.bus;
+    // Until the part is known, I2C runs at the speed that all of them take.
+    const slow = bus === 'i3c' || (khz ?? Infinity) < 100 ? khz : undefined;
+    const plan = benchPlan(undefined, { ...this.bus, khz: slow });
+    const { productId, address } = await this.ask(plan);
+    const device = deviceById(productId);
+    if (!device) {
+      const hint = 'Tapflash does not know its flash layout. `tapflash devices` lists the parts that it knows.';
+      throw new DongleError('unknown-part', `the board answers ${productName(productId)}`, hint);
+    }
+    if (bus !== 'i3c' && !device.i2cAddresses.includes(address)) this.bus = { ...this.bus, i2cAddress: address };
+    return deviceFlag(device);
+  }
+}
+
+/** One range, or two where there is a gap between the banks. */
+export function allOfFlash(part: Part): Range[] {
+  if (part.flashSizeKnown) return flashOf(part);
+  throw new InputError(
+    'flash-size-needed',
+    `this ${part.device.name}'s bootloader does not tell its flash size`,
+    'Give the full part number with --device, or give a range.',
+  );
+}
+
+function lostFinding(what: string): DongleError {
+  return new DongleError(
+    'link-lost',
+    `${what} did not reach the computer`,
+    'Check the USB cable, and repeat the command.',
+  );
+}
