@@ -19,7 +19,7 @@ const JOB = readFileSync(fixture('format-1.tfj'));
 const G071 = { device: 'G071RB' };
 const same = (a: Uint8Array, b: Uint8Array) => Buffer.compare(a, b) === 0;
 
-/** Puts the right checksum on a job that has been changed, as docs/job-format.md describes it. */
+/** Puts the right checksum on a job that has been changed, as docs/internals/job-format.md describes it. */
 function resealed(job: Buffer) {
   let [a, b] = [1n, 0n];
   for (let at = 0; at < job.length - 8; at += 4) b += a += BigInt(job.readUInt32LE(at));
