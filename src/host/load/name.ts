@@ -1,6 +1,6 @@
 import { MAX_LABEL_LENGTH } from '../plan/planner.js';
 
-/** A job's name, from that of its file. It is normalised, since macOS spells accents in a path otherwise than the rest do. */
+/** A job's name, from that of its file. It is normalised, since macOS has its own way to spell accents in a path. */
 export function nameAfter(path: string): string {
   const stem = path.replace(/^.*[\\/]/s, '').replace(/(?<=.)\.[^.]*$/, '');
   return (
