@@ -38,6 +38,20 @@ export default ts.config(
   Object.entries(INNER_LAYERS).flatMap(([layer, inner]) =>
     inner.map((name) => forbid([`src/${layer}/${name}/**`], ...limitsOf(layer), after(name, inner))),
   ),
+  {
+    // One effect a statement.
+    files: ['src/dongle/**', 'board/**/*.ts'],
+    rules: {
+      'no-sequences': ['error', { allowInParentheses: false }],
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: ':not(ExpressionStatement, ForStatement) > :matches(AssignmentExpression, UpdateExpression)',
+          message: 'Give this change a statement of its own.',
+        },
+      ],
+    },
+  },
   forbid(['board/*.ts'], ...limitsOf('dongle')),
   { files: ['board/*.ts'], rules: { '@typescript-eslint/no-require-imports': 'off' } }, // how Kaluma loads its modules
   forbid(

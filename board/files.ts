@@ -1,6 +1,8 @@
-import { damaged } from '../src/dongle/job/job.js';
+import { damaged, type JobSource } from '../src/dongle/job/job.js';
 import type { Files } from '../src/dongle/station/platform.js';
-import { rawReader } from './raw-file.js';
+import { scattered } from '../src/dongle/station/scattered.js';
+import { blocksOfFile } from './file-blocks.js';
+import { flash } from './flash.js';
 import { volume } from './volume.js';
 
 /** littlefs keeps no larger file inside its directory. */
@@ -33,6 +35,17 @@ function bytesOf(name: string, sizeBytes: number, position = 0): Uint8Array {
   return bytes;
 }
 
+/** A file that may lie inside its directory, and so is read through littlefs. */
+function smallFile(name: string, sizeBytes: number): JobSource {
+  return {
+    quick: true,
+    read(position, into) {
+      if (position + into.length > sizeBytes) throw damaged('it is cut short');
+      into.set(bytesOf(name, into.length, position));
+    },
+  };
+}
+
 export const files: Files = {
   list: () => volume.readdir('/'),
   sizeOf: (name) => volume.stat(name).size,
@@ -45,16 +58,8 @@ export const files: Files = {
   remove: (name) => volume.unlink(name),
   open(name) {
     const sizeBytes = files.sizeOf(name);
-    const read =
-      sizeBytes > SMALL_BYTES
-        ? rawReader(sizeBytes, () => bytesOf(name, 1, sizeBytes - 1))
-        : (position: number, into: Uint8Array) => into.set(bytesOf(name, into.length, position));
-    return {
-      quick: true,
-      read(position, into) {
-        if (position + into.length > sizeBytes) throw damaged('it is cut short');
-        read(position, into);
-      },
-    };
+    if (sizeBytes <= SMALL_BYTES) return smallFile(name, sizeBytes);
+    const readLastByte = (): Uint8Array => bytesOf(name, 1, sizeBytes - 1);
+    return scattered(flash, blocksOfFile(sizeBytes, readLastByte));
   },
 };

@@ -73,6 +73,13 @@ declare namespace Kaluma {
   }
 }
 
-/** The build replaces these. */
-declare const BUNDLE_VERSION: string;
-declare const BUNDLE_BUILD: string;
+/** What the build tells the resident code (build/bundle.ts). */
+declare const BUNDLE: {
+  readonly version: string;
+  /** A hash of the code. */
+  readonly build: string;
+  /** Where in the script each chunk is, by the path that others require it by. */
+  readonly chunks: Record<string, [position: number, sizeBytes: number] | undefined>;
+  /** The exports of the resident code. */
+  readonly resident: object;
+};

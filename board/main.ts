@@ -1,25 +1,26 @@
 /** The bundle's entry point: Kaluma's API as a `Platform`, and a station on it. */
-import { Console } from '../src/dongle/station/console.js';
-import type { Terminal } from '../src/dongle/station/platform.js';
+import { load } from '../src/dongle/load.js';
+import type { Platform, Terminal } from '../src/dongle/station/platform.js';
 import { Station, TICK_MS } from '../src/dongle/station/station.js';
 import { files } from './files.js';
+import { flash } from './flash.js';
 import { loadPio } from './pio.js';
-import { scriptArea } from './script-area.js';
 import { armWatchdog, feedWatchdog } from './watchdog.js';
 
 /** A pin call takes 16 µs on an RP2040 at 125 MHz. */
 const GPIO_CALL_US = 10;
+const WHATEVER_HAS_ARRIVED = -1;
 
 const stdin = new (process.binding('stream').StdInNative)();
 
 const terminal: Terminal = {
   print: (line) => console.log(line),
-  read: (sizeBytes) => stdin.read(sizeBytes ?? -1),
+  read: (sizeBytes) => stdin.read(sizeBytes ?? WHATEVER_HAS_ARRIVED),
   toBase64: (bytes) => (btoa(bytes) ?? '').split('\n').join(''),
   fromBase64: (ascii) => atob(new TextDecoder().decode(ascii)),
 };
 
-const station = new Station({
+const platform: Platform = {
   gpio: { mode: pinMode, read: digitalRead, write: digitalWrite, callUs: GPIO_CALL_US },
   nowUs: micros,
   sleepUs: delayMicroseconds,
@@ -27,22 +28,24 @@ const station = new Station({
   armWatchdog,
   feedWatchdog,
   files,
-  scriptArea,
+  flash,
   terminal,
   about() {
     const { heapUsed, heapPeak } = process.memoryUsage();
-    const build = { version: BUNDLE_VERSION, build: BUNDLE_BUILD };
-    return Object.assign(build, { kaluma: process.version, boardId: board.uid, heapUsed, heapPeak });
+    const { version, build } = BUNDLE;
+    return { version, build, kaluma: process.version, boardId: board.uid, heapUsed, heapPeak };
   },
-});
+};
 
-global.tapflash = (command: string, args?: object) => new Console(station).answer(command, args);
+/** Called once all of the resident code has been evaluated, so that modules can use any of it. */
+export function start(): void {
+  const station = new Station(platform);
+  global.tapflash = (command: string, args?: object) => load('console').answer(station, command, args);
 
-/** Not an interval: Kaluma ends one for good when Ctrl-C aborts its callback. */
-function tick(): void {
+  // Not an interval: Kaluma ends one for good when Ctrl-C aborts its callback.
+  function tick(): void {
+    setTimeout(tick, TICK_MS);
+    station.tick();
+  }
   setTimeout(tick, TICK_MS);
-  station.tick();
 }
-setTimeout(tick, TICK_MS);
-
-export { readOverlay } from './overlay.js';

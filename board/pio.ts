@@ -2,35 +2,42 @@ import { mov, PULL, PUSH, Reg } from '../src/dongle/bus/pio-assembly.js';
 import { type PioBlock, type StateMachine, SYSTEM_KHZ } from '../src/dongle/bus/port.js';
 import { restart } from './watchdog.js';
 
+const INSTRUCTION_COUNT = 32;
+const SPARE_MACHINE = 3;
+
 const rp2 = process.binding('rp2');
 
 function machineOf(pio: number, sm: number): StateMachine {
   const { pio_sm_exec: exec, pio_sm_put: put, pio_sm_get: get } = rp2;
   return {
     // Kaluma rounds the divider down, so the frequency is too: the divider then comes out as asked.
-    init: (divider, config) =>
-      rp2.pio_sm_init(pio, sm, Object.assign({ freq: Math.floor((SYSTEM_KHZ * 1000) / divider) }, config)),
+    init: (divider, config) => rp2.pio_sm_init(pio, sm, { ...config, freq: Math.floor((SYSTEM_KHZ * 1000) / divider) }),
     // `bind` would be shorter, but a bound function allocates at every call.
     enable: (enabled) => rp2.pio_sm_set_enabled(pio, sm, enabled),
     restart: () => rp2.pio_sm_restart(pio, sm),
     exec: (instruction) => exec(pio, sm, instruction),
     put: (words) => put(pio, sm, words),
     get: () => get(pio, sm),
-    run: (script) => (put(pio, sm, script), get(pio, sm)),
+    run(script) {
+      put(pio, sm, script);
+      return get(pio, sm);
+    },
     rxLevel: () => rp2.pio_sm_rxfifo(pio, sm),
     txLevel: () => rp2.pio_sm_txfifo(pio, sm),
   };
 }
 
 /**
+ * Loads a program into a PIO block, and gives two of its machines.
+ *
  * Reloading the script frees no PIO memory, and there is no call to read it. So a spare machine keeps a hash of the
  * program in its X register: if the block is taken by this very program it is used again, and if by any other the Pico
  * restarts, which empties it.
  */
 export function loadPio(pio: number, code: readonly number[]): PioBlock {
-  const spare = machineOf(pio, 3);
+  const spare = machineOf(pio, SPARE_MACHINE);
   const hash = code.reduce((sum, instruction) => (sum * 31 + instruction) % 0x3ffffd, 1);
-  const program = new Uint16Array(32);
+  const program = new Uint16Array(INSTRUCTION_COUNT);
   program.set(code);
   spare.enable(false);
   if (rp2.pio_add_program(pio, program) === 0) {

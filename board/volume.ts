@@ -3,14 +3,12 @@
  * zero, littlefs writes past the end of a full directory block, into whichever file has the next one. So the file system
  * is mounted again, in memory that is known to be zero.
  */
+import { FILE_BLOCK_COUNT, kalumaSector, Offset } from '../src/dongle/flash-map.js';
 
 const fs = require('fs');
 
 /** The size of what Kaluma allocates for a volume. */
 const HANDLE_BYTES = 216;
-/** Kaluma counts sectors from its storage area, which has four; the script has 128. */
-const FIRST_SECTOR = 132;
-const SECTOR_COUNT = 128;
 
 /** The littlefs under `fs`. Going to it directly saves a millisecond a path, and garbage at every read. */
 export let volume = fs.__lookup('/'); // Kaluma's own is held until it is replaced, or `malloc` could give its memory again
@@ -21,5 +19,5 @@ fs.unmount('/');
 const zeros = `${'A'.repeat((HANDLE_BYTES / 3) * 4 - 3)}===`;
 atob(zeros);
 atob(zeros);
-fs.mount('/', new (require('flash').Flash)(FIRST_SECTOR, SECTOR_COUNT), 'lfs');
+fs.mount('/', new (require('flash').Flash)(kalumaSector(Offset.Files), FILE_BLOCK_COUNT), 'lfs');
 volume = fs.__lookup('/');

@@ -3,16 +3,15 @@ const { WDT } = require('wdt');
 /** The longest that the RP2040 can count. */
 const TIMEOUT_MS = 8300;
 
-/**
- * It cannot be turned off, and Kaluma's own uploader does not feed it, so it is armed only by the first work.
- * It outlives a reload of the script, so it is fed whether or not this script has armed it.
- */
+/** The watchdog outlives a reload of the script, so it is fed whether or not this script has armed it. */
 export const feedWatchdog = WDT.prototype.feed;
 
+/** Called only by the first work, since the watchdog cannot be turned off and Kaluma's own uploader does not feed it. */
 export function armWatchdog(): void {
   new WDT(TIMEOUT_MS);
 }
 
+/** Restarts the whole Pico. */
 export function restart(): never {
   new WDT(1);
   for (;;) micros();

@@ -4,12 +4,11 @@ import { join } from 'node:path';
 import { z } from 'zod';
 import { findPart } from '../host/devices/index.js';
 import { InputError } from '../host/input-error.js';
-import { SCRIPT_BYTES } from '../host/pack/uf2.js';
 import type { LightPico } from '../sim/pico/light/light-pico.js';
-import { SCRIPT_OFFSET } from '../sim/pico/pico.js';
 import { Rig } from '../sim/rig.js';
 import { SimulatedDongle } from '../sim/simulated-dongle.js';
 import { Stm32 } from '../sim/stm32/index.js';
+import { Offset } from '../dongle/flash-map.js';
 import type { State } from '../dongle/station/records.js';
 import type { Settings } from '../dongle/station/settings.js';
 import type { DongleOptions, Opened } from './dongle-options.js';
@@ -17,17 +16,22 @@ import { cannotWrite, warn } from './output.js';
 import { checkOutput, writeOutput } from './output-file.js';
 
 const FILE_NAME = 'simulator.json';
-const FORMAT = 1;
+const FORMAT = 2;
 
 const SAVED = z.object({
-  format: z.literal(FORMAT),
+  format: z.literal([1, FORMAT]),
   files: z.record(z.string(), z.base64()),
+  /** The flash from the script to the file system, up to its last byte that is not erased. */
   scriptArea: z.base64(),
+  /** The flash from the annex to Kaluma's storage, from its first byte that is not erased. Format 1 has none. */
+  annex: z.base64().default(''),
   /** By part, so that trying another part loses nothing. */
   boards: z.record(z.string(), z.unknown()),
   lastPart: z.string(),
 });
 type Saved = z.infer<typeof SAVED>;
+
+const isUsed = (byte: number): boolean => byte !== 0xff;
 
 /** Both start as after a power cut. */
 export async function openSimulated({ sim, simState, fault: faults }: DongleOptions): Promise<Opened> {
@@ -47,8 +51,12 @@ export async function openSimulated({ sim, simState, fault: faults }: DongleOpti
   const rig = new Rig();
   const dongle = new SimulatedDongle(rig, { settings: saved && wiringOf(saved) });
   const { files, flash } = dongle.pico as LightPico;
-  const scriptArea = Buffer.from(flash.bytes.buffer, SCRIPT_OFFSET, SCRIPT_BYTES);
-  if (saved) scriptArea.fill(0xff).write(saved.scriptArea, 'base64');
+  const scriptArea = Buffer.from(flash.bytes.buffer).subarray(Offset.Script, Offset.Files);
+  const annex = Buffer.from(flash.bytes.buffer).subarray(Offset.Annex, Offset.Storage);
+  if (saved) {
+    scriptArea.fill(0xff).write(saved.scriptArea, 'base64');
+    annex.write(saved.annex, Math.max(0, annex.length - Buffer.byteLength(saved.annex, 'base64')), 'base64');
+  }
   for (const [file, bytes] of Object.entries(saved?.files ?? {})) files.set(file, Buffer.from(bytes, 'base64'));
   const savedBoard = saved?.boards[part.name];
   const board = savedBoard ? Stm32.restore(rig, savedBoard, { faults }) : new Stm32(rig, part, { faults });
@@ -60,7 +68,8 @@ export async function openSimulated({ sim, simState, fault: faults }: DongleOpti
     const state: Saved = {
       format: FORMAT,
       files: Object.fromEntries([...files].map(([file, bytes]) => [file, bytes.toString('base64')])),
-      scriptArea: scriptArea.toString('base64', 0, scriptArea.findLastIndex((byte) => byte !== 0xff) + 1),
+      scriptArea: scriptArea.toString('base64', 0, scriptArea.findLastIndex(isUsed) + 1),
+      annex: annex.some(isUsed) ? annex.toString('base64', annex.findIndex(isUsed)) : '',
       boards: { ...saved?.boards, [part.name]: board.save() },
       lastPart: part.name,
     };
@@ -82,7 +91,8 @@ function prepare(path: string): void {
 function read(path: string): Saved {
   let json: { format?: number } | undefined;
   try {
-    return SAVED.parse((json = JSON.parse(readFileSync(path, 'utf8')) as typeof json));
+    json = JSON.parse(readFileSync(path, 'utf8')) as typeof json;
+    return SAVED.parse(json);
   } catch {
     const cause = (json?.format ?? 0) > FORMAT ? 'is from a later release' : 'is damaged or unreadable';
     throw new InputError('bad-sim-state', `${path} ${cause}`, 'Delete it to start with a new dongle and board.');

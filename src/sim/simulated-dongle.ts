@@ -3,13 +3,14 @@ import type { Port } from '../host/link/port.js';
 import { Repl } from '../host/link/repl.js';
 import { readBundle } from './bundle-file.js';
 import { PICO_FLASH_BYTES } from '../host/pack/uf2.js';
+import { Offset } from '../dongle/flash-map.js';
 import type { RunResult } from '../dongle/station/messages.js';
 import { DEFAULT_SETTINGS, type PinName, type Settings } from '../dongle/station/settings.js';
 import { MS, SECOND } from './clock.js';
 import type { EmulatorFiles } from './pico/emulator-files.js';
 import { FullPico, type FullPicoOptions } from './pico/full-pico.js';
 import { LightPico } from './pico/light/light-pico.js';
-import { type Pico, SCRIPT_OFFSET } from './pico/pico.js';
+import type { Pico } from './pico/pico.js';
 import type { Rig } from './rig.js';
 import type { Pin, Wire } from './wire.js';
 
@@ -90,7 +91,7 @@ export class SimulatedDongle {
       if (gpio !== null) pads.set(gpio, this.wires[name as PinName]);
     this.pico = emulator ? new FullPico(rig, pads, flashBytes, emulator) : new LightPico(rig, pads, flashBytes);
     if (emulator) this.pico.flash.bytes.set(emulator.kaluma);
-    if (script) this.pico.flash.bytes.set(Buffer.from(`${script}\0`), SCRIPT_OFFSET);
+    if (script) this.pico.flash.bytes.set(Buffer.from(`${script}\0`), Offset.Script);
 
     this.link = new Dongle(new Repl(new SimulatedPort(this.pico)));
     this.link.repl.listen((line) => {

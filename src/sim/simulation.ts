@@ -2,7 +2,8 @@ import { findPart, type Part } from '../host/devices/index.js';
 import { type DecodedJob, decodeJob } from '../host/pack/decode.js';
 import { readBundle } from './bundle-file.js';
 import { dongleRuns, PICO_FLASH_BYTES } from '../host/pack/uf2.js';
-import { XIP_BASE } from '../host/pack/uf2-kaluma.js';
+import { LARGEST_FLASH_BYTES, XIP_BASE } from '../dongle/flash-map.js';
+import { roomOnShelf } from '../host/pack/shelf.js';
 import type { RunResult } from '../dongle/station/messages.js';
 import { DEFAULT_SETTINGS, type Settings } from '../dongle/station/settings.js';
 import { MS } from './clock.js';
@@ -11,7 +12,6 @@ import { type DongleOptions, SimulatedDongle } from './simulated-dongle.js';
 import { I2cTimingMonitor, Stm32, type Stm32Options } from './stm32/index.js';
 
 const LARGEST_DEPLOYED_BYTES = 400 * 1024;
-const LARGEST_FLASH_BYTES = 16 * 2 ** 20;
 
 export interface SimulationOptions extends Stm32Options {
   /** The part on the board, if it is not the job's. */
@@ -49,7 +49,7 @@ export class Simulation {
   private constructor(job: Uint8Array, { target, settings, emulator, ...board }: SimulationOptions) {
     this.job = decodeJob(job, 'the job');
     this.settings = { ...DEFAULT_SETTINGS, ...settings };
-    const flashBytes = job.length > LARGEST_DEPLOYED_BYTES ? LARGEST_FLASH_BYTES : PICO_FLASH_BYTES;
+    const flashBytes = job.length > roomOnShelf(PICO_FLASH_BYTES) ? LARGEST_FLASH_BYTES : PICO_FLASH_BYTES;
     this.dongle = new SimulatedDongle(this.rig, { settings: this.settings, emulator, flashBytes });
     this.board = new Stm32(this.rig, typeof target === 'string' ? findPart(target) : (target ?? this.job.part), board);
   }

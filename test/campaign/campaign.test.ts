@@ -20,15 +20,14 @@ test(`${CASES} random faults bring no false pass, overrun or stray erase, and th
 test('with verification taken out of the bundle, it finds false passes', async () => {
   const sabotage = {
     name: 'sabotage',
-    transform: (code: string) => code.replace('verifySpans(vectors) {', '$& return;'),
+    transform: (code: string) => code.replace('verifySpans(which) {', '$& return;'),
   };
-  const [typescript, finish] = config.plugins;
   const { output } = await (
-    await rollup({ ...config, plugins: [typescript, sabotage, finish] })
+    await rollup({ ...config, plugins: [...config.plugins, sabotage] })
   ).generate(config.output);
   let falsePasses = 0;
   for (let seed = 1; seed <= CASES && falsePasses < 3; seed++) {
-    const { violations } = await runTrial(seed, output[0].code);
+    const { violations } = await runTrial(seed, output[0].source);
     if (violations.includes('false pass: its flash is wrong')) falsePasses++;
   }
   assert.is(falsePasses, 3);

@@ -182,7 +182,7 @@ test('--sim-state keeps a board of each part, and refuses a file that it does no
   const board = await programmed('G071RB');
   await passes('info', '--sim', 'F411RE', '--sim-state', board.path('state'));
   await board.passes('verify', board.path('app.bin'));
-  board.change({ format: 2 });
+  board.change({ format: 3 });
   assert.match((await board.fails(2, 'bad-sim-state', 'info')).error.message, 'later release');
   await fails(2, 'usage', 'info', '--sim-state', board.path('empty'));
 });

@@ -1,6 +1,5 @@
 import * as assert from 'uvu/assert';
 import { readBundle } from '../../src/sim/bundle-file.js';
-import { SHELF_HEADER_POSITION } from '../../src/dongle/station/shelf.js';
 import { dropUf2 } from '../host/link/boot-rom.js';
 import { FLASH, program } from '../host/plan/helpers.js';
 import { BLINKY } from '../support/cli.js';
@@ -45,7 +44,7 @@ test('an upgrade keeps the jobs of a UF2, or stops if it could not read them', a
   assert.is((await dongle.passes('deploy', BLINKY, '--name', 'second')).bundle.change, 'replaced');
   assert.equal(names(await dongle.passes('jobs')), ['blinky', '*second']);
 
-  area[SHELF_HEADER_POSITION + 4]++;
+  area[0x28104]++; // the shelf's version
   dongle.change({ scriptArea: area.toString('base64') });
   await dongle.fails(1, 'shelf-version', 'deploy');
   assert.match(dongle.scriptArea().toString('latin1', 0, 30), '0.0.1');

@@ -34,14 +34,47 @@ test('each recipe is a job, and so is each run of firmware files; the wiring com
 });
 
 test('over old contents it writes the same, and never touches the storage area or the file system', async () => {
-  const path = scratch({ ...FILES, 'big.bin': program(FLASH, 500 * 1024).bytes });
-  const args = ['uf2', path('big.bin'), path('r.toml'), '--device', 'G0B1RE', '-o', path('d.uf2')];
+  const path = scratch({ ...FILES, 'big.bin': program(FLASH, 800 * 1024).bytes });
+  const args = ['uf2', path('big.bin'), path('r.toml'), '--device', 'L4R5ZI', '-o', path('d.uf2')];
   assert.match((await fails(2, 'does-not-fit', ...args)).error.hint, '--flash-size');
   await passes(...args, '--flash-size', '4M');
   const [blank, used] = [0xff, 0].map((fill) => dropUf2(path('d.uf2'), Buffer.alloc(2 ** 22, fill)));
   assert.ok(blank.every((byte, at) => byte === 0xff || byte === used[at]));
   assert.ok(used.subarray(0x200000).includes('TAPFLASH'));
-  assert.not.ok(used.subarray(0, 0x100000).some(Boolean) || used.subarray(0x180000, 0x200000).some(Boolean));
+  for (const [start, end] of [
+    [0, 0xfb000],
+    [0xfc000, 0x100000],
+    [0x180000, 0x200000],
+  ]) {
+    assert.not.ok(used.subarray(start, end).some(Boolean));
+  }
+});
+
+test('an image of 700 KiB fits a Pico, clear of Kaluma, and is programmed at a press', async () => {
+  const { bytes: firmware } = program(FLASH, 700 * 1024);
+  const path = scratch({ 'app.bin': firmware });
+  await passes('uf2', path('app.bin'), '--device', 'STM32U385RG', '-o', path('i2c.uf2'));
+  assert.not.ok(
+    dropUf2(path('i2c.uf2'), Buffer.alloc(2 ** 21))
+      .subarray(0, 0x90000)
+      .some(Boolean),
+  );
+  await passes(
+    'uf2',
+    path('app.bin'),
+    '--device',
+    'STM32U385RG',
+    '--bus',
+    'i3c',
+    '--khz',
+    '12500',
+    '-o',
+    path('i3c.uf2'),
+  );
+  const { dongle, pico, pressWrites } = desk({ script: '' }, 'STM32U385RG');
+  dropUf2(path('i3c.uf2'), pico.flash.bytes);
+  await dongle.boot();
+  pressWrites({ firmware });
 });
 
 test('bad input is refused by its cause', async () => {

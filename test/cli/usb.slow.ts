@@ -6,7 +6,7 @@ import * as assert from 'uvu/assert';
 import { greet } from '../../src/host/link/handshake.js';
 import { readBundle } from '../../src/sim/bundle-file.js';
 import { SECOND } from '../../src/sim/clock.js';
-import { SCRIPT_OFFSET } from '../../src/sim/pico/pico.js';
+import { Offset } from '../../src/dongle/flash-map.js';
 import { FLASH, program } from '../host/plan/helpers.js';
 import { jsonOf, tapflashAsync } from '../support/cli.js';
 import { FULL_PICO } from '../support/emulator.js';
@@ -75,7 +75,7 @@ test.needing(
     });
   assert.match((await behindPty(pico, write)).stdout, 'Done.');
   const { code } = readBundle();
-  assert.is(Buffer.from(pico.flash.bytes.buffer, SCRIPT_OFFSET, code.length + 1).toString(), `${code}\0`);
+  assert.is(Buffer.from(pico.flash.bytes.buffer, Offset.Script, code.length + 1).toString(), `${code}\0`);
   pico.run(SECOND);
   assert.ok((await greet(repl)).running);
   await store(jobOf(1));

@@ -1,29 +1,25 @@
 import { Failure, type FailureCode } from '../bus/failure.js';
 import type { Time } from '../bus/port.js';
 import { type Block, type Blocks, blocksOf } from './blocks.js';
-import {
-  COMMAND_TIMEOUT_MS,
-  ERASE_TIMEOUT_MS,
-  EraseCode,
-  halfWordFrame,
-  Opcode,
-  setLoneByte,
-  setWord,
-  Status,
-} from './protocol.js';
+import { halfWordFrame, setLoneByte, setWord } from './frames.js';
+import { COMMAND_TIMEOUT_MS, ERASE_TIMEOUT_MS, EraseCode, Opcode, Status } from './protocol.js';
 
 /** The deadline of a command that rewrites the option bytes, or does something we know nothing about. */
 const OPTIONS_TIMEOUT_MS = 4000;
+/** What Get Checksum's deadline grows by. The steps are coarse so that the commands for small pages share one. */
+const CHECKSUM_MS_PER_128_KIB = 128;
+/** A Special command's packet is at most 1,024 bytes, so the high byte of its length is at most this. */
+const LONGEST_PACKET_HIGH = 4;
 
-const enum Us {
-  /** Between commands the ROM has no work, so a longer silence means a reset or another board, and is not waited out. */
-  IdleRefusal = 20_000,
-  FreshDeadline = 40_000,
-  EagerPolling = 100_000,
-  /** From here on a pause may cost 1 % of the wait, not 0.1 %. */
-  LongWait = 1_000_000,
-  LongestPause = 50_000,
-}
+/** How long a command's first frame is offered. An idle ROM has no work, so more silence means a reset or another board. */
+const IDLE_REFUSAL_US = 20_000;
+/** A deadline that is younger than this is as good as a new one. */
+const FRESH_DEADLINE_US = 40_000;
+/** Polls come back to back for so long. */
+const EAGER_POLLING_US = 100_000;
+/** A pause between polls is 0.1 % of the wait so far, and from here on 1 %. */
+const LONG_WAIT_US = 1_000_000;
+const LONGEST_PAUSE_US = 50_000;
 
 export interface SpecialReply {
   data: Uint8Array;
@@ -40,21 +36,21 @@ export abstract class Bootloader {
   address = 0;
   version = 0;
   opcodes: number[] = [];
-  /** Never sent, even if Get lists them. A command that has been asked about since `connect` stays as it was. */
+  /** Opcodes that are never sent, even if Get lists them. Set them before a command is first used or asked about. */
   forbiddenOpcodes: readonly number[] = [];
   /** The memory that the last command was about. */
   memoryAddress?: number;
 
   protected opcode = 0;
-  /** How many frames of this command have been sent, less one. */
-  protected frameIndex = 0;
+  /** How many frames of this command have been begun. */
+  protected framesBegun = 0;
   private readonly wordFrame = new Uint8Array(5);
   protected readonly opcodeFrame = new Uint8Array(2);
   protected readonly addressFrame = new Uint8Array(5);
   /** The most that one Write Memory frame carries. */
   protected abstract readonly blockBytes: number;
   /** What `formOf` has given, since working it out takes a tenth of a command's time. */
-  private forms: number[] = [];
+  private forms: (number | undefined)[] = [];
   private startUs = 0;
   private endUs = 0;
   private timeoutMs = 0;
@@ -88,14 +84,17 @@ export abstract class Bootloader {
 
   /** Whether Get listed the command in a form that may be sent. */
   supports(opcode: number): boolean {
-    return (this.forms[opcode] ?? (this.forms[opcode] = this.formOf(opcode))) >= 0;
+    const { forms } = this;
+    if (forms[opcode] === undefined) forms[opcode] = this.formOf(opcode);
+    return forms[opcode] !== undefined;
   }
 
-  /** Throws 'unsupported' unless it does, and returns that form. */
+  /** The opcode to send for a command. Throws 'unsupported' if there is none. */
   require(opcode: number): number {
-    const { forms } = this;
-    if (forms[opcode] >= 0 || this.supports(opcode)) return forms[opcode];
-    throw new Failure('unsupported', { opcode });
+    const form = this.forms[opcode] ?? this.formOf(opcode);
+    if (form === undefined) throw new Failure('unsupported', { opcode });
+    this.forms[opcode] = form;
+    return form;
   }
 
   getVersion(): number {
@@ -123,17 +122,17 @@ export abstract class Bootloader {
     this.eraseArea(bank === 1 ? EraseCode.Bank1 : EraseCode.Bank2, timeoutMs);
   }
 
-  /** The part may reset. */
+  /** Lifts all write protection. The part may reset. */
   writeUnprotect(): void {
     this.changeProtection(Opcode.WriteUnprotect, OPTIONS_TIMEOUT_MS);
   }
 
-  /** The part may reset. */
+  /** Sets read protection. The part may reset. */
   readoutProtect(): void {
     this.changeProtection(Opcode.ReadoutProtect, OPTIONS_TIMEOUT_MS);
   }
 
-  /** Erases all of flash, on some parts only after the acknowledgement. The part may reset. */
+  /** Lifts read protection, which erases all of flash, on some parts only after the acknowledgement. The part may reset. */
   readoutUnprotect(timeoutMs = ERASE_TIMEOUT_MS): void {
     this.changeProtection(Opcode.ReadoutUnprotect, timeoutMs);
   }
@@ -141,7 +140,7 @@ export abstract class Bootloader {
   /** The CRC-32/MPEG-2 of flash taken as little-endian words. The size is a multiple of 4. */
   getChecksum(address: number, sizeBytes: number): number {
     const frames = [this.addressed(address), setWord(this.wordFrame, sizeBytes)];
-    this.command(Opcode.GetChecksum, frames, COMMAND_TIMEOUT_MS + (sizeBytes >> 17) * 128);
+    this.command(Opcode.GetChecksum, frames, COMMAND_TIMEOUT_MS + (sizeBytes >> 17) * CHECKSUM_MS_PER_128_KIB);
     this.awaitAck();
     const crc = this.receive(5);
     if (crc[0] ^ crc[1] ^ crc[2] ^ crc[3] ^ crc[4]) throw this.failure('garbled');
@@ -167,7 +166,7 @@ export abstract class Bootloader {
   /** Starts the deadline that everything from now on shares. One that has only just begun will do, and is cheaper. */
   protected allow(timeoutMs: number): void {
     const nowUs = this.time.nowUs();
-    if (timeoutMs === this.timeoutMs && nowUs - this.startUs < Us.FreshDeadline) return;
+    if (timeoutMs === this.timeoutMs && nowUs - this.startUs < FRESH_DEADLINE_US) return;
     this.timeoutMs = timeoutMs;
     this.startUs = nowUs;
     this.endUs = nowUs + timeoutMs * 1000;
@@ -179,7 +178,7 @@ export abstract class Bootloader {
 
   /** Until when the current frame may be offered to a target that refuses its address. */
   protected frameDeadline(): number {
-    return this.frameIndex > 0 ? this.endUs : this.time.nowUs() + Us.IdleRefusal;
+    return this.framesBegun > 1 ? this.endUs : this.time.nowUs() + IDLE_REFUSAL_US;
   }
 
   /** Polls come back to back at first, then further apart, but never so far that the ROM would give up on us. */
@@ -188,8 +187,8 @@ export abstract class Bootloader {
     const nowUs = time.nowUs();
     const waitedUs = nowUs - this.startUs;
     if (nowUs >= endUs) throw this.failure(otherwise);
-    if (waitedUs < Us.EagerPolling) return;
-    time.sleepUs(waitedUs < Us.LongWait ? waitedUs >> 10 : Math.min(waitedUs >> 7, Us.LongestPause));
+    if (waitedUs < EAGER_POLLING_US) return;
+    time.sleepUs(waitedUs < LONG_WAIT_US ? waitedUs >> 10 : Math.min(waitedUs >> 7, LONGEST_PAUSE_US));
     time.keepAlive();
   }
 
@@ -200,30 +199,32 @@ export abstract class Bootloader {
     this.forms = [];
   }
 
-  /** The opcode to send for a command, or -1. */
-  protected formOf(opcode: number): number {
-    return this.opcodes.includes(opcode) && !this.forbiddenOpcodes.includes(opcode) ? opcode : -1;
+  /** The opcode to send for a command, if Get listed one that may be sent. */
+  protected formOf(opcode: number): number | undefined {
+    return this.opcodes.includes(opcode) && !this.forbiddenOpcodes.includes(opcode) ? opcode : undefined;
   }
 
+  /** Sends an opcode and then the frames, each of which must be acknowledged. */
   protected command(opcode: Opcode, frames: Uint8Array[] = [], timeoutMs = COMMAND_TIMEOUT_MS): void {
     if (frames[0] !== this.addressFrame) this.memoryAddress = undefined;
     this.opcode = opcode === Opcode.Get ? opcode : this.require(opcode);
-    this.frameIndex = -1;
+    this.framesBegun = 0;
     this.allow(timeoutMs);
     frames.unshift(setLoneByte(this.opcodeFrame, this.opcode));
     this.exchange(frames);
   }
 
+  /** The frame for a memory address, which a failure of this command will name. */
   protected addressed(address: number): Uint8Array {
     this.memoryAddress = address;
     return setWord(this.addressFrame, address);
   }
 
   protected failure(code: FailureCode): Failure {
-    return new Failure(code, { opcode: this.opcode, frame: this.frameIndex, address: this.memoryAddress });
+    return new Failure(code, { opcode: this.opcode, frame: this.framesBegun - 1, address: this.memoryAddress });
   }
 
-  /** For a status that is neither ACK nor BUSY. */
+  /** The failure for a status that is neither ACK nor BUSY. */
   protected refusal(status: number): Failure {
     return this.failure(status === Status.Nack ? 'refused' : 'garbled');
   }
@@ -234,13 +235,13 @@ export abstract class Bootloader {
 
   private changeProtection(opcode: Opcode, timeoutMs: number): void {
     this.command(opcode, [], timeoutMs);
-    this.frameIndex++;
+    this.framesBegun++;
     this.awaitAck();
   }
 
   private receivePacket(): Uint8Array {
     const [high, low] = this.receive(2);
-    if (high > 4) throw this.failure('garbled');
+    if (high > LONGEST_PACKET_HIGH) throw this.failure('garbled');
     return high || low ? this.receive((high << 8) | low) : new Uint8Array(0);
   }
 }

@@ -1,44 +1,63 @@
+import { Comparison } from '../bus/comparison.js';
 import { isFailure } from '../bus/failure.js';
-import type { BurstI2cBus, I2cBus } from '../bus/i2c.js';
+import type { I2cBus } from '../bus/i2c.js';
+import { type Burst, BurstEnd, type I2cBursts, type ShortBurst } from '../bus/i2c-bursts.js';
 import type { Time } from '../bus/port.js';
 import type { Block, Blocks } from './blocks.js';
 import { Bootloader } from './bootloader.js';
-import {
-  COMMAND_TIMEOUT_MS,
-  ERASE_TIMEOUT_MS,
-  frame,
-  halfWordFrame,
-  Opcode,
-  packetOf,
-  sameBytes,
-  setLoneByte,
-  setWord,
-  Status,
-} from './protocol.js';
+import { sameBytes } from './bytes.js';
+import { frame, halfWordFrame, packetOf, setLoneByte, setWord } from './frames.js';
+import { COMMAND_TIMEOUT_MS, ERASE_TIMEOUT_MS, Opcode, Status } from './protocol.js';
 
 /** AN2606's addresses all lie in this range. */
 const LOWEST_ADDRESS = 0x2c;
 const HIGHEST_ADDRESS = 0x78;
-/** Three frames, and the statuses between them. */
-const WRITE_TRANSACTIONS = 5;
+/** The commands that have a No-Stretch form, whose opcode is one more. */
+const HAVE_NO_STRETCH_FORM = [
+  Opcode.WriteMemory,
+  Opcode.Erase,
+  Opcode.WriteProtect,
+  Opcode.WriteUnprotect,
+  Opcode.ReadoutProtect,
+  Opcode.ReadoutUnprotect,
+];
+
+/** The frames of a command, by their index. The last is a length, a list or data. */
+const enum Frame {
+  Opcode,
+  Address,
+  Last,
+}
+
+const NOT_READY: ShortBurst = { end: BurstEnd.NotReady, done: 0 };
+
+/** Stands in on a plain bus. Nothing of a burst is sent, so all is left to be done a transaction at a time. */
+const NO_BURSTS: I2cBursts = {
+  select: () => undefined,
+  stage: () => undefined,
+  restage: () => undefined,
+  play: () => NOT_READY,
+  playWhenReady: () => NOT_READY,
+  readMatches: () => Comparison.NoAnswer,
+};
 
 /** AN4221. Every frame and every status is a transaction of its own. */
 export class I2cBootloader extends Bootloader {
   protected readonly blockBytes = 256;
-  private readonly fast?: BurstI2cBus;
+  private readonly bursts: I2cBursts;
   private candidates: readonly number[];
   private readonly status = new Uint8Array(1);
   private readonly lengthFrame = new Uint8Array(2);
 
   constructor(
-    private readonly bus: I2cBus,
+    private readonly bus: I2cBus | (I2cBus & I2cBursts),
     private readonly addresses: readonly number[],
     time: Time,
   ) {
     super(time);
     this.candidates = addresses;
-    if ((bus as Partial<BurstI2cBus>).stage) this.fast = bus as BurstI2cBus;
-    if (addresses.length > 0) this.fast?.select(addresses[0], Status.Ack);
+    this.bursts = 'playWhenReady' in bus ? bus : NO_BURSTS;
+    if (addresses.length > 0) this.bursts.select(addresses[0], Status.Ack);
   }
 
   connect(): boolean {
@@ -84,68 +103,78 @@ export class I2cBootloader extends Bootloader {
 
   /** Each block is fetched, and its command framed, while the one before is being read. */
   findMismatch(blocks: Blocks): Block | undefined {
-    const opcode = (this.opcode = this.require(Opcode.ReadMemory));
-    const { fast, address: target, addressFrame, lengthFrame } = this;
-    const { quick } = blocks;
-    const frames = [setLoneByte(this.opcodeFrame, opcode), addressFrame, lengthFrame];
+    const { bursts, addressFrame, lengthFrame } = this;
+    const frames = this.framesFor(Opcode.ReadMemory);
     let block: Block | undefined;
-    let expected!: Uint8Array;
-    let sizeBytes = 0;
-    const chores = [
-      () => (block = blocks.next()),
-      () => block && setWord(addressFrame, block.address) && fast && fast.restage(1),
-      () => block && setLoneByte(lengthFrame, block.bytes.length - 1) && fast && fast.restage(2),
-    ];
-    const doChores = (): void => chores.forEach((chore) => chore());
+    const fetchNext = (): void => {
+      block = blocks.next();
+    };
+    const frameAddress = (): void => {
+      if (!block) return;
+      setWord(addressFrame, block.address);
+      bursts.restage(Frame.Address);
+    };
+    const frameLength = (): void => {
+      if (!block) return;
+      setLoneByte(lengthFrame, block.bytes.length - 1);
+      bursts.restage(Frame.Last);
+    };
+    const chores = [fetchNext, frameAddress, frameLength];
+    const duringRead = blocks.quick ? chores : [];
+    let expected = new Uint8Array(0);
 
-    fast?.stage(target, frames, Status.Ack);
-    for (doChores(); block;) {
+    bursts.stage(this.address, frames, Status.Ack);
+    chores.forEach((chore) => chore());
+    while (block) {
       const { address, bytes } = block;
-      if (bytes.length !== sizeBytes) expected = new Uint8Array((sizeBytes = bytes.length));
+      if (bytes.length !== expected.length) expected = new Uint8Array(bytes.length);
       expected.set(bytes); // which the next block may overwrite
       this.memoryAddress = address;
-      this.frameIndex = -1;
+      this.framesBegun = 0;
       this.allow(COMMAND_TIMEOUT_MS);
-      this.finish(frames, fast ? fast.play(true) : 0, true);
-      const matches = fast && fast.readMatches(target, expected, quick ? chores : []);
-      if (!(matches ?? sameBytes(this.receive(sizeBytes), expected)))
-        return { address, bytes: expected, xor: 0, more: false };
-      if (!(matches && quick)) doChores();
+      this.finish(frames, bursts.play(true), true);
+      const compared = bursts.readMatches(this.address, expected, duringRead);
+      const readPlainly = compared === Comparison.NoAnswer;
+      const same = readPlainly ? sameBytes(this.receive(expected.length), expected) : compared === Comparison.Same;
+      if (!same) return { address, bytes: expected, xor: 0, more: false };
+      if (readPlainly || duringRead !== chores) chores.forEach((chore) => chore());
     }
     return undefined;
   }
 
   /** Each block is fetched and framed while the target programs the one before, and follows the moment that is done. */
   writeBlocks(blocks: Blocks): void {
-    const opcode = (this.opcode = this.require(Opcode.WriteMemory));
-    const { fast, addressFrame } = this;
-    const frames = [setLoneByte(this.opcodeFrame, opcode), addressFrame, this.lengthFrame];
-    let data = frames[2];
+    const { bursts, addressFrame } = this;
+    const frames = this.framesFor(Opcode.WriteMemory);
+    /** Whether the status of the block before is still to be read. */
     let programming = false;
     for (let block = blocks.next(); block; block = blocks.next()) {
       const { bytes } = block;
       const { length } = bytes;
-      if (data.length !== length + 2) data = frames[2] = new Uint8Array(length + 2);
+      if (frames[Frame.Last].length !== length + 2) frames[Frame.Last] = new Uint8Array(length + 2);
+      const data = frames[Frame.Last];
       setWord(addressFrame, block.address);
       data[0] = length - 1;
       data.set(bytes, 1);
       data[length + 1] = block.xor ^ (length - 1);
-      if (fast && programming) {
-        fast.restage(1);
-        fast.restage(2);
-      } else {
-        fast?.stage(this.address, frames, Status.Ack);
-      }
-      this.allow(COMMAND_TIMEOUT_MS);
 
-      let done = fast && programming ? fast.play(false, Status.Busy) : -1;
-      if (done < 0 && programming) this.resumeAck();
+      let burst: Burst = NOT_READY;
+      if (programming) {
+        bursts.restage(Frame.Address);
+        bursts.restage(Frame.Last);
+        this.allow(COMMAND_TIMEOUT_MS);
+        burst = bursts.playWhenReady(Status.Busy);
+        if (burst.end === BurstEnd.NotReady) this.resumeAck(burst);
+      } else {
+        bursts.stage(this.address, frames, Status.Ack);
+        this.allow(COMMAND_TIMEOUT_MS);
+      }
       this.memoryAddress = block.address;
-      this.frameIndex = -1;
-      if (done < 0) done = fast?.play() ?? 0;
-      if (done < WRITE_TRANSACTIONS) this.finish(frames, done);
-      else this.frameIndex = 2;
-      if (!(programming = blocks.quick)) this.awaitAck();
+      this.framesBegun = 0;
+      if (burst.end === BurstEnd.NotReady) burst = bursts.play(false);
+      this.finish(frames, burst, false);
+      programming = blocks.quick;
+      if (!programming) this.awaitAck();
     }
     if (programming) this.awaitAck();
   }
@@ -160,15 +189,15 @@ export class I2cBootloader extends Bootloader {
       this.command(Opcode.WriteProtect, [count, frame(sectors)]);
     } catch (error) {
       // Sources differ on whether a list of one is a lone byte, which is followed by its complement.
-      if (sectors.length > 1 || !isFailure(error, 'refused') || error.detail.frame !== 2) throw error;
+      if (sectors.length > 1 || !isFailure(error, 'refused') || error.detail.frame !== Frame.Last) throw error;
       this.command(Opcode.WriteProtect, [count, frame(sectors, 0xff)]);
     }
   }
 
-  /** From Write Memory to Readout Unprotect, all but the Special commands have a No-Stretch form. */
-  protected override formOf(opcode: number): number {
-    const hasOne = opcode >= Opcode.WriteMemory && opcode <= Opcode.ReadoutUnprotect && opcode >> 4 !== 5;
-    return hasOne && super.formOf(opcode + 1) >= 0 ? opcode + 1 : super.formOf(opcode);
+  /** Prefers a command's No-Stretch form. */
+  protected override formOf(opcode: number): number | undefined {
+    const noStretch = HAVE_NO_STRETCH_FORM.includes(opcode) ? super.formOf(opcode + 1) : undefined;
+    return noStretch ?? super.formOf(opcode);
   }
 
   protected override onDeadline(timeoutMs: number): void {
@@ -176,9 +205,9 @@ export class I2cBootloader extends Bootloader {
   }
 
   protected exchange(frames: readonly Uint8Array[]): void {
-    const { fast } = this;
-    fast?.stage(this.address, frames, Status.Ack);
-    this.finish(frames, fast ? fast.play(true) : 0, true);
+    const { bursts } = this;
+    bursts.stage(this.address, frames, Status.Ack);
+    this.finish(frames, bursts.play(true), true);
   }
 
   /** A busy ROM stretches the clock, answers BUSY or refuses its address, whatever the command's name promises. */
@@ -204,28 +233,40 @@ export class I2cBootloader extends Bootloader {
     this.exchange([packetOf(bytes)]);
   }
 
-  /**
-   * Does what a burst left because the target was busy, or all of it on a plain bus.
-   * @param confirm Whether that includes the status of the last frame.
-   */
-  private finish(frames: readonly Uint8Array[], done: number, confirm?: boolean): void {
-    const first = this.frameIndex + 1;
-    const last = frames.length - 1;
-    for (let next = done; next <= 2 * last + (confirm ? 1 : 0); next++) {
-      this.frameIndex = first + (next >> 1);
-      if (next % 2 === 0) {
-        this.send(frames[next / 2]);
-        this.fast?.stage(this.address, frames, Status.Ack); // for the next block's command, since a write unstages them
-      } else if (next === done) this.resumeAck();
-      else this.awaitAck();
-    }
-    this.frameIndex = first + last;
+  /** The frames of a command that is sent once for each block. Its address and its last frame are still to be filled. */
+  private framesFor(opcode: Opcode): Uint8Array[] {
+    this.opcode = this.require(opcode);
+    return [setLoneByte(this.opcodeFrame, this.opcode), this.addressFrame, this.lengthFrame];
   }
 
-  /** For a status that a burst has already tried to read. */
-  private resumeAck(): void {
-    const stoppedBy = this.fast?.stoppedBy ?? -1;
-    if (stoppedBy >= 0 && stoppedBy !== Status.Busy) throw this.refusal(stoppedBy);
+  /**
+   * Does what a burst left undone because the target was busy, which on a plain bus is all of it.
+   * @param confirm Whether that includes the status of the last frame.
+   */
+  private finish(frames: readonly Uint8Array[], burst: Burst, confirm: boolean): void {
+    if (burst.end === BurstEnd.Whole) {
+      this.framesBegun += frames.length;
+      return;
+    }
+    const earlierFrames = this.framesBegun;
+    const transactions = 2 * frames.length - (confirm ? 0 : 1);
+    for (let next = burst.done; next < transactions; next++) {
+      const index = next >> 1;
+      this.framesBegun = earlierFrames + index + 1;
+      if (next % 2 === 0) {
+        this.send(frames[index]);
+        this.bursts.stage(this.address, frames, Status.Ack); // for the next block's command, since a write unstages them
+      } else if (next === burst.done) {
+        this.resumeAck(burst);
+      } else {
+        this.awaitAck();
+      }
+    }
+  }
+
+  /** Waits for an acknowledgement that a burst has already tried to read. */
+  private resumeAck({ status }: ShortBurst): void {
+    if (status !== undefined && status !== Status.Busy) throw this.refusal(status);
     this.awaitAck();
   }
 
@@ -242,16 +283,18 @@ export class I2cBootloader extends Bootloader {
     return true;
   }
 
+  /** Sends Get's opcode, and returns false if nothing answers. */
   protected beginGet(): boolean {
     this.memoryAddress = undefined;
-    this.frameIndex = 0;
+    this.opcode = Opcode.Get;
+    this.framesBegun = 1;
     this.allow(COMMAND_TIMEOUT_MS);
-    if (!this.bus.write(this.address, setLoneByte(this.opcodeFrame, (this.opcode = Opcode.Get)))) return false;
+    if (!this.bus.write(this.address, setLoneByte(this.opcodeFrame, Opcode.Get))) return false;
     this.awaitAck();
     return true;
   }
 
-  /** The length of Get's reply is its first byte, and reading past the end hangs some ROMs. */
+  /** Reads Get's reply. Its first byte is its length, and reading past the end hangs some ROMs. */
   protected receiveCounted(): Uint8Array {
     for (;;) {
       const reply = this.bus.readCounted?.(this.address);

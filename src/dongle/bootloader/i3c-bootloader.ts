@@ -1,3 +1,4 @@
+import { Comparison } from '../bus/comparison.js';
 import { Failure, isFailure } from '../bus/failure.js';
 import {
   FIRST_ADDRESS,
@@ -6,11 +7,13 @@ import {
   type I3cBus,
   type I3cMessage,
   type I3cTarget,
+  ReadEnd,
 } from '../bus/i3c.js';
 import type { Time } from '../bus/port.js';
 import type { Block, Blocks } from './blocks.js';
 import { Bootloader } from './bootloader.js';
-import { COMMAND_TIMEOUT_MS, ERASE_TIMEOUT_MS, halfWordFrame, Opcode, packetOf, Status } from './protocol.js';
+import { halfWordFrame, packetOf } from './frames.js';
+import { COMMAND_TIMEOUT_MS, ERASE_TIMEOUT_MS, Opcode, Status } from './protocol.js';
 
 const enum Ccc {
   Enec = 0x00,
@@ -18,9 +21,12 @@ const enum Ccc {
 }
 const ENABLE_INTERRUPTS = 0x01;
 const SYNC = 0x5a;
-/** Well clear of the lowest addresses, which other targets may still have. */
+/** Where the first round of addresses starts: well clear of the lowest, which other targets may still have. */
 const FIRST_TRIAL_ADDRESS = 0x30;
-/** A whole number of write units on every part. The second so many of a page leave its first word blank for the ROM. */
+/**
+ * The size of what is written into a page to prove its erasure, and its offset there. It is a whole number of write units
+ * on every part, and leaves the page's first word blank for the ROM.
+ */
 const WITNESS_BYTES = 16;
 
 /** ST's manufacturer ID, and the instance ID that stands for the bootloader (AN5927, 2.1). */
@@ -102,6 +108,7 @@ export class I3cBootloader extends Bootloader {
 
   findMismatch(blocks: Blocks): Block | undefined {
     const { bus, address } = this;
+    /** Whether the ROM is in a command's loop, and takes another chunk. */
     let open = false;
     let size!: I3cMessage;
     let sizeBytes = 0;
@@ -109,14 +116,20 @@ export class I3cBootloader extends Bootloader {
       const { bytes, more } = block;
       if (!open) this.command(Opcode.ReadMemory, [this.addressed(block.address)]);
       // From one full chunk to the next, the frame is still staged.
-      if (!open || !more || sizeBytes !== bytes.length)
-        size = this.stageSize((sizeBytes = bytes.length), (open = more && blocks.quick));
+      if (!open || !more || sizeBytes !== bytes.length) {
+        sizeBytes = bytes.length;
+        open = more && blocks.quick;
+        size = this.stageSize(sizeBytes, open);
+      }
       this.memoryAddress = block.address;
       this.allow(COMMAND_TIMEOUT_MS);
       this.offer(size);
-      let matches: boolean | undefined;
-      while ((matches = bus.readMatches(address, bytes)) === undefined) this.keepWaiting('no-answer');
-      if (matches) continue;
+      let compared = bus.readMatches(address, bytes);
+      while (compared === Comparison.NoAnswer) {
+        this.keepWaiting('no-answer');
+        compared = bus.readMatches(address, bytes);
+      }
+      if (compared === Comparison.Same) continue;
       if (open) {
         this.offer(this.stageSize(4, false)); // the only way out of the loop is a last chunk
         this.receive(4);
@@ -130,7 +143,9 @@ export class I3cBootloader extends Bootloader {
   writeBlocks(blocks: Blocks): void {
     const { bus } = this;
     const { quick } = blocks;
+    /** Whether the ROM is in a command's loop, and takes another chunk. */
     let open = false;
+    /** Whether the status of the block before is still to come. */
     let programming = false;
     for (let block = blocks.next(); block; block = blocks.next()) {
       const { address, bytes, more } = block;
@@ -146,7 +161,8 @@ export class I3cBootloader extends Bootloader {
       this.offer(size);
       this.send(data);
       open = more && quick;
-      if (!(programming = quick)) this.awaitAck();
+      programming = quick;
+      if (!programming) this.awaitAck();
     }
     if (programming) this.awaitAck();
   }
@@ -196,14 +212,17 @@ export class I3cBootloader extends Bootloader {
   /** Only a Special command's reply can be longer than a read can fetch, and is then cut short. */
   protected receive(sizeBytes: number): Uint8Array {
     const bytes = new Uint8Array(Math.min(sizeBytes, I3C_READ_BYTES));
-    let ended: boolean | undefined;
     if (sizeBytes === 0) throw this.failure('garbled');
-    while ((ended = this.bus.read(this.address, bytes)) === undefined) this.keepWaiting('no-answer');
-    if (ended !== (sizeBytes === bytes.length)) throw this.failure('garbled');
+    let end = this.bus.read(this.address, bytes);
+    while (end === ReadEnd.NoAnswer) {
+      this.keepWaiting('no-answer');
+      end = this.bus.read(this.address, bytes);
+    }
+    if (end !== (sizeBytes > I3C_READ_BYTES ? ReadEnd.Cut : ReadEnd.Whole)) throw this.failure('garbled');
     return bytes;
   }
 
-  /** The length is a message of its own, but counts in the checksum. */
+  /** A packet's length is a message of its own, but counts in the checksum. */
   protected sendPacket(bytes: Uint8Array): void {
     const packet = packetOf(bytes);
     this.send(this.bus.stage(this.address, packet.subarray(0, 2)));
@@ -211,7 +230,10 @@ export class I3cBootloader extends Bootloader {
     this.awaitAck();
   }
 
-  /** ST's Open Bootloader stays in its loop after refusing a chunk. A size of zero is refused in the loop and out. */
+  /**
+   * Waits for a chunk's status inside the loop. ST's Open Bootloader stays there after refusing one, so it is then sent a
+   * size of zero, which is refused in the loop and out.
+   */
   private awaitWritten(): void {
     try {
       this.awaitAck();
@@ -224,20 +246,23 @@ export class I3cBootloader extends Bootloader {
   private stageSize(sizeBytes: number, more: boolean): I3cMessage {
     const { sizeFrame } = this;
     const size = (sizeBytes << 1) | (more ? 1 : 0);
-    sizeFrame[2] = (sizeFrame[0] = size >> 8) ^ (sizeFrame[1] = size);
+    sizeFrame[0] = size >> 8;
+    sizeFrame[1] = size;
+    sizeFrame[2] = (size >> 8) ^ size;
     return this.bus.stage(this.address, sizeFrame);
   }
 
   protected awaitAck(): void {
-    let status: number | undefined;
-    while ((status = this.bus.interrupt(this.address)) !== Status.Ack) {
+    for (;;) {
+      const status = this.bus.interrupt(this.address);
+      if (status === Status.Ack) return;
       if (status !== undefined) throw this.refusal(status);
       this.keepWaiting('timeout');
     }
   }
 
   private send(message: I3cMessage): void {
-    this.frameIndex++;
+    this.framesBegun++;
     if (!this.bus.send(message)) this.sendAgain(message);
   }
 
@@ -250,7 +275,7 @@ export class I3cBootloader extends Bootloader {
   /** `send` and `awaitAck`, with no further call unless the target is slow or refuses. */
   private offer(message: I3cMessage): void {
     const { bus } = this;
-    this.frameIndex++;
+    this.framesBegun++;
     if (!bus.send(message)) this.sendAgain(message);
     const status = bus.interrupt(this.address);
     if (status === Status.Ack) return;

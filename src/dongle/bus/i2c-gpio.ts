@@ -2,9 +2,16 @@ import { Failure } from './failure.js';
 import { I2cController } from './i2c-controller.js';
 import { type BusPins, type Gpio, PinMode, type Time } from './port.js';
 
+/** The nine bits of a byte and its acknowledgement. A 1 leaves SDA to the target. */
+const enum Nine {
+  FirstBit = 0x100,
+  ReadAndAck = 0x1fe,
+  ReadAndNack = 0x1ff,
+}
+
 /** I2C on plain GPIO calls, on any pins. A line is an output only while it is low. */
 export class GpioI2c extends I2cController {
-  /** What half a clock period lacks after the one call that it always holds. Zero on Kaluma above 30 kHz. */
+  /** The wait that fills half a clock period, after the one pin call that it always holds. On Kaluma above 55 kHz, none. */
   private readonly pauseUs: number;
   private stretchLeftUs = 0;
   private sdaMode = PinMode.Input;
@@ -41,7 +48,7 @@ export class GpioI2c extends I2cController {
 
   readCounted(address: number): Uint8Array | undefined {
     if (!this.start((address << 1) | 1)) return undefined;
-    const bytes = new Uint8Array((this.shift(0x1fe, 0x100) >> 1) + 1);
+    const bytes = new Uint8Array((this.shift(Nine.ReadAndAck, Nine.FirstBit) >> 1) + 1);
     this.receive(bytes);
     return bytes;
   }
@@ -68,11 +75,13 @@ export class GpioI2c extends I2cController {
   }
 
   private send(byte: number): boolean {
-    return (this.shift((byte << 1) | 1, 0x100) & 1) === 0;
+    return (this.shift((byte << 1) | 1, Nine.FirstBit) & 1) === 0;
   }
 
   private receive(into: Uint8Array): void {
-    for (let i = 0; i < into.length; i++) into[i] = this.shift(i < into.length - 1 ? 0x1fe : 0x1ff, 0x100) >> 1;
+    const last = into.length - 1;
+    for (let i = 0; i <= last; i++)
+      into[i] = this.shift(i < last ? Nine.ReadAndAck : Nine.ReadAndNack, Nine.FirstBit) >> 1;
     this.stop();
   }
 
@@ -89,12 +98,13 @@ export class GpioI2c extends I2cController {
     for (; mask; mask >>= 1) {
       const wanted = bits & mask ? PinMode.Input : PinMode.Output;
       mode(scl, PinMode.Output);
-      if (wanted !== sdaMode) mode(sda, (sdaMode = wanted));
+      if (wanted !== sdaMode) mode(sda, wanted);
+      sdaMode = wanted;
       if (pauseUs) this.time.sleepUs(pauseUs);
       mode(scl, PinMode.Input);
       if (!read(scl)) this.awaitClock();
       if (pauseUs) this.time.sleepUs(pauseUs);
-      if (!wanted && read(sda)) seen |= mask;
+      if (wanted === PinMode.Input && read(sda)) seen |= mask;
     }
     this.sdaMode = sdaMode;
     return seen;

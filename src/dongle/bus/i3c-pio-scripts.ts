@@ -45,30 +45,30 @@ export const skip = (count: number): number[] => [withOperand(shiftOut(Reg.X, 16
 const report = (result: Result): number[] => [withOperand(shiftOut(Reg.Isr, 16), result), PUSH];
 
 /**
- * Starts with SCL low. A target lets go of its 0 when SCL rises, and SDA rising then would be a STOP: so a 0 is taken
+ * Reads a bit, starting with SCL low. A target lets go of its 0 when SCL rises, and SDA rising then would be a STOP: so a 0 is taken
  * over first.
  */
 const SAMPLE_AND_HOLD = [SAMPLE].concat(skipIf(If.Pin, [SDA_DRIVE]), RISE);
-/** Starts inside the T bit. If the target has more, pulling SDA low while SCL is high cuts it short. */
+/** Ends a read, from inside its last T bit. If the target has more, pulling SDA low while SCL is high cuts it short. */
 export const END_READ = SAMPLE_AND_HOLD.concat(SDA_DRIVE | delay(2), STOP);
 const HAND_OVER = SDA_FREE | SCL_LOW;
 
 export const END_WRITE = STOP.concat(report(Result.Sent));
-/** A second word follows the result: what the comparison left, and the last T bit. */
+/** Ends a comparison. A second word follows its result: what the comparison left, and the last T bit. */
 export const END_COMPARE = END_READ.concat(mov(Reg.X, Reg.Isr), report(Result.Sent), shiftIn(Reg.X, 32));
 
-/** Its operand is a count of bytes, less one. */
+/** Loads Y with its operand, which is a count of bytes, less one. */
 export const SET_COUNT = shiftOut(Reg.Y, 16);
 const setCount = (sizeBytes: number): number => withOperand(SET_COUNT, sizeBytes - 1);
 
-/** The next words are the bytes, the first in the top of its word. */
+/** Writes the bytes that follow it in the script, the first of each four in the top of its word. */
 export const write = (sizeBytes: number): number[] => [setCount(sizeBytes), jmp(at.load)];
 
-/** The next words are the bytes, as they lie in memory. */
+/** Reads bytes, and compares them with those that follow it in the script, as they lie in memory. */
 export const compare = (sizeBytes: number): number[] => [HAND_OVER, CLEAR, setCount(sizeBytes), jmp(at.fetch)];
 
 const BEGIN_CAPTURE = [CLEAR, set(Reg.X, 1), shiftIn(Reg.X, 8)];
-/** One bit follows the bytes. This makes it a byte of its own, and pushes the word that it is in. */
+/** Pads the one bit that follows captured bytes to a byte of its own, and pushes the word that it is in. */
 export const endCapture = (sizeBytes: number): number => shiftIn(Reg.Null, 31 - 8 * ((sizeBytes + 1) & 3));
 
 /** Pushes the bytes of a read. It may be cut short at `captureWords`; `END_READ` then adds 0x80 if the target had more. */
@@ -79,7 +79,7 @@ export const capture = (sizeBytes: number): number[] =>
       sizeBytes,
     ),
   );
-/** A byte has two words for each of its nine bits, and the last rise is left out. */
+/** The length of a capture: two words for each of a byte's nine bits, less the last rise. */
 export const captureWords = (sizeBytes: number): number => BEGIN_CAPTURE.length + 18 * sizeBytes - 1;
 
 /** The pieces with open-drain bits, whose length in words depends on the clock. */
@@ -95,8 +95,10 @@ export class OpenDrainScripts {
   private readonly endAssign: number[];
 
   constructor(divider: number) {
-    const wait = (this.wait = repeat([NOP | delay(7)], Math.ceil(OPEN_DRAIN_CYCLES / divider / 10) - 1));
-    const readBit = (this.readBit = [HAND_OVER | delay(7)].concat(wait, SAMPLE | SCL_HIGH | delay(7)));
+    const wait = repeat([NOP | delay(7)], Math.ceil(OPEN_DRAIN_CYCLES / divider / 10) - 1);
+    const readBit = [HAND_OVER | delay(7)].concat(wait, SAMPLE | SCL_HIGH | delay(7));
+    this.wait = wait;
+    this.readBit = readBit;
     this.bits = [SDA_DRIVE, SDA_FREE].map((sda) => [FALL, sda | delay(7)].concat(wait, RISE | delay(7)));
     this.endAssign = [HAND_OVER | delay(7)].concat(wait, SAMPLE_AND_HOLD, STOP, endCapture(8));
     const zero = this.bits[0];

@@ -1,6 +1,15 @@
+import { Comparison } from './comparison.js';
 import { Failure } from './failure.js';
-import { FIRST_ADDRESS, I3C_CHUNK_BYTES, I3C_READ_BYTES, type I3cBus, type I3cMessage, type I3cTarget } from './i3c.js';
-import { Composer } from './i3c-pio-composer.js';
+import {
+  FIRST_ADDRESS,
+  I3C_CHUNK_BYTES,
+  I3C_READ_BYTES,
+  type I3cBus,
+  type I3cMessage,
+  type I3cTarget,
+  ReadEnd,
+} from './i3c.js';
+import { Composer, Shape } from './i3c-pio-composer.js';
 import { CYCLES_PER_BIT, I3C_PROGRAM, SCL_HIGH } from './i3c-pio-program.js';
 import * as scripts from './i3c-pio-scripts.js';
 import { Result } from './i3c-pio-scripts.js';
@@ -15,20 +24,13 @@ const { at } = I3C_PROGRAM;
 const STOP_SKIPPING = jmp(at.next);
 /** The frames of commands fit in two words. */
 const FRAME_BYTES = 8;
-/** Some milliseconds' worth. A target that is busy for longer is left to the caller, who has a deadline. */
+/** How often SDA is read for an interrupt before that is left to the caller, who has a deadline: some milliseconds' worth. */
 const QUICK_LOOKS = 200;
 /** What a script may need besides its header and a chunk. */
 const SPARE_WORDS = 100;
 const MOST_TARGETS = 12;
 /** A message that loses arbitration this often has met a line that is held, or a target that will not stop. */
 const MOST_TRIES = 8;
-
-/** With a size in bytes added, the composer's name for a message. */
-const enum Shape {
-  Write = 0x1000,
-  Compare = 0x2000,
-  Capture = 0x3000,
-}
 
 /**
  * I3C SDR on the PIO, for a bus with no I2C devices on it. Making a piece of a script takes milliseconds, so all are made
@@ -38,7 +40,7 @@ export class PioI3c implements I3cBus {
   private readonly machine: StateMachine;
   private readonly readPin: Gpio['read'];
   private readonly sda: number;
-  /** Never runs: `set pindirs` reaches only one of the two pins from one machine. */
+  /** A second machine, which never runs. It sets SCL's direction, since `set pindirs` reaches only SDA from the first. */
   private readonly sclOwner: StateMachine;
   private readonly openDrain: scripts.OpenDrainScripts;
   private readonly header: Uint32Array;
@@ -47,10 +49,10 @@ export class PioI3c implements I3cBus {
   private readonly capture = scriptOf(scripts.capture(I3C_READ_BYTES));
   private readonly identify: Uint32Array;
   private readonly poll: Uint32Array;
-  /** For every message but a frame. */
+  /** Holds every message but a command's frame. */
   private readonly long: Composer;
-  /** The target that the next three are for. */
-  private target = 0;
+  /** The address of the target that the next three scripts are for. */
+  private target = FIRST_ADDRESS;
   private beginWrite!: Uint32Array;
   private beginRead!: Uint32Array;
   private frame!: Carrier;
@@ -70,20 +72,17 @@ export class PioI3c implements I3cBus {
     this.readPin = gpio.read;
     this.sda = sda;
     this.sclOwner = sclOwner;
-    const openDrain = (this.openDrain = new scripts.OpenDrainScripts(divider));
-    const header = (this.header = scriptOf(openDrain.header));
-    this.identify = scriptOf(openDrain.identify());
-    this.poll = scriptOf(openDrain.poll);
-    this.long = new Composer(header.length + I3C_CHUNK_BYTES / 4 + SPARE_WORDS);
+    this.openDrain = new scripts.OpenDrainScripts(divider);
+    this.header = scriptOf(this.openDrain.header);
+    this.identify = scriptOf(this.openDrain.identify());
+    this.poll = scriptOf(this.openDrain.poll);
+    this.long = new Composer(this.header.length + I3C_CHUNK_BYTES / 4 + SPARE_WORDS);
     this.select(FIRST_ADDRESS);
 
     // Taking a pin drives it. With SCL low first and high last, no target sees a START.
     sclOwner.init(1, { setBase: scl });
     sclOwner.exec(set(Reg.Pins, 0));
-    machine.init(
-      divider,
-      Object.assign(data, clock, { inShiftDir: Shift.Left, outShiftDir: Shift.Right, autopush: true }),
-    );
+    machine.init(divider, { ...data, ...clock, inShiftDir: Shift.Left, outShiftDir: Shift.Right, autopush: true });
     this.release();
   }
 
@@ -114,9 +113,10 @@ export class PioI3c implements I3cBus {
     for (let address = firstAddress; targets.length < MOST_TARGETS; address++) {
       const identity = new Uint8Array(8);
       this.long.compose([this.header, this.identify], 0, this.openDrain.assign(address));
-      const taken = this.fetch(identity);
-      if (taken === undefined) break;
-      if (!taken) throw new Failure('garbled');
+      const end = this.fetch(identity);
+      if (end === ReadEnd.NoAnswer) break;
+      // The bit after the identity is the target's acknowledgement of its new address.
+      if (end !== ReadEnd.Whole) throw new Failure('garbled');
       targets.push({ address, identity });
     }
     return targets;
@@ -129,12 +129,8 @@ export class PioI3c implements I3cBus {
     const { script, words, bytes: room, start } = this.frame;
     script[start - 2] = scripts.SET_COUNT + ((length - 1) << 16);
     room.set(bytes);
-    room.reverse(); // `swapBytes`, without the cost of looking it up
-    if (length > 4) words.reverse();
-    else {
-      words[0] = words[1];
-      words[1] = NOP;
-    }
+    swapBytes(room, words);
+    if (length <= 4) words[1] = NOP; // the machine takes the word that the frame does not reach for an instruction
     return script;
   }
 
@@ -143,7 +139,7 @@ export class PioI3c implements I3cBus {
     return result === Result.Sent || this.persist(message, result) === Result.Sent;
   }
 
-  read(address: number, into: Uint8Array): boolean | undefined {
+  read(address: number, into: Uint8Array): ReadEnd {
     const { long } = this;
     const { length } = into;
     if (address !== this.target) this.select(address);
@@ -154,20 +150,21 @@ export class PioI3c implements I3cBus {
     return this.fetch(into);
   }
 
-  readMatches(address: number, expected: Uint8Array): boolean | undefined {
+  readMatches(address: number, expected: Uint8Array): Comparison {
     const { long } = this;
     const { length } = expected;
     if (address !== this.target) this.select(address);
     if (long.shape !== Shape.Compare + length)
       long.compose([this.beginRead, scripts.compare(length)], length, [scripts.END_COMPARE], Shape.Compare + length);
     long.bytes.set(expected);
-    if (!this.send(long.script)) return undefined;
-    return this.machine.get() === expected[length - 1] << 1; // and a T bit of 0
+    if (!this.send(long.script)) return Comparison.NoAnswer;
+    // If all the others were the same, what is left is the last byte, and a T bit of 0.
+    return this.machine.get() === expected[length - 1] << 1 ? Comparison.Same : Comparison.Different;
   }
 
   interrupt(address: number): number | undefined {
     const { machine, readPin, sda } = this;
-    for (let looks = QUICK_LOOKS; readPin(sda);) if (!--looks) return undefined;
+    for (let looks = 1; readPin(sda); looks++) if (looks === QUICK_LOOKS) return undefined;
     const result = machine.run(this.poll);
     if (result === Result.NoTargets) machine.exec(STOP_SKIPPING);
     const heard = ~result >> 1;
@@ -177,7 +174,7 @@ export class PioI3c implements I3cBus {
   private select(address: number): void {
     const { header, openDrain } = this;
     this.target = address;
-    this.long.shape = 0;
+    this.long.shape = Shape.None;
     this.beginWrite = carrier(header, 0, openDrain.address(address, false)).script;
     this.beginRead = carrier(header, 0, openDrain.address(address, true)).script;
     this.frame = carrier(carrier(this.beginWrite, 0, scripts.write(1)).script, FRAME_BYTES, this.endWrite);
@@ -194,19 +191,17 @@ export class PioI3c implements I3cBus {
     return long.script;
   }
 
-  /** Runs a script that captures bytes, and returns whether the bit after them was 0. */
-  private fetch(into: Uint8Array): boolean | undefined {
+  /** Runs the composed script, which captures bytes and one more bit. That bit is 0 after the whole of a target's data. */
+  private fetch(into: Uint8Array): ReadEnd {
     const { length } = into;
-    const {
-      machine,
-      long: { script },
-    } = this;
+    const { machine } = this;
+    const { script } = this.long;
     let word = this.persist(script, machine.run(script));
-    if (word < Result.Captured) return undefined;
+    if (word < Result.Captured) return ReadEnd.NoAnswer;
     for (let i = 1; ; i++) {
       if (i % 4 === 0) word = machine.get();
       const byte = (word >>> (24 - 8 * (i % 4))) & 0xff;
-      if (i > length) return byte === 0;
+      if (i > length) return byte === 0 ? ReadEnd.Whole : ReadEnd.Cut;
       into[i - 1] = byte;
     }
   }

@@ -1,3 +1,5 @@
+import type { Comparison } from './comparison.js';
+
 export interface I3cTarget {
   readonly address: number;
   /** The provisioned ID, then BCR and DCR. */
@@ -7,7 +9,17 @@ export interface I3cTarget {
 /** A write that is ready to go. */
 export type I3cMessage = Uint32Array;
 
-/** The lowest that a target may be given, and so the one that a lone target has. */
+/** How a read ended. */
+export const enum ReadEnd {
+  /** The target's data ended with the last byte. */
+  Whole,
+  /** The target had more, and was cut short. */
+  Cut,
+  /** The address was not acknowledged, so nothing was read. */
+  NoAnswer,
+}
+
+/** The lowest address that a target may be given, and so the one that a lone target has. */
 export const FIRST_ADDRESS = 0x08;
 /** The most that a message carries, besides a `last` byte. */
 export const I3C_CHUNK_BYTES = 2048;
@@ -36,10 +48,10 @@ export interface I3cBus {
   /** Returns false if the address is not acknowledged. */
   send(message: I3cMessage): boolean;
 
-  /** Fills `into`. Returns whether the target's data ended there, or undefined if the address is not acknowledged. */
-  read(address: number, into: Uint8Array): boolean | undefined;
-  /** Whether the target sends exactly these bytes, of any length; undefined if the address is not acknowledged. */
-  readMatches(address: number, expected: Uint8Array): boolean | undefined;
+  /** Fills `into`. */
+  read(address: number, into: Uint8Array): ReadEnd;
+  /** Tells whether the target sends exactly these bytes, of any length. */
+  readMatches(address: number, expected: Uint8Array): Comparison;
 
   /** Serves an interrupt that is waiting or comes within some milliseconds, and returns its byte if it came from this address. */
   interrupt(address: number): number | undefined;

@@ -1,7 +1,7 @@
 import { Failure } from './failure.js';
 import { type BusPins, type Gpio, PinMode, type Time } from './port.js';
 
-/** Long enough for a 50 kΩ pull to move 1 nF of cable. */
+/** How long a 50 kΩ pull needs to move 1 nF of cable. */
 const SETTLE_US = 100;
 
 /**

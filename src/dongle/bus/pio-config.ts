@@ -1,4 +1,4 @@
-/** The names are Kaluma's. Naming an out, set or side-set pin makes it an output at once. */
+/** How a state machine is set up, in Kaluma's names. Naming an out, set or side-set pin makes it an output at once. */
 export interface MachineConfig {
   inBase?: number;
   outBase?: number;

@@ -11,13 +11,13 @@ export const enum PinMode {
   PullDown = 3,
 }
 
-/** None of these uses `this`, so a driver may hold them in locals, where a call is a third cheaper. */
+/** The pins. None of these uses `this`, so a driver may hold them in locals, where a call is a third cheaper. */
 export interface Gpio {
   readonly mode: (pin: number, mode: PinMode) => void;
   /** The level on the pad, 0 or 1, even while a state machine owns the pin. */
   readonly read: (pin: number) => number;
   readonly write: (pin: number, level: number) => void;
-  /** No call is quicker than this, so a slow clock needs less waiting. */
+  /** The least time that one of these calls takes, which a slow clock need not wait for again. */
   readonly callUs: number;
 }
 

@@ -11,12 +11,14 @@ export interface Patch {
 /** Streams a job's blocks through one buffer, with this board's own bytes put in. */
 export class BlockReader {
   patches: readonly Patch[] = [];
-  /** Of the block last read. */
+  /** The flags of the block last read. */
   flags = 0;
   private readonly record: Uint8Array;
   private readonly header: Uint32Array;
   private readonly block: Block;
+  /** A block's worth of erased flash, made when a gap first needs it. */
   private erased?: Uint8Array;
+  private gap?: Block;
 
   constructor(private readonly job: Job) {
     this.record = new Uint8Array(BLOCK_HEADER_BYTES + job.manifest.flash.blockBytes);
@@ -29,7 +31,8 @@ export class BlockReader {
     job.source.read(job.blocksPosition + index * record.length, record);
     const word = header[1];
     const sizeBytes = word & BlockWord.SizeMask;
-    const flags = (this.flags = word >> BlockWord.FlagsShift);
+    const flags = word >> BlockWord.FlagsShift;
+    this.flags = flags;
     if (sizeBytes !== block.bytes.length) block.bytes = new Uint8Array(record.buffer, BLOCK_HEADER_BYTES, sizeBytes);
     block.address = header[0];
     block.xor = (word >> BlockWord.XorShift) & 0xff;
@@ -40,11 +43,13 @@ export class BlockReader {
 
   /** So many blocks, each on its own, from the last to the first. */
   backwards(firstBlock: number, blockCount = 1): Blocks {
+    let index = firstBlock + blockCount;
     return {
       quick: this.job.source.quick,
       next: () => {
-        if (!blockCount) return undefined;
-        const block = this.read(firstBlock + --blockCount);
+        if (index === firstBlock) return undefined;
+        index--;
+        const block = this.read(index);
         block.more = false;
         return block;
       },
@@ -52,32 +57,41 @@ export class BlockReader {
   }
 
   /** What a range of flash should hold: these blocks, and the erased value between them. */
-  contents(address: number, sizeBytes: number, firstBlock: number, blockCount: number): Blocks {
-    const { blockBytes, erasedValue } = this.job.manifest.flash;
-    const end = address + sizeBytes;
+  contents(start: number, sizeBytes: number, firstBlock: number, blockCount: number): Blocks {
+    const end = start + sizeBytes;
     const endBlock = firstBlock + blockCount;
-    let gap: Block | undefined;
+    let address = start;
+    let index = firstBlock;
+    /** A block that has been read, and waits for the gap before it. */
     let ahead: Block | undefined;
     return {
       quick: this.job.source.quick,
       next: () => {
         if (address >= end) return undefined;
-        if (!ahead && firstBlock < endBlock) ahead = this.read(firstBlock++);
-        let block = ahead;
-        if (block && block.address === address) {
-          ahead = undefined;
-        } else {
-          const length = Math.min((block ? block.address : end) - address, blockBytes);
-          const erased = (this.erased = this.erased ?? new Uint8Array(blockBytes).fill(erasedValue));
-          if (!gap || gap.bytes.length !== length)
-            gap = { address, bytes: erased.subarray(0, length), xor: 0, more: false };
-          block = gap;
-          block.address = address;
+        if (!ahead && index < endBlock) {
+          ahead = this.read(index);
+          index++;
         }
-        block.more = (address += block.bytes.length) < end;
+        let block = ahead;
+        if (block && block.address === address) ahead = undefined;
+        else block = this.gapAt(address, block ? block.address : end);
+        address += block.bytes.length;
+        block.more = address < end;
         return block;
       },
     };
+  }
+
+  /** As much erased flash as a block holds, up to `end`. */
+  private gapAt(address: number, end: number): Block {
+    const { blockBytes, erasedValue } = this.job.manifest.flash;
+    const sizeBytes = Math.min(end - address, blockBytes);
+    this.erased ??= new Uint8Array(blockBytes).fill(erasedValue);
+    if (this.gap?.bytes.length !== sizeBytes) {
+      this.gap = { address, bytes: this.erased.subarray(0, sizeBytes), xor: 0, more: false };
+    }
+    this.gap.address = address;
+    return this.gap;
   }
 
   private patch(block: Block): void {

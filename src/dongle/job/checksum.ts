@@ -14,9 +14,12 @@ export class Checksum {
 
   add(words: Uint32Array, count = words.length): this {
     let { sum, sumOfSums } = this;
-    for (let i = 0; i < count;) {
-      const end = Math.min(i + WORDS_PER_REDUCTION, count);
-      while (i < end) sumOfSums += sum += words[i++];
+    for (let start = 0; start < count; start += WORDS_PER_REDUCTION) {
+      const end = Math.min(start + WORDS_PER_REDUCTION, count);
+      for (let i = start; i < end; i++) {
+        sum += words[i];
+        sumOfSums += sum;
+      }
       sum %= MODULUS;
       sumOfSums %= MODULUS;
     }

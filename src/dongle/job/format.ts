@@ -1,5 +1,5 @@
 /**
- * A job file, all little-endian (docs/job-format.md):
+ * A job file, all little-endian (docs/internals/job-format.md):
  *
  *     header, manifest, pages, spans, blocks, rows, checksum
  */

@@ -30,7 +30,8 @@ export function damaged(note: string): Failure {
 /** The records of pages or of spans, read a few at a time. */
 export class RegionTable {
   readonly words: Uint32Array;
-  private first = -1;
+  /** The index of the first record in `words`, once they hold any. */
+  private first?: number;
 
   constructor(
     private readonly source: JobSource,
@@ -50,7 +51,7 @@ export class RegionTable {
     const first = index - offset;
     if (first !== this.first) {
       const sizeBytes = Math.min(REGIONS_PER_READ, this.count - first) * REGION_BYTES;
-      this.first = -1;
+      this.first = undefined; // in case the read fails halfway
       this.source.read(this.position + first * REGION_BYTES, new Uint8Array(this.words.buffer, 0, sizeBytes));
       this.first = first;
     }
@@ -62,7 +63,7 @@ export class RegionTable {
 export class Job {
   readonly manifest: Manifest;
   readonly sizeBytes: number;
-  /** Its checksum, as text. */
+  /** The job's checksum, as text. */
   readonly id: string;
   readonly pages: RegionTable;
   readonly spans: RegionTable;
@@ -75,7 +76,8 @@ export class Job {
     this.sizeBytes = header[Header.SizeBytes];
     if (textOf(new Uint8Array(header.buffer, 0, MAGIC.length)) !== MAGIC) throw damaged('it is not a job');
     if (header[Header.Version] !== FORMAT_VERSION) throw damaged(`its format, ${header[Header.Version]}, is unknown`);
-    if (manifestBytes > MAX_MANIFEST_BYTES || this.sizeBytes < manifestBytes || (manifestBytes | this.sizeBytes) & 3) {
+    const inWholeWords = manifestBytes % 4 === 0 && this.sizeBytes % 4 === 0;
+    if (manifestBytes > MAX_MANIFEST_BYTES || this.sizeBytes < manifestBytes || !inWholeWords) {
       throw damaged('its header is damaged');
     }
     this.id = checksumText(this.readWords(this.sizeBytes - CHECKSUM_BYTES, CHECKSUM_BYTES));
@@ -124,7 +126,7 @@ export class JobCheck {
   }
 }
 
-/** For ASCII. Anything else in a manifest is written as a JSON escape. */
+/** ASCII bytes as text. Anything else in a manifest is written as a JSON escape. */
 export function textOf(bytes: Uint8Array): string {
   let text = '';
   for (let i = 0; i < bytes.length; i += 256) {

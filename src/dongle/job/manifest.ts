@@ -1,6 +1,6 @@
 /**
  * The JSON at the head of a job: everything that was decided before the button is pressed. These names are part of the
- * stored format (docs/job-format.md), so a field may be added but never renamed.
+ * stored format (docs/internals/job-format.md), so a field may be added but never renamed.
  */
 export interface Manifest {
   name: string;

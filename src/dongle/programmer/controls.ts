@@ -7,16 +7,16 @@ export interface Switch {
   release(): void;
 }
 
-/** Each is absent if it has no pin. One that has a pin may still not be wired. */
+/** The lines that restart a board. Each is absent if it has no pin. One that has a pin may still not be wired. */
 export interface Controls {
   readonly reset?: Switch;
   readonly boot?: Switch;
   readonly power?: Switch;
 }
 
-/** Enough to empty the usual 100 nF on NRST many times over. */
+/** Long enough to empty the usual 100 nF on NRST many times over. */
 const RESET_PULSE_MS = 2;
-/** For a board's own capacitors to empty, and to fill. */
+/** How long a board's own capacitors take to empty, and to fill. */
 const POWER_OFF_MS = 300;
 const POWER_ON_MS = 20;
 

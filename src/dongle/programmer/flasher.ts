@@ -6,7 +6,7 @@ import type { BlockReader } from '../job/block-reader.js';
 import { Flag, Region } from '../job/format.js';
 import type { Job } from '../job/job.js';
 import type { Session } from './session.js';
-import type { Verifier } from './verifier.js';
+import { Spans, type Verifier } from './verifier.js';
 
 const enum Page {
   /** Holds what it should, but perhaps for its vector table. */
@@ -17,13 +17,25 @@ const enum Page {
   Spoilt,
 }
 
-/** Comparing costs 4 % of rewriting. If none of a few pages, spread over the job, is right, the rest are not asked. */
+/**
+ * Comparing costs 4 % of rewriting. So in a job of more than a few pages, some that are spread over it are asked first,
+ * and if none of them is right the rest are not asked.
+ */
 const SAMPLES = 3;
 const FEW_PAGES = 10;
-/** A longer list is split, to keep its deadline within what the PIO can count. */
+/** The most erase time in one list of pages. A longer one is split, to keep its deadline within what the PIO can count. */
 const LONGEST_LIST_MS = 25_000;
 /** What ST advises for ROMs that mishandle a list: one page a command, then this much silence. */
 const SINGLE_PAGE_SETTLE_MS = 40;
+
+/** The pages of one Erase command. */
+interface Batch {
+  /** As the ROM numbers them. */
+  readonly numbers: number[];
+  readonly longestMs: number;
+  /** The silence that must follow. */
+  readonly settleMs: number;
+}
 
 /**
  * Makes flash what the job says. The pages with a vector table are erased first and the tables written last, so an
@@ -39,6 +51,7 @@ export class Flasher {
   private vectorsDue = false;
   private massErase: boolean;
   private oneByOne = false;
+  /** The checksums of the flash that must stay as it is, from before the first erase. */
   private guarded?: (number | undefined)[];
 
   /** @param beforeWrite Called once flash is erased and a write is next. */
@@ -60,14 +73,14 @@ export class Flasher {
       this.erase();
       this.write();
       session.begin('verify');
-      verifier.verifySpans(false);
+      verifier.verifySpans(Spans.ButVectors);
       this.writeVectors();
       session.begin('verify');
       // Without a unique ID to show that this is still the same board, all of it again where that is cheap.
-      verifier.verifySpans(verifier.hasChecksum && !session.uid ? undefined : true);
+      verifier.verifySpans(verifier.hasChecksum && !session.uid ? Spans.All : Spans.Vectors);
     } else {
       session.begin('verify');
-      verifier.verifySpans();
+      verifier.verifySpans(Spans.All);
     }
   }
 
@@ -80,7 +93,7 @@ export class Flasher {
     const { pages, verifier } = this;
     this.session.begin('compare');
     pages.fill(Page.Stale);
-    // Once any page differs, those with a vector table are rewritten whatever they hold.
+    // The flags of pages that are rewritten whatever they hold. Once any page differs, those with a vector table are.
     let unasked = Flag.PerUnit;
     const ask = (page: number): void => {
       if (!(this.job.pages.get(page, Region.Flags) & unasked) && verifier.pageIsRight(page)) pages[page] = Page.Done;
@@ -91,7 +104,7 @@ export class Flasher {
       const stride = Math.ceil(pages.length / SAMPLES) | 1;
       for (let page = last; page >= 0; page -= stride) ask(page);
       if (pages.length <= FEW_PAGES || pages.includes(Page.Done)) {
-        for (let page = last; page >= 0; page--) if ((last - page) % stride) ask(page);
+        for (let page = last; page >= 0; page--) if ((last - page) % stride !== 0) ask(page);
       }
     }
     this.vectorsDue = pages.includes(Page.Stale);
@@ -103,8 +116,8 @@ export class Flasher {
 
   private markVectorPages(state: Page): void {
     const { pages: table } = this.job;
-    const { words } = table;
-    for (let page = table.count; page--;) {
+    const { count, words } = table;
+    for (let page = 0; page < count; page++) {
       if (words[table.locate(page) + Region.Flags] & Flag.Vectors) this.pages[page] = state;
     }
   }
@@ -120,7 +133,7 @@ export class Flasher {
     session.begin('erase');
     this.selectSupply();
     for (let page = 0; page < count; page++) {
-      if (pages[page] < Page.Stale) continue;
+      if (pages[page] === Page.Done || pages[page] === Page.Erased) continue;
       const flags = words[table.locate(page) + Region.Flags];
       if (!massErase && (flags & Flag.Unconfirmed || !layoutKnown)) {
         // If its number is wrong, another page goes. That shows only if this one was not blank to begin with.
@@ -132,14 +145,15 @@ export class Flasher {
       }
       (flags & Flag.Vectors ? vectorPages : others).push(page);
     }
-    if (unconfirmed.length > 0) this.guarded = this.guarded ?? this.checksumGuards();
+    if (unconfirmed.length > 0) this.guarded ??= this.checksumGuards();
 
     session.outcome.changed = true;
     if (massErase) {
       this.eraseList(vectorPages);
       this.massErase = false; // if it fails, the pages are listed instead
       session.bootloader.eraseAll();
-      session.outcome.pagesErased = pages.fill(Page.Erased).length;
+      pages.fill(Page.Erased);
+      session.outcome.pagesErased = pages.length;
     } else if (session.bootloader.erasePagesProvably && !job.manifest.flash.whole) {
       this.eraseList(vectorPages, true); // apart, since a proof may write to its last page first
       this.eraseList(others, true);
@@ -149,55 +163,71 @@ export class Flasher {
     this.checkErased(unconfirmed);
   }
 
-  private eraseList(list: readonly number[], provably?: boolean): void {
-    const { session, pages, job } = this;
+  /** Erases these of the job's pages, in as few commands as the ROM allows. */
+  private eraseList(list: readonly number[], provably = false): void {
+    const { session, pages } = this;
     const { bootloader } = session;
-    const { pages: table } = job;
-    const { words } = table;
-    const rules = job.manifest.flash.erase;
-    for (let first = 0, next = 0; first < list.length; first = next) {
-      const numbers: number[] = [];
-      let longestMs = 0;
-      let most = this.oneByOne ? 1 : list.length - first;
-      let settleMs = this.oneByOne ? SINGLE_PAGE_SETTLE_MS : 0;
-      for (let count = 0; count < most && longestMs < LONGEST_LIST_MS; next++) {
-        const at = table.locate(list[next]);
-        const rule = rules[words[at + Region.Flags] & Flag.Bank2 ? 1 : 0];
-        if (rule[0] < most && (most = rule[0]) <= count) break;
-        if (rule[1] > settleMs) settleMs = rule[1];
-        numbers[count++] = words[at + Region.PageNumber];
-        longestMs += words[at + Region.EraseMs];
-      }
+    const { pages: table } = this.job;
+    let first = 0;
+    while (first < list.length) {
+      const { numbers, longestMs, settleMs } = this.batchOf(list, first);
+      const end = first + numbers.length;
       try {
         const timeoutMs = ERASE_TIMEOUT_MS + longestMs;
-        if (provably) bootloader.erasePagesProvably?.(numbers, timeoutMs, table.get(list[next - 1], Region.Address));
+        if (provably) bootloader.erasePagesProvably?.(numbers, timeoutMs, table.get(list[end - 1], Region.Address));
         else bootloader.erasePages(numbers, timeoutMs);
       } catch (error) {
         this.oneByOne = true;
         bootloader.memoryAddress = table.get(list[first], Region.Address);
         throw error;
       }
-      for (let i = first; i < next; i++) pages[list[i]] = Page.Erased;
+      for (; first < end; first++) pages[list[first]] = Page.Erased;
       session.outcome.pagesErased += numbers.length;
-      if (settleMs) sleepMs(session.time, settleMs);
+      if (settleMs > 0) sleepMs(session.time, settleMs);
     }
+  }
+
+  /** As many of the list's pages, from this one on, as one Erase may name. */
+  private batchOf(list: readonly number[], first: number): Batch {
+    const { oneByOne } = this;
+    const { pages: table, manifest } = this.job;
+    const { words } = table;
+    const rules = manifest.flash.erase;
+    const numbers: number[] = [];
+    let most = oneByOne ? 1 : list.length - first;
+    let settleMs = oneByOne ? SINGLE_PAGE_SETTLE_MS : 0;
+    let longestMs = 0;
+    for (let count = 0; count < most && longestMs < LONGEST_LIST_MS; count++) {
+      const at = table.locate(list[first + count]);
+      const rule = rules[words[at + Region.Flags] & Flag.Bank2 ? 1 : 0];
+      const bankMost = rule[0];
+      const bankSettleMs = rule[1];
+      if (count >= bankMost) break;
+      if (bankMost < most) most = bankMost;
+      if (bankSettleMs > settleMs) settleMs = bankSettleMs;
+      numbers[count] = words[at + Region.PageNumber];
+      longestMs += words[at + Region.EraseMs];
+    }
+    return { numbers, longestMs, settleMs };
   }
 
   private checkErased(unconfirmed: readonly number[]): void {
     const { guarded, job } = this;
     const missed = unconfirmed.find((page) => !this.verifier.pageIsBlank(page));
     if (missed !== undefined) throw new Failure('erase-failed', { address: job.pages.get(missed, Region.Address) });
-    const hit = guarded ? this.checksumGuards().findIndex((crc, i) => crc !== guarded[i]) : -1;
-    if (hit >= 0) throw new Failure('bank-mode', { address: job.manifest.flash.guards[hit][0] });
+    if (!guarded) return;
+    const now = this.checksumGuards();
+    const hit = job.manifest.flash.guards.find((_, i) => now[i] !== guarded[i]);
+    if (hit) throw new Failure('bank-mode', { address: hit[0] });
   }
 
-  /** A refusal is asked again, so that noise cannot pass for flash that is not there. */
+  /** The checksums of the flash that must stay. A refusal is asked again, so that noise cannot pass for flash that is not there. */
   private checksumGuards(): (number | undefined)[] {
     const { verifier } = this;
     return this.job.manifest.flash.guards.map((guard) => verifier.checksum(...guard) ?? verifier.checksum(...guard));
   }
 
-  /** The ROM forgets this at every reset. Without it, it is only slower. */
+  /** Tells an F4 or F7 its supply voltage, which it forgets at every reset. If it refuses, it only erases more slowly. */
   private selectSupply(): void {
     const { supply } = this.job.manifest.flash;
     try {
@@ -227,30 +257,33 @@ export class Flasher {
     }
   }
 
+  /** The blocks of the erased pages, but for those of a vector table. */
   private blocksOfErasedPages(): Blocks {
     const { pages, job, reader } = this;
-    let page = -1;
+    let nextPage = 0;
+    /** The blocks that are left of the page before it. */
     let index = 0;
     let end = 0;
     return {
       quick: job.source.quick,
       next() {
         for (;;) {
-          while (index === end) {
-            if (++page >= pages.length) return undefined;
-            if (pages[page] !== Page.Erased) continue;
-            index = job.pages.get(page, Region.FirstBlock);
-            end = index + job.pages.get(page, Region.BlockCount);
+          for (; index === end; nextPage++) {
+            if (nextPage >= pages.length) return undefined;
+            if (pages[nextPage] !== Page.Erased) continue;
+            index = job.pages.get(nextPage, Region.FirstBlock);
+            end = index + job.pages.get(nextPage, Region.BlockCount);
           }
-          const block = reader.read(index++);
-          if (index === end && pages[page + 1] !== Page.Erased) block.more = false;
+          const block = reader.read(index);
+          index++;
+          if (index === end && pages[nextPage] !== Page.Erased) block.more = false;
           if (!(reader.flags & Flag.Vectors)) return block;
         }
       },
     };
   }
 
-  /** From the top down, so that the very last write is the stack pointer and reset vector that the chip boots from. */
+  /** Writes the vector tables from the top down, so that the very last write is the stack pointer and reset vector that the chip boots from. */
   private writeVectors(): void {
     const { spans } = this.job;
     this.session.begin('write');

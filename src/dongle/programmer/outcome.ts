@@ -1,4 +1,4 @@
-import type { FailureCode, FailureDetail } from '../bus/failure.js';
+import { Failure, type FailureCode, type FailureDetail } from '../bus/failure.js';
 import type { Step } from '../job/manifest.js';
 
 export type Phase = 'connect' | 'compare' | 'erase' | 'write' | 'verify' | 'finish' | 'start';
@@ -46,6 +46,11 @@ export interface Finding {
   crc?: number;
   resetActs?: boolean;
   bootActs?: boolean;
+}
+
+export function runErrorOf(error: unknown, step: RunError['step']): RunError {
+  const { code, detail } = error instanceof Failure ? error : new Failure('internal', { note: String(error) });
+  return { code, step, ...detail };
 }
 
 export function newOutcome(): Outcome {

@@ -1,32 +1,28 @@
 import type { Bootloader } from '../bootloader/bootloader.js';
-import { hexOf } from '../bootloader/hex.js';
+import { hexOf } from '../bootloader/bytes.js';
 import { ERASE_TIMEOUT_MS, Opcode } from '../bootloader/protocol.js';
 import { Failure, isFailure } from '../bus/failure.js';
 import { sleepMs, type Time } from '../bus/port.js';
 import { BlockReader, type Patch } from '../job/block-reader.js';
 import type { Job } from '../job/job.js';
+import { load } from '../load.js';
 import type { Controls } from './controls.js';
 import { Flasher } from './flasher.js';
-import { type Finding, newOutcome, type Outcome, type Phase, PHASES, type RunError } from './outcome.js';
-import { holds, isTransient, Session } from './session.js';
+import { type Finding, newOutcome, type Outcome, type Phase, PHASES, runErrorOf } from './outcome.js';
+import { holds, isTransient, Rejoined, Session } from './session.js';
 import { startApplication } from './start.js';
-import { Steps } from './steps.js';
+import type { Steps } from './steps.js';
 import { Verifier } from './verifier.js';
 
 /** How often the same point is tried again. */
 const RETRIES = 3;
 
-/** Each is called only between commands, so it may print or write to flash. */
+/** What a run tells its caller, or asks of it. Each is called only between commands, so it may print or write to flash. */
 export interface Hooks {
   readonly onPhase?: (phase: Phase) => void;
   readonly onFinding?: (finding: Finding) => void;
   /** Records this board's number as taken, and returns its own bytes. Called just before the first write. */
   readonly takeUnit?: () => Patch[];
-}
-
-export function runErrorOf(error: unknown, step: RunError['step']): RunError {
-  const { code, detail } = error instanceof Failure ? error : new Failure('internal', { note: String(error) });
-  return Object.assign({ code, step }, detail);
 }
 
 /** Runs a job against a bootloader. It never throws, and ends with every line released. */
@@ -48,9 +44,11 @@ export class Programmer {
     hooks: Hooks,
   ) {
     const reader = new BlockReader(job);
-    const verifier = (this.verifier = new Verifier(bootloader, job, reader));
+    const verifier = new Verifier(bootloader, job, reader);
+    this.verifier = verifier;
     this.session = new Session(bootloader, time, controls, job.manifest.target, this.outcome, hooks.onPhase);
     if (job.manifest.steps.length > 0 || job.manifest.unlock) {
+      const { Steps } = load('steps');
       this.steps = new Steps(this.session, reader, verifier, hooks.onFinding);
     }
     this.flasher = new Flasher(this.session, job, reader, verifier, () => {
@@ -83,8 +81,9 @@ export class Programmer {
   private persist(): void {
     const { session, outcome } = this;
     let mayUnprotect = this.job.manifest.unlock;
-    let furthest = -1;
+    let furthest = 0;
     let held = false;
+    // Where the last failure was that had a board to talk to.
     let step = session.step;
     let address: number | undefined;
     for (let failures = 0; ; outcome.retries++) {
@@ -100,9 +99,13 @@ export class Programmer {
         }
         if (!isTransient(error)) throw error;
         const reached = this.flasher.progress + this.stepsDone;
-        if (reached > furthest) [furthest, failures] = [reached, 0];
-        if (session.connected) [step, address] = [session.step, session.bootloader.memoryAddress];
-        if (++failures > RETRIES) {
+        failures = reached > furthest ? 1 : failures + 1;
+        furthest = Math.max(furthest, reached);
+        if (session.connected) {
+          step = session.step;
+          address = session.bootloader.memoryAddress;
+        }
+        if (failures > RETRIES) {
           session.step = step;
           error.detail.address = address;
           throw error.code === 'no-answer' && !outcome.board ? session.explain(error) : error;
@@ -131,7 +134,8 @@ export class Programmer {
     const { session, job } = this;
     const { steps, start, startAddress } = job.manifest;
     if (!session.connected && !session.enter(cyclePower)) throw new Failure('no-answer');
-    if (!session.identify()) this.distrustBoard();
+    const isSameBoard = session.identify();
+    if (!isSameBoard) this.distrustBoard();
     // After any interruption the board is verified again. One that is locked cannot be, even if this run locked it.
     if (!this.inspected || session.locked) this.inspect();
     this.flasher.run();
@@ -170,9 +174,7 @@ export class Programmer {
       this.unlock();
     }
 
-    const size = target.flashSize && session.peek(target.flashSize[0], target.flashSize[1]);
-    const at = target.flashSize?.[2] ?? 0;
-    const flashKib = size && size[at] | (size[at + 1] << 8);
+    const flashKib = session.readFlashKib();
     if (this.outcome.board) this.outcome.board.flashKib = flashKib;
     if (!session.reachesTop || target.wrongKib.includes(flashKib ?? 0)) {
       throw new Failure('flash-size', { actual: flashKib, address: target.topAddress });
@@ -190,8 +192,9 @@ export class Programmer {
     session.step = 'unlock';
     this.outcome.changed = true;
     session.bootloader.readoutUnprotect();
-    const verdict = session.rejoin(ERASE_TIMEOUT_MS, () => !session.locked);
-    if (!verdict) throw new Failure(verdict === undefined ? 'no-answer' : 'protected');
+    const rejoined = session.rejoin(ERASE_TIMEOUT_MS, () => !session.locked);
+    if (rejoined === Rejoined.Never) throw new Failure('no-answer');
+    if (rejoined === Rejoined.Unchanged) throw new Failure('protected');
     session.step = 'connect';
     this.stepsDone = 0;
     this.flasher.restart();

@@ -1,25 +1,36 @@
 import type { Bootloader } from '../bootloader/bootloader.js';
-import { sameBytes } from '../bootloader/protocol.js';
+import { sameBytes } from '../bootloader/bytes.js';
 import { Failure, isFailure } from '../bus/failure.js';
 import { sleepMs, type Time, waitFor } from '../bus/port.js';
 import type { Bits, Target } from '../job/manifest.js';
 import { type Controls, restartTarget } from './controls.js';
 import type { Identity, Outcome, Phase, RunError } from './outcome.js';
 
-/** On top of the part's start-up time, for a reset circuit or a supervisor chip to let go. */
+/** The wait on top of the part's start-up time, for a reset circuit or a supervisor chip to let go. */
 const RESET_MARGIN_MS = 250;
-/** Covers the start-up of nearly every other part. */
+/** The wait for a part that is not the job's. It covers the start-up of nearly every one. */
 const STRANGER_STARTUP_MS = 600;
 /** A part resets a moment after its last acknowledgement, not with it. */
 const SELF_RESET_MS = 50;
 
 const FLASH_BASE = 0x08000000;
+const UID_BYTES = 12;
+
+/** What came of getting back into the bootloader, after a command that may reset the part. */
+export const enum Rejoined {
+  /** It answers, and the command has had its effect. */
+  Changed,
+  /** It answers, but nothing gave the command its effect. */
+  Unchanged,
+  Never,
+}
 
 /** Whether another try could end differently. */
 export function isTransient(error: unknown): error is Failure {
   return isFailure(error, 'no-answer', 'scl-held', 'sda-held', 'byte-refused', 'timeout', 'refused', 'garbled');
 }
 
+/** Whether the option bytes could be read, and meet every condition. */
 export function holds(options: Uint8Array | undefined, conditions: readonly Bits[]): boolean {
   return !!options && conditions.every(([offset, mask, value]) => (options[offset] & mask) === value);
 }
@@ -54,7 +65,8 @@ export class Session {
     this.outcome.phaseMs[this.phase] += (nowUs - this.phaseStartUs) / 1000;
     this.phaseStartUs = nowUs;
     if (phase !== this.phase) this.onPhase?.(phase);
-    this.step = this.phase = phase;
+    this.phase = phase;
+    this.step = phase;
   }
 
   /** Resets into the bootloader, or finds the part there already. Returns false if nothing answers. */
@@ -84,13 +96,16 @@ export class Session {
     return silence;
   }
 
-  /** Refuses the wrong part, and another board than the one that this run began with. Returns as `checkUid`. */
+  /**
+   * Asks the board what it is. Refuses the wrong part, and another board than the one that this run began with.
+   * Returns whether its unique ID shows it to be that board.
+   */
   identify(): boolean {
     const { bootloader, target } = this;
     const productId = bootloader.getId();
     const { address, version, opcodes } = bootloader;
     const board: Identity = { address, protocol: version, opcodes, productId };
-    this.outcome.board = Object.assign(this.outcome.board ?? {}, board);
+    this.outcome.board = { ...this.outcome.board, ...board };
     if (target.productId !== undefined && productId !== target.productId) {
       throw new Failure('wrong-part', { expected: target.productId, actual: productId });
     }
@@ -106,13 +121,23 @@ export class Session {
   /** Returns whether the board is known to be the one that this run began with. */
   checkUid(): boolean {
     const { uid: probe, uidTail } = this.target;
-    const bytes = probe && !this.locked && this.peek(probe[0], probe[1]);
+    if (!probe || this.locked) return false;
+    const [address, sizeBytes, offset] = probe;
+    const bytes = this.peek(address, sizeBytes);
     if (!bytes) return false;
-    const uid = bytes.slice(probe[2], probe[2] + 12);
-    if (uidTail) uid.set(bytes.subarray(uidTail, uidTail + 4), 8);
+    const uid = bytes.slice(offset, offset + UID_BYTES);
+    if (uidTail) uid.set(bytes.subarray(uidTail, uidTail + 4), UID_BYTES - 4);
     if (this.uid && !sameBytes(uid, this.uid)) throw new Failure('board-changed');
     this.uid = uid;
     return true;
+  }
+
+  /** The size of the board's flash, if its ROM lets that be read. */
+  readFlashKib(): number | undefined {
+    if (!this.target.flashSize) return undefined;
+    const [address, sizeBytes, offset] = this.target.flashSize;
+    const bytes = this.peek(address, sizeBytes);
+    return bytes && bytes[offset] | (bytes[offset + 1] << 8);
   }
 
   /** Reads what the ROM may refuse to show. One refusal could be noise, so it takes two. */
@@ -127,7 +152,7 @@ export class Session {
     return undefined;
   }
 
-  /** Read Memory has no checksum, and these bytes may be written back. */
+  /** Reads the option bytes twice, since Read Memory has no checksum and they may be written back. */
   readOptions(): Uint8Array | undefined {
     const extent = this.target.options;
     const bytes = extent && this.peek(...extent);
@@ -146,26 +171,26 @@ export class Session {
   }
 
   /**
-   * After a command that may reset the part. It is first left to finish and come back by itself, since some parts
+   * Gets back in after a command that may reset the part. It is first left to finish and come back by itself, since some parts
    * acknowledge before they work; then it is reset, and then its power is cycled, until `check` holds.
-   * Returns undefined if it never answers again.
    */
-  rejoin(timeoutMs: number, check: () => boolean): boolean | undefined {
+  rejoin(timeoutMs: number, check: () => boolean): Rejoined {
     const { time, target } = this;
     const ways = [() => waitFor(time, timeoutMs + target.startupMs[1], () => this.answers()), () => this.enter(false)];
     if (this.controls.power) ways.push(() => this.enter(true));
-    let verdict: boolean | undefined;
+    let rejoined = Rejoined.Never;
     sleepMs(time, SELF_RESET_MS + target.startupMs[0]);
     for (const way of ways) {
       this.connected = false;
       if (!way()) continue;
       this.identify();
-      if ((verdict = check())) break;
+      if (check()) return Rejoined.Changed;
+      rejoined = Rejoined.Unchanged;
     }
-    return verdict;
+    return rejoined;
   }
 
-  /** Resetting some parts while they are blank hangs them. */
+  /** Asks for the bootloader without a reset, which hangs some parts while they are blank. */
   private isThereAlready(): boolean {
     this.controls.boot?.set(true);
     try {
@@ -186,7 +211,8 @@ export class Session {
       boot0: true,
       whileHeld: () => {
         bootloader.clearBus();
-        bootloader.roam((this.bystanders = bootloader.survey()));
+        this.bystanders = bootloader.survey();
+        bootloader.roam(this.bystanders);
       },
     });
     return waitFor(this.time, timeoutMs, () => bootloader.connect());

@@ -5,8 +5,15 @@ import type { Start } from '../job/manifest.js';
 import { restartTarget } from './controls.js';
 import type { Session } from './session.js';
 
-/** For NRST to rise through the usual 40 kΩ and 100 nF. */
+/** How long NRST takes to rise through the usual 40 kΩ and 100 nF. */
 const RESET_RISE_MS = 10;
+
+/** What is tried, in order, for each way that a job can ask for. */
+const WAYS = {
+  go: ['go', 'power', 'reset'],
+  reset: ['reset', 'go', 'power'],
+  power: ['power', 'go', 'reset'],
+} as const;
 
 /**
  * Starts the application, and makes sure that the bootloader has gone. A part that was blank at power-on returns to
@@ -15,8 +22,7 @@ const RESET_RISE_MS = 10;
 export function startApplication(session: Session, asked: Start, address: number, confirmBoard: () => void): void {
   const { bootloader, controls, time } = session;
   if (asked === 'none') return;
-  const ways: Start[] = [asked, asked === 'go' ? 'power' : 'go', asked === 'reset' ? 'power' : 'reset'];
-  for (const way of ways) {
+  for (const way of WAYS[asked]) {
     if (way === 'go') {
       if (!session.connected || session.locked || !bootloader.supports(Opcode.Go)) continue;
       controls.boot?.set(false);

@@ -5,10 +5,10 @@ import type { BlockReader } from '../job/block-reader.js';
 import type { Bits, Step } from '../job/manifest.js';
 import { restartTarget } from './controls.js';
 import type { Finding } from './outcome.js';
-import { holds, isTransient, type Session } from './session.js';
+import { holds, isTransient, Rejoined, type Session } from './session.js';
 import type { Verifier } from './verifier.js';
 
-/** For a part to rewrite its option bytes and restart. */
+/** How long a part may take to rewrite its option bytes and restart. */
 const REJOIN_MS = 1000;
 const READ_BYTES_PER_FINDING = 768;
 
@@ -88,7 +88,7 @@ export class Steps {
     this.verifier.verifyBlocks(reader.backwards(index), reader.flags);
   }
 
-  /** A write replaces every option, so the others are read and written back. */
+  /** Changes some option bits. A write replaces every option, so the others are read and written back. */
   private writeOptions(bits: readonly Bits[], final: boolean): void {
     const { session } = this;
     const { options: extent } = session.target;
@@ -100,7 +100,7 @@ export class Steps {
     this.change(options, write, () => holds(session.readOptions(), bits), final);
   }
 
-  /** With no `bits`, or option bytes that cannot be read, the ROM's word is all there is. */
+  /** Sends a protection command, unless `bits` hold already. With no `bits`, or option bytes that cannot be read, the ROM's word is all there is. */
   private protect(bits: readonly Bits[], command: () => void): void {
     const { session } = this;
     const options = session.readOptions();
@@ -119,9 +119,9 @@ export class Steps {
     const { locksOut } = session.target;
     session.outcome.changed = true;
     command();
-    const verdict = session.rejoin(REJOIN_MS, check);
-    if (verdict === false) throw new Failure('options-failed');
-    if (verdict === undefined) {
+    const rejoined = session.rejoin(REJOIN_MS, check);
+    if (rejoined === Rejoined.Unchanged) throw new Failure('options-failed');
+    if (rejoined === Rejoined.Never) {
       if (!final && !(locksOut && holds(options, [locksOut]))) throw new Failure('no-answer');
       session.outcome.unconfirmed = true;
     } else {
@@ -129,7 +129,7 @@ export class Steps {
     }
   }
 
-  /** Nothing says that doing one twice is harmless, so it is not tried again. */
+  /** Sends a Special command. Nothing says that doing one twice is harmless, so it is not tried again. */
   private special({ opcode, data, extra, final }: Extract<Step, { kind: 'special' }>): void {
     const { session } = this;
     const send = (): void => {
@@ -138,14 +138,15 @@ export class Steps {
         this.report({ kind: 'special', bytes: reply.data, status: reply.status });
       } catch (error) {
         if (!isTransient(error)) throw error;
-        throw new Failure('options-failed', Object.assign(error.detail, { note: error.code }));
+        throw new Failure('options-failed', { ...error.detail, note: error.code });
       }
     };
     this.change(undefined, send, () => true, final);
   }
 
-  private read(address: number, sizeBytes: number): void {
-    for (const end = address + sizeBytes; address < end; address += READ_BYTES_PER_FINDING) {
+  private read(start: number, sizeBytes: number): void {
+    const end = start + sizeBytes;
+    for (let address = start; address < end; address += READ_BYTES_PER_FINDING) {
       const bytes = this.session.bootloader.readMemory(address, Math.min(end - address, READ_BYTES_PER_FINDING));
       this.verifier.verifyRead(address, bytes);
       this.report({ kind: 'read', address, bytes });
@@ -157,7 +158,10 @@ export class Steps {
     const { session } = this;
     const { controls, time } = session;
     const finding: Finding = { kind: 'wiring' };
-    restartTarget(controls, time, { boot0: false, whileHeld: () => (finding.resetActs = !session.answers()) });
+    const whileHeld = (): void => {
+      finding.resetActs = !session.answers();
+    };
+    restartTarget(controls, time, { boot0: false, whileHeld });
     sleepMs(time, session.target.startupMs[0]);
     finding.bootActs = !waitFor(time, session.target.startupMs[1] + 50, () => session.answers());
     session.connected = !finding.bootActs;

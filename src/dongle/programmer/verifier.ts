@@ -7,6 +7,13 @@ import { Flag, Region } from '../job/format.js';
 import type { Job, RegionTable } from '../job/job.js';
 import type { Session } from './session.js';
 
+/** Which of a job's spans to verify. */
+export const enum Spans {
+  All,
+  Vectors,
+  ButVectors,
+}
+
 /** Asks a board whether its memory is what a job says: by Get Checksum where it can, else by reading back. */
 export class Verifier {
   constructor(
@@ -19,7 +26,7 @@ export class Verifier {
     return this.bootloader.supports(Opcode.GetChecksum);
   }
 
-  /** Undefined if the ROM will not give one. */
+  /** The ROM's checksum of some flash, if it will give one. */
   checksum(address: number, sizeBytes: number): number | undefined {
     try {
       return this.hasChecksum ? this.bootloader.getChecksum(address, sizeBytes) : undefined;
@@ -29,10 +36,12 @@ export class Verifier {
     }
   }
 
-  /** By checksum alone, so false also when there is none. */
+  /** Whether the page's checksum is the job's, and so false when the ROM gives none. */
   pageIsRight(page: number): boolean {
     const { pages } = this.job;
-    return this.crcOf(pages, page) === pages.get(page, Region.Crc);
+    const { words } = pages;
+    const at = pages.locate(page);
+    return this.checksum(words[at + Region.Address], words[at + Region.SizeBytes]) === words[at + Region.Crc];
   }
 
   pageIsBlank(page: number): boolean {
@@ -42,12 +51,12 @@ export class Verifier {
     return !this.bootloader.findMismatch(this.contents(pages, page, 0));
   }
 
-  /** Verifies the spans that are vector tables, those that are not, or with no argument all. */
-  verifySpans(vectors?: boolean): void {
+  verifySpans(which: Spans): void {
     const { spans } = this.job;
     for (let span = 0; span < spans.count; span++) {
       const flags = spans.get(span, Region.Flags);
-      if (vectors === !(flags & Flag.Vectors)) continue;
+      const kind = flags & Flag.Vectors ? Spans.Vectors : Spans.ButVectors;
+      if (which !== Spans.All && which !== kind) continue;
       const crc = flags & Flag.PerUnit ? undefined : this.crcOf(spans, span);
       if (crc === spans.get(span, Region.Crc)) continue;
       // After a wrong checksum this only finds the address: the span has failed whatever it shows.
@@ -56,12 +65,12 @@ export class Verifier {
     }
   }
 
-  /** After a restart. Without a unique ID, the only way to know that it is the same board is to verify it again. */
+  /** Makes sure after a restart that it is the same board. Without a unique ID, the only way is to verify it again. */
   confirmBoard(session: Session): void {
-    if (!session.locked && !session.checkUid()) this.verifySpans();
+    if (!session.locked && !session.checkUid()) this.verifySpans(Spans.All);
   }
 
-  /** A difference that is gone at a second look was noise, and the verification must start again. */
+  /** Reads the blocks back. A difference that is gone at a second look was noise, and the verification must start again. */
   verifyBlocks(blocks: Blocks, flags: number): void {
     const block = this.bootloader.findMismatch(blocks);
     if (!block) return;
@@ -69,11 +78,12 @@ export class Verifier {
     const actual = this.bootloader.readMemory(address, bytes.length);
     const at = bytes.findIndex((byte, i) => byte !== actual[i]);
     if (at < 0) throw new Failure('garbled', { address });
-    const values = flags & Flag.PerUnit ? {} : { expected: bytes[at], actual: actual[at] }; // which may be secret
-    throw new Failure('verify-failed', Object.assign(values, { address: address + at }));
+    const maybeSecret = (flags & Flag.PerUnit) !== 0;
+    const values = maybeSecret ? {} : { expected: bytes[at], actual: actual[at] };
+    throw new Failure('verify-failed', { ...values, address: address + at });
   }
 
-  /** Read Memory has no checksum, so what it gave is read again. */
+  /** Checks what was read by reading it again, since Read Memory has no checksum. */
   verifyRead(address: number, bytes: Uint8Array): void {
     const blocks = blocksOf(address, bytes, this.job.manifest.flash.blockBytes, false);
     if (this.bootloader.findMismatch(blocks)) throw new Failure('garbled', { address });

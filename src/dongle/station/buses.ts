@@ -1,23 +1,23 @@
 import type { Bootloader } from '../bootloader/bootloader.js';
-import { I2cBootloader } from '../bootloader/i2c-bootloader.js';
-import { I3cBootloader } from '../bootloader/i3c-bootloader.js';
-import { GpioI2c } from '../bus/i2c-gpio.js';
-import { PioI2c } from '../bus/i2c-pio.js';
 import { I2C_PROGRAM } from '../bus/i2c-pio-program.js';
-import { PioI3c } from '../bus/i3c-pio.js';
 import { I3C_PROGRAM } from '../bus/i3c-pio-program.js';
 import type { PioBlock, Time } from '../bus/port.js';
 import type { Target } from '../job/manifest.js';
+import { load } from '../load.js';
 import type { Platform } from './platform.js';
 import type { Settings } from './settings.js';
 
-/** Each bus has a PIO block to itself, loaded once, so going from one to the other only hands the two pins over. */
+interface OpenBus {
+  readonly bus: { release(): void };
+  readonly bootloader: Bootloader;
+}
+
+/** The dongle's two buses. Each has a PIO block to itself, loaded once, so going from one to the other only hands the two pins over. */
 export class Buses {
   private readonly i2cBlock: PioBlock;
   private readonly i3cBlock: PioBlock;
-  private bus?: { release(): void };
-  private bootloader?: Bootloader;
-  private openFor = '';
+  /** `key` names the bus, speed and addresses that it was opened for. */
+  private open?: OpenBus & { key: string };
   private usePio: boolean;
 
   constructor(
@@ -32,22 +32,35 @@ export class Buses {
 
   /** Frees both lines, wherever a transfer was cut off. */
   abandon(): void {
-    this.bus?.release();
+    this.open?.bus.release();
   }
 
-  bootloaderFor({ bus, khz, addresses }: Target): Bootloader {
+  /** The bootloader for a job's target. It is kept, with its driver, until another is asked for. */
+  bootloaderFor(target: Target): Bootloader {
+    const key = [target.bus, target.khz, target.addresses].join();
+    if (this.open?.key !== key) {
+      this.open = undefined; // so that its modules can be freed before the next are loaded
+      this.open = { key, ...(target.bus === 'i3c' ? this.openI3c(target) : this.openI2c(target)) };
+    }
+    return this.open.bootloader;
+  }
+
+  private openI2c({ khz, addresses }: Target): OpenBus {
+    const { time } = this;
     const { gpio } = this.platform;
     const { pins } = this.settings;
-    const { time } = this;
-    const wanted = [bus, khz, addresses].join();
-    if (this.bootloader && wanted === this.openFor) return this.bootloader;
-    this.bus = this.bootloader = undefined;
-    this.openFor = wanted;
-    if (bus === 'i3c') {
-      this.usePio = true; // Kaluma cannot give a pin back to plain GPIO
-      return (this.bootloader = new I3cBootloader((this.bus = new PioI3c(gpio, time, pins, khz, this.i3cBlock)), time));
-    }
-    const i2c = this.usePio ? new PioI2c(gpio, time, pins, khz, this.i2cBlock) : new GpioI2c(gpio, time, pins, khz);
-    return (this.bootloader = new I2cBootloader((this.bus = i2c), addresses, time));
+    const bus = this.usePio
+      ? new (load('pioI2c').PioI2c)(gpio, time, pins, khz, this.i2cBlock)
+      : new (load('gpioI2c').GpioI2c)(gpio, time, pins, khz);
+    const { I2cBootloader } = load('i2cBootloader');
+    return { bus, bootloader: new I2cBootloader(bus, addresses, time) };
+  }
+
+  private openI3c({ khz }: Target): OpenBus {
+    const { PioI3c } = load('pioI3c');
+    this.usePio = true; // Kaluma cannot give a pin back to plain GPIO
+    const bus = new PioI3c(this.platform.gpio, this.time, this.settings.pins, khz, this.i3cBlock);
+    const { I3cBootloader } = load('i3cBootloader');
+    return { bus, bootloader: new I3cBootloader(bus, this.time) };
   }
 }

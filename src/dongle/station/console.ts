@@ -1,10 +1,14 @@
 import { Failure } from '../bus/failure.js';
 import { Job } from '../job/job.js';
 import { restartTarget } from '../programmer/controls.js';
-import { type Hooks, runErrorOf } from '../programmer/programmer.js';
+import { runErrorOf } from '../programmer/outcome.js';
+import type { Hooks } from '../programmer/programmer.js';
 import { type Commands, LINK_VERSION } from './messages.js';
 import { RemoteSource } from './remote-source.js';
 import type { Station } from './station.js';
+
+/** How long NRST takes to rise through its capacitor, which is when BOOT0 is sampled. */
+const BOOT0_HOLD_US = 10_000;
 
 type Handlers = { [Name in keyof Commands]: (args: Commands[Name][0]) => Commands[Name][1] | void };
 
@@ -15,27 +19,26 @@ function handlersFor(station: Station): Handlers {
   const base64 = (bytes?: Uint8Array): string | undefined => bytes && terminal.toBase64(bytes);
   const hooks: Hooks = {
     onPhase: (phase) => station.send({ event: 'phase', phase }),
-    onFinding(finding) {
-      const texts = { event: 'finding', bytes: base64(finding.bytes), status: base64(finding.status) } as const;
-      station.send(Object.assign(finding as { kind: string }, texts));
-    },
+    onFinding: (finding) =>
+      station.send({ ...finding, event: 'finding', bytes: base64(finding.bytes), status: base64(finding.status) }),
   };
-  /** The light was about a board programmed with the job as it was. */
+  /** A change of jobs counts as work, so that it ends a result that was about the job as it was. */
   const changeJobs = <Result>(change: () => Result): Result => station.work(change);
 
   return {
     status({ now }) {
       if (now) log.setDate(now);
-      return Object.assign(platform.about(), {
+      return {
+        ...platform.about(),
         link: LINK_VERSION,
-        state: signals.showing === 'pass' || signals.showing === 'fail' ? signals.showing : ('ready' as const),
+        state: signals.showing === 'pass' || signals.showing === 'fail' ? signals.showing : 'ready',
         settings: store.settings,
         jobs: store.summaries(),
         selected: store.selected,
         freeBytes: store.freeBytes,
         counters: ledger.counters,
         boots: log.boots,
-      });
+      };
     },
     run: () => station.runSelected(hooks),
     stream: ({ production }) =>
@@ -66,23 +69,14 @@ function handlersFor(station: Station): Handlers {
   };
 }
 
-/** For NRST to rise through its capacitor, which is when BOOT0 is sampled. */
-const BOOT0_HOLD_US = 10_000;
-
-/** Made for each command, so that it takes no heap between them. */
-export class Console {
-  constructor(private readonly station: Station) {}
-
-  /** Whatever happens, it prints one reply. */
-  answer(command: string, args: { tag?: unknown } = {}): void {
-    const { station } = this;
-    const handlers = handlersFor(station) as Record<string, (args: object) => object | undefined>;
-    const { tag } = args;
-    try {
-      if (!Object.keys(handlers).includes(command)) throw new Failure('unsupported', { note: command });
-      station.send({ reply: command, tag, value: handlers[command](args) ?? {} });
-    } catch (error) {
-      station.send({ reply: command, tag, error: runErrorOf(error, 'connect') });
-    }
+/** Carries out a command from the console. Whatever happens, it prints one reply. */
+export function answer(station: Station, command: string, args: { tag?: unknown } = {}): void {
+  const handlers = handlersFor(station) as Record<string, (args: object) => object | undefined>;
+  const { tag } = args;
+  try {
+    if (!Object.keys(handlers).includes(command)) throw new Failure('unsupported', { note: command });
+    station.send({ reply: command, tag, value: handlers[command](args) ?? {} });
+  } catch (error) {
+    station.send({ reply: command, tag, error: runErrorOf(error, 'connect') });
   }
 }

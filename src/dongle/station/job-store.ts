@@ -1,11 +1,12 @@
 import { Failure } from '../bus/failure.js';
 import { damaged, Job, JobCheck, type JobSource } from '../job/job.js';
+import { DATA_BYTES_PER_BLOCK, freeBlocks, numbered, sizesOf } from './file-system.js';
 import { CHUNK_BYTES, type JobSummary } from './messages.js';
 import type { Files, Platform } from './platform.js';
 import type { State } from './records.js';
 import { DEFAULT_SETTINGS, type Settings } from './settings.js';
 import { Shelf } from './shelf.js';
-import { DATA_BYTES_PER_BLOCK, freeBlocks, numbered, Stored } from './stored.js';
+import { Stored } from './stored.js';
 
 const FILE_PREFIX = 'job-';
 const SHELF_PREFIX = 'uf2-';
@@ -13,8 +14,9 @@ const UPLOAD = 'upload';
 /** A job never takes the last of the room that the log needs to go on. */
 const LOG_BLOCKS = 4;
 
-export function roomForJob(files: Files): number {
-  return Math.max(0, freeBlocks(files) - LOG_BLOCKS) * DATA_BYTES_PER_BLOCK;
+/** The largest job that can be stored beside files of these sizes. */
+export function roomForJob(fileSizes: readonly number[]): number {
+  return Math.max(0, freeBlocks(fileSizes) - LOG_BLOCKS) * DATA_BYTES_PER_BLOCK;
 }
 
 export function summaryOf(key: string, { id, manifest, sizeBytes }: Job): JobSummary {
@@ -34,7 +36,7 @@ export class JobStore {
 
   constructor(platform: Platform) {
     this.files = platform.files;
-    this.shelf = new Shelf(platform.scriptArea);
+    this.shelf = new Shelf(platform.flash);
     this.state = new Stored<State>(this.files, 'state', { settings: DEFAULT_SETTINGS, selected: null, hidden: [] });
   }
 
@@ -43,7 +45,7 @@ export class JobStore {
     const { shelf, files } = this;
     if (files.list().includes(UPLOAD)) files.remove(UPLOAD);
     if (shelf.catalogue && shelf.isNew) {
-      const selected = shelf.catalogue.positions.length > 0 ? `${SHELF_PREFIX}1` : this.selected;
+      const selected = shelf.catalogue.jobs.length > 0 ? `${SHELF_PREFIX}1` : this.selected;
       this.state.update({ settings: shelf.catalogue.settings, selected, hidden: [] });
       shelf.markSeen();
     }
@@ -58,7 +60,7 @@ export class JobStore {
   }
 
   get freeBytes(): number {
-    return roomForJob(this.files);
+    return roomForJob(sizesOf(this.files));
   }
 
   configure(settings: Settings): void {
@@ -66,7 +68,7 @@ export class JobStore {
   }
 
   keys(): string[] {
-    const onShelf = (this.shelf.catalogue?.positions ?? []).map((_, i) => SHELF_PREFIX + (i + 1));
+    const onShelf = (this.shelf.catalogue?.jobs ?? []).map((_, i) => SHELF_PREFIX + (i + 1));
     const inFiles = numbered(this.files, FILE_PREFIX).map((number) => FILE_PREFIX + number);
     return onShelf.filter((key) => !this.state.get().hidden.includes(key)).concat(inFiles);
   }
@@ -87,7 +89,7 @@ export class JobStore {
     this.forget();
   }
 
-  /** No other job takes the place of the selected one unasked. */
+  /** Removes a job, or hides one on the shelf. No other job takes the place of the selected one unasked. */
   remove(key: string): void {
     this.requireKey(key);
     const { hidden, selected } = this.state.get();
@@ -97,12 +99,10 @@ export class JobStore {
     if (!onShelf) this.files.remove(key);
   }
 
-  /** Until the rename nothing that was there has changed, and by then the copy has been checked. */
+  /** Stores and selects a job, and returns its key. Until the rename nothing that was there has changed, and by then the copy has been checked. */
   store(source: JobSource, sizeBytes: number, replace: string | undefined, keepAlive: () => void): string {
     const { files } = this;
-    const key = replace?.startsWith(FILE_PREFIX)
-      ? replace
-      : FILE_PREFIX + ((numbered(files, FILE_PREFIX).pop() ?? 0) + 1);
+    const key = replace?.startsWith(FILE_PREFIX) ? replace : this.newKey();
     if (replace) this.requireKey(replace);
     if (sizeBytes > this.freeBytes) throw new Failure('storage-full', { expected: sizeBytes, actual: this.freeBytes });
     try {
@@ -114,7 +114,8 @@ export class JobStore {
           write(chunk);
         }
       });
-      for (const check = new JobCheck(new Job(files.open(UPLOAD))); !check.step();) keepAlive();
+      const check = new JobCheck(new Job(files.open(UPLOAD)));
+      while (!check.step()) keepAlive();
     } catch (error) {
       files.remove(UPLOAD);
       throw error instanceof Failure ? error : new Failure('storage-full');
@@ -131,8 +132,12 @@ export class JobStore {
   prepare(): boolean {
     if (this.fault || (this.job && !this.check)) return true;
     try {
-      if (!this.job) this.check = new JobCheck((this.job = this.open(this.requireKey(this.selected ?? ''))));
-      else if (this.check?.step()) this.check = undefined;
+      if (!this.job) {
+        this.job = this.open(this.requireKey(this.selected));
+        this.check = new JobCheck(this.job);
+      } else if (this.check?.step()) {
+        this.check = undefined;
+      }
     } catch (error) {
       this.fault = error instanceof Failure ? error : damaged('it cannot be read');
     }
@@ -146,17 +151,23 @@ export class JobStore {
     return this.job;
   }
 
-  private open(key: string): Job {
-    const position = key.startsWith(SHELF_PREFIX) && this.shelf.catalogue?.positions[Number(key.slice(4)) - 1];
-    return new Job(position ? this.shelf.open(position) : this.files.open(key));
+  private newKey(): string {
+    return FILE_PREFIX + (Math.max(0, ...numbered(this.files, FILE_PREFIX)) + 1);
   }
 
-  private requireKey(key: string): string {
-    if (!this.keys().includes(key)) throw new Failure('no-job');
+  private open(key: string): Job {
+    if (!key.startsWith(SHELF_PREFIX)) return new Job(this.files.open(key));
+    return new Job(this.shelf.open(Number(key.slice(SHELF_PREFIX.length)) - 1));
+  }
+
+  private requireKey(key: string | null): string {
+    if (key === null || !this.keys().includes(key)) throw new Failure('no-job');
     return key;
   }
 
   private forget(): void {
-    this.job = this.check = this.fault = undefined;
+    this.job = undefined;
+    this.check = undefined;
+    this.fault = undefined;
   }
 }

@@ -1,4 +1,4 @@
-import { hexOf } from '../bootloader/hex.js';
+import { hexOf } from '../bootloader/bytes.js';
 import { Failure } from '../bus/failure.js';
 import type { Patch } from '../job/block-reader.js';
 import { damaged, type Job } from '../job/job.js';
@@ -31,7 +31,7 @@ export class Ledger {
   settle(): void {
     const { taken } = this.book.get();
     if (!taken || taken.sequence !== this.log.next) return;
-    const result = Object.assign(newOutcome(), taken.unit, { error: { code: 'interrupted', step: 'write' } as const });
+    const result = { ...newOutcome(), ...taken.unit, error: { code: 'interrupted', step: 'write' } } as const;
     this.log.append(taken.job, result, taken.boot, taken.uptimeUs);
   }
 
@@ -52,6 +52,7 @@ export class Ledger {
     }
   }
 
+  /** Books the next number and row as taken, and returns them with the bytes that go into the board. */
   take(job: Job, summary: JobSummary, plan: UnitPlan): { unit: Unit; patches: Patch[] } {
     const counter = this.counterOf(job);
     const unit: Unit = {};
@@ -76,7 +77,8 @@ export class Ledger {
         if (!secret) shown.push(hexOf(bytes));
       }
       counter.rowsChecksum = row[0];
-      unit.row = ++counter.rows;
+      counter.rows++;
+      unit.row = counter.rows;
       unit.values = shown.join(' ');
     }
     this.save(counter, { sequence: this.log.next, boot: this.log.boots, uptimeUs: this.nowUs(), job: summary, unit });
@@ -94,10 +96,10 @@ export class Ledger {
     this.book.update({ counters: this.counters.filter((counter) => counter.name !== name) });
   }
 
-  /** A copy, to change and save. */
+  /** A copy of the job's counter, to change and save. */
   private counterOf({ manifest: { counter: name } }: Job): Counter {
     const known = this.counters.find((counter) => counter.name === name);
-    return Object.assign({ name, rows: 0, rowsChecksum: 0, passes: 0 }, known);
+    return { name, rows: 0, rowsChecksum: 0, passes: 0, ...known };
   }
 
   private save(counter: Counter, taken: Book['taken']): void {

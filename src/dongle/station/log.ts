@@ -1,14 +1,15 @@
-import { bytesOfHex } from '../bootloader/hex.js';
+import { bytesOfHex } from '../bootloader/bytes.js';
 import { Failure } from '../bus/failure.js';
 import { textOf } from '../job/job.js';
 import { PHASES } from '../programmer/outcome.js';
+import { DATA_BYTES_PER_BLOCK, freeBlocks, numbered, sizesOf } from './file-system.js';
 import { type JobSummary, type RunResult, toAsciiJson } from './messages.js';
 import type { Files } from './platform.js';
 import type { Logbook, LogHeading } from './records.js';
-import { DATA_BYTES_PER_BLOCK, freeBlocks, numbered, Stored } from './stored.js';
+import { Stored } from './stored.js';
 
 /**
- * The log is lines of JSON in files named after their first record (docs/storage.md). A line that is an object says
+ * The log is lines of JSON in files named after their first record (docs/internals/storage.md). A line that is an object says
  * which job the records after it are about; a record is an array, with these fields.
  */
 export const LOG_VERSION = 1;
@@ -33,11 +34,11 @@ export const enum Field {
 }
 
 const PREFIX = 'log-';
-/** More files make littlefs slower at everything. Larger ones waste room that 2,000 records need beside a 256 KiB job. */
+/** The size of one of the log's files. More of them make littlefs slower at everything. Larger ones waste room that 2,000 records need beside a 256 KiB job. */
 const SEGMENT_BLOCKS = 3;
 /** A segment takes no more records once it is this long. The rest is for the one that gets it there. */
 const SEGMENT_BYTES = SEGMENT_BLOCKS * DATA_BYTES_PER_BLOCK - 256;
-/** A whole segment would not fit the heap. */
+/** A segment is read so much at a time, since all of it would not fit the heap. */
 const PIECE_BYTES = 512;
 /** The log is full when it could lose its oldest segment and still have this many, or when the file system is. */
 const KEPT_RECORDS = 2000;
@@ -91,15 +92,15 @@ export class Log {
   /** Makes sure that a run can be recorded, before the run. */
   makeRoom(mayDrop: boolean): void {
     const { segments } = this;
-    this.state.get();
+    this.state.get(); // which throws if the logbook cannot be read
     if (this.segmentBytes < SEGMENT_BYTES) return;
-    while (this.next - segments[1] >= KEPT_RECORDS || freeBlocks(this.files) < SEGMENT_BLOCKS) {
+    while (this.next - segments[1] >= KEPT_RECORDS || freeBlocks(sizesOf(this.files)) < SEGMENT_BLOCKS) {
       if (!mayDrop || segments.length < 2) throw new Failure('log-full');
       this.files.remove(PREFIX + segments.shift());
     }
   }
 
-  /** Returns the record's number once it is in flash. */
+  /** Adds a record, and returns its number once it is in flash. */
   append(job: JobSummary | undefined, result: RunResult, boot = this.boots, uptimeUs = this.nowUs()): number {
     const { id, name, version, part } = job ?? ({} as JobSummary);
     const { error, board, row, values } = result;
@@ -128,15 +129,16 @@ export class Log {
     }
     this.segmentBytes += text.length;
     this.heading = heading;
-    return this.next++;
+    this.next++;
+    return this.next - 1;
   }
 
-  /** Returns the size of all the lines, with their ends. */
+  /** Visits every line, and returns the size of them all, with their ends. */
   forEachLine(visit: (line: string) => void): number {
     return this.segments.reduce((sum, segment) => sum + this.read(PREFIX + segment, visit), 0);
   }
 
-  /** Records that came after the export stay, and so does a file that holds any. */
+  /** Clears the records up to this one. Those that came after the export stay, and so does a file that holds any. */
   clear(through: number): void {
     const { segments } = this;
     this.state.update({ cleared: Math.max(this.cleared, Math.min(through, this.next - 1)) });
@@ -145,7 +147,7 @@ export class Log {
     if (segments.length === 0) this.segmentBytes = SEGMENT_BYTES;
   }
 
-  /** Returns the segment's size. */
+  /** Visits the lines of one segment, and returns its size. */
   private read(name: string, visit: (line: string) => void): number {
     const sizeBytes = this.files.sizeOf(name);
     const source = this.files.open(name);

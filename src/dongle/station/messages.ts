@@ -2,12 +2,12 @@ import type { Outcome, Phase, RunError } from '../programmer/outcome.js';
 import type { Settings } from './settings.js';
 
 /**
- * What goes over the USB console (docs/link.md). The computer types `tapflash("command", {arguments})`, and the dongle
+ * What goes over the USB console (docs/internals/link.md). The computer types `tapflash("command", {arguments})`, and the dongle
  * prints lines of `@tapflash {json}`. Within a version, things may be added but never changed.
  */
 export const LINK_VERSION = 1;
 export const LINE_PREFIX = '@tapflash ';
-/** In base64 with its checksum, this fits Kaluma's 2 KiB of console input. */
+/** The most of a job that is asked for at once. In base64 with its checksum, it fits Kaluma's 2 KiB of console input. */
 export const CHUNK_BYTES = 1024;
 
 export interface JobSummary {
@@ -118,5 +118,5 @@ export type Message =
 
 /** JSON in printable ASCII, so that no name can be a control character to the console or be mangled on its way. */
 export function toAsciiJson(value: unknown): string {
-  return JSON.stringify(value).replace(/[^ -~]/g, (c) => `\\u${(0x10000 | c.charCodeAt(0)).toString(16).slice(1)}`);
+  return JSON.stringify(value).replace(/[^ -~]/g, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }

@@ -16,9 +16,10 @@ export class Input {
     private readonly stillMs: number,
   ) {}
 
-  /** If it is on now, neither that nor its end is reported. */
+  /** Starts afresh. If it is on now, neither that nor its end is reported. */
   forget(): void {
-    this.on = this.forgotten = this.read();
+    this.on = this.read();
+    this.forgotten = this.on;
     this.changingSinceMs = undefined;
   }
 
@@ -28,7 +29,8 @@ export class Input {
       this.changingSinceMs = undefined;
       return false;
     }
-    const changedMs = (this.changingSinceMs = this.changingSinceMs ?? nowMs);
+    this.changingSinceMs ??= nowMs;
+    const changedMs = this.changingSinceMs;
     if (nowMs - changedMs < this.stillMs) return false;
     this.on = !this.on;
     this.lastMs = changedMs - this.sinceMs;
@@ -51,7 +53,7 @@ export class Pins {
     private readonly settings: Settings,
   ) {}
 
-  /** Pulled to its idle level. */
+  /** An input, pulled to its idle level. */
   input(name: PinName, activeHigh: boolean, stillMs: number): Input | undefined {
     const { read, mode } = this.gpio;
     const pin = this.settings.pins[name];
@@ -61,7 +63,7 @@ export class Pins {
     return new Input(() => read(pin) === active, stillMs);
   }
 
-  /** Driven both ways, and active high unless inverted. Released, it is only pulled to its idle level. */
+  /** An output that is driven both ways, and active high unless inverted. Released, it is only pulled to its idle level. */
   pushPull(name: PinName, activeHigh = true): Switch | undefined {
     const { write, mode } = this.gpio;
     const pin = this.settings.pins[name];
@@ -83,7 +85,7 @@ export class Pins {
     };
   }
 
-  /** Pulls low when on. Inverted, it drives the transistor that does. */
+  /** An output that pulls low when on. Inverted, it drives the transistor that does. */
   openDrain(name: PinName): Switch | undefined {
     const { write, mode } = this.gpio;
     const pin = this.settings.pins[name];

@@ -13,7 +13,7 @@ export interface Platform {
   readonly armWatchdog: () => void;
   readonly feedWatchdog: () => void;
   readonly files: Files;
-  readonly scriptArea: ScriptArea;
+  readonly flash: Flash;
   readonly terminal: Terminal;
   readonly about: () => About;
 }
@@ -22,25 +22,26 @@ export interface Platform {
 export interface Files {
   list(): string[];
   sizeOf(name: string): number;
-  /** ASCII. Empty if there is no such file. */
+  /** A file's text, in ASCII. Empty if there is no such file. */
   read(name: string): string;
   write(name: string, text: string): void;
-  /** To a file that exists. */
+  /** Adds to a file that exists. */
   append(name: string, text: string): void;
   /** Writes whatever `produce` passes on. Each piece must start at the start of its buffer. */
   create(name: string, produce: (write: (bytes: Uint8Array) => void) => void): void;
-  /** It holds until the file is changed. */
+  /** A file to read pieces of, until it is changed. */
   open(name: string): JobSource;
   /** Replaces `to`, if it exists. */
   rename(from: string, to: string): void;
   remove(name: string): void;
 }
 
-/** Raw flash, counted from the script's first byte. */
-export interface ScriptArea {
-  read(position: number, into: Uint8Array): void;
-  /** Programs a 256-byte page to zeros. */
-  zeroPage(position: number): void;
+/** The Pico's flash chip, by the offsets of flash-map.ts. Neither function uses `this`. */
+export interface Flash {
+  /** Fills `into`, which starts at the start of its buffer. */
+  readonly read: (offset: number, into: Uint8Array) => void;
+  /** Programs a page to zeros. */
+  readonly zeroPage: (offset: number) => void;
 }
 
 /** The USB console. */
@@ -49,6 +50,6 @@ export interface Terminal {
   /** Takes exactly so many bytes if they have arrived, or with no size whatever has. */
   read(sizeBytes?: number): Uint8Array | null;
   toBase64(bytes: Uint8Array): string;
-  /** The result is the whole of its buffer. */
+  /** Gives an array that is the whole of its buffer, or undefined if the text is not base64. */
   fromBase64(ascii: Uint8Array): Uint8Array | undefined;
 }

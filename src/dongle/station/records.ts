@@ -1,7 +1,8 @@
+import type { Area } from '../flash-map.js';
 import type { Counter, JobSummary, Unit } from './messages.js';
 import type { Settings } from './settings.js';
 
-/** The JSON that a dongle stores (docs/storage.md). A field may be added, but never renamed. */
+/** The JSON that a dongle stores (docs/internals/storage.md). A field may be added, but never renamed. */
 
 export interface Versioned {
   format: number;
@@ -39,6 +40,6 @@ export interface LogHeading extends Versioned {
 /** At the head of a UF2's shelf. */
 export interface Catalogue {
   settings: Settings;
-  /** Where each job starts, counted from the script's first byte. */
-  positions: number[];
+  /** For each job, the areas of flash that hold it, in order. */
+  jobs: Area[][];
 }

@@ -28,15 +28,12 @@ export class RemoteSource implements JobSource {
   }
 
   private fetch(position: number, sizeBytes: number): Uint8Array {
-    const { terminal, time } = this;
+    const { terminal } = this;
     const base64Bytes = Math.ceil((sizeBytes + CHECKSUM_BYTES) / 3) * 4;
     for (let tries = 0; tries < TRIES; tries++) {
-      terminal.read();
+      terminal.read(); // whatever came too late for the last request
       this.send({ event: 'need', position, sizeBytes });
-      const endUs = time.nowUs() + ANSWER_TIMEOUT_US;
-      let line: Uint8Array | null;
-      while (!(line = terminal.read(ANSWER_PREFIX_BYTES + base64Bytes + 1)) && time.nowUs() < endUs) time.keepAlive();
-
+      const line = this.awaitLine(ANSWER_PREFIX_BYTES + base64Bytes + 1);
       const bytes = line && terminal.fromBase64(line.subarray(ANSWER_PREFIX_BYTES));
       if (!bytes || bytes.length !== sizeBytes + CHECKSUM_BYTES) continue;
       // The position is summed too, so that a late answer cannot pass for the next.
@@ -47,5 +44,15 @@ export class RemoteSource implements JobSource {
     }
     terminal.read();
     throw new Failure('link-lost');
+  }
+
+  private awaitLine(sizeBytes: number): Uint8Array | null {
+    const { terminal, time } = this;
+    const endUs = time.nowUs() + ANSWER_TIMEOUT_US;
+    for (;;) {
+      const line = terminal.read(sizeBytes);
+      if (line || time.nowUs() >= endUs) return line;
+      time.keepAlive();
+    }
   }
 }

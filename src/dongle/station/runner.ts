@@ -1,15 +1,20 @@
 import { isFailure } from '../bus/failure.js';
 import type { Time } from '../bus/port.js';
+import type { Patch } from '../job/block-reader.js';
 import type { Job } from '../job/job.js';
 import type { Controls } from '../programmer/controls.js';
-import { newOutcome } from '../programmer/outcome.js';
-import { type Hooks, Programmer, runErrorOf } from '../programmer/programmer.js';
+import { newOutcome, runErrorOf } from '../programmer/outcome.js';
+import { type Hooks, Programmer } from '../programmer/programmer.js';
 import { Session } from '../programmer/session.js';
 import type { Buses } from './buses.js';
 import { summaryOf } from './job-store.js';
 import type { Ledger } from './ledger.js';
 import type { Log } from './log.js';
-import type { RunResult, Unit } from './messages.js';
+import type { JobSummary, RunResult, Unit } from './messages.js';
+import { Presence } from './presence.js';
+
+/** A probe is repeated anyway, so it waits little beyond the part's own start-up. */
+const PROBE_MARGIN_MS = 10;
 
 /** Runs jobs with their bookkeeping: a run that cannot be recorded does not start, and one that was not has not passed. */
 export class Runner {
@@ -21,42 +26,34 @@ export class Runner {
     private readonly ledger: Ledger,
   ) {}
 
-  /** Never throws. */
+  /** Runs a job for a board that counts, and logs it. Never throws. */
   produce(key: () => string, open: () => Job, hooks: Hooks): RunResult {
     const { log, ledger } = this;
-    const result: RunResult = newOutcome();
-    let unit: Unit = {};
+    let result: RunResult = newOutcome();
     try {
       ledger.settle();
       const job = open();
-      const summary = (result.job = summaryOf(key(), job));
-      const plan = job.manifest.unit;
+      const summary = summaryOf(key(), job);
+      result.job = summary;
       log.makeRoom(job.manifest.logFull === 'drop-oldest');
       ledger.check(job);
-      const takeUnit: Hooks['takeUnit'] =
-        plan &&
-        (() => {
-          unit = {};
-          const taken = ledger.take(job, summary, plan);
-          unit = taken.unit;
-          return taken.patches;
-        });
-      Object.assign(result, this.run(job, Object.assign({ takeUnit }, hooks)));
-      Object.assign(result, unit);
+      result = { ...result, ...this.runWithUnit(job, summary, hooks) };
       if (result.ok) ledger.countPass(job);
     } catch (error) {
-      Object.assign(result, { ok: false, error: runErrorOf(error, 'connect') });
+      result.ok = false;
+      result.error = runErrorOf(error, 'connect');
     }
     try {
       if (!result.job) log.makeRoom(false);
       if (result.error?.code !== 'log-full') result.sequence = log.append(result.job, result);
     } catch (error) {
-      Object.assign(result, { ok: false, error: result.error ?? runErrorOf(error, 'start') });
+      result.ok = false;
+      result.error ??= runErrorOf(error, 'start');
     }
     return result;
   }
 
-  /** For bench work, which leaves no record and takes no number. */
+  /** Runs a job as bench work, which leaves no record and takes no number. */
   run(job: Job, hooks: Hooks): RunResult {
     return new Programmer(job, this.buses.bootloaderFor(job.manifest.target), this.time, this.controls, hooks).run();
   }
@@ -66,20 +63,36 @@ export class Runner {
     this.buses.bootloaderFor(job.manifest.target);
   }
 
-  /** After a run that was cut off at any point. */
+  /** Frees the bus after a run that was cut off at any point. */
   abandon(): void {
     this.buses.abandon();
   }
 
-  /** Whether a bootloader answers once the board is reset into it, or undefined if the bus is held. */
-  probe({ manifest: { target } }: Job): boolean | undefined {
+  /** Resets the board, if there is one, and asks for its bootloader. */
+  probe({ manifest: { target } }: Job): Presence {
     const bootloader = this.buses.bootloaderFor(target);
+    const session = new Session(bootloader, this.time, this.controls, target, newOutcome());
     try {
-      return new Session(bootloader, this.time, this.controls, target, newOutcome()).enter(false, 10);
+      return session.enter(false, PROBE_MARGIN_MS) ? Presence.There : Presence.Gone;
     } catch (error) {
-      return isFailure(error, 'no-pull-ups') ? false : undefined;
+      return isFailure(error, 'no-pull-ups') ? Presence.Gone : Presence.Unknown;
     } finally {
       bootloader.releaseBus();
     }
+  }
+
+  /** Runs a job, and gives the board its own number and row if the job has any. */
+  private runWithUnit(job: Job, summary: JobSummary, hooks: Hooks): RunResult {
+    const plan = job.manifest.unit;
+    if (!plan) return this.run(job, hooks);
+    let unit: Unit = {};
+    const takeUnit = (): Patch[] => {
+      unit = {}; // one that was taken earlier in this run has gone with another board
+      const taken = this.ledger.take(job, summary, plan);
+      unit = taken.unit;
+      return taken.patches;
+    };
+    const outcome = this.run(job, { ...hooks, takeUnit });
+    return { ...outcome, ...unit };
   }
 }

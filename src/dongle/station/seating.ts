@@ -1,4 +1,5 @@
 import type { Input } from './pins.js';
+import { Presence } from './presence.js';
 
 /** A board must be there, or gone, for this long. Contacts bounce for less. */
 const SEATED_MS = 250;
@@ -15,10 +16,10 @@ export class Seating {
   private nextLookMs = 0;
   private shownUntilMs = 0;
 
-  /** @param ask Whether the bootloader answers, or undefined if the bus is held. Used when there is no sense pin. */
+  /** @param ask Looks for the bootloader. Used when there is no sense pin. */
   constructor(
     private readonly sense: Input | undefined,
-    private readonly ask: () => boolean | undefined,
+    private readonly ask: () => Presence,
   ) {}
 
   /** However a run was started, its board counts as seated. */
@@ -32,12 +33,19 @@ export class Seating {
   update(nowMs: number): 'seated' | 'empty' | undefined {
     if (nowMs < this.nextLookMs) return undefined;
     if (!this.sense) this.nextLookMs = nowMs + ASK_EVERY_MS;
-    const there = this.sense ? this.sense.read() : (this.ask() ?? this.seated);
+    const there = this.isThere();
     this.changingSinceMs = there === this.seated ? undefined : (this.changingSinceMs ?? nowMs);
     if (nowMs - (this.changingSinceMs ?? nowMs) >= (there ? SEATED_MS : REMOVED_MS)) {
       this.changingSinceMs = undefined;
-      if ((this.seated = there)) return 'seated';
+      this.seated = there;
+      if (there) return 'seated';
     }
     return this.seated || nowMs < this.shownUntilMs ? undefined : 'empty';
+  }
+
+  private isThere(): boolean {
+    if (this.sense) return this.sense.read();
+    const presence = this.ask();
+    return presence === Presence.Unknown ? this.seated : presence === Presence.There;
   }
 }

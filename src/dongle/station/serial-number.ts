@@ -1,4 +1,4 @@
-import { bytesOfHex } from '../bootloader/hex.js';
+import { bytesOfHex } from '../bootloader/bytes.js';
 import type { SerialPlan } from '../job/manifest.js';
 
 /** The lowest number of the plan's series that is above the last one given out, whatever series that was from. */
@@ -8,7 +8,7 @@ export function nextSerial({ first, step }: SerialPlan, last: string | undefined
   return start + ((BigInt(last) - start) / BigInt(step) + BigInt(1)) * BigInt(step);
 }
 
-/** As the log shows it, and as it lies in flash. */
+/** A serial number as the log shows it, and as it lies in flash. */
 export function formatSerial({ form, sizeBytes }: SerialPlan, value: bigint): { text: string; bytes: Uint8Array } {
   if (typeof form === 'string') {
     const bytes = bytesOfHex(value.toString(16).padStart(2 * sizeBytes, '0'));

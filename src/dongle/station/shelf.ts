@@ -1,16 +1,17 @@
+import { Offset, PAGE_BYTES } from '../flash-map.js';
 import { Checksum } from '../job/checksum.js';
 import { type JobSource, textOf } from '../job/job.js';
-import type { ScriptArea } from './platform.js';
+import type { Flash } from './platform.js';
 import type { Catalogue } from './records.js';
+import { scattered } from './scattered.js';
 
 /**
- * What a UF2 puts after the script (docs/storage.md): a page that the dongle zeroes once it has seen the shelf, then a
- * header, the catalogue in JSON, and the jobs.
+ * The shelf holds the jobs that came in a UF2 (docs/internals/storage.md). Its head is one sector: a page that the
+ * dongle zeroes once it has seen the shelf, then a header, and the catalogue in JSON.
  */
-export const SHELF_POSITION = 0x10000;
-export const SHELF_HEADER_POSITION = SHELF_POSITION + 256;
 export const SHELF_MAGIC = 0x666c6873; // "shlf"
-export const SHELF_VERSION = 1;
+export const SHELF_VERSION = 2;
+export const SHELF_HEADER_POSITION = PAGE_BYTES;
 
 export const enum ShelfHeader {
   Magic,
@@ -21,36 +22,46 @@ export const enum ShelfHeader {
   Words,
 }
 
+/** Keeps a damaged header's size to whole words, and to less than a sector. */
+const CATALOGUE_BYTES_MASK = 0xffc;
+
+/** The catalogue in the head at this offset, if that is whole and of this version. */
+export function readCatalogue(flash: Pick<Flash, 'read'>, offset: number, version: number): unknown {
+  const header = readWords(flash, offset + SHELF_HEADER_POSITION, ShelfHeader.Words * 4);
+  if (header[ShelfHeader.Magic] !== SHELF_MAGIC || header[ShelfHeader.Version] !== version) return undefined;
+  const sizeBytes = header[ShelfHeader.CatalogueBytes] & CATALOGUE_BYTES_MASK;
+  const words = readWords(flash, offset + SHELF_HEADER_POSITION + header.byteLength, sizeBytes);
+  const [sum, sumOfSums] = new Checksum().add(words).words;
+  if (sum !== header[ShelfHeader.Sum] || sumOfSums !== header[ShelfHeader.SumOfSums]) return undefined;
+  return JSON.parse(textOf(new Uint8Array(words.buffer)));
+}
+
+function readWords(flash: Pick<Flash, 'read'>, offset: number, sizeBytes: number): Uint32Array {
+  const words = new Uint32Array(sizeBytes / 4);
+  flash.read(offset, new Uint8Array(words.buffer));
+  return words;
+}
+
+/** The dongle's view of its shelf. */
 export class Shelf {
   /** Absent if there is no shelf, or it is not whole. */
   readonly catalogue?: Catalogue;
 
-  constructor(private readonly area: ScriptArea) {
-    const header = this.readWords(SHELF_HEADER_POSITION, ShelfHeader.Words * 4);
-    const sizeBytes = header[ShelfHeader.CatalogueBytes];
-    if (header[ShelfHeader.Magic] !== SHELF_MAGIC || header[ShelfHeader.Version] !== SHELF_VERSION) return;
-    const words = this.readWords(SHELF_HEADER_POSITION + header.byteLength, sizeBytes & 0xffc);
-    const [sum, sumOfSums] = new Checksum().add(words).words;
-    if (sum !== header[ShelfHeader.Sum] || sumOfSums !== header[ShelfHeader.SumOfSums]) return;
-    this.catalogue = JSON.parse(textOf(new Uint8Array(words.buffer))) as Catalogue;
+  constructor(private readonly flash: Flash) {
+    this.catalogue = readCatalogue(flash, Offset.ShelfHead, SHELF_VERSION) as Catalogue | undefined;
   }
 
   /** Whether a UF2 has been dropped on the Pico since `markSeen`. */
   get isNew(): boolean {
-    return this.readWords(SHELF_POSITION, 4)[0] !== 0;
+    return readWords(this.flash, Offset.ShelfHead, 4)[0] !== 0;
   }
 
   markSeen(): void {
-    this.area.zeroPage(SHELF_POSITION);
+    this.flash.zeroPage(Offset.ShelfHead);
   }
 
-  open(position: number): JobSource {
-    return { quick: true, read: (offset, into) => this.area.read(position + offset, into) };
-  }
-
-  private readWords(position: number, sizeBytes: number): Uint32Array {
-    const words = new Uint32Array(sizeBytes / 4);
-    this.area.read(position, new Uint8Array(words.buffer));
-    return words;
+  /** The job with this index in the catalogue. */
+  open(index: number): JobSource {
+    return scattered(this.flash, this.catalogue?.jobs[index] ?? []);
   }
 }

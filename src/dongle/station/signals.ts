@@ -24,7 +24,7 @@ export class Signals {
   private readonly passLed?: Switch;
   private readonly failLed?: Switch;
   private readonly buzzer?: Switch;
-  /** Both pull low when on, so a dongle with no power is busy and has not passed. */
+  /** The fixture's lines. Both pull low when on, so a dongle with no power is busy and has not passed. */
   private readonly idle?: Switch;
   private readonly ok?: Switch;
 
@@ -61,7 +61,7 @@ export class Signals {
     this.idle?.set(!busy);
   }
 
-  /** For a START pulse that has begun: the last board's OK must not be read as the next one's. */
+  /** Called when a START pulse begins: the last board's OK must not be read as the next one's. */
   withdrawOk(): void {
     this.ok?.set(false);
   }

@@ -1,5 +1,6 @@
 import type { Time } from '../bus/port.js';
 import type { Job } from '../job/job.js';
+import { load } from '../load.js';
 import type { Controls } from '../programmer/controls.js';
 import type { Hooks } from '../programmer/programmer.js';
 import { Buses } from './buses.js';
@@ -9,8 +10,9 @@ import { Log } from './log.js';
 import { LINE_PREFIX, type Message, type RunResult, toAsciiJson } from './messages.js';
 import { Pins } from './pins.js';
 import type { Platform } from './platform.js';
+import { Presence } from './presence.js';
 import { Runner } from './runner.js';
-import { Seating } from './seating.js';
+import type { Seating } from './seating.js';
 import { DEFAULT_SETTINGS } from './settings.js';
 import { Signals } from './signals.js';
 import { Triggers } from './triggers.js';
@@ -21,10 +23,10 @@ export const TICK_MS = 2;
 const KEEP_ALIVE_US = 25_000;
 /** A longer gap between two ticks was a console command, during which no input was watched. */
 const LONGEST_GAP_MS = 10;
-/** Long enough to change boards. */
+/** An absence that is long enough for the board to have been changed. */
 const UNWATCHED_SWAP_MS = 500;
 
-/** For work that nobody is there to be told about. */
+/** Does work whose failure nobody is there to be told about. */
 function attempt<Result>(task: () => Result): Result | undefined {
   try {
     return task();
@@ -45,9 +47,9 @@ export class Station {
   private readonly triggers: Triggers;
   private readonly seating?: Seating;
   private nextKeepAliveUs = 0;
-  /** When the last tick or work ended, or infinity during a tick. */
-  private awaySinceMs = Infinity;
-  /** Left out of the triggers' time, so that a short press or pulse is not taken for a long one. */
+  /** When the last tick or work ended. Absent during a tick, and before the first. */
+  private awaySinceMs?: number;
+  /** The time in which no input was watched. It is left out of the triggers' time, so that a short press or pulse is not taken for a long one. */
   private unwatchedMs = 0;
   private working = false;
   private prepared = false;
@@ -72,8 +74,8 @@ export class Station {
     this.runner = new Runner(new Buses(platform, this.time, settings), this.controls, this.time, this.log, this.ledger);
     if (settings.auto !== 'off') {
       const sense = settings.auto === 'sense' ? pins.input('sense', false, 0) : undefined;
-      // With no job there is no address to ask.
-      const ask = (): boolean | undefined => attempt(() => this.runner.probe(this.store.current(this.time.keepAlive)));
+      const ask = (): Presence => attempt(() => this.runner.probe(this.selectedJob())) ?? Presence.Unknown;
+      const { Seating } = load('seating');
       this.seating = new Seating(sense, ask);
     }
   }
@@ -84,13 +86,10 @@ export class Station {
     this.platform.feedWatchdog();
     if (this.working) this.abandonWork();
     this.updateSignals(nowMs);
-    if (nowMs - this.awaySinceMs > LONGEST_GAP_MS) this.unwatchedMs += nowMs - this.awaySinceMs;
-    this.awaySinceMs = Infinity;
-    if (this.prepared !== this.store.prepare()) {
-      this.prepared = !this.prepared;
-      if (this.prepared) attempt(() => this.runner.prepare(this.store.current(this.time.keepAlive)));
-      signals.setBusy(!this.prepared);
-    }
+    const awayMs = this.awayMs(nowMs);
+    if (awayMs > LONGEST_GAP_MS) this.unwatchedMs += awayMs;
+    this.awaySinceMs = undefined;
+    this.prepare();
 
     const trigger =
       this.triggers.update(nowMs - this.unwatchedMs) ?? (this.prepared ? this.seating?.update(nowMs) : undefined);
@@ -102,7 +101,7 @@ export class Station {
   }
 
   runSelected(hooks: Hooks, announce?: boolean): RunResult {
-    return this.produce(() => this.store.current(this.time.keepAlive), hooks, undefined, announce);
+    return this.produce(() => this.selectedJob(), hooks, undefined, announce);
   }
 
   /**
@@ -119,7 +118,7 @@ export class Station {
     });
   }
 
-  /** Anything that may touch the board. It ends the last result, and nothing else can start meanwhile. */
+  /** Does anything that may touch the board. It ends the last result, and nothing else can start meanwhile. */
   work<Result>(task: () => Result): Result {
     const { signals } = this;
     signals.show('working');
@@ -133,7 +132,8 @@ export class Station {
       if (signals.showing === 'working') signals.show('ready');
       this.triggers.forget();
       signals.setBusy(!this.prepared);
-      this.seating?.afterRun((this.awaySinceMs = this.time.nowUs() / 1000));
+      this.awaySinceMs = this.time.nowUs() / 1000;
+      this.seating?.afterRun(this.awaySinceMs);
     }
   }
 
@@ -148,6 +148,19 @@ export class Station {
     power?.set(true);
   }
 
+  private selectedJob(): Job {
+    return this.store.current(this.time.keepAlive);
+  }
+
+  /** Does a little of the work that follows a change of job: checking it, and loading its driver. BUSY ends with that. */
+  private prepare(): void {
+    const prepared = this.store.prepare();
+    if (prepared === this.prepared) return;
+    this.prepared = prepared;
+    if (prepared) attempt(() => this.runner.prepare(this.selectedJob()));
+    this.signals.setBusy(!prepared);
+  }
+
   private keepAlive(): void {
     const nowUs = this.time.nowUs();
     if (nowUs < this.nextKeepAliveUs) return;
@@ -156,17 +169,22 @@ export class Station {
     this.updateSignals(nowUs / 1000);
   }
 
+  /** For how long no input has been watched. */
+  private awayMs(nowMs: number): number {
+    return this.awaySinceMs === undefined ? 0 : nowMs - this.awaySinceMs;
+  }
+
   /** In automatic mode a pass is about the board that is seated, so it ends if that may have been changed unseen. */
   private updateSignals(nowMs: number): void {
     const { signals } = this;
-    if (this.seating && signals.showing === 'pass' && nowMs - this.awaySinceMs >= UNWATCHED_SWAP_MS)
-      signals.show('ready');
+    if (this.seating && signals.showing === 'pass' && this.awayMs(nowMs) >= UNWATCHED_SWAP_MS) signals.show('ready');
     signals.update(nowMs);
   }
 
   /** Ctrl-C on the console ends a run without unwinding it, and the next tick finds it so. */
   private abandonWork(): void {
-    this.working = this.prepared = false;
+    this.working = false;
+    this.prepared = false;
     this.runner.abandon();
     this.releaseTarget();
     this.triggers.forget();

@@ -33,7 +33,8 @@ export class Triggers {
       button.forget();
       return 'next-job';
     }
-    if (start?.update(nowMs)) return start.on ? 'start-rose' : start.lastMs >= START_PULSE_MS ? 'run' : undefined;
-    return undefined;
+    if (!start?.update(nowMs)) return undefined;
+    if (start.on) return 'start-rose';
+    return start.lastMs >= START_PULSE_MS ? 'run' : undefined;
   }
 }

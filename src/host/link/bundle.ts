@@ -5,6 +5,9 @@ export interface Bundle {
   readonly build: string;
 }
 
+/** How every bundle starts. Its version and build follow. */
+export const LABEL_START = '/*tapflash ';
+
 /** What a bundle's first bytes say about it, if the script is one. */
 export function bundleLabel(script: string): Omit<Bundle, 'code'> | undefined {
   const match = /^\/\*tapflash (\S+) (\w+)\*\//.exec(script);

@@ -41,7 +41,7 @@ export function answerFor(job: Uint8Array, position: number, sizeBytes: number):
   return `//${toBase64(new Uint8Array(words.buffer))}\r`;
 }
 
-/** The commands of a dongle that runs Tapflash (docs/link.md). */
+/** The commands of a dongle that runs Tapflash (docs/internals/link.md). */
 export class Dongle {
   /** Starts anywhere, so that a reply to an earlier program's command is not taken for one of ours. */
   private nextTag = Math.floor(Math.random() * 1e6);

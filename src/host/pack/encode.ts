@@ -1,4 +1,4 @@
-/** A plan as the bytes of a job (docs/job-format.md). */
+/** A plan as the bytes of a job (docs/internals/job-format.md). */
 import { Checksum } from '../../dongle/job/checksum.js';
 import {
   BLOCK_HEADER_BYTES,

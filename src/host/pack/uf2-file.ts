@@ -1,10 +1,10 @@
+import { SECTOR_BYTES } from '../../dongle/flash-map.js';
 import { putWords, uint32At, viewOf } from '../bytes.js';
 import type { Run } from '../firmware/index.js';
 import { InputError } from '../input-error.js';
 
 const BLOCK_BYTES = 512;
 const PAYLOAD_BYTES = 256;
-const SECTOR_BYTES = 4096;
 const MAGIC = { start0: 0x0a324655, start1: 0x9e5d5157, end: 0x0ab16f30 };
 const NOT_MAIN_FLASH = 0x0001;
 const FAMILY_ID_PRESENT = 0x2000;
@@ -25,7 +25,9 @@ export function encodeUf2(runs: readonly Run[]): Uint8Array {
       const offset = (address + done) % SECTOR_BYTES;
       const start = address + done - offset;
       const sector = sectors.get(start) ?? new Uint8Array(SECTOR_BYTES).fill(0xff);
-      sector.set(bytes.subarray(done, (done += SECTOR_BYTES - offset)), offset);
+      const piece = bytes.subarray(done, done + SECTOR_BYTES - offset);
+      sector.set(piece, offset);
+      done += piece.length;
       sectors.set(start, sector);
     }
   }

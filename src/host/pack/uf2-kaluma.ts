@@ -1,3 +1,4 @@
+import { Offset, XIP_BASE } from '../../dongle/flash-map.js';
 import { toLatin1, uint32At } from '../bytes.js';
 import { flatten } from '../firmware/index.js';
 import { byteSize } from '../format.js';
@@ -5,9 +6,7 @@ import { InputError } from '../input-error.js';
 import { type InputFiles, readInputFile } from '../input-files.js';
 import { decodeUf2, isUf2 } from './uf2-file.js';
 
-export const XIP_BASE = 0x10000000;
-/** Kaluma's storage area follows. */
-const KALUMA_BYTES = 0xfc000;
+const KALUMA_BYTES = Offset.Storage - Offset.Kaluma;
 const BOOT2_BYTES = 256;
 const SRAM = { start: 0x20000000, end: 0x20042000 };
 

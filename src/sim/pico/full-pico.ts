@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { USBCDC } from 'rp2040js';
+import { XIP_BASE } from '../../dongle/flash-map.js';
 import { US } from '../clock.js';
 import type { Rig } from '../rig.js';
 import type { Wire } from '../wire.js';
@@ -7,7 +8,6 @@ import type { Chip } from './chip.js';
 import { Pico } from './pico.js';
 import { CYCLE_NS } from './pio-lockstep.js';
 
-const XIP_BASE = 0x10000000;
 const SRAM_BASE = 0x20000000;
 const BOOTROM_BYTES = 0x4000;
 const ROM_FUNCTION_TABLE_POINTER = 0x14;

@@ -1,8 +1,7 @@
+import { PAGE_BYTES, SECTOR_BYTES } from '../../dongle/flash-map.js';
 import { type Clock, MS } from '../clock.js';
 
-export const SECTOR_BYTES = 4096;
 const BLOCK_BYTES = 65536;
-const PAGE_BYTES = 256;
 
 /** Typical times of the Pico's W25Q16JV. */
 export const SECTOR_ERASE_NS = 45 * MS;

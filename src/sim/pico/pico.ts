@@ -4,8 +4,6 @@ import { Chip } from './chip.js';
 import { NorFlash } from './nor-flash.js';
 
 const GPIO_COUNT = 30;
-/** Where Kaluma keeps its script, which ends in a zero byte. */
-export const SCRIPT_OFFSET = 0x100000;
 
 /** A Raspberry Pi Pico with Kaluma on it, seen from outside: pins, flash, a USB console and a power switch. */
 export abstract class Pico {

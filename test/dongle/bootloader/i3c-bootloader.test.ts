@@ -1,6 +1,7 @@
 import * as assert from 'uvu/assert';
 import { I3cBootloader } from '../../../src/dongle/bootloader/i3c-bootloader.js';
-import type { I3cBus } from '../../../src/dongle/bus/i3c.js';
+import { Comparison } from '../../../src/dongle/bus/comparison.js';
+import { type I3cBus, ReadEnd } from '../../../src/dongle/bus/i3c.js';
 import { suite } from '../../support/suite.js';
 import { bytesOf, failsWith, fakeTime, hexOf, Transcript } from './transcript.js';
 
@@ -34,9 +35,10 @@ function connected(get = EVERY) {
     read(_address, into) {
       const bytes = transcript.take('R', into.length);
       into.set(bytes ?? []);
-      return bytes && true;
+      return bytes ? ReadEnd.Whole : ReadEnd.NoAnswer;
     },
-    readMatches: (_address, expected) => hexOf(transcript.take('R', expected.length)!) === hexOf(expected),
+    readMatches: (_address, expected) =>
+      hexOf(transcript.take('R', expected.length)!) === hexOf(expected) ? Comparison.Same : Comparison.Different,
     interrupt: () => transcript.take('I')?.[0],
   };
   const rom = new I3cBootloader(bus, fakeTime());

@@ -1,5 +1,7 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
+import { Comparison } from '../../../src/dongle/bus/comparison.js';
+import { BurstEnd } from '../../../src/dongle/bus/i2c-bursts.js';
 import { GpioI2c } from '../../../src/dongle/bus/i2c-gpio.js';
 import { PioI2c } from '../../../src/dongle/bus/i2c-pio.js';
 import { I2C_PROGRAM } from '../../../src/dongle/bus/i2c-pio-program.js';
@@ -195,7 +197,7 @@ test('plays three frames and the statuses between them with no gap for JavaScrip
   target.replies = [0x79, 0x79];
   bus.stage(ADDRESS, FRAMES, 0x79);
   const startNs = rig.clock.nowNs;
-  assert.is(bus.play(), 5);
+  assert.is(bus.play(false).end, BurstEnd.Whole);
   assert.is(target.take(), 'S 42+ 31+ CE+ P S 43+ 79- P S 42+ 01+ 02+ 03+ P S 43+ 79- P S 42+ 04+ P');
   assert.ok(rig.clock.nowNs - startNs < 13 * 9 * 2.5 * US + 120 * US);
   assert.equal(rig.violations, []);
@@ -206,7 +208,7 @@ test('sends no further frame after a status that is not the one to proceed on', 
   for (const status of [0x1f, 0x76, 0x00, 0xff]) {
     target.replies = [0x79, status];
     bus.stage(ADDRESS, FRAMES, 0x79);
-    assert.equal([bus.play(), bus.stoppedBy], [3, status]);
+    assert.equal(bus.play(false), { end: BurstEnd.Halted, done: 3, status });
     assert.ok(target.take().endsWith(`03+ P S 43+ ${hex(status)}- P`));
   }
 });
@@ -216,10 +218,10 @@ test("can take the last frame's status too, and tells how that went wrong", () =
   for (const count of [1, 2, 3]) {
     bus.stage(ADDRESS, FRAMES.slice(0, count), 0x79);
     target.replies = Array(count).fill(0x79);
-    assert.is(bus.play(true), 2 * count);
+    assert.is(bus.play(true).end, BurstEnd.Whole);
     assert.ok(target.take().endsWith('+ P S 43+ 79- P'));
     target.replies = [...Array(count - 1).fill(0x79), 0x1f];
-    assert.equal([bus.play(true), bus.stoppedBy], [2 * count - 1, 0x1f]);
+    assert.equal(bus.play(true), { end: BurstEnd.Halted, done: 2 * count - 1, status: 0x1f });
   }
 });
 
@@ -227,8 +229,8 @@ test('polls through BUSY first, and plays nothing if that ends in a NACK', () =>
   const { bus, target } = setUp('pio');
   bus.stage(ADDRESS, FRAMES.slice(2), 0x79);
   target.replies = [0x76, 0x76, 0x79, 0x76, 0x1f];
-  assert.is(bus.play(false, 0x76), 1);
-  assert.equal([bus.play(false, 0x76), bus.stoppedBy], [-1, 0x1f]);
+  assert.is(bus.playWhenReady(0x76).end, BurstEnd.Whole);
+  assert.equal(bus.playWhenReady(0x76), { end: BurstEnd.NotReady, done: 0, status: 0x1f });
   assert.is(target.take(), 'S 43+ 76- P S 43+ 76- P S 43+ 79- P S 42+ 04+ P S 43+ 76- P S 43+ 1F- P');
 });
 
@@ -240,7 +242,10 @@ test('notices any one bit that differs in a compared read', () => {
       ...data,
       ...data.map((byte, i) => (i === (bit >> 3) % data.length ? byte ^ (1 << (bit % 8)) : byte)),
     ];
-    assert.equal([bus.readMatches(ADDRESS, data), bus.readMatches(ADDRESS, data)], [true, false]);
+    assert.equal(
+      [bus.readMatches(ADDRESS, data), bus.readMatches(ADDRESS, data)],
+      [Comparison.Same, Comparison.Different],
+    );
   });
   fc.assert(property, { seed: 2, numRuns: 150 });
 });
@@ -254,10 +259,10 @@ test('does each chore once inside a compared read, and what they stage is played
     const chore = () => (ends.push(target.seen.includes('P')), frames[1][4]++, bus.restage(1));
     bus.stage(ADDRESS, frames, 0x79);
     target.replies = [...data, 0x79];
-    assert.ok(bus.readMatches(ADDRESS, data, [chore, chore]));
+    assert.is(bus.readMatches(ADDRESS, data, [chore, chore]), Comparison.Same);
     assert.equal(ends, [false, false]);
     target.take();
-    bus.play();
+    bus.play(false);
     assert.ok(target.take().endsWith(`06+ ${hex(frames[1][4])}+ P`));
   }
 });

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
 import { I3cBootloader } from '../../../src/dongle/bootloader/i3c-bootloader.js';
+import { ReadEnd } from '../../../src/dongle/bus/i3c.js';
 import { PioI3c } from '../../../src/dongle/bus/i3c-pio.js';
 import { I3C_PROGRAM } from '../../../src/dongle/bus/i3c-pio-program.js';
 import { findPart } from '../../../src/host/devices/index.js';
@@ -79,7 +80,7 @@ test('a private write, its interrupt, and a read that ends at the T bit', () => 
   bus.read(0x08, new Uint8Array(1));
   forget();
   const id = new Uint8Array(2);
-  assert.is(bus.read(0x08, id), true);
+  assert.is(bus.read(0x08, id), ReadEnd.Whole);
   assert.equal(id, bytes(0x04, 0x74));
   shows(`${HEADER} 1S 00010001 0 00000100 1 01110100 0 0P  S`); // and the closing interrupt begins
   assert.equal(rig.violations, []);
@@ -100,7 +101,7 @@ test('an address that nobody has, or an empty bus, ends the message at once', ()
   assert.is(bus.send(bus.stage(0x09, new Uint8Array(2048))), false);
   shows(`${HEADER} 1S 00010010 1 0P`);
   board.unplug();
-  assert.is(bus.read(0x08, new Uint8Array(4)), undefined);
+  assert.is(bus.read(0x08, new Uint8Array(4)), ReadEnd.NoAnswer);
   shows('S 11111100 1 0P');
   assert.equal(bus.assignAddresses(0x08), []);
 });

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import * as assert from 'uvu/assert';
 import type { SerialPlan } from '../../../src/dongle/job/manifest.js';
 import { MS } from '../../../src/sim/clock.js';
-import { SCRIPT_OFFSET } from '../../../src/sim/pico/pico.js';
+import { Offset } from '../../../src/dongle/flash-map.js';
 import { nextSerial } from '../../../src/dongle/station/serial-number.js';
 import { FLASH } from '../../host/plan/helpers.js';
 import { FULL_PICO } from '../../support/emulator.js';
@@ -234,7 +234,7 @@ test('a counter outlives its job and the bundle, never goes back, and is reset o
     serials.push(nextBoard(b).serial);
   }
   await b.link.call('remove', { key: 'job-1' });
-  b.pico.flash.bytes.set(Buffer.from('9'), SCRIPT_OFFSET + '/*tapflash '.length);
+  b.pico.flash.bytes.set(Buffer.from('9'), Offset.Script + '/*tapflash '.length);
   await b.dongle.boot();
   await b.deploy(from(100));
   serials.push(nextBoard(b).serial);

@@ -114,13 +114,13 @@ test('wherever the power goes in an upload, the old job or the new one is whole'
 
 test('an install that is cut or damaged leaves a bare REPL, and the next one finds the job', async () => {
   const { dongle, repl, pico, rig, pressWrites } = await holding(OLD);
-  for (const cutMs of [40, 300, 700]) {
+  for (const cutMs of [80, 300, 900]) {
     rig.clock.after(cutMs * MS, () => pico.powerOff());
     assert.is(await codeOf(installBundle(repl, readBundle(), () => {})), 'dongle-silent');
     pico.powerOn();
     assert.equal([(await greet(repl)).running, await installedScript(repl)], [false, 'nothing']);
   }
-  for (const position of [768, 0]) {
+  for (const position of [0x100400, 0x100000]) {
     const mend = tamper(repl, (text) => (text.includes(`"),${position})`) ? flip(text, 200) : text));
     assert.is(await codeOf(installBundle(repl, readBundle(), () => {})), 'install-failed');
     mend();

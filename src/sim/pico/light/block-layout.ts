@@ -1,6 +1,4 @@
-import { SECTOR_BYTES } from '../nor-flash.js';
-
-const BLOCK_COUNT = 128;
+import { FILE_BLOCK_COUNT, SECTOR_BYTES } from '../../../dongle/flash-map.js';
 
 interface Placed {
   readonly bytes: Buffer;
@@ -19,7 +17,7 @@ export class BlockLayout {
     flash: Uint8Array,
     private readonly files: ReadonlyMap<string, Buffer>,
   ) {
-    this.flash = Buffer.from(flash.buffer, flash.byteOffset, BLOCK_COUNT * SECTOR_BYTES);
+    this.flash = Buffer.from(flash.buffer, flash.byteOffset, FILE_BLOCK_COUNT * SECTOR_BYTES);
   }
 
   /** The block that holds this byte of the file. */
@@ -32,7 +30,7 @@ export class BlockLayout {
   private place(name: string, bytes: Buffer): Placed {
     const taken = [...this.placed.values()].flatMap(({ blocks }) => blocks.map(({ number }) => number));
     // Scattered, as wear levelling leaves them.
-    const free = Array.from({ length: BLOCK_COUNT }, (_, i) => (i * 37) % BLOCK_COUNT).filter(
+    const free = Array.from({ length: FILE_BLOCK_COUNT }, (_, i) => (i * 37) % FILE_BLOCK_COUNT).filter(
       (n) => !taken.includes(n),
     );
     const blocks: Placed['blocks'] = [];

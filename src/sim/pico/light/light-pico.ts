@@ -1,7 +1,8 @@
 import { Script } from 'node:vm';
+import { Offset } from '../../../dongle/flash-map.js';
 import { MS } from '../../clock.js';
 import type { Chip } from '../chip.js';
-import { Pico, SCRIPT_OFFSET } from '../pico.js';
+import { Pico } from '../pico.js';
 import { readWithPullUp, resetGpio } from './gpio.js';
 import { LineEditor } from './line-editor.js';
 import { Halted, Processor } from './processor.js';
@@ -83,7 +84,7 @@ export class LightPico extends Pico {
   }
 
   private get script(): string {
-    const area = Buffer.from(this.flash.bytes.buffer, SCRIPT_OFFSET);
+    const area = Buffer.from(this.flash.bytes.buffer, Offset.Script);
     return area[0] === 0xff ? '' : area.toString('utf8', 0, area.indexOf(0));
   }
 

@@ -1,12 +1,11 @@
+import { FILE_BLOCK_COUNT, kalumaSector, Offset, SECTOR_BYTES } from '../../../dongle/flash-map.js';
 import { US } from '../../clock.js';
-import { type NorFlash, PAGE_PROGRAM_NS, SECTOR_BYTES, SECTOR_ERASE_NS } from '../nor-flash.js';
+import { type NorFlash, PAGE_PROGRAM_NS, SECTOR_ERASE_NS } from '../nor-flash.js';
 import { BlockLayout } from './block-layout.js';
 import type { Processor } from './processor.js';
 
-/** Kaluma counts sectors from here. */
-const FLASH_OFFSET = 0xfc000;
-const FILE_SYSTEM_SECTOR = 132;
-const FILE_BLOCKS = 124;
+/** Less the directory's. */
+const FILE_BLOCKS = FILE_BLOCK_COUNT - 4;
 const INLINE_BYTES = 256;
 const LOOKUP_US = 1000;
 
@@ -21,8 +20,8 @@ interface BlockDevice {
 /** Kaluma's `flash` and `fs`. */
 export function storageModules(cpu: Processor, flash: NorFlash, files: Map<string, Buffer>): Record<string, object> {
   const Flash = flashClass(cpu, flash);
-  const layout = new BlockLayout(flash.bytes.subarray(FLASH_OFFSET + FILE_SYSTEM_SECTOR * SECTOR_BYTES), files);
-  return { flash: { Flash }, fs: fsModule(cpu, files, new Flash(FILE_SYSTEM_SECTOR), layout) };
+  const layout = new BlockLayout(flash.bytes.subarray(Offset.Files), files);
+  return { flash: { Flash }, fs: fsModule(cpu, files, new Flash(kalumaSector(Offset.Files)), layout) };
 }
 
 function flashClass(cpu: Processor, flash: NorFlash): new (base: number) => BlockDevice {
@@ -49,7 +48,7 @@ function flashClass(cpu: Processor, flash: NorFlash): new (base: number) => Bloc
     }
 
     private offsetOf(sector: number): number {
-      return FLASH_OFFSET + (this.base + sector) * SECTOR_BYTES;
+      return Offset.Storage + (this.base + sector) * SECTOR_BYTES;
     }
   };
 }

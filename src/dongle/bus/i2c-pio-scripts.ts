@@ -1,0 +1,76 @@
+import { I2C_PROGRAM, RISE, SCL_IS_HIGH, SCL_LOW, SDA_FREE, SDA_LOW } from './i2c-pio-program.js';
+import { delay, If, irqSet, jmp, mov, NOP, PUSH, Reg, set, shiftOut } from './pio-assembly.js';
+
+/**
+ * The pieces of the I2C shifter's scripts. They are functions, since an array of words that was kept would take three
+ * times the heap of the script that is made from it.
+ */
+
+const { at } = I2C_PROGRAM;
+
+/** A word of a script. Fetching it takes two cycles, which count towards the delays below. */
+const word = (instruction: number): number => instruction * 0x10000;
+const words = (...instructions: number[]): number[] => instructions.map(word);
+
+/** The word that a script pushes. Each transaction begins by putting its number, from 1, in the ISR, so one is enough. */
+export const enum Result {
+  /** Anything below `Refused` is from a script that ran to its end. */
+  Ended = 0,
+  /** If that was a read, its byte is under its number, so a poll has this bit. */
+  Polled = 0x100,
+  /** 0x00nnllll: transaction nn had a byte refused, with llll more to come. */
+  Refused = 0x10000,
+  /** 0xnnbb....: transaction nn read the byte bb, which was not the one to proceed on. */
+  Stopped = 0x1000000,
+}
+
+/** Loads Y with its operand, which for a read or a write is a count of bytes, less one. */
+export const SET_COUNT = word(shiftOut(Reg.Y, 16));
+export const FINISH = word(PUSH);
+
+const stop = (): number[] => words(SDA_LOW | delay(7), RISE | delay(5), SDA_FREE, irqSet(SCL_IS_HIGH));
+const nackAndStop = (): number[] => words(NOP | delay(2), RISE | delay(5), NOP | SCL_LOW).concat(stop());
+
+/** A START, and a write whose bytes follow. The last word but one takes their count. */
+const begin = (transaction: number): number[] =>
+  [word(shiftOut(Reg.Isr, 16)) + transaction].concat(
+    words(RISE, SDA_LOW | delay(6), shiftOut(Reg.Y, 16) | SCL_LOW, jmp(at.load)),
+  );
+
+const readByte = (transaction: number): number[] =>
+  begin(transaction).concat(0, words(set(Reg.Y, 0), jmp(at.read)), nackAndStop());
+
+/** Where the scripts below take what changes. An address goes in the top byte of its word. */
+export const enum Slot {
+  ReadAddress = 5,
+  ReadCount = ReadAddress + 2,
+  CheckAddress = 4 + ReadAddress,
+  Proceed = 20,
+  /** Counted back from the end of a frame's head. */
+  WriteCount = 2,
+}
+
+export const pollStatus = (): number[] => readByte(1).concat(FINISH);
+/** Gives its result once the address is acknowledged, and starts reading. */
+export const beginRead = (): number[] => begin(1).concat(0, FINISH, SET_COUNT, word(jmp(at.read)));
+/** Acknowledges the byte just read, and reads this many more. */
+export const readOn = (sizeBytes: number): number[] => [SET_COUNT + sizeBytes, word(jmp(at.ack))];
+/** Pushes the bytes that did not fill a word. */
+export const endRead = (): number[] => nackAndStop().concat(FINISH);
+export const endWrite = (): number[] => stop().concat(FINISH);
+
+/** Transactions are numbered from 1: each frame, and then the read of its status. */
+const writeOf = (frame: number): number => 2 * frame + 1;
+const statusOf = (frame: number): number => 2 * frame + 2;
+
+/** The word for `Slot.Proceed`: what the ISR must hold once this frame's status has been read. */
+export const proceedOn = (frame: number, status: number): number => SET_COUNT + (statusOf(frame) << 8) + status;
+
+/** Ends a frame, reads its status, and stops the script unless that is the one to proceed on. */
+const check = (frame: number): number[] =>
+  stop().concat(readByte(statusOf(frame)), words(mov(Reg.X, Reg.Isr), shiftOut(Reg.Y, 16), jmp(at.refused, If.XNotY)));
+
+/** What comes before the bytes of a burst's frame, and after them if it is the last. */
+export const frameHead = (frame: number): number[] =>
+  (frame === 0 ? [] : check(frame - 1)).concat(begin(writeOf(frame)));
+export const frameTail = (frame: number): number[] => check(frame).concat(FINISH);

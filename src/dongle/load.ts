@@ -1,0 +1,12 @@
+import * as modules from './modules.js';
+
+export type Modules = typeof modules;
+
+/**
+ * Gives one of the modules that modules.ts lists. Here that is a plain import. On the Pico, board/load.ts takes this
+ * file's place: each call reads the module from flash anew, and it is freed once nothing refers to it. So a module
+ * keeps no state outside the objects that it makes.
+ */
+export function load<Name extends keyof Modules>(name: Name): Modules[Name] {
+  return modules[name];
+}

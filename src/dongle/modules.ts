@@ -1,0 +1,12 @@
+/**
+ * The code that is loaded on demand, by `load`: a line each. The build makes a chunk of each module with whatever the
+ * resident code does not already have, so resident code may import only the types of these files.
+ */
+export * as console from './station/console.js';
+export * as seating from './station/seating.js';
+export * as steps from './programmer/steps.js';
+export * as i2cBootloader from './bootloader/i2c-bootloader.js';
+export * as i3cBootloader from './bootloader/i3c-bootloader.js';
+export * as gpioI2c from './bus/i2c-gpio.js';
+export * as pioI2c from './bus/i2c-pio.js';
+export * as pioI3c from './bus/i3c-pio.js';

@@ -1,0 +1,70 @@
+/** The shelf as the computer makes it: where a UF2's jobs go in the Pico's flash, and the head that lists them. */
+import { type Area, Offset, PAGE_BYTES } from '../../dongle/flash-map.js';
+import { Checksum } from '../../dongle/job/checksum.js';
+import { toAsciiJson } from '../../dongle/station/messages.js';
+import type { Catalogue } from '../../dongle/station/records.js';
+import { SHELF_MAGIC, SHELF_VERSION } from '../../dongle/station/shelf.js';
+import { concatBytes, fromLatin1 } from '../bytes.js';
+import { byteSize, plural } from '../format.js';
+import { InputError } from '../input-error.js';
+
+/** So many fit the head's catalogue. */
+const MOST_JOBS = 100;
+const ANNEX_BYTES = Offset.PendingHead - Offset.Annex;
+
+/** The flash for jobs that no build of Kaluma can reach. */
+function clearOfKaluma(flashBytes: number): Area[] {
+  return [
+    [Offset.Shelf, Offset.Files - Offset.Shelf],
+    [Offset.End, flashBytes - Offset.End],
+  ];
+}
+
+const sum = (sizes: readonly number[]): number => sizes.reduce((total, sizeBytes) => total + sizeBytes, 0);
+const sizeOf = (areas: readonly Area[]): number => sum(areas.map(([, sizeBytes]) => sizeBytes));
+
+/** How much a chip of this size can take, in one job or several. */
+export function roomOnShelf(flashBytes: number): number {
+  return sizeOf(clearOfKaluma(flashBytes)) + ANNEX_BYTES;
+}
+
+/** So much of the annex, from its top, which is as far from Kaluma as can be. */
+export function topOfAnnex(sizeBytes: number): Area {
+  return [Offset.PendingHead - sizeBytes, sizeBytes];
+}
+
+/** Where a stretch of bytes lies, if the areas are taken as one. */
+export function stretchOf(areas: readonly Area[], position: number, sizeBytes: number): Area[] {
+  return areas.flatMap(([offset, areaBytes], index): Area[] => {
+    const areaStart = sizeOf(areas.slice(0, index));
+    const start = Math.max(position, areaStart);
+    const end = Math.min(position + sizeBytes, areaStart + areaBytes);
+    return start < end ? [[offset + start - areaStart, end - start]] : [];
+  });
+}
+
+/** Lays jobs of these sizes end to end, and gives the areas of each. The annex takes only what fits nowhere else. */
+export function placeJobs(sizes: readonly number[], flashBytes: number): Area[][] {
+  if (sizes.length > MOST_JOBS) throw new InputError('does-not-fit', `a dongle holds at most ${MOST_JOBS} jobs`);
+  if (sum(sizes) > roomOnShelf(flashBytes)) {
+    throw new InputError(
+      'does-not-fit',
+      `${plural(sizes.length, 'job')} of ${byteSize(sum(sizes))} cannot fit: ` +
+        `${byteSize(flashBytes)} of flash has room for ${byteSize(roomOnShelf(flashBytes))}`,
+      'On an RP2040 board with more flash, give its size, as in --flash-size 16M.',
+    );
+  }
+  const clear = clearOfKaluma(flashBytes);
+  const areas = [...clear, topOfAnnex(Math.max(0, sum(sizes) - sizeOf(clear)))];
+  return sizes.map((sizeBytes, index) => stretchOf(areas, sum(sizes.slice(0, index)), sizeBytes));
+}
+
+/** @param seen Whether the dongle has taken on the catalogue's settings already. */
+export function encodeHead(catalogue: Catalogue, seen: boolean): Uint8Array {
+  const mark = new Uint8Array(PAGE_BYTES).fill(seen ? 0 : 0xff);
+  const json = toAsciiJson(catalogue);
+  const text = fromLatin1(json.padEnd(Math.ceil(json.length / 4) * 4));
+  const checksum = new Checksum().add(new Uint32Array(text.buffer));
+  const header = Uint32Array.of(SHELF_MAGIC, SHELF_VERSION, text.length, ...checksum.words);
+  return concatBytes([mark, new Uint8Array(header.buffer), text]);
+}
