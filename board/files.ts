@@ -7,6 +7,7 @@ import { volume } from './volume.js';
 
 /** littlefs keeps no larger file inside its directory. */
 const SMALL_BYTES = 1022;
+const ENOENT = -2;
 
 const enum Open {
   Read = 1,
@@ -35,6 +36,16 @@ function bytesOf(name: string, sizeBytes: number, position = 0): Uint8Array {
   return bytes;
 }
 
+/** Zero if there is no such file. */
+function sizeOrZero(name: string): number {
+  try {
+    return volume.stat(name).size;
+  } catch (error) {
+    if ((error as { errno?: number }).errno === ENOENT) return 0;
+    throw error;
+  }
+}
+
 /** A file that may lie inside its directory, and so is read through littlefs. */
 function smallFile(name: string, sizeBytes: number): JobSource {
   return {
@@ -49,8 +60,10 @@ function smallFile(name: string, sizeBytes: number): JobSource {
 export const files: Files = {
   list: () => volume.readdir('/'),
   sizeOf: (name) => volume.stat(name).size,
-  // Opening a file that is not there leaks memory.
-  read: (name) => (files.list().includes(name) ? new TextDecoder().decode(bytesOf(name, files.sizeOf(name))) : ''),
+  read(name) {
+    const sizeBytes = sizeOrZero(name); // asked first, since opening a file that is not there leaks memory
+    return sizeBytes > 0 ? new TextDecoder().decode(bytesOf(name, sizeBytes)) : '';
+  },
   write: (name, text) => writeText(name, Open.Anew, text),
   append: (name, text) => writeText(name, Open.Write | Open.Append, text),
   create: (name, produce) => withFile(name, Open.Anew, (file) => produce((bytes) => volume.write(file, bytes))),

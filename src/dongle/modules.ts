@@ -4,6 +4,8 @@
  */
 export * as console from './station/console.js';
 export * as seating from './station/seating.js';
+export * as units from './station/units.js';
+export * as search from './programmer/search.js';
 export * as steps from './programmer/steps.js';
 export * as i2cBootloader from './bootloader/i2c-bootloader.js';
 export * as i3cBootloader from './bootloader/i3c-bootloader.js';

@@ -1,6 +1,7 @@
 import { InputError } from '../../src/host/input-error.js';
 import { readEmulatorFiles } from '../../src/cli/emulator-files.js';
 import type { EmulatorFiles } from '../../src/sim/pico/emulator-files.js';
+import type { SimulatedDongle } from '../../src/sim/simulated-dongle.js';
 import type { Need } from './suite.js';
 
 function find(): Need & { files: EmulatorFiles } {
@@ -14,3 +15,10 @@ function find(): Need & { files: EmulatorFiles } {
 
 /** Real Kaluma and the RP2040's boot ROM, from ~/.cache/tapflash. */
 export const FULL_PICO = find();
+
+/** The most of Kaluma's 180 KiB that any work may use. */
+export const HEAP_BUDGET_BYTES = 150 * 1024;
+
+export async function heapPeakOf({ dongle }: { dongle: SimulatedDongle }) {
+  return Number(await dongle.link.repl.evaluate('process.memoryUsage().heapPeak'));
+}

@@ -1,6 +1,6 @@
 import type { Bootloader } from '../bootloader/bootloader.js';
 import { hexOf } from '../bootloader/bytes.js';
-import { ERASE_TIMEOUT_MS, Opcode } from '../bootloader/protocol.js';
+import { Opcode } from '../bootloader/protocol.js';
 import { Failure, isFailure } from '../bus/failure.js';
 import { sleepMs, type Time } from '../bus/port.js';
 import { BlockReader, type Patch } from '../job/block-reader.js';
@@ -9,7 +9,7 @@ import { load } from '../load.js';
 import type { Controls } from './controls.js';
 import { Flasher } from './flasher.js';
 import { type Finding, newOutcome, type Outcome, type Phase, PHASES, runErrorOf } from './outcome.js';
-import { holds, isTransient, Rejoined, Session } from './session.js';
+import { holds, isTransient, Session } from './session.js';
 import { startApplication } from './start.js';
 import type { Steps } from './steps.js';
 import { Verifier } from './verifier.js';
@@ -108,7 +108,7 @@ export class Programmer {
         if (failures > RETRIES) {
           session.step = step;
           error.detail.address = address;
-          throw error.code === 'no-answer' && !outcome.board ? session.explain(error) : error;
+          throw error.code === 'no-answer' && !outcome.board ? load('search').explain(session, error) : error;
         }
         held = isFailure(error, 'scl-held', 'sda-held');
         this.recover(error);
@@ -170,8 +170,10 @@ export class Programmer {
       bootloader.require(Opcode.WriteMemory);
     }
     if (session.locked) {
-      if (!unlock || !bootloader.supports(Opcode.ReadoutUnprotect)) throw new Failure('protected');
-      this.unlock();
+      if (!unlock || !this.steps) throw new Failure('protected');
+      this.steps.unlock();
+      this.stepsDone = 0;
+      this.flasher.restart();
     }
 
     const flashKib = session.readFlashKib();
@@ -185,18 +187,5 @@ export class Programmer {
     if (options && !holds(options, target.layout)) throw new Failure('bank-mode');
     this.flasher.layoutKnown = !!options || target.layout.length === 0;
     this.inspected = true;
-  }
-
-  private unlock(): void {
-    const { session } = this;
-    session.step = 'unlock';
-    this.outcome.changed = true;
-    session.bootloader.readoutUnprotect();
-    const rejoined = session.rejoin(ERASE_TIMEOUT_MS, () => !session.locked);
-    if (rejoined === Rejoined.Never) throw new Failure('no-answer');
-    if (rejoined === Rejoined.Unchanged) throw new Failure('protected');
-    session.step = 'connect';
-    this.stepsDone = 0;
-    this.flasher.restart();
   }
 }

@@ -3,27 +3,15 @@ import { sameBytes } from '../bootloader/bytes.js';
 import { Failure, isFailure } from '../bus/failure.js';
 import { sleepMs, type Time, waitFor } from '../bus/port.js';
 import type { Bits, Target } from '../job/manifest.js';
+import { load } from '../load.js';
 import { type Controls, restartTarget } from './controls.js';
 import type { Identity, Outcome, Phase, RunError } from './outcome.js';
 
 /** The wait on top of the part's start-up time, for a reset circuit or a supervisor chip to let go. */
 const RESET_MARGIN_MS = 250;
-/** The wait for a part that is not the job's. It covers the start-up of nearly every one. */
-const STRANGER_STARTUP_MS = 600;
-/** A part resets a moment after its last acknowledgement, not with it. */
-const SELF_RESET_MS = 50;
 
 const FLASH_BASE = 0x08000000;
 const UID_BYTES = 12;
-
-/** What came of getting back into the bootloader, after a command that may reset the part. */
-export const enum Rejoined {
-  /** It answers, and the command has had its effect. */
-  Changed,
-  /** It answers, but nothing gave the command its effect. */
-  Unchanged,
-  Never,
-}
 
 /** Whether another try could end differently. */
 export function isTransient(error: unknown): error is Failure {
@@ -35,7 +23,7 @@ export function holds(options: Uint8Array | undefined, conditions: readonly Bits
   return !!options && conditions.every(([offset, mask, value]) => (options[offset] & mask) === value);
 }
 
-/** One run's contact with a board: getting into its bootloader, knowing which board it is, and getting back in. */
+/** One run's contact with a board: getting into its bootloader, and knowing which board it is. */
 export class Session {
   connected = false;
   /** Whether the board refuses to be read. */
@@ -43,10 +31,11 @@ export class Session {
   /** Whether the job's highest page can be read. */
   reachesTop = false;
   uid?: Uint8Array;
+  /** The bus addresses of the other devices, once a search has found them. */
+  bystanders: number[] = [];
   step: RunError['step'] = 'connect';
   private phase: Phase = 'connect';
   private phaseStartUs: number;
-  private bystanders: number[] = [];
 
   constructor(
     readonly bootloader: Bootloader,
@@ -72,28 +61,12 @@ export class Session {
   /** Resets into the bootloader, or finds the part there already. Returns false if nothing answers. */
   enter(cyclePower: boolean, marginMs = RESET_MARGIN_MS): boolean {
     const [usualMs, longestMs] = this.target.startupMs;
-    if (this.target.bus === 'i2c' && this.target.addresses.length === 0) return this.roam(longestMs);
+    if (this.target.bus === 'i2c' && this.target.addresses.length === 0) return load('search').roam(this, longestMs);
     if (this.target.blankResetHangs && !cyclePower && this.isThereAlready()) return true;
     restartTarget(this.controls, this.time, { boot0: true, cyclePower: cyclePower || !this.controls.reset });
     sleepMs(this.time, usualMs);
     this.bootloader.clearBus();
     return waitFor(this.time, longestMs + marginMs, () => this.bootloader.connect());
-  }
-
-  /** Names the part that answers at another address, if there is one, and otherwise leaves `silence` as it is. */
-  explain(silence: Failure): Failure {
-    const { bootloader, target } = this;
-    if (target.bus !== 'i2c') return silence;
-    try {
-      if (target.addresses.length > 0 && this.roam(STRANGER_STARTUP_MS)) {
-        silence.detail.actual = bootloader.address;
-        this.identify();
-      }
-    } catch (error) {
-      if (isFailure(error, 'wrong-part')) return error;
-    }
-    silence.detail.others = this.bystanders;
-    return silence;
   }
 
   /**
@@ -152,14 +125,6 @@ export class Session {
     return undefined;
   }
 
-  /** Reads the option bytes twice, since Read Memory has no checksum and they may be written back. */
-  readOptions(): Uint8Array | undefined {
-    const extent = this.target.options;
-    const bytes = extent && this.peek(...extent);
-    if (bytes && !sameBytes(bytes, this.bootloader.readMemory(...extent))) throw new Failure('garbled');
-    return bytes;
-  }
-
   /** Whether the bootloader answers now. Anything else that goes wrong is taken for no. */
   answers(): boolean {
     try {
@@ -168,26 +133,6 @@ export class Session {
       if (!isTransient(error)) throw error;
       return false;
     }
-  }
-
-  /**
-   * Gets back in after a command that may reset the part. It is first left to finish and come back by itself, since some parts
-   * acknowledge before they work; then it is reset, and then its power is cycled, until `check` holds.
-   */
-  rejoin(timeoutMs: number, check: () => boolean): Rejoined {
-    const { time, target } = this;
-    const ways = [() => waitFor(time, timeoutMs + target.startupMs[1], () => this.answers()), () => this.enter(false)];
-    if (this.controls.power) ways.push(() => this.enter(true));
-    let rejoined = Rejoined.Never;
-    sleepMs(time, SELF_RESET_MS + target.startupMs[0]);
-    for (const way of ways) {
-      this.connected = false;
-      if (!way()) continue;
-      this.identify();
-      if (check()) return Rejoined.Changed;
-      rejoined = Rejoined.Unchanged;
-    }
-    return rejoined;
   }
 
   /** Asks for the bootloader without a reset, which hangs some parts while they are blank. */
@@ -199,22 +144,5 @@ export class Session {
       return false; // an application may be using the pins
     }
     return this.answers();
-  }
-
-  /**
-   * Looks for a bootloader at any address. A command could be a write to an EEPROM on the same bus, so none goes to an
-   * address that answers while the STM32 is held in reset.
-   */
-  private roam(timeoutMs: number): boolean {
-    const { bootloader } = this;
-    restartTarget(this.controls, this.time, {
-      boot0: true,
-      whileHeld: () => {
-        bootloader.clearBus();
-        this.bystanders = bootloader.survey();
-        bootloader.roam(this.bystanders);
-      },
-    });
-    return waitFor(this.time, timeoutMs, () => bootloader.connect());
   }
 }

@@ -1,11 +1,13 @@
-import { Opcode } from '../bootloader/protocol.js';
+import { sameBytes } from '../bootloader/bytes.js';
+import { ERASE_TIMEOUT_MS, Opcode } from '../bootloader/protocol.js';
 import { Failure } from '../bus/failure.js';
 import { sleepMs, waitFor } from '../bus/port.js';
 import type { BlockReader } from '../job/block-reader.js';
 import type { Bits, Step } from '../job/manifest.js';
 import { restartTarget } from './controls.js';
 import type { Finding } from './outcome.js';
-import { holds, isTransient, Rejoined, type Session } from './session.js';
+import { rejoin, Rejoined } from './rejoin.js';
+import { holds, isTransient, type Session } from './session.js';
 import type { Verifier } from './verifier.js';
 
 /** How long a part may take to rewrite its option bytes and restart. */
@@ -61,7 +63,7 @@ export class Steps {
         return this.protect(step.bits, () => bootloader.writeUnprotect());
       case 'read-protect':
         return this.change(
-          session.readOptions(),
+          this.readOptions(),
           () => bootloader.readoutProtect(),
           () => session.locked,
         );
@@ -74,6 +76,28 @@ export class Steps {
       case 'wiring':
         return this.tryWiring();
     }
+  }
+
+  /** Lifts read protection, which erases the board. */
+  unlock(): void {
+    const { session } = this;
+    if (!session.bootloader.supports(Opcode.ReadoutUnprotect)) throw new Failure('protected');
+    session.step = 'unlock';
+    session.outcome.changed = true;
+    session.bootloader.readoutUnprotect();
+    const rejoined = rejoin(session, ERASE_TIMEOUT_MS, () => !session.locked);
+    if (rejoined === Rejoined.Never) throw new Failure('no-answer');
+    if (rejoined === Rejoined.Unchanged) throw new Failure('protected');
+    session.step = 'connect';
+  }
+
+  /** Reads the option bytes twice, since Read Memory has no checksum and they may be written back. */
+  private readOptions(): Uint8Array | undefined {
+    const { session } = this;
+    const extent = session.target.options;
+    const bytes = extent && session.peek(...extent);
+    if (bytes && !sameBytes(bytes, session.bootloader.readMemory(...extent))) throw new Failure('garbled');
+    return bytes;
   }
 
   private writeBlock(index: number, once: boolean): void {
@@ -92,21 +116,21 @@ export class Steps {
   private writeOptions(bits: readonly Bits[], final: boolean): void {
     const { session } = this;
     const { options: extent } = session.target;
-    const options = session.readOptions();
+    const options = this.readOptions();
     if (!options || !extent) throw new Failure('options-failed', { opcode: Opcode.ReadMemory });
     if (holds(options, bits)) return;
     for (const [offset, mask, value] of bits) options[offset] = (options[offset] & ~mask) | value;
     const write = (): void => session.bootloader.writeMemory(extent[0], options);
-    this.change(options, write, () => holds(session.readOptions(), bits), final);
+    this.change(options, write, () => holds(this.readOptions(), bits), final);
   }
 
   /** Sends a protection command, unless `bits` hold already. With no `bits`, or option bytes that cannot be read, the ROM's word is all there is. */
   private protect(bits: readonly Bits[], command: () => void): void {
     const { session } = this;
-    const options = session.readOptions();
+    const options = this.readOptions();
     const readable = !!options && bits.length > 0;
     if (readable && holds(options, bits)) return;
-    this.change(options, command, () => !readable || holds(session.readOptions(), bits));
+    this.change(options, command, () => !readable || holds(this.readOptions(), bits));
     if (!readable) session.outcome.unconfirmed = true;
   }
 
@@ -119,7 +143,7 @@ export class Steps {
     const { locksOut } = session.target;
     session.outcome.changed = true;
     command();
-    const rejoined = session.rejoin(REJOIN_MS, check);
+    const rejoined = rejoin(session, REJOIN_MS, check);
     if (rejoined === Rejoined.Unchanged) throw new Failure('options-failed');
     if (rejoined === Rejoined.Never) {
       if (!final && !(locksOut && holds(options, [locksOut]))) throw new Failure('no-answer');

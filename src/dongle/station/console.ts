@@ -3,6 +3,7 @@ import { Job } from '../job/job.js';
 import { restartTarget } from '../programmer/controls.js';
 import { runErrorOf } from '../programmer/outcome.js';
 import type { Hooks } from '../programmer/programmer.js';
+import { JobEditor } from './job-editor.js';
 import { type Commands, LINK_VERSION } from './messages.js';
 import { RemoteSource } from './remote-source.js';
 import type { Station } from './station.js';
@@ -15,6 +16,7 @@ type Handlers = { [Name in keyof Commands]: (args: Commands[Name][0]) => Command
 function handlersFor(station: Station): Handlers {
   const { platform, store, log, ledger, time, signals } = station;
   const { terminal } = platform;
+  const editor = new JobEditor(store, platform.files);
   const remote = new RemoteSource(terminal, time, (message) => station.send(message));
   const base64 = (bytes?: Uint8Array): string | undefined => bytes && terminal.toBase64(bytes);
   const hooks: Hooks = {
@@ -33,9 +35,9 @@ function handlersFor(station: Station): Handlers {
         link: LINK_VERSION,
         state: signals.showing === 'pass' || signals.showing === 'fail' ? signals.showing : 'ready',
         settings: store.settings,
-        jobs: store.summaries(),
+        jobs: editor.summaries(),
         selected: store.selected,
-        freeBytes: store.freeBytes,
+        freeBytes: editor.freeBytes,
         counters: ledger.counters,
         boots: log.boots,
       };
@@ -46,10 +48,10 @@ function handlersFor(station: Station): Handlers {
         ? station.produce(() => new Job(remote), hooks, 'usb')
         : station.work(() => station.runner.run(new Job(remote), hooks)),
     store: ({ sizeBytes, replace }) => ({
-      key: changeJobs(() => store.store(remote, sizeBytes, replace, time.keepAlive)),
+      key: changeJobs(() => editor.add(remote, sizeBytes, replace, time.keepAlive)),
     }),
     select: ({ key }) => changeJobs(() => store.select(key)),
-    remove: ({ key }) => changeJobs(() => store.remove(key)),
+    remove: ({ key }) => changeJobs(() => editor.remove(key)),
     configure: ({ settings }) => store.configure(settings),
     reset: ({ boot0 }) =>
       station.work(() => {

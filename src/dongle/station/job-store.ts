@@ -1,23 +1,17 @@
 import { Failure } from '../bus/failure.js';
-import { damaged, Job, JobCheck, type JobSource } from '../job/job.js';
-import { DATA_BYTES_PER_BLOCK, freeBlocks, numbered, sizesOf } from './file-system.js';
-import { CHUNK_BYTES, type JobSummary } from './messages.js';
+import { damaged, Job, JobCheck } from '../job/job.js';
+import { numbered } from './file-system.js';
+import type { JobSummary } from './messages.js';
 import type { Files, Platform } from './platform.js';
 import type { State } from './records.js';
 import { DEFAULT_SETTINGS, type Settings } from './settings.js';
 import { Shelf } from './shelf.js';
 import { Stored } from './stored.js';
 
-const FILE_PREFIX = 'job-';
-const SHELF_PREFIX = 'uf2-';
-const UPLOAD = 'upload';
-/** A job never takes the last of the room that the log needs to go on. */
-const LOG_BLOCKS = 4;
-
-/** The largest job that can be stored beside files of these sizes. */
-export function roomForJob(fileSizes: readonly number[]): number {
-  return Math.max(0, freeBlocks(fileSizes) - LOG_BLOCKS) * DATA_BYTES_PER_BLOCK;
-}
+export const FILE_PREFIX = 'job-';
+export const SHELF_PREFIX = 'uf2-';
+/** The file that a job is in until it has been checked. */
+export const UPLOAD = 'upload';
 
 export function summaryOf(key: string, { id, manifest, sizeBytes }: Job): JobSummary {
   const { name, version, target } = manifest;
@@ -26,9 +20,9 @@ export function summaryOf(key: string, { id, manifest, sizeBytes }: Job): JobSum
 
 /** The dongle's jobs, from a UF2's shelf and from the file system; which one is selected; and its settings. */
 export class JobStore {
+  readonly state: Stored<State>;
   private readonly files: Files;
   private readonly shelf: Shelf;
-  private readonly state: Stored<State>;
   /** The selected job, once opened, and its check until that has ended. */
   private job?: Job;
   private check?: JobCheck;
@@ -59,10 +53,6 @@ export class JobStore {
     return this.state.get().selected;
   }
 
-  get freeBytes(): number {
-    return roomForJob(sizesOf(this.files));
-  }
-
   configure(settings: Settings): void {
     this.state.update({ settings });
   }
@@ -73,64 +63,25 @@ export class JobStore {
     return onShelf.filter((key) => !this.state.get().hidden.includes(key)).concat(inFiles);
   }
 
-  summaries(): JobSummary[] {
-    return this.keys().map((key) => {
-      try {
-        return summaryOf(key, this.open(key));
-      } catch {
-        return { key };
-      }
-    });
-  }
-
   select(key: string): void {
     this.requireKey(key);
     if (key !== this.selected) this.state.update({ selected: key });
     this.forget();
   }
 
-  /** Removes a job, or hides one on the shelf. No other job takes the place of the selected one unasked. */
-  remove(key: string): void {
-    this.requireKey(key);
-    const { hidden, selected } = this.state.get();
-    const onShelf = key.startsWith(SHELF_PREFIX);
-    this.forget();
-    this.state.update({ selected: key === selected ? null : selected, hidden: onShelf ? hidden.concat(key) : hidden });
-    if (!onShelf) this.files.remove(key);
+  /** Opens the selected job, which has just been checked under another name. */
+  trustSelected(): void {
+    this.job = this.open(this.requireKey(this.selected));
   }
 
-  /** Stores and selects a job, and returns its key. Until the rename nothing that was there has changed, and by then the copy has been checked. */
-  store(source: JobSource, sizeBytes: number, replace: string | undefined, keepAlive: () => void): string {
-    const { files } = this;
-    const key = replace?.startsWith(FILE_PREFIX) ? replace : this.newKey();
-    if (replace) this.requireKey(replace);
-    if (sizeBytes > this.freeBytes) throw new Failure('storage-full', { expected: sizeBytes, actual: this.freeBytes });
-    try {
-      files.create(UPLOAD, (write) => {
-        let chunk = new Uint8Array(CHUNK_BYTES);
-        for (let position = 0; position < sizeBytes; position += CHUNK_BYTES) {
-          if (sizeBytes - position < CHUNK_BYTES) chunk = new Uint8Array(sizeBytes - position);
-          source.read(position, chunk);
-          write(chunk);
-        }
-      });
-      const check = new JobCheck(new Job(files.open(UPLOAD)));
-      while (!check.step()) keepAlive();
-    } catch (error) {
-      files.remove(UPLOAD);
-      throw error instanceof Failure ? error : new Failure('storage-full');
-    }
-    this.forget();
-    files.rename(UPLOAD, key);
-    const { hidden } = this.state.get();
-    this.state.update({ selected: key, hidden: replace && replace !== key ? hidden.concat(replace) : hidden });
-    this.job = this.open(key);
-    return key;
+  /** Whether the selected job has been opened and checked, for better or worse. */
+  get prepared(): boolean {
+    return !!this.fault || (!!this.job && !this.check);
   }
 
   /** Does a little of the work of opening and checking the selected job. Returns true if there is none left. */
   prepare(): boolean {
-    if (this.fault || (this.job && !this.check)) return true;
+    if (this.prepared) return true;
     try {
       if (!this.job) {
         this.job = this.open(this.requireKey(this.selected));
@@ -151,21 +102,18 @@ export class JobStore {
     return this.job;
   }
 
-  private newKey(): string {
-    return FILE_PREFIX + (Math.max(0, ...numbered(this.files, FILE_PREFIX)) + 1);
-  }
-
-  private open(key: string): Job {
+  open(key: string): Job {
     if (!key.startsWith(SHELF_PREFIX)) return new Job(this.files.open(key));
     return new Job(this.shelf.open(Number(key.slice(SHELF_PREFIX.length)) - 1));
   }
 
-  private requireKey(key: string | null): string {
+  requireKey(key: string | null): string {
     if (key === null || !this.keys().includes(key)) throw new Failure('no-job');
     return key;
   }
 
-  private forget(): void {
+  /** Called before the selected job changes. */
+  forget(): void {
     this.job = undefined;
     this.check = undefined;
     this.fault = undefined;

@@ -1,17 +1,12 @@
-import { hexOf } from '../bootloader/bytes.js';
-import { Failure } from '../bus/failure.js';
-import type { Patch } from '../job/block-reader.js';
-import { damaged, type Job } from '../job/job.js';
-import type { UnitPlan } from '../job/manifest.js';
+import type { Job } from '../job/job.js';
 import { newOutcome } from '../programmer/outcome.js';
 import type { Log } from './log.js';
 import type { Counter, JobSummary, Unit } from './messages.js';
 import type { Files } from './platform.js';
 import type { Book } from './records.js';
-import { formatSerial, nextSerial } from './serial-number.js';
 import { Stored } from './stored.js';
 
-/** Serial numbers, rows and quotas. Each is in flash as taken before any of it goes to a board. */
+/** The counters of serial numbers, rows and quotas, as they are in flash. */
 export class Ledger {
   private readonly book: Stored<Book>;
 
@@ -35,80 +30,22 @@ export class Ledger {
     this.log.append(taken.job, result, taken.boot, taken.uptimeUs);
   }
 
-  /** Throws if the job may not have another board, before the board is touched. */
-  check(job: Job): void {
-    const { quota, unit } = job.manifest;
-    if (quota === undefined && !unit) return;
-    const counter = this.counterOf(job);
-    if (quota !== undefined && counter.passes >= quota) throw new Failure('quota-reached', { expected: quota });
-    if (!unit) return;
-    if (unit.serial && nextSerial(unit.serial, counter.serial) > BigInt(unit.serial.last)) {
-      throw new Failure('used-up', { note: 'serial numbers' });
-    }
-    if (unit.fields.length === 0) return;
-    if (counter.rows >= unit.rowCount) throw new Failure('used-up', { note: 'rows' });
-    if (counter.rows > 0 && readRow(job, unit, counter.rows - 1)[0] !== counter.rowsChecksum) {
-      throw damaged('its first rows are not those that this dongle has already given out');
-    }
-  }
-
-  /** Books the next number and row as taken, and returns them with the bytes that go into the board. */
-  take(job: Job, summary: JobSummary, plan: UnitPlan): { unit: Unit; patches: Patch[] } {
-    const counter = this.counterOf(job);
-    const unit: Unit = {};
-    const patches: Patch[] = [];
-    this.settle();
-    this.check(job);
-    if (plan.serial) {
-      const value = nextSerial(plan.serial, counter.serial);
-      const { text, bytes } = formatSerial(plan.serial, value);
-      counter.serial = value.toString();
-      unit.serial = text;
-      patches.push({ address: plan.serial.address, bytes });
-    }
-    if (plan.fields.length > 0) {
-      const row = readRow(job, plan, counter.rows);
-      const shown: string[] = [];
-      let offset = 4;
-      for (const [address, sizeBytes, secret] of plan.fields) {
-        const bytes = new Uint8Array(row.buffer, offset, sizeBytes);
-        offset += sizeBytes;
-        patches.push({ address, bytes });
-        if (!secret) shown.push(hexOf(bytes));
-      }
-      counter.rowsChecksum = row[0];
-      counter.rows++;
-      unit.row = counter.rows;
-      unit.values = shown.join(' ');
-    }
-    this.save(counter, { sequence: this.log.next, boot: this.log.boots, uptimeUs: this.nowUs(), job: summary, unit });
-    return { unit, patches };
-  }
-
-  countPass(job: Job): void {
-    if (job.manifest.quota === undefined) return;
-    const counter = this.counterOf(job);
-    counter.passes++;
-    this.save(counter, this.book.get().taken);
-  }
-
   reset(name: string): void {
     this.book.update({ counters: this.counters.filter((counter) => counter.name !== name) });
   }
 
   /** A copy of the job's counter, to change and save. */
-  private counterOf({ manifest: { counter: name } }: Job): Counter {
+  counterOf({ manifest: { counter: name } }: Job): Counter {
     const known = this.counters.find((counter) => counter.name === name);
     return { name, rows: 0, rowsChecksum: 0, passes: 0, ...known };
   }
 
-  private save(counter: Counter, taken: Book['taken']): void {
+  /** Saves a counter from which a unit has been taken, with what the log must say if its run never ends. */
+  saveTaken(counter: Counter, job: JobSummary, unit: Unit): void {
+    this.save(counter, { sequence: this.log.next, boot: this.log.boots, uptimeUs: this.nowUs(), job, unit });
+  }
+
+  save(counter: Counter, taken = this.book.get().taken): void {
     this.book.update({ counters: this.counters.filter(({ name }) => name !== counter.name).concat(counter), taken });
   }
-}
-
-function readRow(job: Job, { rowBytes }: UnitPlan, index: number): Uint32Array {
-  const row = new Uint32Array(rowBytes / 4);
-  job.source.read(job.rowsPosition + index * rowBytes, new Uint8Array(row.buffer));
-  return row;
 }

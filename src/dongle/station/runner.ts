@@ -2,6 +2,7 @@ import { isFailure } from '../bus/failure.js';
 import type { Time } from '../bus/port.js';
 import type { Patch } from '../job/block-reader.js';
 import type { Job } from '../job/job.js';
+import { load } from '../load.js';
 import type { Controls } from '../programmer/controls.js';
 import { newOutcome, runErrorOf } from '../programmer/outcome.js';
 import { type Hooks, Programmer } from '../programmer/programmer.js';
@@ -12,12 +13,15 @@ import type { Ledger } from './ledger.js';
 import type { Log } from './log.js';
 import type { JobSummary, RunResult, Unit } from './messages.js';
 import { Presence } from './presence.js';
+import type { Units } from './units.js';
 
 /** A probe is repeated anyway, so it waits little beyond the part's own start-up. */
 const PROBE_MARGIN_MS = 10;
 
 /** Runs jobs with their bookkeeping: a run that cannot be recorded does not start, and one that was not has not passed. */
 export class Runner {
+  private units?: Units;
+
   constructor(
     private readonly buses: Buses,
     private readonly controls: Controls,
@@ -36,9 +40,10 @@ export class Runner {
       const summary = summaryOf(key(), job);
       result.job = summary;
       log.makeRoom(job.manifest.logFull === 'drop-oldest');
-      ledger.check(job);
+      const units = this.unitsFor(job);
+      units?.check(job);
       result = { ...result, ...this.runWithUnit(job, summary, hooks) };
-      if (result.ok) ledger.countPass(job);
+      if (result.ok) units?.countPass(job);
     } catch (error) {
       result.ok = false;
       result.error = runErrorOf(error, 'connect');
@@ -58,9 +63,10 @@ export class Runner {
     return new Programmer(job, this.buses.bootloaderFor(job.manifest.target), this.time, this.controls, hooks).run();
   }
 
-  /** Loads the job's driver now, so that the first press need not wait for it. */
+  /** Loads the job's modules now, so that the first press need not wait for them. */
   prepare(job: Job): void {
     this.buses.bootloaderFor(job.manifest.target);
+    this.unitsFor(job);
   }
 
   /** Frees the bus after a run that was cut off at any point. */
@@ -81,14 +87,22 @@ export class Runner {
     }
   }
 
+  /** Absent for a job that counts nothing. */
+  private unitsFor({ manifest: { unit, quota } }: Job): Units | undefined {
+    if (!unit && quota === undefined) return undefined;
+    this.units ??= new (load('units').Units)(this.ledger);
+    return this.units;
+  }
+
   /** Runs a job, and gives the board its own number and row if the job has any. */
   private runWithUnit(job: Job, summary: JobSummary, hooks: Hooks): RunResult {
     const plan = job.manifest.unit;
-    if (!plan) return this.run(job, hooks);
+    const units = this.unitsFor(job);
+    if (!plan || !units) return this.run(job, hooks);
     let unit: Unit = {};
     const takeUnit = (): Patch[] => {
       unit = {}; // one that was taken earlier in this run has gone with another board
-      const taken = this.ledger.take(job, summary, plan);
+      const taken = units.take(job, summary, plan);
       unit = taken.unit;
       return taken.patches;
     };

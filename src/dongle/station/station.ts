@@ -131,6 +131,7 @@ export class Station {
       this.working = false;
       if (signals.showing === 'working') signals.show('ready');
       this.triggers.forget();
+      this.prepared &&= this.store.prepared;
       signals.setBusy(!this.prepared);
       this.awaySinceMs = this.time.nowUs() / 1000;
       this.seating?.afterRun(this.awaySinceMs);

@@ -1,18 +1,17 @@
 import * as assert from 'uvu/assert';
 import { SECOND } from '../../../src/sim/clock.js';
-import { FULL_PICO } from '../../support/emulator.js';
+import { FULL_PICO, HEAP_BUDGET_BYTES, heapPeakOf } from '../../support/emulator.js';
 import { measured, suite } from '../../support/suite.js';
 import { bench } from './bench.js';
 
 const test = suite('the programmer on real Kaluma');
-const HEAP_LIMIT = 128 * 1024;
 
 async function passesCleanly(...[part, setup]: Parameters<typeof bench>) {
   const { passes, simulation } = await bench(part, { inUf2: false, emulator: FULL_PICO.files, ...setup });
   const { violations, result } = passes();
-  const heapPeak = Number(await simulation.dongle.link.repl.evaluate('process.memoryUsage().heapPeak'));
+  const heapPeak = await heapPeakOf(simulation);
   assert.equal([violations, result.retries], [[], 0]);
-  assert.ok(heapPeak <= HEAP_LIMIT, `the heap peaked at ${heapPeak}`);
+  assert.ok(heapPeak <= HEAP_BUDGET_BYTES, `the heap peaked at ${heapPeak}`);
 }
 
 for (const part of ['STM32F072RB', 'STM32F411RE']) {
@@ -34,12 +33,20 @@ test.needing(FULL_PICO)(
       const recipe = { bus, khz: bus === 'i3c' ? 12_500 : 400, serial, readProtection: 1 } as const;
       const { simulation } = await bench('STM32U385RG', { at, recipe, emulator: FULL_PICO.files });
       assert.ok(simulation.press().result.ok);
-      const heapPeak = Number(await simulation.dongle.link.repl.evaluate('process.memoryUsage().heapPeak'));
+      const heapPeak = await heapPeakOf(simulation);
       measured(`a sparse image on ${bus}: heap peak ${heapPeak}`);
-      assert.ok(heapPeak <= HEAP_LIMIT, `on ${bus} the heap peaked at ${heapPeak}`);
+      assert.ok(heapPeak <= HEAP_BUDGET_BYTES, `on ${bus} the heap peaked at ${heapPeak}`);
     }
   },
 );
+
+test.needing(FULL_PICO)('a processor four times slower breaks nothing, on any driver', async () => {
+  const emulator = { ...FULL_PICO.files, slowdown: 4 };
+  await passesCleanly('STM32G071RB', { emulator, at: [[0, 6000]], recipe: { khz: 1000 } });
+  await passesCleanly('STM32F072RB', { emulator });
+  await passesCleanly('STM32H503RB', { emulator, at: [[0, 20_000]], recipe: { bus: 'i3c', khz: 12_500 } });
+  await passesCleanly('STM32G071RB', { emulator, at: [[0, 200]], settings: { driver: 'gpio' } });
+});
 
 test.needing(FULL_PICO)("an F358's 10 ms frame timeout is never reached", () =>
   passesCleanly('STM32F358VC', { at: [[0, 16_000]] }),

@@ -1,6 +1,6 @@
 import * as assert from 'uvu/assert';
 import { FLASH, program } from '../../host/plan/helpers.js';
-import { FULL_PICO } from '../../support/emulator.js';
+import { FULL_PICO, HEAP_BUDGET_BYTES } from '../../support/emulator.js';
 import { measured, suite } from '../../support/suite.js';
 import {
   assertEveryNumberExplained,
@@ -17,7 +17,6 @@ import {
 const test = suite('a long shift on real Kaluma');
 const onKaluma = test.needing(FULL_PICO);
 
-const HEAP_LIMIT_BYTES = 128 * 1024;
 /** As the littlefs under Kaluma's `fs` numbers its flags. */
 const WRITE_NEW = 2 | 4;
 const mean = (values: number[]) => values.reduce((sum, value) => sum + value) / values.length;
@@ -68,7 +67,7 @@ onKaluma(
     const spareBlocks = (realBytes - freeBytes) / 4096;
     measured(`${freeBytes} bytes are offered to a job, and littlefs has ${realBytes}`);
     assert.ok(spareBlocks >= 6 && spareBlocks < 10, `${spareBlocks} blocks to spare`);
-    assert.ok(peakBytes <= HEAP_LIMIT_BYTES, `the heap peaked at ${peakBytes} bytes`);
+    assert.ok(peakBytes <= HEAP_BUDGET_BYTES, `the heap peaked at ${peakBytes} bytes`);
   },
 );
 

@@ -108,6 +108,18 @@ test('OK ends as START rises, BUSY covers the bus, and OK comes after the record
   ]);
 });
 
+test('BUSY lasts without a break from a change of job until that job is checked', async () => {
+  const b = await bench();
+  const key = (await b.status()).selected!;
+  const busy = b.edgesOf(b.wires.busy);
+  await b.link.call('select', { key });
+  b.wait(1000);
+  assert.equal(
+    busy.map(({ high }) => high),
+    [true, false],
+  );
+});
+
 test('a pass ends with the power, and does not come back with it', async () => {
   const b = await bench();
   assertPass(b.press());

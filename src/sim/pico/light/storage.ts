@@ -8,6 +8,7 @@ import type { Processor } from './processor.js';
 const FILE_BLOCKS = FILE_BLOCK_COUNT - 4;
 const INLINE_BYTES = 256;
 const LOOKUP_US = 1000;
+const ENOENT = -2;
 
 /** Kaluma takes an array from the start of its buffer, whatever the array's own offset. */
 const viewOf = (array: Uint8Array, offset = 0, length = array.length): Uint8Array =>
@@ -74,7 +75,7 @@ function fsModule(cpu: Processor, files: Map<string, Buffer>, device: BlockDevic
   const existing = (name: string): Buffer => {
     cpu.spend(LOOKUP_US);
     const bytes = files.get(name);
-    if (!bytes) throw new Error('No such file or directory');
+    if (!bytes) throw Object.assign(new Error('No such file or directory'), { errno: ENOENT });
     return bytes;
   };
 
