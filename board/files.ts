@@ -1,9 +1,10 @@
+import { Failure } from '../src/dongle/bus/failure.js';
 import { damaged, type JobSource } from '../src/dongle/job/job.js';
 import type { Files } from '../src/dongle/station/platform.js';
 import { scattered } from '../src/dongle/station/scattered.js';
 import { blocksOfFile } from './file-blocks.js';
 import { flash } from './flash.js';
-import { volume } from './volume.js';
+import { isGuarded, volume } from './volume.js';
 
 /** littlefs keeps no larger file inside its directory. */
 const SMALL_BYTES = 1022;
@@ -18,8 +19,13 @@ const enum Open {
   Anew = Write | Create | Truncate,
 }
 
+function writable(): Kaluma.Volume {
+  if (!isGuarded) throw new Failure('storage-unsafe');
+  return volume;
+}
+
 function withFile(name: string, flags: number, use: (file: number) => void): void {
-  const file = volume.open(name, flags, 0);
+  const file = (flags & Open.Write ? writable() : volume).open(name, flags, 0);
   try {
     use(file);
   } finally {
@@ -60,15 +66,16 @@ function smallFile(name: string, sizeBytes: number): JobSource {
 export const files: Files = {
   list: () => volume.readdir('/'),
   sizeOf: (name) => volume.stat(name).size,
-  read(name) {
+  read(name, mostBytes) {
     const sizeBytes = sizeOrZero(name); // asked first, since opening a file that is not there leaks memory
+    if (sizeBytes > mostBytes) throw new RangeError(name);
     return sizeBytes > 0 ? new TextDecoder().decode(bytesOf(name, sizeBytes)) : '';
   },
   write: (name, text) => writeText(name, Open.Anew, text),
   append: (name, text) => writeText(name, Open.Write | Open.Append, text),
   create: (name, produce) => withFile(name, Open.Anew, (file) => produce((bytes) => volume.write(file, bytes))),
-  rename: (from, to) => volume.rename(from, to),
-  remove: (name) => volume.unlink(name),
+  rename: (from, to) => writable().rename(from, to),
+  remove: (name) => writable().unlink(name),
   open(name) {
     const sizeBytes = files.sizeOf(name);
     if (sizeBytes <= SMALL_BYTES) return smallFile(name, sizeBytes);

@@ -7,6 +7,9 @@ declare function digitalWrite(pin: number, level: number): void;
 declare function micros(): number;
 declare function delayMicroseconds(durationUs: number): void;
 declare function setTimeout(callback: () => void, delayMs: number): number;
+declare function clearTimeout(timer: number): void;
+declare function setWatch(callback: () => void, pin: number, events: number): number;
+declare function clearWatch(watch: number): void;
 /** Undefined for no bytes. Breaks its lines at 72 characters. */
 declare function btoa(bytes: Uint8Array): string | undefined;
 declare function atob(base64: string): Uint8Array | undefined;
@@ -19,7 +22,7 @@ declare class TextDecoder {
 }
 
 declare const console: { log(line: string): void };
-declare const board: { uid: string };
+declare const board: { name: string; uid: string };
 declare const global: { tapflash?: unknown };
 declare const process: {
   version: string;
@@ -69,7 +72,7 @@ declare namespace Kaluma {
   /** Checks no bounds. Takes an array from the start of its buffer. */
   interface Flash {
     read: (this: Flash, sector: number, into: Uint8Array, offset: number) => void;
-    write(sector: number, bytes: Uint8Array, offset: number): void;
+    write: (this: Flash, sector: number, bytes: Uint8Array, offset: number) => void;
   }
 }
 

@@ -1,10 +1,14 @@
 /** The bundle's entry point: Kaluma's API as a `Platform`, and a station on it. */
+import { Failure } from '../src/dongle/bus/failure.js';
+import { isRightKaluma } from '../src/dongle/kaluma-build.js';
 import { load } from '../src/dongle/load.js';
 import type { Platform, Terminal } from '../src/dongle/station/platform.js';
 import { Station, TICK_MS } from '../src/dongle/station/station.js';
 import { files } from './files.js';
 import { flash } from './flash.js';
 import { loadPio } from './pio.js';
+import { tickEvery } from './ticker.js';
+import { isGuarded, strayWrites } from './volume.js';
 import { armWatchdog, feedWatchdog } from './watchdog.js';
 
 /** A pin call takes 16 µs on an RP2040 at 125 MHz. */
@@ -20,12 +24,19 @@ const terminal: Terminal = {
   fromBase64: (ascii) => atob(new TextDecoder().decode(ascii)),
 };
 
+function faultOfRuntime(): Failure | undefined {
+  if (!isRightKaluma(board.name, process.version)) {
+    return new Failure('wrong-kaluma', { note: `${board.name} ${process.version}` });
+  }
+  return isGuarded ? undefined : new Failure('storage-unsafe');
+}
+
 const platform: Platform = {
   gpio: { mode: pinMode, read: digitalRead, write: digitalWrite, callUs: GPIO_CALL_US },
   nowUs: micros,
   sleepUs: delayMicroseconds,
+  fault: faultOfRuntime(),
   loadPio,
-  armWatchdog,
   feedWatchdog,
   files,
   flash,
@@ -33,7 +44,7 @@ const platform: Platform = {
   about() {
     const { heapUsed, heapPeak } = process.memoryUsage();
     const { version, build } = BUNDLE;
-    return { version, build, kaluma: process.version, boardId: board.uid, heapUsed, heapPeak };
+    return { version, build, kaluma: process.version, strayWrites, boardId: board.uid, heapUsed, heapPeak };
   },
 };
 
@@ -41,11 +52,6 @@ const platform: Platform = {
 export function start(): void {
   const station = new Station(platform);
   global.tapflash = (command: string, args?: object) => load('console').answer(station, command, args);
-
-  // Not an interval: Kaluma ends one for good when Ctrl-C aborts its callback.
-  function tick(): void {
-    setTimeout(tick, TICK_MS);
-    station.tick();
-  }
-  setTimeout(tick, TICK_MS);
+  tickEvery(TICK_MS, () => station.tick());
+  armWatchdog(); // only now: a start that hung would hang again after a restart
 }

@@ -1,6 +1,7 @@
+import { Failure } from '../src/dongle/bus/failure.js';
 import { mov, PULL, PUSH, Reg } from '../src/dongle/bus/pio-assembly.js';
 import { type PioBlock, type StateMachine, SYSTEM_KHZ } from '../src/dongle/bus/port.js';
-import { restart } from './watchdog.js';
+import { forgetRestart, restartOnce } from './watchdog.js';
 
 const INSTRUCTION_COUNT = 32;
 const SPARE_MACHINE = 3;
@@ -28,13 +29,12 @@ function machineOf(pio: number, sm: number): StateMachine {
 }
 
 /**
- * Loads a program into a PIO block, and gives two of its machines.
+ * Loads a program into a PIO block, and returns whether the block then holds it.
  *
  * Reloading the script frees no PIO memory, and there is no call to read it. So a spare machine keeps a hash of the
- * program in its X register: if the block is taken by this very program it is used again, and if by any other the Pico
- * restarts, which empties it.
+ * program in its X register, and a block that is taken by this very program is used again.
  */
-export function loadPio(pio: number, code: readonly number[]): PioBlock {
+function load(code: readonly number[], pio: number): boolean {
   const spare = machineOf(pio, SPARE_MACHINE);
   const hash = code.reduce((sum, instruction) => (sum * 31 + instruction) % 0x3ffffd, 1);
   const program = new Uint16Array(INSTRUCTION_COUNT);
@@ -48,6 +48,15 @@ export function loadPio(pio: number, code: readonly number[]): PioBlock {
   while (spare.rxLevel()) spare.get();
   spare.exec(mov(Reg.Isr, Reg.X));
   spare.exec(PUSH);
-  if (spare.get() !== hash) restart();
-  return [machineOf(pio, 0), machineOf(pio, 1)];
+  return spare.get() === hash;
+}
+
+/** Gives three machines of each block. If another program has taken one, the Pico restarts, which should empty it. */
+export function loadPio(programs: readonly (readonly number[])[]): PioBlock[] {
+  if (!programs.every(load)) {
+    restartOnce();
+    throw new Failure('pio-taken');
+  }
+  forgetRestart();
+  return programs.map((_, pio) => [0, 1, 2].map((sm) => machineOf(pio, sm)));
 }

@@ -1,7 +1,7 @@
 /** Which serial port is the dongle's, and why it would not open. */
 import { DongleError } from '../host/dongle-error.js';
 import { InputError } from '../host/input-error.js';
-import { INSTALL_KALUMA } from '../host/link/handshake.js';
+import { INSTALL_KALUMA } from '../host/pack/kaluma-download.js';
 
 const RASPBERRY_PI_VENDOR = '2e8a';
 

@@ -24,14 +24,16 @@ export function printResult(command: Command, result: object, text: string, warn
 /** Sets the exit code too. `result` is whatever else --json has to tell. */
 export function printFailure(
   json: boolean,
-  error: (DongleError | InputError) & { blinks?: number },
+  error: (DongleError | InputError) & { blinks?: number; board?: object },
   result: object = {},
 ): void {
-  const { code, message, hint, blinks } = error;
+  const { code, message, hint, blinks, board } = error;
   process.exitCode = error instanceof InputError ? 2 : 1;
   if (json)
     console.log(
-      printable(JSON.stringify({ ...result, ok: false, error: { code, message, hint: hint ?? null, blinks } })),
+      printable(
+        JSON.stringify({ ...result, ...board, ok: false, error: { code, message, hint: hint ?? null, blinks } }),
+      ),
     );
   else console.error(printableLines(`error: ${message}${hint ? `\n${hint}` : ''}`));
 }

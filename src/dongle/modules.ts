@@ -3,9 +3,11 @@
  * resident code does not already have, so resident code may import only the types of these files.
  */
 export * as console from './station/console.js';
+export * as diagnosis from './station/diagnosis.js';
 export * as seating from './station/seating.js';
 export * as units from './station/units.js';
 export * as search from './programmer/search.js';
+export * as waryEraser from './programmer/wary-eraser.js';
 export * as steps from './programmer/steps.js';
 export * as i2cBootloader from './bootloader/i2c-bootloader.js';
 export * as i3cBootloader from './bootloader/i3c-bootloader.js';

@@ -88,6 +88,11 @@ export class Wire {
     return () => (this.watchers = this.watchers.filter((other) => other !== watcher));
   }
 
+  /** Whether nothing at all gives it a level, so that on a real board noise would. */
+  get floats(): boolean {
+    return this.resistor === 'none' && this.pins.every(({ driven, pulled }) => driven === 'off' && pulled === 'none');
+  }
+
   /** The owners of the pins that drive the wire this way. */
   drivers(drive: Drive): string[] {
     return this.pins.filter((pin) => pin.driven === drive).map((pin) => pin.owner);

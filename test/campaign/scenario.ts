@@ -6,6 +6,7 @@ import {
   type Part,
   writeProtection,
 } from '../../src/host/devices/index.js';
+import { overlap } from '../../src/host/devices/ranges.js';
 import { InputError } from '../../src/host/input-error.js';
 import { encodeJob } from '../../src/host/pack/encode.js';
 import { planJob } from '../../src/host/plan/planner.js';
@@ -143,6 +144,7 @@ function drawOnce(roll: Dice) {
       uid: randomBytes(12, below(1e9)),
       faults: [
         ...(chance(0.2) ? ['uid-refused'] : []),
+        ...(extras.writeProtect && chance(0.5) ? ['protect-list-sectors'] : []),
         ...(extras.readProtection && chance(0.5) ? ['read-protected'] : []),
       ],
     }),
@@ -152,7 +154,11 @@ function drawOnce(roll: Dice) {
       device,
       fields.map((field) => ({ ...field, value: 0 })),
     ),
-    protectedPages: extras.writeProtect ? writeProtection(part, [first]) && first.number : undefined,
+    protectedPages:
+      extras.writeProtect &&
+      pages
+        .filter((page) => writeProtection(part, [first])!.covers.some((range) => overlap(range, page)))
+        .map((page) => page.number),
   };
 }
 

@@ -49,8 +49,8 @@ function wrongs(scenario: Scenario, seen: Witness, serial?: string): string[] {
   const found = [];
   if (!scenario.programmed(baseline(scenario, seen), serial).equals(board.flash)) found.push('its flash is wrong');
   if (board.readProtected !== (recipe.readProtection === 1)) found.push('its read protection is wrong');
-  if (protectedPages !== undefined && !board.writeProtectedPages.includes(protectedPages))
-    found.push('it is not write-protected');
+  if (protectedPages && board.writeProtectedPages.join() !== protectedPages.join())
+    found.push('its write protection is wrong');
   const wanted = options.map((byte, i) => (byte & ~optionsPatch.mask[i]) | optionsPatch.value[i]);
   if (!recipe.unlock && !Buffer.from(wanted).equals(board.optionBytes)) found.push('its option bytes are wrong');
   return found;
@@ -89,6 +89,15 @@ function judge(
   if ((result.ok || !result.changed) && witnesses.some((seen) => changedOutsidePlan(scenario, seen))) {
     violations.push('flash outside the plan changed, and the run did not say so');
   }
+  const isAsItWas = ({ board, flash, options }: Witness) =>
+    flash.equals(board.flash) && options.equals(board.optionBytes);
+  if (!result.changed && !witnesses.every(isAsItWas))
+    violations.push('the board changed, and the run said that it had not');
+  if (
+    !['wiped', 'unknown'].includes(result.effect) &&
+    witnesses.some(({ board, wasLocked }) => wasLocked && !board.readProtected)
+  )
+    violations.push('the board was unlocked, and the run did not say so');
   if (result.error?.code === 'internal') violations.push(`the bundle threw: ${result.error.note}`);
   return violations;
 }

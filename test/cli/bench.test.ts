@@ -117,7 +117,8 @@ test('write protection shows in info, and stops an erase until it is lifted', as
 
 test("no part's factory option bytes read as write-protected", () => {
   for (const { productId, options, name } of DEVICES) {
-    assert.equal(writeProtectedRanges(findPart(productId.toString(16)), options.factory) ?? [], [], name);
+    const factory = Buffer.concat([options, ...(options.more ?? [])].map((range) => range.factory));
+    assert.equal(writeProtectedRanges(findPart(productId.toString(16)), factory) ?? [], [], name);
   }
 });
 
@@ -146,11 +147,17 @@ test('a read-protected board is erased only with --yes', async () => {
   assert.ok(board.holdsApp());
 });
 
-test('special shows the reply, and warns that I3C may have cut it', async () => {
+test('special shows the whole reply on either bus, also from a locked board', async () => {
   const echo = ['special', '0x0EC0', '--sim', 'H503RB', '--device', 'H503RB', '--fault', 'with-special'];
   assert.is((await passes(...echo, '01 A2')).data, '01a2');
-  const { data, warnings } = await passes(...echo, '5a'.repeat(20), '--bus', 'i3c');
-  assert.equal([data, warnings.length], ['5a'.repeat(16), 1]);
+  for (const bus of ['i2c', 'i3c']) {
+    const { data, warnings } = await passes(...echo, '5a'.repeat(128), '--bus', bus, '--fault', 'read-protected');
+    assert.equal([data, warnings], ['5a'.repeat(128), []]);
+  }
+  const locked = ['special', '0x0EC0', '07', '--sim', 'G071RB', '--fault', 'with-special', '--fault', 'read-protected'];
+  assert.is((await passes(...locked, '--fault', 'special-under-protection')).data, '07');
+  const refused = await fails(1, 'options-failed', ...locked);
+  assert.equal([refused.changed, /read-protected/.test(refused.error.hint)], [false, true]);
   await fails(1, 'unsupported', 'special', '2', '--sim', 'F411RE');
 });
 

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { parse } from 'csv-parse/sync';
 import * as assert from 'uvu/assert';
 import { fullLog, jobOf, SERIAL } from '../dongle/station/bench.js';
@@ -20,7 +20,10 @@ async function afterRuns(...faults: (string | undefined)[]) {
 test('it shows the runs, the yield, the failures by cause and the gaps', async () => {
   const b = await afterRuns(undefined, 'flipped-bit', 'sda-held', 'sda-held', undefined);
   const { stdout } = await text('log', ...b.sim);
-  assert.match(stdout, /^2 +\d{4}-\S+Z +pump 1\.10 +[0-9a-f]{24} +TF-001002 .* verify-failed at verify 0x08000008$/m);
+  assert.match(
+    stdout,
+    /^2 +\d{4}-\S+Z +pump 1\.10 +[0-9a-f]{24} +TF-001002 .* verify-failed at verify 0x08000008 \(flash incomplete\)$/m,
+  );
   assert.match(stdout, /^Yield +40\.0 %: 2 of 5 runs passed\nFailures +sda-held +2\n +verify-failed +1\n/m);
   assert.match(stdout, /^Gaps +TF-001002 +run 2: verify-failed$/m);
 
@@ -69,6 +72,20 @@ test('dropped records are counted in the table and in both exports', async () =>
   const { dropped, runs } = await b.passes('log', '--csv', b.path('log.csv'), '--clear');
   const [first, ...others] = rowsOf(readFileSync(b.path('log.csv'), 'utf8'));
   assert.equal([dropped, first.sequence, first.result, others.length], [gone, `="1-${gone}"`, 'dropped', runs]);
+});
+
+test("a failure's effect on the board is the last column, and an export with fewer columns is still replaced", async () => {
+  const b = await afterRuns('flipped-bit', 'sda-held');
+  await b.passes('log', '--csv', b.path('log.csv'));
+  const csv = readFileSync(b.path('log.csv'), 'utf8');
+  assert.equal(
+    rowsOf(csv).map(({ effect }) => effect),
+    ['incomplete', 'none'],
+  );
+  writeFileSync(b.path('log.csv'), csv.replace(/,\w+\r\n/g, '\r\n'));
+  await b.passes('run');
+  await b.passes('log', '--csv', b.path('log.csv'));
+  assert.is(rowsOf(readFileSync(b.path('log.csv'), 'utf8')).length, 3);
 });
 
 test.run();

@@ -7,12 +7,22 @@ const test = suite('a simulator state of release 0.1.0');
 
 const stateOfRelease1 = () => bench(RELEASE_1_PART, { 'state/simulator.json': released('simulator.json') });
 
+/** A later release may add fields. */
+function onlyFieldsOf(model: unknown, value: unknown): unknown {
+  if (!model || !value || typeof model !== 'object') return value;
+  const pick = ([name, field]: [string, unknown]) => [name, onlyFieldsOf(Reflect.get(model, name), field)];
+  const entries = Object.entries(value).map(pick);
+  return Array.isArray(value)
+    ? entries.map(([, item]) => item)
+    : Object.fromEntries(entries.filter(([name]) => (name as string) in model));
+}
+
 test('prints what that release printed, before and after deploy has upgraded it', async () => {
   const dongle = stateOfRelease1();
   const expected = printedByRelease1().map((printed) => ({ ...printed, status: 0 }));
   for (const change of ['replaced', 'kept']) {
     for (const [i, command] of ['jobs', 'counters', 'log', 'config'].entries()) {
-      assert.equal(await dongle.passes(command), expected[i], command);
+      assert.equal(onlyFieldsOf(expected[i], await dongle.passes(command)), expected[i], command);
     }
     assert.is((await dongle.passes('deploy')).bundle.change, change);
   }

@@ -1,5 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
+import { explain } from '../../src/host/report/explain.js';
 import { dropUf2 } from '../host/link/boot-rom.js';
 import { desk } from '../host/link/desk.js';
 import { data, FLASH, program } from '../host/plan/helpers.js';
@@ -16,6 +17,14 @@ const FILES = {
   'data.bin': data(0, 100).bytes,
   'r.toml': 'name = "valve"\nfiles = "app.bin"\ndevice = "F411RE"',
 };
+
+/** As much of a Kaluma as tells its build: a stack pointer, and the program's name as the Pico SDK stores it. */
+function kalumaNamed(name: string) {
+  const image = Buffer.alloc(8192);
+  image.writeUInt32LE(0x20042000, 256);
+  image.write(`Kaluma\0kaluma-rp2-${name}\0`, 4000);
+  return image;
+}
 
 test('each recipe is a job, and so is each run of firmware files; the wiring comes too', async () => {
   const path = scratch(FILES);
@@ -42,7 +51,7 @@ test('over old contents it writes the same, and never touches the storage area o
   assert.ok(blank.every((byte, at) => byte === 0xff || byte === used[at]));
   assert.ok(used.subarray(0x200000).includes('TAPFLASH'));
   for (const [start, end] of [
-    [0, 0xfb000],
+    [0, 0x90000],
     [0xfc000, 0x100000],
     [0x180000, 0x200000],
   ]) {
@@ -104,6 +113,70 @@ test.needing(FULL_PICO)('the UF2 alone makes a blank Pico a dongle, and a second
   assert.ok(kept().equals(before));
   await dongle.boot();
   assert.is(dongle.press().sequence, dongle.results[0].sequence! + 1);
+});
+
+test('a chip that is smaller than --flash-size said keeps Kaluma and its files, and the dongle names its size', async () => {
+  const path = scratch({ 'big.bin': program(FLASH, 1200 * 1024).bytes });
+  const { warnings } = await passes(
+    'uf2',
+    path('big.bin'),
+    '--device',
+    'L4R5ZI',
+    '--flash-size',
+    '16M',
+    '-o',
+    path('d.uf2'),
+  );
+  assert.not(warnings.some((warning: string) => warning.includes('overwrite')));
+  const written = dropUf2(path('d.uf2'), Buffer.alloc(2 ** 21));
+  assert.not([written.subarray(0, 0x90000), written.subarray(0x180000)].some((area) => area.some(Boolean)));
+
+  const { dongle, pico } = desk({ script: '' }, 'L4R5ZI');
+  dropUf2(path('d.uf2'), pico.flash.bytes);
+  await dongle.boot();
+  const { message, hint } = explain(dongle.press());
+  assert.match(`${message} ${hint}`, /has 2 MiB.*Nothing was erased.*--flash-size 2M/);
+});
+
+test('where a smaller chip would lose Kaluma or its files it warns, and with --kaluma the file mends Kaluma', async () => {
+  const kaluma = kalumaNamed('pico-1.2.1');
+  const path = scratch({
+    'a.bin': program(FLASH, 1700 * 1024).bytes,
+    'b.bin': program(FLASH, 2500 * 1024).bytes,
+    'k.bin': kaluma,
+  });
+  const warningsOf = async (...args: string[]) =>
+    (await passes('uf2', ...args, '--device', 'U5A5ZJ', '--flash-size', '4M', '-o', path('d.uf2'))).warnings.join();
+  assert.match(await warningsOf(path('b.bin')), 'counters and log');
+  assert.match(await warningsOf(path('a.bin')), '--kaluma prevents that');
+  assert.is(await warningsOf(path('a.bin'), '--kaluma', path('k.bin')), '');
+  assert.ok(
+    dropUf2(path('d.uf2'), Buffer.alloc(2 ** 21))
+      .subarray(0, kaluma.length)
+      .equals(kaluma),
+  );
+});
+
+test('a Kaluma for the Pico W, or of another version, is refused with the name of the right file', async () => {
+  for (const [name, why] of [
+    ['pico-w-1.2.1', /Pico W/],
+    ['pico-1.2.0', /1\.2\.0.*PIO/],
+    ['pico-1.3.0-beta.1', /1\.3\.0-beta\.1/],
+  ] as const) {
+    const path = scratch({ ...FILES, 'k.bin': kalumaNamed(name) });
+    const { error } = await fails(
+      2,
+      'wrong-kaluma',
+      'uf2',
+      path('r.toml'),
+      '--kaluma',
+      path('k.bin'),
+      '-o',
+      path('d.uf2'),
+    );
+    assert.match(error.message, why);
+    assert.match(error.hint, /kaluma-rp2-pico-1\.2\.1\.uf2.*github\.com\/kaluma-project\/kaluma\/releases/);
+  }
 });
 
 test.run();

@@ -67,7 +67,7 @@ test.needing(
   FULL_PICO,
   SOCAT,
   KALUMA_CLI,
-)('kaluma write installs a bundle that works', async () => {
+)('kaluma write installs a bundle that works, also over one that has armed the watchdog', async () => {
   const { pico, repl, store, pressWrites } = await bareKaluma();
   const write = (port: string) =>
     promisify(execFile)(process.execPath, [KALUMA, 'write', join(ROOT, 'dist/dongle.js'), '--port', port], {
@@ -80,6 +80,10 @@ test.needing(
   assert.ok((await greet(repl)).running);
   await store(jobOf(1));
   pressWrites(jobOf(1));
+
+  assert.match((await behindPty(pico, write)).stdout, 'Done.');
+  pico.run(SECOND);
+  assert.equal([(await greet(repl)).running, pico.watchdogResets], [true, 0]);
 });
 
 test.run();

@@ -44,7 +44,7 @@ export function barePico(rig: Rig, pins = { sda: 4, scl: 5 }) {
     gpio: { mode: pinMode, read: digitalRead, write: digitalWrite, callUs: 10 } as Gpio,
     load(code: number[]) {
       if (rp2.pio_add_program(0, Uint16Array.from(code)) !== 0) throw new Error('a program must fill its block');
-      return [machine(0), machine(1)];
+      return [machine(0), machine(1), machine(2)];
     },
   };
 }

@@ -4,6 +4,7 @@ import type { RunResult } from '../../dongle/station/messages.js';
 import { isLocked } from '../../host/bench/queries.js';
 import { readInput } from '../../host/load/input.js';
 import { type LoadedJob, loadIfNamed } from '../../host/load/load.js';
+import { effectOf } from '../../host/report/effect.js';
 import { explain } from '../../host/report/explain.js';
 import { jobName } from '../../host/report/names.js';
 import { phaseRows, runWarnings } from '../../host/report/run-report.js';
@@ -54,7 +55,19 @@ async function stream(command: Command, names: string[], options: BenchOptions, 
   printOutcome(
     command,
     result.ok ? undefined : explain(result, { part, target: plan.manifest.target }),
-    { part: part.name, board, phases, changed, upToDate, pagesErased, retries, serial, row, sequence },
+    {
+      part: part.name,
+      board,
+      phases,
+      changed,
+      effect: effectOf(result),
+      upToDate,
+      pagesErased,
+      retries,
+      serial,
+      row,
+      sequence,
+    },
     table([['Job', `${jobName(plan.manifest)} for ${part.name}`], ...phaseRows(plan, result)]),
     [...job.warnings, ...runWarnings(result)],
   );

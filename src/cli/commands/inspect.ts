@@ -20,7 +20,7 @@ export function registerInspect(program: Command): void {
       '\nExamples:\n  tapflash inspect app.hex --device STM32G071RB\n  tapflash inspect app.tfj --json',
     )
     .action((inputs: string[], options: JobFlags) => {
-      const job = loadJob(DISK, inputs, jobFlagsOf(options));
+      const job = loadJob(DISK, inputs, jobFlagsOf(options), 'inspect');
       const summary = summarise(job.plan, job.part);
       const { manifest } = job.plan;
       const result = { ...jobFacts(job), ...summary, floorMs: Math.round(floorMs(job.plan, job.part)), manifest };

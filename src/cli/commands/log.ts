@@ -3,8 +3,8 @@ import { dirname } from 'node:path';
 import type { Command } from 'commander';
 import { plural } from '../../host/format.js';
 import { InputError } from '../../host/input-error.js';
-import { readLog } from '../../host/link/log.js';
-import { BYTE_ORDER_MARK, logCsv } from '../../host/report/log-csv.js';
+import { readLog, type RunLog } from '../../host/link/log.js';
+import { logCsv, supersedes } from '../../host/report/log-csv.js';
 import { logReport, summariseLog } from '../../host/report/log-report.js';
 import { withDongle } from '../connect.js';
 import { addDongleOptions, type DongleOptions } from '../dongle-options.js';
@@ -32,7 +32,7 @@ export function registerLog(program: Command): void {
       const output = outputOf(options);
       const log = await withDongle(options, async ({ dongle }) => {
         const log = await readLog(dongle);
-        if (output !== undefined) writeExport(output, logCsv(log));
+        if (output !== undefined) writeExport(output, log);
         const through = log.cleared + log.dropped + log.records.length;
         if (options.clear) await dongle.call('clear-log', { through });
         return log;
@@ -63,17 +63,13 @@ function outputOf({ csv, clear, json }: LogOptions): string | undefined {
 }
 
 /** An earlier export may be the only copy of its records, so it is replaced only by one that has them all. */
-function writeExport(path: string, csv: string): void {
-  const bare = (text: string): string => text.replace(BYTE_ORDER_MARK, '');
+function writeExport(path: string, log: RunLog): void {
   try {
-    if (
-      statSync(path, { throwIfNoEntry: false })?.isFile() &&
-      !bare(csv).startsWith(bare(readFileSync(path, 'utf8')))
-    ) {
+    if (statSync(path, { throwIfNoEntry: false })?.isFile() && !supersedes(log, readFileSync(path, 'utf8'))) {
       const hint = 'Nothing was written or cleared. Choose another name.';
       throw new InputError('file-exists', `${path} exists, and holds what this export would not`, hint);
     }
-    writeOutput(path, csv);
+    writeOutput(path, logCsv(log));
     if (statSync(path).isFile()) syncFolder(dirname(realpathSync(path)));
   } catch (error) {
     throw cannotWrite(path, error);

@@ -101,6 +101,8 @@ async function simulate(command: Command, inputs: string[], options: Options): P
     busMs: Number(busMs.toFixed(3)),
     floorMs: Number(floorMs(job.plan, job.part).toFixed(3)),
     phases: result.phaseMs,
+    changed: result.changed,
+    effect: result.effect,
     upToDate: result.upToDate,
     pagesErased: result.pagesErased,
     retries: result.retries,

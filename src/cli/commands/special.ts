@@ -24,11 +24,12 @@ export function registerSpecial(program: Command): void {
   command.action(async (opcode: number, data: number[] | undefined, options: Options) => {
     const { extra, final = false } = options;
     const finding = await withBench(options, async (bench) => {
-      const { part } = await bench.identifyUnlocked();
-      return bench.find(part, { kind: 'special', opcode, data: data ?? [], extra, final });
+      const { part } = await bench.identify();
+      return bench.find(part, { kind: 'special', opcode, data: data ?? [], extra, final }, { evenIfLocked: true });
     });
     const [reply, status] = [finding.bytes, finding.status].map((text = '') => Buffer.from(text, 'base64'));
-    const mayBeCut = options.bus === 'i3c' && Math.max(reply.length, status.length) === I3C_READ_BYTES;
+    const isRelease1 = !('effect' in finding.result);
+    const mayBeCut = isRelease1 && options.bus === 'i3c' && Math.max(reply.length, status.length) === I3C_READ_BYTES;
     const spaced = (value: Buffer): string =>
       value
         .toString('hex')
@@ -42,7 +43,9 @@ export function registerSpecial(program: Command): void {
         ['Status', spaced(status)],
       ]),
       [
-        ...(mayBeCut ? [`on I3C a reply is cut to ${I3C_READ_BYTES} bytes, so there may have been more`] : []),
+        ...(mayBeCut
+          ? [`this dongle cuts a reply on I3C to ${I3C_READ_BYTES} bytes; \`tapflash deploy\` upgrades it`]
+          : []),
         ...runWarnings(finding.result),
       ],
     );

@@ -5,8 +5,9 @@ import { InputError } from '../../host/input-error.js';
 import { readInput } from '../../host/load/input.js';
 import type { JobFlags } from '../../host/load/load.js';
 import { loadJobs } from '../../host/load/several.js';
+import { KALUMA_FILE } from '../../host/pack/kaluma-download.js';
 import { readKaluma } from '../../host/pack/uf2-kaluma.js';
-import { dongleUf2, PICO_FLASH_BYTES } from '../../host/pack/uf2.js';
+import { dongleUf2, flashSizeWarnings, PICO_FLASH_BYTES } from '../../host/pack/uf2.js';
 import { jobFacts, jobName } from '../../host/report/names.js';
 import { table } from '../../host/report/text.js';
 import { rewire, type WiringOptions, wiringWarnings } from '../../host/setup/wiring.js';
@@ -48,7 +49,8 @@ export function registerUf2(program: Command): void {
     );
     const kaluma = options.kaluma === undefined ? undefined : readKaluma(DISK, options.kaluma);
     const { code: bundle, version } = readBundle();
-    const file = dongleUf2({ bundle, jobs: jobs.map((job) => job.bytes), settings, flashBytes, kaluma });
+    const image = { bundle, jobs: jobs.map((job) => job.bytes), settings, flashBytes, kaluma };
+    const file = dongleUf2(image);
     checkOutput(output, [...jobs.flatMap((job) => job.paths), ...(options.kaluma ? [options.kaluma] : [])]);
     writeOutput(output, file);
 
@@ -56,11 +58,11 @@ export function registerUf2(program: Command): void {
     const text = [
       `${output}: ${byteSize(file.length)}, with ${kaluma ? 'Kaluma, ' : ''}Tapflash ${version} and`,
       table(listed.map((job, index) => [`  ${index + 1}`, jobName(job), job.part, byteSize(job.sizeBytes), job.id])),
-      `Hold BOOTSEL while you plug the Pico in, and copy the file to its drive.${kaluma ? '' : ' The Pico must have Kaluma already.'}`,
+      `Hold BOOTSEL while you plug the Pico in, and copy the file to its drive.${kaluma ? '' : ` The Pico must have ${KALUMA_FILE} already.`}`,
     ];
     const warnings = jobs.flatMap((job) => [...job.warnings, ...wiringWarnings(settings, job.plan.manifest)]);
     const result = { output, sizeBytes: file.length, kaluma: kaluma !== undefined, jobs: listed, settings };
-    printResult(command, result, text.join('\n'), [...new Set(warnings)]);
+    printResult(command, result, text.join('\n'), [...new Set(warnings), ...flashSizeWarnings(image)]);
   });
 }
 

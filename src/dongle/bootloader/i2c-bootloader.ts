@@ -26,6 +26,7 @@ const HAVE_NO_STRETCH_FORM = [
 const enum Frame {
   Opcode,
   Address,
+  Count = Address,
   Last,
 }
 
@@ -46,6 +47,8 @@ export class I2cBootloader extends Bootloader {
   protected readonly blockBytes = 256;
   private readonly bursts: I2cBursts;
   private candidates: readonly number[];
+  /** Whether this ROM has taken an Erase in the older framing. */
+  private erasesAsRev2 = false;
   private readonly status = new Uint8Array(1);
   private readonly lengthFrame = new Uint8Array(2);
 
@@ -180,7 +183,16 @@ export class I2cBootloader extends Bootloader {
   }
 
   erasePages(pageNumbers: readonly number[], timeoutMs = ERASE_TIMEOUT_MS): void {
-    this.command(Opcode.Erase, [halfWordFrame([pageNumbers.length - 1]), halfWordFrame(pageNumbers)], timeoutMs);
+    const count = halfWordFrame([pageNumbers.length - 1]);
+    try {
+      if (!this.erasesAsRev2) return this.command(Opcode.Erase, [count, halfWordFrame(pageNumbers)], timeoutMs);
+    } catch (error) {
+      // A later ROM may refuse a long list's count, and would then stall at a bare one. None refuses a count of one.
+      if (pageNumbers.length > 1 || !isFailure(error, 'refused') || error.detail.frame !== Frame.Count) throw error;
+    }
+    // AN4221 rev 2: the count comes bare, and the list's checksum covers it.
+    this.command(Opcode.Erase, [count.subarray(0, 2), halfWordFrame(pageNumbers, count[2])], timeoutMs);
+    this.erasesAsRev2 = true;
   }
 
   writeProtect(sectors: readonly number[]): void {
@@ -280,6 +292,7 @@ export class I2cBootloader extends Bootloader {
     const reply = this.receiveCounted();
     this.awaitAck();
     this.learn(reply[0], reply.subarray(1));
+    this.erasesAsRev2 = false;
     return true;
   }
 

@@ -209,16 +209,15 @@ export class I3cBootloader extends Bootloader {
     for (let i = 0; i < frames.length; i++) this.offer(bus.stage(address, frames[i]));
   }
 
-  /** Only a Special command's reply can be longer than a read can fetch, and is then cut short. */
   protected receive(sizeBytes: number): Uint8Array {
-    const bytes = new Uint8Array(Math.min(sizeBytes, I3C_READ_BYTES));
+    const bytes = new Uint8Array(sizeBytes);
     if (sizeBytes === 0) throw this.failure('garbled');
     let end = this.bus.read(this.address, bytes);
     while (end === ReadEnd.NoAnswer) {
       this.keepWaiting('no-answer');
       end = this.bus.read(this.address, bytes);
     }
-    if (end !== (sizeBytes > I3C_READ_BYTES ? ReadEnd.Cut : ReadEnd.Whole)) throw this.failure('garbled');
+    if (end !== ReadEnd.Whole) throw this.failure('garbled');
     return bytes;
   }
 

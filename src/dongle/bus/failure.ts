@@ -4,6 +4,7 @@ export type FailureCode =
   | 'no-answer'
   | 'scl-held'
   | 'sda-held'
+  | 'reset-held'
   | 'no-pull-ups'
   | 'byte-refused'
   | 'timeout'
@@ -24,6 +25,10 @@ export type FailureCode =
   | 'options-failed'
   | 'not-started'
   // The dongle
+  | 'wrong-kaluma'
+  | 'pio-taken'
+  | 'storage-unsafe'
+  | 'flash-too-small'
   | 'no-job'
   | 'bad-job'
   | 'bad-settings'

@@ -1,5 +1,5 @@
 import * as asm from './pio-assembly.js';
-import { delay, If, jmp, mov, Op, PULL, Reg, set, shiftIn, shiftOut, side } from './pio-assembly.js';
+import { delay, If, jmp, mov, NOP, Op, PULL, Reg, set, shiftIn, shiftOut, side } from './pio-assembly.js';
 
 /**
  * I2C on two state machines. Both lines are moved by their direction alone, so they are open-drain.
@@ -9,9 +9,12 @@ import { delay, If, jmp, mov, Op, PULL, Reg, set, shiftIn, shiftOut, side } from
  * and `get` have no timeout, so only this keeps a held clock from freezing the dongle.
  */
 
-/** A bit is 12 cycles low and 9 high. The high time starts again, less one cycle, when a stretched clock rises. */
-export const CYCLES_PER_BIT = 21;
-export const LEAST_HIGH_CYCLES = 8;
+/**
+ * A bit is 14 cycles low, and 10 high from when SCL is seen to have risen. Waiting for that takes a cycle or two more,
+ * but after a stretch perhaps no longer than the signal needs from the pad through the watcher.
+ */
+export const CYCLES_PER_BIT = 24;
+export const LEAST_WAIT_NS = 40;
 /** Of the watcher's loop, which runs at the full system clock. */
 export const CYCLES_PER_POLL = 2;
 
@@ -38,34 +41,35 @@ export const I2C_PROGRAM = asm.assemble<Label>((at) => ({
   writeBit: [
     shiftOut(Reg.PinDirs, 1) | delay(7),
     RISE | delay(7),
-    jmp(at.writeBit, If.XDec) | SCL_LOW | delay(3),
+    NOP | delay(1),
+    jmp(at.writeBit, If.XDec) | SCL_LOW | delay(5),
     SDA_FREE | delay(7), // the ninth clock is the target's
-    RISE | delay(6),
-    jmp(at.refused, If.Pin),
-    jmp(at.write, If.YDec) | SCL_LOW,
+    RISE | delay(7),
+    jmp(at.refused, If.Pin) | delay(1),
+    jmp(at.write, If.YDec) | SCL_LOW | delay(2),
   ],
 
   // Runs the top half of the next word, then wraps to here.
   next: [PULL, shiftOut(Reg.Exec, 16)],
 
   // Reads Y + 1 bytes, pushing each four. The ninth clock of the last is left to the script.
-  read: [set(Reg.X, 7) | SCL_LOW | delay(3)],
+  read: [set(Reg.X, 7) | SCL_LOW | delay(5)],
   readBit: [
     SDA_FREE | delay(7),
-    RISE | delay(6),
-    shiftIn(Reg.Pins, 1),
-    jmp(at.readBit, If.XDec) | SCL_LOW | delay(3),
+    RISE | delay(7),
+    shiftIn(Reg.Pins, 1) | delay(1),
+    jmp(at.readBit, If.XDec) | SCL_LOW | delay(5),
     jmp(at.next, If.YZero),
   ],
-  ack: [SDA_LOW | delay(6), RISE | delay(6), jmp(at.read, If.YDec)],
+  ack: [SDA_LOW | delay(6), RISE | delay(7), jmp(at.read, If.YDec) | delay(1)],
 
   // Pushes the ISR and Y, then swallows the rest of the script so that `put` returns.
   refused: [shiftIn(Reg.Y, 16)],
   drain: [PULL, jmp(at.drain)],
 
   // The watcher. Y is its budget.
+  rose: [asm.irqSet(SCL_IS_HIGH), asm.waitPinLow(0)],
   fell: [asm.irqClear(SCL_IS_HIGH)],
   poll: [jmp(at.rose, If.Pin), jmp(at.poll, If.YDec)],
-  expired: [asm.irqWait(SCL_IS_HIGH), jmp(at.expired)], // from here on the shifter runs to its end without waiting
-  rose: [asm.irqSet(SCL_IS_HIGH), asm.waitPinLow(0)], // wraps to `fell`
+  expired: [asm.irqWait(SCL_IS_HIGH)], // wraps to itself, so that the shifter runs to its end without waiting
 }));

@@ -28,13 +28,14 @@ export const enum Result {
 export const SET_COUNT = word(shiftOut(Reg.Y, 16));
 export const FINISH = word(PUSH);
 
-const stop = (): number[] => words(SDA_LOW | delay(7), RISE | delay(5), SDA_FREE, irqSet(SCL_IS_HIGH));
-const nackAndStop = (): number[] => words(NOP | delay(2), RISE | delay(5), NOP | SCL_LOW).concat(stop());
+/** From letting SDA go to the next START are 17 cycles: the bus-free time, and the slowest rise that I2C allows. */
+const stop = (): number[] => words(SDA_LOW | delay(7), RISE | delay(7), SDA_FREE | delay(5), irqSet(SCL_IS_HIGH));
+const nackAndStop = (): number[] => words(NOP | delay(2), RISE | delay(7), NOP | SCL_LOW | delay(1)).concat(stop());
 
 /** A START, and a write whose bytes follow. The last word but one takes their count. */
 const begin = (transaction: number): number[] =>
   [word(shiftOut(Reg.Isr, 16)) + transaction].concat(
-    words(RISE, SDA_LOW | delay(6), shiftOut(Reg.Y, 16) | SCL_LOW, jmp(at.load)),
+    words(RISE, SDA_LOW | delay(7), shiftOut(Reg.Y, 16) | SCL_LOW, jmp(at.load)),
   );
 
 const readByte = (transaction: number): number[] =>

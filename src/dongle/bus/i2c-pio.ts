@@ -2,7 +2,7 @@ import { Comparison } from './comparison.js';
 import { Failure } from './failure.js';
 import { type Burst, BurstEnd, type I2cBursts } from './i2c-bursts.js';
 import { I2cController } from './i2c-controller.js';
-import { CYCLES_PER_BIT, CYCLES_PER_POLL, I2C_PROGRAM, LEAST_HIGH_CYCLES } from './i2c-pio-program.js';
+import { CYCLES_PER_BIT, CYCLES_PER_POLL, I2C_PROGRAM, LEAST_WAIT_NS } from './i2c-pio-program.js';
 import { SCL_FREE, SCL_LOW, SDA_FREE, SDA_LOW } from './i2c-pio-program.js';
 import * as scripts from './i2c-pio-scripts.js';
 import { Result, Slot } from './i2c-pio-scripts.js';
@@ -64,14 +64,12 @@ export class PioI2c extends I2cController implements I2cBursts {
     this.shifter = shifter;
     this.watcher = watcher;
     this.patient = patiently(shifter, time);
-    // Up to 100 kHz the high time must be 4 µs, which is more than its share of the period.
-    const highDivider = khz > 100 ? 0 : (4 * SYSTEM_KHZ) / 1000 / LEAST_HIGH_CYCLES;
-    const divider = Math.ceil(Math.max(SYSTEM_KHZ / khz / CYCLES_PER_BIT, highDivider));
+    const divider = Math.ceil((SYSTEM_KHZ / khz - (LEAST_WAIT_NS * SYSTEM_KHZ) / 1e6) / CYCLES_PER_BIT);
     const { scl, sda } = pins;
     const clock = { sideset: true, sidesetBase: scl, sidesetOpt: true, sidesetPindirs: true };
     const data = { inBase: sda, outBase: sda, setBase: sda, jmpPin: sda, wrapTarget: at.next, wrap: at.next + 1 };
 
-    watcher.init(1, { inBase: scl, jmpPin: scl, wrapTarget: at.fell, wrap: at.rose + 1 });
+    watcher.init(1, { inBase: scl, jmpPin: scl, wrapTarget: at.expired, wrap: at.expired });
     // Taking a pin pulls it low. With SCL taken first and freed last, no target sees a START.
     shifter.init(divider, clock);
     shifter.init(divider, { ...clock, ...data, inShiftDir: Shift.Left, outShiftDir: Shift.Left, autopush: true });

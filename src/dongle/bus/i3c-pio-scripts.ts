@@ -1,5 +1,20 @@
 import { I3C_PROGRAM, SCL_HIGH, SCL_LOW } from './i3c-pio-program.js';
-import { delay, If, jmp, mov, NOP, Op, PUSH, Reg, set, shiftIn, shiftOut } from './pio-assembly.js';
+import {
+  delay,
+  If,
+  irqClear,
+  irqSet,
+  jmp,
+  mov,
+  NOP,
+  Op,
+  PUSH,
+  Reg,
+  set,
+  shiftIn,
+  shiftOut,
+  waitIrq,
+} from './pio-assembly.js';
 
 /**
  * The pieces of an I3C message. A word is an instruction, with its operand in the high half, and takes three cycles plus
@@ -66,6 +81,19 @@ export const write = (sizeBytes: number): number[] => [setCount(sizeBytes), jmp(
 
 /** Reads bytes, and compares them with those that follow it in the script, as they lie in memory. */
 export const compare = (sizeBytes: number): number[] => [HAND_OVER, CLEAR, setCount(sizeBytes), jmp(at.fetch)];
+
+/** The flag by which the machine that has begun a read passes it to the slow reader. */
+const READ_IS_YOURS = 4;
+export const HAND_ON = [HAND_OVER, irqSet(READ_IS_YOURS)].concat(report(Result.Sent));
+/** The slow reader's script, with the first of the words that it compares with. Its end pushes the last T bit. */
+export const takeOver = (sizeBytes: number): number[] => [
+  irqClear(READ_IS_YOURS),
+  setCount(sizeBytes),
+  waitIrq(READ_IS_YOURS),
+  jmp(at.fetch),
+  0,
+];
+export const END_TAKE_OVER = END_READ.concat(PUSH);
 
 const BEGIN_CAPTURE = [CLEAR, set(Reg.X, 1), shiftIn(Reg.X, 8)];
 /** Pads the one bit that follows captured bytes to a byte of its own, and pushes the word that it is in. */

@@ -13,6 +13,7 @@ import { Composer, Shape } from './i3c-pio-composer.js';
 import { CYCLES_PER_BIT, I3C_PROGRAM, SCL_HIGH } from './i3c-pio-program.js';
 import * as scripts from './i3c-pio-scripts.js';
 import { Result } from './i3c-pio-scripts.js';
+import { SlowReader } from './i3c-pio-slow-reader.js';
 import { checkLines } from './lines.js';
 import { jmp, NOP, Reg, set } from './pio-assembly.js';
 import { Shift } from './pio-config.js';
@@ -42,6 +43,7 @@ export class PioI3c implements I3cBus {
   private readonly sda: number;
   /** A second machine, which never runs. It sets SCL's direction, since `set pindirs` reaches only SDA from the first. */
   private readonly sclOwner: StateMachine;
+  private readonly slowReader: SlowReader;
   private readonly openDrain: scripts.OpenDrainScripts;
   private readonly header: Uint32Array;
   private readonly endWrite = scriptOf(scripts.END_WRITE);
@@ -62,7 +64,7 @@ export class PioI3c implements I3cBus {
     private readonly time: Time,
     private readonly pins: BusPins,
     khz: number,
-    [machine, sclOwner]: PioBlock,
+    [machine, sclOwner, slowMachine]: PioBlock,
   ) {
     const divider = Math.ceil(SYSTEM_KHZ / khz / CYCLES_PER_BIT);
     const { scl, sda } = pins;
@@ -82,7 +84,9 @@ export class PioI3c implements I3cBus {
     // Taking a pin drives it. With SCL low first and high last, no target sees a START.
     sclOwner.init(1, { setBase: scl });
     sclOwner.exec(set(Reg.Pins, 0));
-    machine.init(divider, { ...data, ...clock, inShiftDir: Shift.Left, outShiftDir: Shift.Right, autopush: true });
+    const config = { ...data, ...clock, inShiftDir: Shift.Left, outShiftDir: Shift.Right, autopush: true };
+    machine.init(divider, config);
+    this.slowReader = new SlowReader(slowMachine, config);
     this.release();
   }
 
@@ -93,6 +97,7 @@ export class PioI3c implements I3cBus {
 
   release(): void {
     const { machine } = this;
+    this.slowReader.stop();
     startAt(machine, at.next);
     machine.exec(set(Reg.PinDirs, 0));
     machine.exec(set(Reg.Pins, 0));
@@ -143,6 +148,11 @@ export class PioI3c implements I3cBus {
     const { long } = this;
     const { length } = into;
     if (address !== this.target) this.select(address);
+    if (length > I3C_READ_BYTES) {
+      this.slowReader.expect(length);
+      long.compose([this.beginRead, scripts.HAND_ON], 0, []);
+      return this.send(long.script) ? this.slowReader.receive(into) : ReadEnd.NoAnswer;
+    }
     if (long.shape !== Shape.Capture + length) {
       const capture = this.capture.subarray(0, scripts.captureWords(length));
       long.compose([this.beginRead, capture], 0, [this.endRead, [scripts.endCapture(length)]], Shape.Capture + length);

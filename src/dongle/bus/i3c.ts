@@ -23,7 +23,7 @@ export const enum ReadEnd {
 export const FIRST_ADDRESS = 0x08;
 /** The most that a message carries, besides a `last` byte. */
 export const I3C_CHUNK_BYTES = 2048;
-/** The most that `read` can fetch. Nothing may wait for JavaScript inside a message, so it must all fit the FIFO. */
+/** The most that `read` can fetch at full speed. Nothing may wait for JavaScript in a message, so it must fit the FIFO. */
 export const I3C_READ_BYTES = 16;
 
 /**

@@ -11,6 +11,7 @@ export interface MachineConfig {
   inShiftDir?: Shift;
   outShiftDir?: Shift;
   autopush?: boolean;
+  pushThreshold?: number;
   wrapTarget?: number;
   wrap?: number;
 }

@@ -5,7 +5,8 @@
  */
 
 export const MAGIC = 'TAPFLASH';
-export const FORMAT_VERSION = 1;
+/** The latest. A job has the lowest format whose readers can all be trusted with it. */
+export const FORMAT_VERSION = 2;
 
 /** Words of the header, after the two of the magic. */
 export const enum Header {

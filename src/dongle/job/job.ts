@@ -75,7 +75,8 @@ export class Job {
     const manifestBytes = header[Header.ManifestBytes];
     this.sizeBytes = header[Header.SizeBytes];
     if (textOf(new Uint8Array(header.buffer, 0, MAGIC.length)) !== MAGIC) throw damaged('it is not a job');
-    if (header[Header.Version] !== FORMAT_VERSION) throw damaged(`its format, ${header[Header.Version]}, is unknown`);
+    const format = header[Header.Version];
+    if (format < 1 || format > FORMAT_VERSION) throw damaged(`its format, ${format}, is unknown`);
     const inWholeWords = manifestBytes % 4 === 0 && this.sizeBytes % 4 === 0;
     if (manifestBytes > MAX_MANIFEST_BYTES || this.sizeBytes < manifestBytes || !inWholeWords) {
       throw damaged('its header is damaged');

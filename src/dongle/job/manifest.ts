@@ -9,6 +9,8 @@ export interface Manifest {
   flash: FlashPlan;
   /** Whether a protected board may be unlocked, which erases it. */
   unlock: boolean;
+  /** Whether the steps are tried on a protected board as it is. */
+  evenIfLocked?: boolean;
   /** What follows once flash is verified, in order. */
   steps: Step[];
   start: Start;
@@ -75,8 +77,21 @@ export interface FlashPlan {
   erase: [pagesPerErase: number, settleMs: number][];
   /** The flash that must stay as it is. Watched when `layout` cannot be read. */
   guards: Extent[];
+  /** Whether a page is larger in the other bank mode, so that erasing it could take a neighbour with it. */
+  pagesMayBeLarger?: boolean;
+  /** What to take from the numbers of bank 2 for a ROM that counts straight on from bank 1, where sources disagree. */
+  bank2Shift?: number;
   /** F4 and F7: written before erasing, to select the supply's range. */
   supply?: [address: number, range: number];
+}
+
+/** What the option bytes must show once write protection is as a step wants it. All but `bits` need format 2. */
+export interface Protection {
+  bits: Bits[];
+  /** Further option bytes, whose offsets follow on from the target's. */
+  more?: Extent[];
+  /** Areas that must protect nothing, which they do if their start is above their end. */
+  off?: [startOffset: number, endOffset: number, mask: number][];
 }
 
 export type Step =
@@ -84,8 +99,9 @@ export type Step =
   | { kind: 'write'; firstBlock: number; blockCount: number; once: boolean }
   /** With `final`, the part will never answer again. */
   | { kind: 'options'; bits: Bits[]; final: boolean }
-  | { kind: 'write-protect'; sectors: number[]; bits: Bits[] }
-  | { kind: 'write-unprotect'; bits: Bits[] }
+  /** `otherLists` say the same as `sectors` to ROMs that read the list in another way. They need format 2. */
+  | ({ kind: 'write-protect'; sectors: number[]; otherLists?: number[][] } & Protection)
+  | ({ kind: 'write-unprotect' } & Protection)
   | { kind: 'read-protect' }
   | { kind: 'special'; opcode: number; data: number[]; extra?: number[]; final: boolean }
   /** These three report what they find. */

@@ -1,21 +1,13 @@
 import type { Blocks } from '../bootloader/blocks.js';
-import { ERASE_TIMEOUT_MS } from '../bootloader/protocol.js';
-import { Failure, isFailure } from '../bus/failure.js';
-import { sleepMs } from '../bus/port.js';
+import { isFailure } from '../bus/failure.js';
 import type { BlockReader } from '../job/block-reader.js';
 import { Flag, Region } from '../job/format.js';
 import type { Job } from '../job/job.js';
+import { load } from '../load.js';
+import { Eraser, Page } from './eraser.js';
 import type { Session } from './session.js';
 import { Spans, type Verifier } from './verifier.js';
-
-const enum Page {
-  /** Holds what it should, but perhaps for its vector table. */
-  Done,
-  Erased,
-  Stale,
-  /** A write to it failed, so it must be erased even if it reads as blank. */
-  Spoilt,
-}
+import type { Numberings, WaryEraser } from './wary-eraser.js';
 
 /**
  * Comparing costs 4 % of rewriting. So in a job of more than a few pages, some that are spread over it are asked first,
@@ -23,19 +15,6 @@ const enum Page {
  */
 const SAMPLES = 3;
 const FEW_PAGES = 10;
-/** The most erase time in one list of pages. A longer one is split, to keep its deadline within what the PIO can count. */
-const LONGEST_LIST_MS = 25_000;
-/** What ST advises for ROMs that mishandle a list: one page a command, then this much silence. */
-const SINGLE_PAGE_SETTLE_MS = 40;
-
-/** The pages of one Erase command. */
-interface Batch {
-  /** As the ROM numbers them. */
-  readonly numbers: number[];
-  readonly longestMs: number;
-  /** The silence that must follow. */
-  readonly settleMs: number;
-}
 
 /**
  * Makes flash what the job says. The pages with a vector table are erased first and the tables written last, so an
@@ -50,9 +29,8 @@ export class Flasher {
   private compared = false;
   private vectorsDue = false;
   private massErase: boolean;
-  private oneByOne = false;
-  /** The checksums of the flash that must stay as it is, from before the first erase. */
-  private guarded?: (number | undefined)[];
+  private readonly eraser: Eraser;
+  private waryEraser?: WaryEraser;
 
   /** @param beforeWrite Called once flash is erased and a write is next. */
   constructor(
@@ -61,9 +39,11 @@ export class Flasher {
     private readonly reader: BlockReader,
     private readonly verifier: Verifier,
     private readonly beforeWrite: () => void,
+    private readonly numberings?: Numberings,
   ) {
     this.pages = new Uint8Array(job.pages.count);
     this.massErase = job.manifest.flash.massErase;
+    this.eraser = new Eraser(session, job, this.pages);
   }
 
   run(): void {
@@ -82,6 +62,7 @@ export class Flasher {
       session.begin('verify');
       verifier.verifySpans(Spans.All);
     }
+    if (session.outcome.effect === 'incomplete') session.note('complete');
   }
 
   /** Forgets what is known about the board's flash. */
@@ -123,108 +104,34 @@ export class Flasher {
   }
 
   private erase(): void {
-    const { session, pages, job } = this;
-    const { massErase, layoutKnown } = this;
+    const { session, pages, job, eraser, layoutKnown } = this;
     const { pages: table } = job;
     const { count, words } = table;
     const vectorPages: number[] = [];
     const others: number[] = [];
-    const unconfirmed: number[] = [];
+    let allFlags = 0;
     session.begin('erase');
     this.selectSupply();
     for (let page = 0; page < count; page++) {
       if (pages[page] === Page.Done || pages[page] === Page.Erased) continue;
       const flags = words[table.locate(page) + Region.Flags];
-      if (!massErase && (flags & Flag.Unconfirmed || !layoutKnown)) {
-        // If its number is wrong, another page goes. That shows only if this one was not blank to begin with.
-        if (pages[page] === Page.Stale && this.verifier.pageIsBlank(page)) {
-          pages[page] = Page.Erased;
-          continue;
-        }
-        unconfirmed.push(page);
-      }
+      allFlags |= flags;
       (flags & Flag.Vectors ? vectorPages : others).push(page);
     }
-    if (unconfirmed.length > 0) this.guarded ??= this.checksumGuards();
 
-    session.outcome.changed = true;
-    if (massErase) {
-      this.eraseList(vectorPages);
+    if (this.massErase) {
+      // The numbers of bank 2 may be in doubt, and a vector table there is not the one that the chip boots from.
+      eraser.eraseList(vectorPages.filter((page) => !(table.get(page, Region.Flags) & Flag.Bank2)));
       this.massErase = false; // if it fails, the pages are listed instead
-      session.bootloader.eraseAll();
+      session.change('incomplete', () => session.bootloader.eraseAll());
       pages.fill(Page.Erased);
       session.outcome.pagesErased = pages.length;
-    } else if (session.bootloader.erasePagesProvably && !job.manifest.flash.whole) {
-      this.eraseList(vectorPages, true); // apart, since a proof may write to its last page first
-      this.eraseList(others, true);
+    } else if (allFlags & Flag.Unconfirmed || !layoutKnown || job.manifest.flash.bank2Shift) {
+      this.waryEraser ??= new (load('waryEraser').WaryEraser)(session, job, this.verifier, eraser, this.numberings);
+      this.waryEraser.erase(vectorPages, others, layoutKnown);
     } else {
-      this.eraseList(vectorPages.concat(others));
+      eraser.erase(vectorPages, others);
     }
-    this.checkErased(unconfirmed);
-  }
-
-  /** Erases these of the job's pages, in as few commands as the ROM allows. */
-  private eraseList(list: readonly number[], provably = false): void {
-    const { session, pages } = this;
-    const { bootloader } = session;
-    const { pages: table } = this.job;
-    let first = 0;
-    while (first < list.length) {
-      const { numbers, longestMs, settleMs } = this.batchOf(list, first);
-      const end = first + numbers.length;
-      try {
-        const timeoutMs = ERASE_TIMEOUT_MS + longestMs;
-        if (provably) bootloader.erasePagesProvably?.(numbers, timeoutMs, table.get(list[end - 1], Region.Address));
-        else bootloader.erasePages(numbers, timeoutMs);
-      } catch (error) {
-        this.oneByOne = true;
-        bootloader.memoryAddress = table.get(list[first], Region.Address);
-        throw error;
-      }
-      for (; first < end; first++) pages[list[first]] = Page.Erased;
-      session.outcome.pagesErased += numbers.length;
-      if (settleMs > 0) sleepMs(session.time, settleMs);
-    }
-  }
-
-  /** As many of the list's pages, from this one on, as one Erase may name. */
-  private batchOf(list: readonly number[], first: number): Batch {
-    const { oneByOne } = this;
-    const { pages: table, manifest } = this.job;
-    const { words } = table;
-    const rules = manifest.flash.erase;
-    const numbers: number[] = [];
-    let most = oneByOne ? 1 : list.length - first;
-    let settleMs = oneByOne ? SINGLE_PAGE_SETTLE_MS : 0;
-    let longestMs = 0;
-    for (let count = 0; count < most && longestMs < LONGEST_LIST_MS; count++) {
-      const at = table.locate(list[first + count]);
-      const rule = rules[words[at + Region.Flags] & Flag.Bank2 ? 1 : 0];
-      const bankMost = rule[0];
-      const bankSettleMs = rule[1];
-      if (count >= bankMost) break;
-      if (bankMost < most) most = bankMost;
-      if (bankSettleMs > settleMs) settleMs = bankSettleMs;
-      numbers[count] = words[at + Region.PageNumber];
-      longestMs += words[at + Region.EraseMs];
-    }
-    return { numbers, longestMs, settleMs };
-  }
-
-  private checkErased(unconfirmed: readonly number[]): void {
-    const { guarded, job } = this;
-    const missed = unconfirmed.find((page) => !this.verifier.pageIsBlank(page));
-    if (missed !== undefined) throw new Failure('erase-failed', { address: job.pages.get(missed, Region.Address) });
-    if (!guarded) return;
-    const now = this.checksumGuards();
-    const hit = job.manifest.flash.guards.find((_, i) => now[i] !== guarded[i]);
-    if (hit) throw new Failure('bank-mode', { address: hit[0] });
-  }
-
-  /** The checksums of the flash that must stay. A refusal is asked again, so that noise cannot pass for flash that is not there. */
-  private checksumGuards(): (number | undefined)[] {
-    const { verifier } = this;
-    return this.job.manifest.flash.guards.map((guard) => verifier.checksum(...guard) ?? verifier.checksum(...guard));
   }
 
   /** Tells an F4 or F7 its supply voltage, which it forgets at every reset. If it refuses, it only erases more slowly. */
@@ -242,6 +149,7 @@ export class Flasher {
     const { bootloader } = this.session;
     this.session.begin('write');
     this.beforeWrite();
+    if (job.manifest.flash.blockCount > 0) this.session.note('incomplete');
     bootloader.memoryAddress = 0;
     try {
       bootloader.writeBlocks(this.blocksOfErasedPages());

@@ -21,13 +21,26 @@ export interface RunError extends FailureDetail {
   step: Phase | Step['kind'] | 'unlock';
 }
 
+/** What a run has done to its board. */
+export type Effect =
+  | 'none'
+  /** A command that changes it was sent, and what came of that is not known. */
+  | 'unknown'
+  /** Flash was erased or written, and has not been verified since. */
+  | 'incomplete'
+  /** It was changed, and no work on its flash is left half done. */
+  | 'complete'
+  /** It was unlocked, which erased all of its flash. Nothing that follows undoes that. */
+  | 'wiped';
+
 /** The result of a run, as it goes over the console. It is a pass if and only if `ok`. */
 export interface Outcome {
   ok: boolean;
   error?: RunError;
   board?: Identity;
-  /** Whether anything was sent that could erase or write. */
+  /** Whether the board was changed, or may have been. `effect` says how. */
   changed: boolean;
+  effect: Effect;
   /** Whether flash was right already. */
   upToDate: boolean;
   /** Whether the last step shut the bootloader, so that its effect could not be read back. */
@@ -46,6 +59,7 @@ export interface Finding {
   crc?: number;
   resetActs?: boolean;
   bootActs?: boolean;
+  resetRiseUs?: number;
 }
 
 export function runErrorOf(error: unknown, step: RunError['step']): RunError {
@@ -56,5 +70,14 @@ export function runErrorOf(error: unknown, step: RunError['step']): RunError {
 export function newOutcome(): Outcome {
   const phaseMs = {} as Record<Phase, number>;
   for (const phase of PHASES) phaseMs[phase] = 0;
-  return { ok: false, changed: false, upToDate: false, unconfirmed: false, pagesErased: 0, retries: 0, phaseMs };
+  return {
+    ok: false,
+    changed: false,
+    effect: 'none',
+    upToDate: false,
+    unconfirmed: false,
+    pagesErased: 0,
+    retries: 0,
+    phaseMs,
+  };
 }

@@ -13,6 +13,7 @@ import { holds, isTransient, Session } from './session.js';
 import { startApplication } from './start.js';
 import type { Steps } from './steps.js';
 import { Verifier } from './verifier.js';
+import type { Numberings } from './wary-eraser.js';
 
 /** How often the same point is tried again. */
 const RETRIES = 3;
@@ -23,6 +24,7 @@ export interface Hooks {
   readonly onFinding?: (finding: Finding) => void;
   /** Records this board's number as taken, and returns its own bytes. Called just before the first write. */
   readonly takeUnit?: () => Patch[];
+  readonly numberings?: Numberings;
 }
 
 /** Runs a job against a bootloader. It never throws, and ends with every line released. */
@@ -35,6 +37,7 @@ export class Programmer {
   private inspected = false;
   private stepsDone = 0;
   private unitTaken = false;
+  private unlockSent = false;
 
   constructor(
     private readonly job: Job,
@@ -51,11 +54,12 @@ export class Programmer {
       const { Steps } = load('steps');
       this.steps = new Steps(this.session, reader, verifier, hooks.onFinding);
     }
-    this.flasher = new Flasher(this.session, job, reader, verifier, () => {
+    const takeUnit = (): void => {
       if (this.unitTaken || !job.manifest.unit) return;
       reader.patches = hooks.takeUnit?.() ?? [];
       this.unitTaken = true;
-    });
+    };
+    this.flasher = new Flasher(this.session, job, reader, verifier, takeUnit, hooks.numberings);
     bootloader.forbiddenOpcodes = job.manifest.target.forbiddenOpcodes;
   }
 
@@ -139,7 +143,7 @@ export class Programmer {
     // After any interruption the board is verified again. One that is locked cannot be, even if this run locked it.
     if (!this.inspected || session.locked) this.inspect();
     this.flasher.run();
-    if (session.uid && job.spans.count > 0) session.checkUid();
+    if (session.uid && job.spans.count > 0) this.verifier.confirmBoard(session);
     for (; this.stepsDone < steps.length; this.stepsDone++) {
       session.begin('finish');
       session.step = steps[this.stepsDone].kind;
@@ -162,23 +166,33 @@ export class Programmer {
   /** Everything that can refuse a board, before anything is erased. */
   private inspect(): void {
     const { session, job } = this;
-    const { bootloader, target } = session;
-    const { steps, unlock } = job.manifest;
-    for (const opcode of this.steps?.opcodesFor(steps) ?? []) bootloader.require(opcode);
+    const { bootloader } = session;
+    const { steps, unlock, evenIfLocked } = job.manifest;
+    this.steps?.check(steps);
     if (job.pages.count > 0) {
       bootloader.require(Opcode.Erase);
       bootloader.require(Opcode.WriteMemory);
     }
-    if (session.locked) {
+    if (session.locked && !evenIfLocked) {
       if (!unlock || !this.steps) throw new Failure('protected');
-      this.steps.unlock();
+      this.checkFit(); // as far as a locked board shows it
+      this.unlockSent = true;
       this.stepsDone = 0;
       this.flasher.restart();
+      this.steps.unlock();
     }
+    if (this.unlockSent) session.note('wiped'); // also where its acknowledgement was lost
+    this.checkFit();
+    this.inspected = true;
+  }
 
+  /** Refuses a board whose flash has another size or layout than the job needs. */
+  private checkFit(): void {
+    const { session } = this;
+    const { target } = session;
     const flashKib = session.readFlashKib();
     if (this.outcome.board) this.outcome.board.flashKib = flashKib;
-    if (!session.reachesTop || target.wrongKib.includes(flashKib ?? 0)) {
+    if ((!session.reachesTop && !session.locked) || target.wrongKib.includes(flashKib ?? 0)) {
       throw new Failure('flash-size', { actual: flashKib, address: target.topAddress });
     }
 
@@ -186,6 +200,5 @@ export class Programmer {
     const options = target.options && layoutBytes > 0 ? session.peek(target.options[0], layoutBytes) : undefined;
     if (options && !holds(options, target.layout)) throw new Failure('bank-mode');
     this.flasher.layoutKnown = !!options || target.layout.length === 0;
-    this.inspected = true;
   }
 }

@@ -5,10 +5,10 @@ import { sleepMs, type Time, waitFor } from '../bus/port.js';
 import type { Bits, Target } from '../job/manifest.js';
 import { load } from '../load.js';
 import { type Controls, restartTarget } from './controls.js';
-import type { Identity, Outcome, Phase, RunError } from './outcome.js';
+import type { Effect, Identity, Outcome, Phase, RunError } from './outcome.js';
 
-/** The wait on top of the part's start-up time, for a reset circuit or a supervisor chip to let go. */
-const RESET_MARGIN_MS = 250;
+/** The wait for a reset that lasts longer than the dongle can see: behind a supervisor chip, a diode or a transistor. */
+export const RESET_MARGIN_MS = 250;
 
 const FLASH_BASE = 0x08000000;
 const UID_BYTES = 12;
@@ -31,6 +31,8 @@ export class Session {
   /** Whether the job's highest page can be read. */
   reachesTop = false;
   uid?: Uint8Array;
+  /** How long the bootloader took to answer once NRST had risen, if this run has seen that. */
+  entryMs?: number;
   /** The bus addresses of the other devices, once a search has found them. */
   bystanders: number[] = [];
   step: RunError['step'] = 'connect';
@@ -60,13 +62,41 @@ export class Session {
 
   /** Resets into the bootloader, or finds the part there already. Returns false if nothing answers. */
   enter(cyclePower: boolean, marginMs = RESET_MARGIN_MS): boolean {
+    const { bootloader, controls, time } = this;
     const [usualMs, longestMs] = this.target.startupMs;
     if (this.target.bus === 'i2c' && this.target.addresses.length === 0) return load('search').roam(this, longestMs);
     if (this.target.blankResetHangs && !cyclePower && this.isThereAlready()) return true;
-    restartTarget(this.controls, this.time, { boot0: true, cyclePower: cyclePower || !this.controls.reset });
-    sleepMs(this.time, usualMs);
-    this.bootloader.clearBus();
-    return waitFor(this.time, longestMs + marginMs, () => this.bootloader.connect());
+    const leftMs = restartTarget(controls, time, { boot0: true, cyclePower: cyclePower || !controls.reset });
+    const risenUs = time.nowUs();
+    sleepMs(time, usualMs);
+    bootloader.clearBus();
+    if (!waitFor(time, (leftMs ?? 0) + longestMs + marginMs, () => bootloader.connect())) {
+      if (leftMs === undefined) throw new Failure('reset-held');
+      return false;
+    }
+    this.entryMs = (time.nowUs() - risenUs) / 1000;
+    return true;
+  }
+
+  /** Books what has been done to the board. */
+  note(effect: Effect): void {
+    const { outcome } = this;
+    if (outcome.effect !== 'wiped') outcome.effect = effect;
+    outcome.changed = outcome.effect !== 'none';
+  }
+
+  /** Sends a command that changes the board, and books its effect. A ROM that refuses one has not carried it out. */
+  change(effect: Effect, command: () => void): void {
+    const before = this.outcome.effect;
+    if (before === 'none') this.note('unknown');
+    else if (effect === 'incomplete') this.note(effect);
+    try {
+      command();
+    } catch (error) {
+      if (isFailure(error, 'refused')) this.note(before);
+      throw error;
+    }
+    this.note(effect);
   }
 
   /**

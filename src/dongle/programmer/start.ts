@@ -3,10 +3,10 @@ import { Failure } from '../bus/failure.js';
 import { sleepMs } from '../bus/port.js';
 import type { Start } from '../job/manifest.js';
 import { restartTarget } from './controls.js';
-import type { Session } from './session.js';
+import { isTransient, RESET_MARGIN_MS, type Session } from './session.js';
 
-/** How long NRST takes to rise through the usual 40 kΩ and 100 nF. */
-const RESET_RISE_MS = 10;
+/** One restart of a board may take this much longer than another. */
+const RESTART_SPREAD = 1.25;
 
 /** What is tried, in order, for each way that a job can ask for. */
 const WAYS = {
@@ -29,14 +29,44 @@ export function startApplication(session: Session, asked: Start, address: number
       bootloader.go(address);
       sleepMs(time, 1);
     } else if (way === 'reset' || controls.power) {
-      restartTarget(controls, time, { boot0: false, cyclePower: way === 'power' });
-      sleepMs(time, session.target.startupMs[1] + RESET_RISE_MS);
+      awaitRestart(session, restartTarget(controls, time, { boot0: false, cyclePower: way === 'power' }));
     } else {
       continue;
     }
-    if (!session.answers()) return;
+    if (hasGone(session)) return;
     session.identify();
     confirmBoard();
   }
   throw new Failure('not-started');
+}
+
+/**
+ * Waits until a bootloader that the restart has led to would answer, since silence means nothing before that. The run's
+ * own way in shows how long that takes, also where the reset outlasts what can be seen of it.
+ * @param leftMs As `restartTarget` gives it.
+ */
+export function awaitRestart({ time, target, entryMs = RESET_MARGIN_MS }: Session, leftMs: number | undefined): void {
+  if (leftMs === undefined) throw new Failure('reset-held');
+  sleepMs(time, Math.max(leftMs, entryMs * RESTART_SPREAD) + target.startupMs[1]);
+}
+
+/**
+ * Whether no bootloader is there. Noise can swallow one question, so it takes two. An answer that makes no sense is an
+ * application's or a disturbed ROM's, and a ROM is given the time to get over it.
+ */
+export function hasGone({ bootloader, time, target }: Session): boolean {
+  let silences = 0;
+  let disturbed = false;
+  while (silences < 2) {
+    try {
+      if (bootloader.connect()) return false;
+      silences++;
+    } catch (error) {
+      if (!isTransient(error)) throw error;
+      if (disturbed) return true;
+      disturbed = true;
+      sleepMs(time, target.frameTimeoutMs * RESTART_SPREAD + target.startupMs[1]);
+    }
+  }
+  return true;
 }

@@ -1,17 +1,15 @@
-import { sameBytes } from '../bootloader/bytes.js';
-import { ERASE_TIMEOUT_MS, Opcode } from '../bootloader/protocol.js';
+import { Opcode } from '../bootloader/protocol.js';
 import { Failure } from '../bus/failure.js';
-import { sleepMs, waitFor } from '../bus/port.js';
 import type { BlockReader } from '../job/block-reader.js';
-import type { Bits, Step } from '../job/manifest.js';
+import { damaged } from '../job/job.js';
+import type { Step } from '../job/manifest.js';
 import { restartTarget } from './controls.js';
 import type { Finding } from './outcome.js';
-import { rejoin, Rejoined } from './rejoin.js';
-import { holds, isTransient, type Session } from './session.js';
+import { isTransient, type Session } from './session.js';
+import { ChipSettings } from './chip-settings.js';
+import { awaitRestart, hasGone } from './start.js';
 import type { Verifier } from './verifier.js';
 
-/** How long a part may take to rewrite its option bytes and restart. */
-const REJOIN_MS = 1000;
 const READ_BYTES_PER_FINDING = 768;
 
 /** The command that a step cannot do without, so that its absence is found before anything is erased. */
@@ -37,36 +35,42 @@ function opcodeFor(step: Step): Opcode {
 
 /** What a job does once flash is verified. A step that failed may be run again, and does only what is still missing. */
 export class Steps {
+  private readonly settings: ChipSettings;
+
   constructor(
     private readonly session: Session,
     private readonly reader: BlockReader,
     private readonly verifier: Verifier,
     private readonly report: (finding: Finding) => void = () => undefined,
-  ) {}
+  ) {
+    this.settings = new ChipSettings(session, verifier);
+  }
 
-  opcodesFor(steps: readonly Step[]): Opcode[] {
-    return steps.map(opcodeFor);
+  /** Refuses steps that could not be carried out, before anything is erased. */
+  check(steps: readonly Step[]): void {
+    for (const step of steps) {
+      this.session.bootloader.require(opcodeFor(step));
+      if (step.kind === 'write-protect' && step.bits.length === 0) {
+        throw damaged('it was packed by release 0.1, and its write protection cannot be read back');
+      }
+    }
   }
 
   run(step: Step): void {
-    const { session } = this;
+    const { session, settings } = this;
     const { bootloader } = session;
     switch (step.kind) {
       case 'write':
         for (let i = 0; i < step.blockCount; i++) this.writeBlock(step.firstBlock + i, step.once);
         return;
       case 'options':
-        return this.writeOptions(step.bits, step.final);
+        return settings.writeOptions(step.bits, step.final);
       case 'write-protect':
-        return this.protect(step.bits, () => bootloader.writeProtect(step.sectors));
+        return settings.writeProtect([step.sectors].concat(step.otherLists ?? []), step);
       case 'write-unprotect':
-        return this.protect(step.bits, () => bootloader.writeUnprotect());
+        return settings.writeUnprotect(step);
       case 'read-protect':
-        return this.change(
-          this.readOptions(),
-          () => bootloader.readoutProtect(),
-          () => session.locked,
-        );
+        return settings.readProtect();
       case 'special':
         return this.special(step);
       case 'read':
@@ -78,26 +82,8 @@ export class Steps {
     }
   }
 
-  /** Lifts read protection, which erases the board. */
   unlock(): void {
-    const { session } = this;
-    if (!session.bootloader.supports(Opcode.ReadoutUnprotect)) throw new Failure('protected');
-    session.step = 'unlock';
-    session.outcome.changed = true;
-    session.bootloader.readoutUnprotect();
-    const rejoined = rejoin(session, ERASE_TIMEOUT_MS, () => !session.locked);
-    if (rejoined === Rejoined.Never) throw new Failure('no-answer');
-    if (rejoined === Rejoined.Unchanged) throw new Failure('protected');
-    session.step = 'connect';
-  }
-
-  /** Reads the option bytes twice, since Read Memory has no checksum and they may be written back. */
-  private readOptions(): Uint8Array | undefined {
-    const { session } = this;
-    const extent = session.target.options;
-    const bytes = extent && session.peek(...extent);
-    if (bytes && !sameBytes(bytes, session.bootloader.readMemory(...extent))) throw new Failure('garbled');
-    return bytes;
+    this.settings.unlock();
   }
 
   private writeBlock(index: number, once: boolean): void {
@@ -107,65 +93,24 @@ export class Steps {
     const before = bootloader.readMemory(address, bytes.length);
     if (before.every((byte, i) => byte === bytes[i])) return;
     if (once && before.some((byte) => byte !== 0xff)) throw new Failure('otp-used', { address });
-    session.outcome.changed = true;
-    bootloader.writeBlocks(reader.backwards(index));
+    if (!session.outcome.changed) session.note('unknown'); // a write that is refused may be half done
+    session.change('complete', () => bootloader.writeBlocks(reader.backwards(index)));
     this.verifier.verifyBlocks(reader.backwards(index), reader.flags);
-  }
-
-  /** Changes some option bits. A write replaces every option, so the others are read and written back. */
-  private writeOptions(bits: readonly Bits[], final: boolean): void {
-    const { session } = this;
-    const { options: extent } = session.target;
-    const options = this.readOptions();
-    if (!options || !extent) throw new Failure('options-failed', { opcode: Opcode.ReadMemory });
-    if (holds(options, bits)) return;
-    for (const [offset, mask, value] of bits) options[offset] = (options[offset] & ~mask) | value;
-    const write = (): void => session.bootloader.writeMemory(extent[0], options);
-    this.change(options, write, () => holds(this.readOptions(), bits), final);
-  }
-
-  /** Sends a protection command, unless `bits` hold already. With no `bits`, or option bytes that cannot be read, the ROM's word is all there is. */
-  private protect(bits: readonly Bits[], command: () => void): void {
-    const { session } = this;
-    const options = this.readOptions();
-    const readable = !!options && bits.length > 0;
-    if (readable && holds(options, bits)) return;
-    this.change(options, command, () => !readable || holds(this.readOptions(), bits));
-    if (!readable) session.outcome.unconfirmed = true;
-  }
-
-  /**
-   * Sends a command that may reset the part, gets back in, and checks its effect. Silence afterwards is a pass only
-   * where the job, or the options that will then be in force, say that it must come.
-   */
-  private change(options: Uint8Array | undefined, command: () => void, check: () => boolean, final = false): void {
-    const { session } = this;
-    const { locksOut } = session.target;
-    session.outcome.changed = true;
-    command();
-    const rejoined = rejoin(session, REJOIN_MS, check);
-    if (rejoined === Rejoined.Unchanged) throw new Failure('options-failed');
-    if (rejoined === Rejoined.Never) {
-      if (!final && !(locksOut && holds(options, [locksOut]))) throw new Failure('no-answer');
-      session.outcome.unconfirmed = true;
-    } else {
-      this.verifier.confirmBoard(session);
-    }
   }
 
   /** Sends a Special command. Nothing says that doing one twice is harmless, so it is not tried again. */
   private special({ opcode, data, extra, final }: Extract<Step, { kind: 'special' }>): void {
     const { session } = this;
-    const send = (): void => {
-      try {
+    try {
+      session.change('complete', () => {
         const reply = session.bootloader.special(opcode, Uint8Array.from(data), extra && Uint8Array.from(extra));
         this.report({ kind: 'special', bytes: reply.data, status: reply.status });
-      } catch (error) {
-        if (!isTransient(error)) throw error;
-        throw new Failure('options-failed', { ...error.detail, note: error.code });
-      }
-    };
-    this.change(undefined, send, () => true, final);
+      });
+    } catch (error) {
+      if (!isTransient(error)) throw error;
+      throw new Failure('options-failed', { ...error.detail, note: error.code });
+    }
+    this.settings.confirm(() => true, final);
   }
 
   private read(start: number, sizeBytes: number): void {
@@ -182,12 +127,15 @@ export class Steps {
     const { session } = this;
     const { controls, time } = session;
     const finding: Finding = { kind: 'wiring' };
+    let releasedUs = 0;
     const whileHeld = (): void => {
-      finding.resetActs = !session.answers();
+      finding.resetActs = hasGone(session);
+      releasedUs = time.nowUs();
     };
-    restartTarget(controls, time, { boot0: false, whileHeld });
-    sleepMs(time, session.target.startupMs[0]);
-    finding.bootActs = !waitFor(time, session.target.startupMs[1] + 50, () => session.answers());
+    const leftMs = restartTarget(controls, time, { boot0: false, whileHeld });
+    if (controls.reset?.isLow) finding.resetRiseUs = Math.round(time.nowUs() - releasedUs);
+    awaitRestart(session, leftMs);
+    finding.bootActs = hasGone(session);
     session.connected = !finding.bootActs;
     this.report(finding);
   }

@@ -1,4 +1,5 @@
 import type { Bootloader } from '../bootloader/bootloader.js';
+import { type Failure, isFailure } from '../bus/failure.js';
 import { I2C_PROGRAM } from '../bus/i2c-pio-program.js';
 import { I3C_PROGRAM } from '../bus/i3c-pio-program.js';
 import type { PioBlock, Time } from '../bus/port.js';
@@ -7,15 +8,17 @@ import { load } from '../load.js';
 import type { Platform } from './platform.js';
 import type { Settings } from './settings.js';
 
-interface OpenBus {
+export interface OpenBus {
   readonly bus: { release(): void };
   readonly bootloader: Bootloader;
 }
 
 /** The dongle's two buses. Each has a PIO block to itself, loaded once, so going from one to the other only hands the two pins over. */
 export class Buses {
-  private readonly i2cBlock: PioBlock;
-  private readonly i3cBlock: PioBlock;
+  /** Why neither bus can be used. */
+  readonly fault?: Failure;
+  /** I2C's, then I3C's. */
+  private readonly blocks: PioBlock[] = [];
   /** `key` names the bus, speed and addresses that it was opened for. */
   private open?: OpenBus & { key: string };
   private usePio: boolean;
@@ -25,9 +28,14 @@ export class Buses {
     private readonly time: Time,
     private readonly settings: Settings,
   ) {
-    this.i2cBlock = platform.loadPio(0, I2C_PROGRAM.code);
-    this.i3cBlock = platform.loadPio(1, I3C_PROGRAM.code);
     this.usePio = settings.driver === 'pio';
+    this.fault = platform.fault;
+    try {
+      if (!this.fault) this.blocks = platform.loadPio([I2C_PROGRAM.code, I3C_PROGRAM.code]);
+    } catch (error) {
+      if (!isFailure(error, 'pio-taken')) throw error;
+      this.fault = error;
+    }
   }
 
   /** Frees both lines, wherever a transfer was cut off. */
@@ -35,14 +43,21 @@ export class Buses {
     this.open?.bus.release();
   }
 
-  /** The bootloader for a job's target. It is kept, with its driver, until another is asked for. */
-  bootloaderFor(target: Target): Bootloader {
+  /** Closes the bus, and gives I2C's PIO block for other work on its pins; unless plain GPIO needs them back. */
+  lend(): PioBlock | undefined {
+    this.open = undefined;
+    return this.usePio ? this.blocks[0] : undefined;
+  }
+
+  /** The bus and bootloader for a job's target. They are kept until another is asked for. */
+  openFor(target: Target): OpenBus {
+    if (this.fault) throw this.fault;
     const key = [target.bus, target.khz, target.addresses].join();
     if (this.open?.key !== key) {
       this.open = undefined; // so that its modules can be freed before the next are loaded
       this.open = { key, ...(target.bus === 'i3c' ? this.openI3c(target) : this.openI2c(target)) };
     }
-    return this.open.bootloader;
+    return this.open;
   }
 
   private openI2c({ khz, addresses }: Target): OpenBus {
@@ -50,7 +65,7 @@ export class Buses {
     const { gpio } = this.platform;
     const { pins } = this.settings;
     const bus = this.usePio
-      ? new (load('pioI2c').PioI2c)(gpio, time, pins, khz, this.i2cBlock)
+      ? new (load('pioI2c').PioI2c)(gpio, time, pins, khz, this.blocks[0])
       : new (load('gpioI2c').GpioI2c)(gpio, time, pins, khz);
     const { I2cBootloader } = load('i2cBootloader');
     return { bus, bootloader: new I2cBootloader(bus, addresses, time) };
@@ -59,7 +74,7 @@ export class Buses {
   private openI3c({ khz }: Target): OpenBus {
     const { PioI3c } = load('pioI3c');
     this.usePio = true; // Kaluma cannot give a pin back to plain GPIO
-    const bus = new PioI3c(this.platform.gpio, this.time, this.settings.pins, khz, this.i3cBlock);
+    const bus = new PioI3c(this.platform.gpio, this.time, this.settings.pins, khz, this.blocks[1]);
     const { I3cBootloader } = load('i3cBootloader');
     return { bus, bootloader: new I3cBootloader(bus, this.time) };
   }

@@ -1,20 +1,20 @@
 import { Failure } from '../bus/failure.js';
+import { sleepMs } from '../bus/port.js';
 import { Job } from '../job/job.js';
+import { load } from '../load.js';
 import { restartTarget } from '../programmer/controls.js';
 import { runErrorOf } from '../programmer/outcome.js';
 import type { Hooks } from '../programmer/programmer.js';
+import { RESET_MARGIN_MS } from '../programmer/session.js';
 import { JobEditor } from './job-editor.js';
 import { type Commands, LINK_VERSION } from './messages.js';
 import { RemoteSource } from './remote-source.js';
 import type { Station } from './station.js';
 
-/** How long NRST takes to rise through its capacitor, which is when BOOT0 is sampled. */
-const BOOT0_HOLD_US = 10_000;
-
 type Handlers = { [Name in keyof Commands]: (args: Commands[Name][0]) => Commands[Name][1] | void };
 
 function handlersFor(station: Station): Handlers {
-  const { platform, store, log, ledger, time, signals } = station;
+  const { platform, store, log, ledger, time, signals, buses } = station;
   const { terminal } = platform;
   const editor = new JobEditor(store, platform.files);
   const remote = new RemoteSource(terminal, time, (message) => station.send(message));
@@ -34,6 +34,7 @@ function handlersFor(station: Station): Handlers {
         ...platform.about(),
         link: LINK_VERSION,
         state: signals.showing === 'pass' || signals.showing === 'fail' ? signals.showing : 'ready',
+        fault: buses.fault && runErrorOf(buses.fault, 'connect'),
         settings: store.settings,
         jobs: editor.summaries(),
         selected: store.selected,
@@ -55,9 +56,10 @@ function handlersFor(station: Station): Handlers {
     configure: ({ settings }) => store.configure(settings),
     reset: ({ boot0 }) =>
       station.work(() => {
-        restartTarget(station.controls, time, { boot0 });
-        time.sleepUs(BOOT0_HOLD_US);
+        const leftMs = restartTarget(station.controls, time, { boot0 });
+        sleepMs(time, (leftMs ?? 0) + RESET_MARGIN_MS); // BOOT0 is sampled as the reset ends
         station.releaseTarget();
+        if (leftMs === undefined) throw new Failure('reset-held');
       }),
     log() {
       const sizeBytes = log.forEachLine((line) => {
@@ -66,6 +68,7 @@ function handlersFor(station: Station): Handlers {
       });
       return { cleared: log.cleared, next: log.next, sizeBytes };
     },
+    diagnose: ({ target }) => station.work(() => load('diagnosis').diagnose(station, target)),
     'clear-log': ({ through }) => log.clear(through),
     'reset-counter': ({ name }) => ledger.reset(name),
   };

@@ -26,7 +26,8 @@ export class Ledger {
   settle(): void {
     const { taken } = this.book.get();
     if (!taken || taken.sequence !== this.log.next) return;
-    const result = { ...newOutcome(), ...taken.unit, error: { code: 'interrupted', step: 'write' } } as const;
+    const error = { code: 'interrupted', step: 'write' } as const;
+    const result = { ...newOutcome(), ...taken.unit, error, effect: 'incomplete' } as const;
     this.log.append(taken.job, result, taken.boot, taken.uptimeUs);
   }
 

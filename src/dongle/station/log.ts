@@ -31,6 +31,8 @@ export const enum Field {
   Code = PhaseMs + 7,
   Step,
   Address,
+  /** Absent in the records of release 0.1. */
+  Effect,
 }
 
 const PREFIX = 'log-';
@@ -109,7 +111,7 @@ export class Log {
     const uid = board?.uid ? this.toBase64(bytesOfHex(board.uid)) : 0;
     const fields: unknown[] = [this.next, boot, uptimeS, date, uid, result.serial ?? 0, row ? `${row} ${values}` : 0];
     fields.push(result.retries, ...PHASES.map((phase) => result.phaseMs[phase]));
-    if (error) fields.push(error.code, error.step, error.address ?? 0);
+    if (error) fields.push(error.code, error.step, error.address ?? 0, result.effect);
 
     const heading = `${toAsciiJson({ format: LOG_VERSION, id, name, version, part } satisfies LogHeading)}\n`;
     const record = `${toAsciiJson(fields)}\n`;

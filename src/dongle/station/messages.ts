@@ -1,3 +1,5 @@
+import type { RiseTimes } from '../bus/rise-time.js';
+import type { Target } from '../job/manifest.js';
 import type { Outcome, Phase, RunError } from '../programmer/outcome.js';
 import type { Settings } from './settings.js';
 
@@ -38,6 +40,8 @@ export interface About {
   version: string;
   build: string;
   kaluma: string;
+  /** How often littlefs has tried to write past the end of a block, and was stopped. */
+  strayWrites?: number;
   boardId: string;
   heapUsed: number;
   heapPeak: number;
@@ -46,6 +50,8 @@ export interface About {
 export interface Status extends About {
   link: number;
   state: 'ready' | 'pass' | 'fail';
+  /** Why every run will fail. */
+  fault?: RunError;
   settings: Settings;
   jobs: JobSummary[];
   selected: string | null;
@@ -70,6 +76,16 @@ export interface RunResult extends Outcome, Unit {
   job?: JobSummary;
 }
 
+export interface Diagnosis {
+  /** How long two fixed pieces of JavaScript took: a tight loop, and one of many calls, which misses the flash cache. */
+  workUs: { loop: number; calls: number };
+  files: [name: string, sizeBytes: number][];
+  /** Absent on the plain GPIO driver, whose pins the PIO may not take. */
+  riseNs?: RiseTimes;
+  /** What went over the bus while connecting. */
+  traffic: string[];
+}
+
 /** The arguments and the reply of each command. */
 export interface Commands {
   /** `now` sets the date, in seconds since 1970. */
@@ -91,6 +107,8 @@ export interface Commands {
    * length with one more for each, to tell that none was lost on the way.
    */
   log: [object, { cleared: number; next: number; sizeBytes: number }];
+  /** Measures the dongle and its wires, and connects to a bootloader as a job with this target would. */
+  diagnose: [{ target: Target }, Diagnosis];
   'clear-log': [{ through: number }, object];
   'reset-counter': [{ name: string }, object];
 }
@@ -111,6 +129,7 @@ export type Message =
       crc?: number;
       resetActs?: boolean;
       bootActs?: boolean;
+      resetRiseUs?: number;
     }
   | { event: 'log'; line: string }
   /** A run that was started by the button, START or a seated board has ended. */

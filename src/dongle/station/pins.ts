@@ -85,14 +85,17 @@ export class Pins {
     };
   }
 
-  /** An output that pulls low when on. Inverted, it drives the transistor that does. */
-  openDrain(name: PinName): Switch | undefined {
-    const { write, mode } = this.gpio;
+  /**
+   * An output that pulls low when on. Inverted, it drives the transistor that does.
+   * @param off The pin's mode when it is off.
+   */
+  openDrain(name: PinName, off = PinMode.Input): Switch | undefined {
+    const { read, write, mode } = this.gpio;
     const pin = this.settings.pins[name];
     if (pin === null || this.settings.inverted.includes(name)) return this.pushPull(name, false);
-    const set = (on: boolean): void => mode(pin, on ? PinMode.Output : PinMode.Input);
+    const set = (on: boolean): void => mode(pin, on ? PinMode.Output : off);
     write(pin, 0);
-    return { set, release: () => set(false) };
+    return { set, release: () => set(false), isLow: () => !read(pin) };
   }
 
   private level(name: PinName, activeHigh: boolean): number {

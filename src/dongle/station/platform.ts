@@ -1,3 +1,4 @@
+import type { Failure } from '../bus/failure.js';
 import type { Gpio, PioBlock } from '../bus/port.js';
 import type { JobSource } from '../job/job.js';
 import type { About } from './messages.js';
@@ -7,10 +8,11 @@ export interface Platform {
   readonly gpio: Gpio;
   readonly nowUs: () => number;
   readonly sleepUs: (durationUs: number) => void;
-  /** Loads a program that fills a PIO block. Called once for each block. */
-  readonly loadPio: (block: number, code: readonly number[]) => PioBlock;
-  /** From the first call on, the Pico restarts unless `feedWatchdog` is called every 8 s. */
-  readonly armWatchdog: () => void;
+  /** Why no board may be programmed on this runtime as it is. */
+  readonly fault?: Failure;
+  /** Fills each PIO block with a program. Called once, and throws a `Failure` if a block is taken. */
+  readonly loadPio: (programs: readonly (readonly number[])[]) => PioBlock[];
+  /** The Pico restarts unless this is called every 8 s. */
   readonly feedWatchdog: () => void;
   readonly files: Files;
   readonly flash: Flash;
@@ -22,8 +24,8 @@ export interface Platform {
 export interface Files {
   list(): string[];
   sizeOf(name: string): number;
-  /** A file's text, in ASCII. Empty if there is no such file. */
-  read(name: string): string;
+  /** A file's text, in ASCII. Empty if there is no such file, and throws if it is larger than this. */
+  read(name: string, mostBytes: number): string;
   write(name: string, text: string): void;
   /** Adds to a file that exists. */
   append(name: string, text: string): void;

@@ -14,6 +14,8 @@ export interface State {
   selected: string | null;
   /** Jobs of the shelf that were removed or replaced. */
   hidden: string[];
+  /** The product IDs whose ROM was last found to number bank 2 straight on from bank 1. */
+  straightBank2?: number[];
 }
 
 /** The file `logbook`. */

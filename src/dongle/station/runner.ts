@@ -7,6 +7,7 @@ import type { Controls } from '../programmer/controls.js';
 import { newOutcome, runErrorOf } from '../programmer/outcome.js';
 import { type Hooks, Programmer } from '../programmer/programmer.js';
 import { Session } from '../programmer/session.js';
+import type { Numberings } from '../programmer/wary-eraser.js';
 import type { Buses } from './buses.js';
 import { summaryOf } from './job-store.js';
 import type { Ledger } from './ledger.js';
@@ -28,6 +29,7 @@ export class Runner {
     private readonly time: Time,
     private readonly log: Log,
     private readonly ledger: Ledger,
+    private readonly numberings: Numberings,
   ) {}
 
   /** Runs a job for a board that counts, and logs it. Never throws. */
@@ -35,6 +37,7 @@ export class Runner {
     const { log, ledger } = this;
     let result: RunResult = newOutcome();
     try {
+      if (this.buses.fault) throw this.buses.fault;
       ledger.settle();
       const job = open();
       const summary = summaryOf(key(), job);
@@ -60,12 +63,13 @@ export class Runner {
 
   /** Runs a job as bench work, which leaves no record and takes no number. */
   run(job: Job, hooks: Hooks): RunResult {
-    return new Programmer(job, this.buses.bootloaderFor(job.manifest.target), this.time, this.controls, hooks).run();
+    const { bootloader } = this.buses.openFor(job.manifest.target);
+    return new Programmer(job, bootloader, this.time, this.controls, { ...hooks, numberings: this.numberings }).run();
   }
 
   /** Loads the job's modules now, so that the first press need not wait for them. */
   prepare(job: Job): void {
-    this.buses.bootloaderFor(job.manifest.target);
+    this.buses.openFor(job.manifest.target);
     this.unitsFor(job);
   }
 
@@ -76,7 +80,7 @@ export class Runner {
 
   /** Resets the board, if there is one, and asks for its bootloader. */
   probe({ manifest: { target } }: Job): Presence {
-    const bootloader = this.buses.bootloaderFor(target);
+    const { bootloader } = this.buses.openFor(target);
     const session = new Session(bootloader, this.time, this.controls, target, newOutcome());
     try {
       return session.enter(false, PROBE_MARGIN_MS) ? Presence.There : Presence.Gone;

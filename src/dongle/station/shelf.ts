@@ -1,3 +1,4 @@
+import { Failure } from '../bus/failure.js';
 import { Offset, PAGE_BYTES } from '../flash-map.js';
 import { Checksum } from '../job/checksum.js';
 import { type JobSource, textOf } from '../job/job.js';
@@ -62,6 +63,13 @@ export class Shelf {
 
   /** The job with this index in the catalogue. */
   open(index: number): JobSource {
-    return scattered(this.flash, this.catalogue?.jobs[index] ?? []);
+    const areas = this.catalogue?.jobs[index] ?? [];
+    const neededBytes = Math.max(...areas.map(([offset, sizeBytes]) => offset + sizeBytes));
+    for (let chipBytes = Offset.End; chipBytes < neededBytes; chipBytes *= 2) {
+      // A chip shows its contents again from where it ends.
+      if (!readCatalogue(this.flash, chipBytes + Offset.ShelfHead, SHELF_VERSION)) continue;
+      throw new Failure('flash-too-small', { expected: neededBytes, actual: chipBytes });
+    }
+    return scattered(this.flash, areas);
   }
 }

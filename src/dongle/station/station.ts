@@ -1,4 +1,4 @@
-import type { Time } from '../bus/port.js';
+import { PinMode, type Time } from '../bus/port.js';
 import type { Job } from '../job/job.js';
 import { load } from '../load.js';
 import type { Controls } from '../programmer/controls.js';
@@ -8,6 +8,7 @@ import { JobStore } from './job-store.js';
 import { Ledger } from './ledger.js';
 import { Log } from './log.js';
 import { LINE_PREFIX, type Message, type RunResult, toAsciiJson } from './messages.js';
+import { numberingsIn } from './numberings.js';
 import { Pins } from './pins.js';
 import type { Platform } from './platform.js';
 import { Presence } from './presence.js';
@@ -43,6 +44,7 @@ export class Station {
   readonly ledger: Ledger;
   readonly controls: Controls;
   readonly signals: Signals;
+  readonly buses: Buses;
   readonly runner: Runner;
   private readonly triggers: Triggers;
   private readonly seating?: Seating;
@@ -67,11 +69,15 @@ export class Station {
     const settings = attempt(() => this.store.settings) ?? DEFAULT_SETTINGS;
 
     const pins = new Pins(platform.gpio, settings);
-    this.controls = { reset: pins.openDrain('nrst'), boot: pins.pushPull('boot0'), power: pins.pushPull('power') };
+    const reset = pins.openDrain('nrst', PinMode.PullUp); // so that it rises even with no wire on it
+    this.controls = { reset, boot: pins.pushPull('boot0'), power: pins.pushPull('power') };
     this.releaseTarget();
     this.signals = new Signals(pins, () => nowUs() / 1000);
     this.triggers = new Triggers(pins);
-    this.runner = new Runner(new Buses(platform, this.time, settings), this.controls, this.time, this.log, this.ledger);
+    this.buses = new Buses(platform, this.time, settings);
+    const numberings = numberingsIn(this.store.state);
+    this.runner = new Runner(this.buses, this.controls, this.time, this.log, this.ledger, numberings);
+    if (this.buses.fault) this.signals.showFailure(this.buses.fault.code);
     if (settings.auto !== 'off') {
       const sense = settings.auto === 'sense' ? pins.input('sense', false, 0) : undefined;
       const ask = (): Presence => attempt(() => this.runner.probe(this.selectedJob())) ?? Presence.Unknown;
@@ -123,7 +129,6 @@ export class Station {
     const { signals } = this;
     signals.show('working');
     signals.setBusy(true);
-    this.platform.armWatchdog();
     this.working = true;
     try {
       return task();

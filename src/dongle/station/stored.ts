@@ -3,6 +3,8 @@ import { toAsciiJson } from './messages.js';
 import type { Files } from './platform.js';
 
 const FORMAT_VERSION = 1;
+/** A larger file could use up the heap as it is parsed, at every start. */
+const MOST_BYTES = 12 * 1024;
 
 /** A small JSON file. One that cannot be understood is never overwritten: it may hold counters from a later release. */
 export class Stored<Value extends object> {
@@ -14,12 +16,16 @@ export class Stored<Value extends object> {
     initial: Value,
   ) {
     try {
-      const text = files.read(name);
+      const text = files.read(name, MOST_BYTES);
       const value = { ...initial, format: FORMAT_VERSION, ...(text ? (JSON.parse(text) as object) : {}) };
       if (value.format === FORMAT_VERSION) this.value = value;
     } catch {
       // `get` reports it
     }
+  }
+
+  get readable(): boolean {
+    return this.value !== undefined;
   }
 
   get(): Value {
@@ -30,10 +36,11 @@ export class Stored<Value extends object> {
   /** Makes a change, which is in flash when this returns. If it cannot be saved, it is not made. */
   update(changes: Partial<Value>): void {
     const text = toAsciiJson({ ...this.get(), ...changes });
+    if (text.length > MOST_BYTES) throw new Failure('storage-full', { note: this.name });
     try {
       this.files.write(this.name, text);
-    } catch {
-      throw new Failure('storage-full');
+    } catch (error) {
+      throw error instanceof Failure ? error : new Failure('storage-full');
     }
     Object.assign(this.get(), changes);
   }

@@ -1,5 +1,6 @@
 /** The board in front of a dongle. Every bench command is a few small jobs, streamed to it. */
 import { ERASE_TIMEOUT_MS } from '../../dongle/bootloader/protocol.js';
+import type { Step } from '../../dongle/job/manifest.js';
 import type { Identity } from '../../dongle/programmer/outcome.js';
 import type { RunResult } from '../../dongle/station/messages.js';
 import { fromBase64 } from '../bytes.js';
@@ -125,9 +126,9 @@ export class Bench {
   }
 
   /** Runs one step that reports, and gives its last report. */
-  async find(part: Part, step: NonNullable<BenchSettings['steps']>[number]): Promise<Finding & { result: RunResult }> {
+  async find(part: Part, step: Step, settings: BenchSettings = {}): Promise<Finding & { result: RunResult }> {
     let last: Finding | undefined;
-    const result = await this.run(this.plan(part, { steps: [step] }), (finding) => (last = finding));
+    const result = await this.run(this.plan(part, { ...settings, steps: [step] }), (finding) => (last = finding));
     if (!last) throw lostFinding("the board's reply");
     return { ...last, result };
   }

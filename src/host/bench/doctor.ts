@@ -6,12 +6,11 @@ import { byteSize } from '../format.js';
 import { type Bundle, isLaterVersion } from '../link/bundle.js';
 import { type Dongle, Refusal } from '../link/dongle.js';
 import { type Greeting, statusOf } from '../link/handshake.js';
-import { explain } from '../report/explain.js';
+import { explain, requireRightKaluma } from '../report/explain.js';
 import { jobName } from '../report/names.js';
 import { boardText } from '../report/run-report.js';
-import type { Bench, Found } from './bench.js';
+import type { Bench, Finding, Found } from './bench.js';
 
-const TESTED_KALUMA = '1.2.1';
 const LINE_FAULTS = ['scl-held', 'sda-held', 'no-pull-ups'];
 
 export interface Check {
@@ -21,40 +20,55 @@ export interface Check {
   advice?: string;
 }
 
-/** The checks that were made. They end at the first that failed, whose cause is `error`. */
+/** The checks that were made, and what they were made from. They end at the first that failed, whose cause is `error`. */
 export interface Examination {
   readonly checks: Check[];
-  readonly error?: DongleError;
+  error?: DongleError;
+  status?: Status;
+  found?: Found;
+  wiring?: Finding;
 }
 
-/** @param ours The bundle that the dongle should have. */
-export async function examine(dongle: Dongle, greeting: Greeting, bench: Bench, ours: Bundle): Promise<Examination> {
-  const checks: Check[] = [];
-  let name = 'Bundle';
+/**
+ * @param ours The bundle that the dongle should have.
+ * @param measure Called once the bootloader has been looked for, found or not, and before the board is restarted.
+ */
+export async function examine(
+  dongle: Dongle,
+  greeting: Greeting,
+  bench: Bench,
+  ours: Bundle,
+  measure?: (found?: Found) => Promise<void>,
+): Promise<Examination> {
+  const seen: Examination = { checks: [] };
+  const { checks } = seen;
   const linesAreFree: Check = { name: 'SCL and SDA', verdict: 'ok', detail: 'pulled up, and not held' };
-  checks.push(checkKaluma(greeting));
+  let name = 'Kaluma';
   try {
-    const status = await statusOf(dongle, greeting);
+    requireRightKaluma(greeting);
+    checks.push({ name, verdict: 'ok', detail: greeting.kaluma });
+    name = 'Bundle';
+    const status = (seen.status = await statusOf(dongle, greeting));
+    if (status.fault) throw explain(status.fault);
     checks.push(checkBundle(status, ours), checkJob(status));
     name = 'Bootloader';
-    const found = await bench.identify();
-    checks.push(linesAreFree, { name, verdict: 'ok', detail: boardText(found.board) });
+    try {
+      seen.found = await bench.identify();
+    } finally {
+      await measure?.(seen.found);
+    }
+    checks.push(linesAreFree, { name, verdict: 'ok', detail: boardText(seen.found.board) });
     name = 'NRST and BOOT0';
-    checks.push(...(await checkControls(bench, found, status.settings)));
-    return { checks };
+    checks.push(...(await checkControls(bench, seen, seen.found, status.settings)));
   } catch (thrown) {
     const error = thrown instanceof Refusal ? explain(thrown.error) : thrown;
     if (!(error instanceof DongleError)) throw error;
     if (LINE_FAULTS.includes(error.code)) name = linesAreFree.name;
     else if (name === 'Bootloader' && ['no-answer', 'wrong-part'].includes(error.code)) checks.push(linesAreFree);
     checks.push({ name, verdict: 'failed', detail: error.message, advice: error.hint });
-    return { checks, error };
+    seen.error = error;
   }
-}
-
-function checkKaluma({ kaluma }: Greeting): Check {
-  if (kaluma === TESTED_KALUMA) return { name: 'Kaluma', verdict: 'ok', detail: kaluma };
-  return { name: 'Kaluma', verdict: 'warning', detail: kaluma, advice: `Tapflash is tested only on ${TESTED_KALUMA}.` };
+  return seen;
 }
 
 function checkBundle({ version, build }: Status, ours: Bundle): Check {
@@ -73,14 +87,27 @@ function checkJob({ jobs, selected, freeBytes }: Status): Check {
   return { name: 'Job', verdict: 'warning', detail: job ? 'the selected one is damaged' : 'none is selected', advice };
 }
 
-async function checkControls(bench: Bench, { board, part }: Found, { pins }: Settings): Promise<Check[]> {
-  const { flashBase, erasedValue, emptyCheck, rom } = part.device;
-  const untried = (detail: string): Check[] => [{ name: 'NRST and BOOT0', verdict: 'unknown', detail }];
-  if (board.locked) return untried('not tried, since the board is read-protected');
+async function checkControls(
+  bench: Bench,
+  seen: Examination,
+  { board, part }: Found,
+  { pins }: Settings,
+): Promise<Check[]> {
+  const { flashBase, erasedValue, emptyCheck, options, rom } = part.device;
+  const untried = (detail: string, advice: string): Check[] => [
+    { name: 'NRST and BOOT0', verdict: 'unknown', detail, advice },
+  ];
+  if (board.locked)
+    return untried('not tried, since the board is read-protected', 'Run doctor with a board that is not.');
+  const programFirst =
+    `Program it once${options.bootSelect ? ', from a recipe with keep_boot0_pin = true' : ''}: press the button, or use ` +
+    '`tapflash flash`. Then run doctor again.';
   const blank = (await bench.read(part, { address: flashBase, sizeBytes: 4 })).every((byte) => byte === erasedValue);
-  if (blank && rom.clearsEmptyFlag) return untried('not tried, since this part can hang if it is reset while blank');
+  if (blank && rom.clearsEmptyFlag)
+    return untried('not tried, since this part can hang if it is reset while blank', programFirst);
 
-  const { resetActs, bootActs } = await bench.find(part, { kind: 'wiring' });
+  seen.wiring = await bench.find(part, { kind: 'wiring' });
+  const { resetActs, bootActs } = seen.wiring;
   const wire = (gpio: number | null, line: string): string =>
     gpio === null
       ? `Give the dongle a pin for ${line} with \`tapflash config\`.`
@@ -94,7 +121,8 @@ async function checkControls(bench: Bench, { board, part }: Found, { pins }: Set
   }
   const boot0 = (): Omit<Check, 'name'> => {
     if (bootActs) return { verdict: 'ok', detail: 'chooses between the bootloader and the firmware' };
-    if (blank && emptyCheck) return { verdict: 'unknown', detail: 'a blank part starts its bootloader either way' };
+    if (blank && emptyCheck)
+      return { verdict: 'unknown', detail: 'a blank part starts its bootloader either way', advice: programFirst };
     const advice = `${wire(pins.boot0, 'BOOT0')} Remove any jumper that ties it high.`;
     return { verdict: 'warning', detail: 'the bootloader starts even while it is low', advice };
   };

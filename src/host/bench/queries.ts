@@ -1,6 +1,7 @@
 /** Questions about a board that take more than one step of a `Bench`. */
 import { Opcode } from '../../dongle/bootloader/protocol.js';
-import { type Range, writeProtectedRanges } from '../devices/index.js';
+import { concatBytes } from '../bytes.js';
+import { optionRanges, type Range, writeProtectedRanges } from '../devices/index.js';
 import { extentOf, rangeText, subtract } from '../devices/ranges.js';
 import { DongleError } from '../dongle-error.js';
 import type { LoadedJob } from '../load/load.js';
@@ -25,10 +26,11 @@ export async function checksum(bench: Bench, { board, part }: Found, range: Rang
 
 /** The write-protected ranges, or undefined if the bootloader does not show them. */
 export async function readWriteProtection(bench: Bench, { board, part }: Found): Promise<Range[] | undefined> {
-  const { options } = part.device;
-  if (board.locked || options.writeProtection.kind === 'unseen') return undefined;
+  if (board.locked) return undefined;
   try {
-    return writeProtectedRanges(part, await bench.read(part, options));
+    const pieces: Uint8Array[] = [];
+    for (const range of optionRanges(part.device)) pieces.push(await bench.read(part, range));
+    return writeProtectedRanges(part, concatBytes(pieces));
   } catch (error) {
     if (error instanceof DongleError && error.code === 'refused') return undefined;
     throw error;

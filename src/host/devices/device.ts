@@ -84,8 +84,16 @@ export interface Layout {
   /** The sizes of a bank's first pages. The last size repeats until the bank is full. */
   readonly pageBytes: readonly number[];
   /** The second half of flash, in dual mode. */
-  readonly bank2?: { readonly address: number; readonly firstPage: number; readonly confirmed: boolean };
+  readonly bank2?: Bank2;
   readonly conditions: readonly LayoutCondition[];
+}
+
+export interface Bank2 {
+  readonly address: number;
+  readonly firstPage: number;
+  readonly confirmed: boolean;
+  /** Set where other sources number it straight on from bank 1. */
+  readonly mayBeStraight?: boolean;
 }
 
 /** How long the flash takes, as a datasheet puts it. */
@@ -106,6 +114,8 @@ export interface Timing {
 export interface Options extends Range {
   /** Whether Write Memory of this whole range is known to be safe. */
   readonly writable: boolean;
+  /** Words of write protection that lie elsewhere, and are only read. Their offsets follow on from this range's. */
+  readonly more?: readonly (Range & { readonly factory: Uint8Array })[];
   /** What a new chip holds. Reserved bits, and settings that nothing here names, may differ on a real one. */
   readonly factory: Uint8Array;
   /** How each value is paired with its complement: this many bytes of value, then as many inverted. 0 for none. */
@@ -116,7 +126,7 @@ export interface Options extends Range {
   readonly bootSelect?: OptionBit;
   /** The settings that a user may name. Empty unless `writable`. */
   readonly fields: readonly OptionField[];
-  readonly writeProtection: ProtectionBits | ProtectionAreas | ProtectionUnseen;
+  readonly writeProtection: ProtectionBits | ProtectionAreas | ProtectionGroups;
 }
 
 /** `width` bits, from bit `bit` of the byte at `offset` upwards. */
@@ -140,7 +150,7 @@ export interface OptionField extends OptionBits {
 /** One bit for each sector. */
 export interface ProtectionBits {
   readonly kind: 'bits';
-  /** By sector code. The bit of a sector past the end of this list lies outside the option bytes' range. */
+  /** By sector code. */
   readonly bits: readonly OptionBit[];
   readonly protectedWhen: 0 | 1;
   /** Absent where a sector is one page and its code is the page's number. */
@@ -157,10 +167,12 @@ export interface ProtectionAreas {
   readonly areas: readonly { readonly bank: 1 | 2; readonly start: OptionBit; readonly end: OptionBit }[];
 }
 
-/** The bits lie outside the option bytes' range. Each guards an aligned group of pages. */
-export interface ProtectionUnseen {
-  readonly kind: 'unseen';
+/** One bit for each aligned group of pages, which protects it while clear. */
+export interface ProtectionGroups {
+  readonly kind: 'groups';
   readonly groupPages: number;
+  /** For each bank, by group. */
+  readonly banks: readonly (readonly OptionBit[])[];
 }
 
 /** Counted from the start of the option bytes. */

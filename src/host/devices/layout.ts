@@ -32,6 +32,12 @@ export function pagesOf(part: Part): readonly Page[] {
   return pages.map((page) => (disputed.has(page) ? { ...page, confirmed: false } : page));
 }
 
+/** Where sources disagree on bank 2's numbers: how much less they are if they go straight on from bank 1's. */
+export function straightShift(part: Part): number | undefined {
+  const { bank2 } = layoutOf(part);
+  return bank2?.mayBeStraight ? bank2.firstPage - pagesOf(part).filter(({ bank }) => bank === 1).length : undefined;
+}
+
 function layoutOf({ device, flashBytes, bankMode }: Part): Layout {
   const layout = device.layouts.find((each) => each.flashBytes === flashBytes && each.bankMode === bankMode);
   if (!layout) throw new RangeError(`${device.name} has no ${bankMode}-bank layout of ${flashBytes} bytes`);

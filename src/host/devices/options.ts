@@ -1,9 +1,10 @@
 /** Changes to option bytes, worked out so that the dongle need only compute `(old & ~mask) | value`. */
 import { plural } from '../format.js';
 import { InputError } from '../input-error.js';
-import type { Device, OptionBits, OptionField } from './device.js';
+import type { Device, OptionBits, OptionField, Range } from './device.js';
+import { totalBytes } from './ranges.js';
 
-/** Both arrays are as long as the option bytes. */
+/** Both arrays are as long as all of `optionRanges`. */
 export interface OptionPatch {
   readonly mask: Uint8Array;
   readonly value: Uint8Array;
@@ -20,9 +21,15 @@ export function optionFields(device: Device): readonly OptionField[] {
   return device.options.fields;
 }
 
+/** The option bytes, and any more that are only read. An offset counts through them all. */
+export function optionRanges({ options }: Device): Range[] {
+  return [options, ...(options.more ?? [])].map(({ address, sizeBytes }) => ({ address, sizeBytes }));
+}
+
 /** Sets each field, and its complement where the area holds one. Of two settings for one bit, the later wins. */
 export function optionPatch(device: Device, settings: readonly OptionSetting[]): OptionPatch {
-  const { sizeBytes, complementBytes } = device.options;
+  const { complementBytes } = device.options;
+  const sizeBytes = totalBytes(optionRanges(device));
   const patch = { mask: new Uint8Array(sizeBytes), value: new Uint8Array(sizeBytes) };
   const put = (offset: number, mask: number, isSet: boolean): void => {
     if (offset >= sizeBytes) throw new RangeError(`${device.name} has no option byte at offset ${offset}`);

@@ -1,6 +1,7 @@
 /** From an open port, in whatever state its last user left it, to a REPL that is known to listen. */
 import { DongleError } from '../dongle-error.js';
 import { LINE_PREFIX, LINK_VERSION, type Status } from '../../dongle/station/messages.js';
+import { INSTALL_KALUMA } from '../pack/kaluma-download.js';
 import type { Dongle } from './dongle.js';
 import type { Repl } from './repl.js';
 
@@ -15,12 +16,11 @@ const PATIENCE_MS = [1000, 2000, 2000, 2000, 3000];
 const LOADING_PATIENCE_MS = [4000, 6000, 10_000, 10_000];
 const PYTHON = /^(>>>|Traceback)|MicroPython|CircuitPython/;
 
-export const INSTALL_KALUMA =
-  "To install Kaluma, hold BOOTSEL while you plug the Pico in, and copy Kaluma's UF2 (kaluma.io) to the drive that appears.";
-
 export interface Greeting {
   readonly kaluma: string;
   readonly arch: string;
+  /** Which board that Kaluma was built for, such as "pico". */
+  readonly board: string;
   /** Whether Tapflash's script is running. */
   readonly running: boolean;
 }
@@ -36,9 +36,9 @@ export async function greet(repl: Repl, patienceMs = PATIENCE_MS): Promise<Greet
     for (const timeoutMs of patienceMs) {
       repl.type(CLEAR_LINE);
       repl.type('.echo off');
-      const answer = await repl.tryEvaluate('[process.version,process.arch,typeof tapflash]', timeoutMs);
-      const [kaluma, arch, type] = answer?.split(',') ?? [];
-      if (type) return { kaluma, arch, running: type === 'function' };
+      const answer = await repl.tryEvaluate('[process.version,process.arch,typeof tapflash,board.name]', timeoutMs);
+      const [kaluma, arch, type, board] = answer?.split(',') ?? [];
+      if (type) return { kaluma, arch, board, running: type === 'function' };
       if (heard.python) break;
     }
   } finally {

@@ -27,6 +27,9 @@ export interface LogRecord {
   readonly result: string;
   readonly step: string | null;
   readonly address: number | null;
+  /** Of a failure: whether the board was changed, or may have been; and how. */
+  readonly changed: boolean | null;
+  readonly effect: string | null;
   readonly retries: number;
   readonly phaseMs: Record<Phase, number>;
 }
@@ -85,6 +88,7 @@ function recordOf({ id, name, version, part }: LogHeading, fields: unknown[]): L
   const number = (field: Field): number => Number(fields[field] ?? 0);
   const text = (field: Field): string | null => (typeof fields[field] === 'string' ? fields[field] : null);
   const uid = text(Field.Uid);
+  const effect = text(Field.Effect);
   const [row, ...values] = text(Field.Row)?.split(' ') ?? [];
   const phaseMs = Object.fromEntries(PHASES.map((phase, i) => [phase, number(Field.PhaseMs + i)]));
   return {
@@ -103,6 +107,8 @@ function recordOf({ id, name, version, part }: LogHeading, fields: unknown[]): L
     result: text(Field.Code) ?? 'pass',
     step: text(Field.Step),
     address: number(Field.Address) || null,
+    changed: effect === null ? null : effect !== 'none',
+    effect,
     retries: number(Field.Retries),
     phaseMs: phaseMs as LogRecord['phaseMs'],
   };

@@ -6,10 +6,12 @@ import { InputError, type Warn } from '../input-error.js';
 import type { InputFiles } from '../input-files.js';
 import { decodeJob } from '../pack/decode.js';
 import { encodeJob } from '../pack/encode.js';
+import { warnOfMargin } from '../plan/i3c-margin.js';
 import type { Plan } from '../plan/plan.js';
 import { planJob } from '../plan/planner.js';
-import { onlyVerifying, withBus } from '../plan/replan.js';
+import { onlyVerifying, withBus, withProtectionChecked } from '../plan/replan.js';
 import { busFor } from '../plan/target.js';
+import { requireClearOfVectors } from '../plan/unit-places.js';
 import { readRecipeFile } from '../recipe/read.js';
 import { type BusSettings, type Recipe, recipeFor } from '../recipe/recipe.js';
 import { type Input, readInput } from './input.js';
@@ -39,6 +41,9 @@ export interface LoadedJob {
 
 const SETTLED_BY_PACKING = ['address', 'banks', 'name', 'eraseAll', 'rewrite', 'unlock', 'start'] as const;
 
+/** A job that was packed by an earlier release may be one that is refused now. It can still be looked at. */
+export type Purpose = 'verify' | 'inspect';
+
 /**
  * Takes firmware files, or one recipe, or one job, each by its name or already read.
  * @param mode With 'verify', the job only compares a board with the inputs.
@@ -47,7 +52,7 @@ export function loadJob(
   files: InputFiles,
   given: readonly (string | Input)[],
   flags: JobFlags = {},
-  mode?: 'verify',
+  mode?: Purpose,
 ): LoadedJob {
   if (given.length === 0) throw new InputError('no-input', 'no firmware, recipe or job was given');
   const inputs = given.map((each) => (typeof each === 'string' ? readInput(files, each) : each));
@@ -65,7 +70,7 @@ export function loadJob(
   const recipe = whole
     ? fromRecipeFile(files, whole, flags, (message) => warnings.push(message))
     : fromFirmware(inputs, partFor(flags, 'firmware does not say which part it is for'), flags, {});
-  const { plan, warnings: planWarnings } = planJob(mode ? { ...recipe, mode } : recipe);
+  const { plan, warnings: planWarnings } = planJob(mode === 'verify' ? { ...recipe, mode } : recipe);
   if (plan.spans.length === 0 && plan.manifest.steps.length === 0) {
     const hint = 'List the firmware in a recipe, as in files = ["app.hex"].';
     throw new InputError('no-data', `${inputs[0].path} gives the dongle nothing to do`, hint);
@@ -156,7 +161,7 @@ function fromFirmware(inputs: readonly Input[], part: Part, flags: JobFlags, set
   });
 }
 
-function openJob({ bytes, path, address }: Input, flags: JobFlags, mode?: 'verify'): LoadedJob {
+function openJob({ bytes, path, address }: Input, flags: JobFlags, mode?: Purpose): LoadedJob {
   const { part, manifest, pages, spans, blocks, rows } = decodeJob(bytes, path);
   const given = { ...flags, address: flags.address ?? address };
   const settled = SETTLED_BY_PACKING.find((key) => given[key] !== undefined && given[key] !== false);
@@ -173,9 +178,16 @@ function openJob({ bytes, path, address }: Input, flags: JobFlags, mode?: 'verif
   }
 
   const warnings: string[] = [];
+  try {
+    if (manifest.unit) requireClearOfVectors(part, manifest.unit, blocks);
+  } catch (error) {
+    if (!mode) throw error;
+    warnings.push((error as InputError).message);
+  }
   const original: Plan = { manifest, pages, spans, blocks, rows };
-  let plan = original;
+  let plan = withProtectionChecked(original, part);
   if ((flags.bus ?? flags.khz ?? flags.i2cAddress) !== undefined) plan = withBus(plan, part, flags);
-  if (mode) plan = onlyVerifying(plan, part, (message) => warnings.push(message));
+  warnOfMargin(plan.manifest.target, (message) => warnings.push(message));
+  if (mode === 'verify') plan = onlyVerifying(plan, part, (message) => warnings.push(message));
   return { bytes: plan === original ? bytes : encodeJob(plan), plan, part, warnings, paths: [path] };
 }

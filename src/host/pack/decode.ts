@@ -70,10 +70,10 @@ function decode(job: Uint8Array, name: string): DecodedJob {
   const stored = [CHECKSUM_BYTES, 4].map((fromEnd) => uint32At(job, sizeBytes - fromEnd));
   check(id === checksumText(stored), 'its checksum is wrong');
   if (version > FORMAT_VERSION) {
-    const message = `${name} is a job of format ${version}, and this Tapflash reads format ${FORMAT_VERSION}`;
+    const message = `${name} is a job of format ${version}, and this Tapflash reads up to format ${FORMAT_VERSION}`;
     throw new InputError('newer-format', message, 'Upgrade Tapflash, or pack the job again with this one.');
   }
-  check(version === FORMAT_VERSION, `there is no format ${version}`);
+  check(version >= 1, `there is no format ${version}`);
   check(manifestBytes <= MAX_MANIFEST_BYTES && manifestBytes % 4 === 0, 'its manifest has an impossible size');
 
   const manifest = readManifest(toLatin1(job.subarray(HEADER_BYTES, HEADER_BYTES + manifestBytes)));

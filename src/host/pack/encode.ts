@@ -4,7 +4,6 @@ import {
   BLOCK_HEADER_BYTES,
   BlockWord,
   CHECKSUM_BYTES,
-  FORMAT_VERSION,
   Header,
   MAGIC,
   MAX_MANIFEST_BYTES,
@@ -53,7 +52,7 @@ export function encodeJob({ manifest, pages, spans, blocks, rows }: Plan): Uint8
   const put = (at: number, words: readonly number[]): void => putWords(view, at, words);
 
   job.set(fromLatin1(MAGIC));
-  put(Header.Version * 4, [FORMAT_VERSION, job.length, text.length]);
+  put(Header.Version * 4, [formatOf(manifest), job.length, text.length]);
   job.set(fromLatin1(text), HEADER_BYTES);
   [...pages, ...spans].forEach((region, index) => put(outline.pagesAt + index * outline.regionBytes, wordsOf(region)));
 
@@ -81,6 +80,11 @@ export function encodeJob({ manifest, pages, spans, blocks, rows }: Plan): Uint8
 export function checksumOf(job: Uint8Array): [number, number] {
   const aligned = new Uint8Array(job.subarray(0, -CHECKSUM_BYTES));
   return new Checksum().add(new Uint32Array(aligned.buffer)).words;
+}
+
+/** A reader of format 1 would ignore these fields, and pass a board whose write protection is wrong. */
+function formatOf({ steps }: Manifest): number {
+  return steps.some((step) => 'otherLists' in step || 'more' in step || 'off' in step) ? 2 : 1;
 }
 
 function wordsOf(region: Span & Partial<PlannedPage>): number[] {

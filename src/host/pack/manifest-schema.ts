@@ -41,14 +41,19 @@ const flash = z.looseObject({
   whole: z.boolean().optional(),
   erase: z.array(z.tuple([word.min(1), word])),
   guards: z.array(extent),
+  pagesMayBeLarger: z.boolean().optional(),
+  bank2Shift: halfWord.optional(),
   supply: z.tuple([word, byte]).optional(),
 });
+
+const sectors = z.array(byte).min(1);
+const protection = { bits: z.array(bits), more: z.array(extent).optional(), off: z.array(bits).optional() };
 
 const step = z.discriminatedUnion('kind', [
   z.looseObject({ kind: z.literal('write'), firstBlock: word, blockCount: word.min(1), once: z.boolean() }),
   z.looseObject({ kind: z.literal('options'), bits: z.array(bits), final: z.boolean() }),
-  z.looseObject({ kind: z.literal('write-protect'), sectors: z.array(byte).min(1), bits: z.array(bits) }),
-  z.looseObject({ kind: z.literal('write-unprotect'), bits: z.array(bits) }),
+  z.looseObject({ kind: z.literal('write-protect'), sectors, otherLists: z.array(sectors).optional(), ...protection }),
+  z.looseObject({ kind: z.literal('write-unprotect'), ...protection }),
   z.looseObject({ kind: z.literal('read-protect') }),
   z.looseObject({
     kind: z.literal('special'),
@@ -80,6 +85,7 @@ export const MANIFEST: z.ZodType<PlanManifest> = z.looseObject({
   target,
   flash,
   unlock: z.boolean(),
+  evenIfLocked: z.boolean().optional(),
   steps: z.array(step),
   start: z.enum(['go', 'reset', 'power', 'none']),
   startAddress: word,

@@ -12,12 +12,24 @@ import { InputError } from '../input-error.js';
 const MOST_JOBS = 100;
 const ANNEX_BYTES = Offset.PendingHead - Offset.Annex;
 
-/** The flash for jobs that no build of Kaluma can reach. */
-function clearOfKaluma(flashBytes: number): Area[] {
-  return [
-    [Offset.Shelf, Offset.Files - Offset.Shelf],
-    [Offset.End, flashBytes - Offset.End],
-  ];
+/**
+ * A chip that is smaller than was said takes a write beyond its end as one to its start. So the flash above a Pico's is
+ * given out by what it would then land on: jobs, which a UF2 replaces anyway; code; or what the dongle has stored.
+ */
+const OVER_JOBS: Area[] = [
+  [Offset.Annex, ANNEX_BYTES],
+  [Offset.Shelf, Offset.Files - Offset.Shelf],
+];
+const OVER_CODE: Area[] = [
+  [Offset.Kaluma, Offset.Annex - Offset.Kaluma],
+  [Offset.PendingHead, Offset.Shelf - Offset.PendingHead],
+];
+const OVER_FILES: Area[] = [[Offset.Files, Offset.End - Offset.Files]];
+
+/** These areas, in each further 2 MiB of a larger chip. */
+function above(areas: readonly Area[], flashBytes: number): Area[] {
+  const bases = Array.from({ length: flashBytes / Offset.End - 1 }, (_, index) => (index + 1) * Offset.End);
+  return bases.flatMap((base) => areas.map(([offset, sizeBytes]): Area => [base + offset, sizeBytes]));
 }
 
 const sum = (sizes: readonly number[]): number => sizes.reduce((total, sizeBytes) => total + sizeBytes, 0);
@@ -25,7 +37,14 @@ const sizeOf = (areas: readonly Area[]): number => sum(areas.map(([, sizeBytes])
 
 /** How much a chip of this size can take, in one job or several. */
 export function roomOnShelf(flashBytes: number): number {
-  return sizeOf(clearOfKaluma(flashBytes)) + ANNEX_BYTES;
+  return sizeOf(OVER_JOBS) + flashBytes - Offset.End;
+}
+
+/** What jobs of this size in all would overwrite on a chip that is smaller than `flashBytes`. */
+export function harmOnSmallerChip(sizeBytes: number, flashBytes: number): 'code' | 'files' | undefined {
+  const windows = flashBytes / Offset.End;
+  if (sizeBytes <= windows * sizeOf(OVER_JOBS)) return undefined;
+  return sizeBytes <= roomOnShelf(flashBytes) - (windows - 1) * sizeOf(OVER_FILES) ? 'code' : 'files';
 }
 
 /** So much of the annex, from its top, which is as far from Kaluma as can be. */
@@ -43,7 +62,7 @@ export function stretchOf(areas: readonly Area[], position: number, sizeBytes: n
   });
 }
 
-/** Lays jobs of these sizes end to end, and gives the areas of each. The annex takes only what fits nowhere else. */
+/** Lays jobs of these sizes end to end, and gives the areas of each. The annex is filled from its top. */
 export function placeJobs(sizes: readonly number[], flashBytes: number): Area[][] {
   if (sizes.length > MOST_JOBS) throw new InputError('does-not-fit', `a dongle holds at most ${MOST_JOBS} jobs`);
   if (sum(sizes) > roomOnShelf(flashBytes)) {
@@ -54,8 +73,9 @@ export function placeJobs(sizes: readonly number[], flashBytes: number): Area[][
       'On an RP2040 board with more flash, give its size, as in --flash-size 16M.',
     );
   }
-  const clear = clearOfKaluma(flashBytes);
-  const areas = [...clear, topOfAnnex(Math.max(0, sum(sizes) - sizeOf(clear)))];
+  const [, shelf] = OVER_JOBS;
+  const annex = topOfAnnex(Math.min(Math.max(0, sum(sizes) - shelf[1]), ANNEX_BYTES));
+  const areas = [shelf, annex, ...[OVER_JOBS, OVER_CODE, OVER_FILES].flatMap((each) => above(each, flashBytes))];
   return sizes.map((sizeBytes, index) => stretchOf(areas, sum(sizes.slice(0, index)), sizeBytes));
 }
 

@@ -1,7 +1,8 @@
-import { SECTOR_BYTES } from '../../dongle/flash-map.js';
+import { Offset, SECTOR_BYTES, XIP_BASE } from '../../dongle/flash-map.js';
 import { putWords, uint32At, viewOf } from '../bytes.js';
 import type { Run } from '../firmware/index.js';
 import { InputError } from '../input-error.js';
+import { GET_KALUMA } from './kaluma-download.js';
 
 const BLOCK_BYTES = 512;
 const PAYLOAD_BYTES = 256;
@@ -16,7 +17,8 @@ export function isUf2(bytes: Uint8Array): boolean {
 
 /**
  * The RP2040's boot ROM writes a UF2 rightly only if each sector that it touches is complete, and the blocks are numbered
- * straight through (erratum RP2040-E14). So sectors are filled out with 0xFF.
+ * straight through (erratum RP2040-E14). So sectors are filled out with 0xFF. Those above a Pico's flash come first: where they
+ * land on the start of a smaller chip, the rest of the file then mends it.
  */
 export function encodeUf2(runs: readonly Run[]): Uint8Array {
   const sectors = new Map<number, Uint8Array>();
@@ -35,7 +37,8 @@ export function encodeUf2(runs: readonly Run[]): Uint8Array {
   const file = new Uint8Array(count * BLOCK_BYTES);
   const view = viewOf(file);
   let number = 0;
-  for (const [start, sector] of [...sectors].sort(([a], [b]) => a - b)) {
+  const isLow = (start: number): number => Number(start < XIP_BASE + Offset.End);
+  for (const [start, sector] of [...sectors].sort(([a], [b]) => isLow(a) - isLow(b) || a - b)) {
     for (let offset = 0; offset < SECTOR_BYTES; offset += PAYLOAD_BYTES, number++) {
       const at = number * BLOCK_BYTES;
       const header = [
@@ -76,11 +79,7 @@ export function decodeUf2(file: Uint8Array, name: string): Run[] {
     expected = count;
   }
   if (runs.length === 0) {
-    throw new InputError(
-      'wrong-kaluma',
-      `${name} is not for the RP2040`,
-      'Download the build for the Pico, not the Pico 2.',
-    );
+    throw new InputError('wrong-kaluma', `${name} is not for the RP2040`, GET_KALUMA);
   }
   if (runs.length < expected) throw damaged(`it has ${runs.length} of its ${expected} blocks`);
   return runs;

@@ -4,7 +4,8 @@ import { fromLatin1 } from '../bytes.js';
 import type { Run } from '../firmware/index.js';
 import { byteSize } from '../format.js';
 import { InputError } from '../input-error.js';
-import { encodeHead, placeJobs } from './shelf.js';
+import { GET_KALUMA } from './kaluma-download.js';
+import { encodeHead, harmOnSmallerChip, placeJobs } from './shelf.js';
 import { encodeUf2 } from './uf2-file.js';
 
 export const PICO_FLASH_BYTES: number = Offset.End;
@@ -40,6 +41,17 @@ export function dongleUf2(image: DongleImage): Uint8Array {
   return encodeUf2(dongleRuns(image));
 }
 
+/** Most mistakes in `flashBytes` do no harm, and the dongle names them. This says so where one would. */
+export function flashSizeWarnings({ jobs, flashBytes, kaluma }: DongleImage): string[] {
+  const harm = harmOnSmallerChip(
+    jobs.reduce((total, job) => total + job.length, 0),
+    flashBytes,
+  );
+  if (!harm || (harm === 'code' && kaluma)) return [];
+  const lost = harm === 'code' ? 'Kaluma; --kaluma prevents that' : "the dongle's counters and log";
+  return [`on a board with less than ${byteSize(flashBytes)} of flash, this file would overwrite ${lost}`];
+}
+
 function spread(job: Uint8Array, areas: readonly Area[]): Run[] {
   let end = 0;
   return areas.map(([offset, sizeBytes]) => {
@@ -54,6 +66,6 @@ function requireClearOf(kaluma: Uint8Array, areas: readonly Area[]): void {
   throw new InputError(
     'does-not-fit',
     `this Kaluma takes ${byteSize(kaluma.length)} of flash, and the jobs leave it ${byteSize(roomBytes)}`,
-    "Give Kaluma 1.2.1 for the plain Pico, which is smaller than the Pico W's.",
+    GET_KALUMA,
   );
 }

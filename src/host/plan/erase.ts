@@ -1,5 +1,13 @@
 /** Decides what a job erases, and how the dongle can tell that nothing else went with it. */
-import { flashSizes, layoutConditions, type Page, pagesOf, type Part, type Range } from '../devices/index.js';
+import {
+  flashSizes,
+  layoutConditions,
+  type Page,
+  pagesOf,
+  type Part,
+  type Range,
+  straightShift,
+} from '../devices/index.js';
 import { type Image, sliceImage } from '../firmware/index.js';
 import { byteSize, plural } from '../format.js';
 import { InputError, type Warn } from '../input-error.js';
@@ -37,11 +45,13 @@ export function eraseRules(
   recipe: Recipe,
   pages: readonly Page[],
   warn: Warn,
-): Pick<FlashPlan, 'massErase' | 'whole' | 'erase' | 'guards' | 'supply'> {
+): Pick<FlashPlan, 'massErase' | 'whole' | 'erase' | 'guards' | 'pagesMayBeLarger' | 'bank2Shift' | 'supply'> {
   const { device } = recipe.part;
   const { quirks, massErase } = device;
   // A board with more flash than the job's part is refused only when everything is to be erased.
   const whole = recipe.erase === 'everything' || totalBytes(pages) === Math.max(...flashSizes(device));
+  const guards = guardsFor(recipe, pages, warn);
+  const bank2Shift = pages.some(({ bank }) => bank === 2) ? straightShift(recipe.part) : undefined;
   return {
     massErase: massErase && recipe.erase === 'everything' && pages.length > 0,
     ...(whole && recipe.bus === 'i3c' && { whole }),
@@ -49,9 +59,18 @@ export function eraseRules(
       [quirks.pagesPerErase, quirks.eraseSettleMs],
       [quirks.bank2PagesPerErase, quirks.bank2EraseSettleMs],
     ],
-    guards: guardsFor(recipe, pages, warn).map(extentOf),
+    guards: guards.map(extentOf),
+    ...(guards.length > 0 && mayBeLarger(recipe.part, pages) && { pagesMayBeLarger: true }),
+    ...(bank2Shift && { bank2Shift }),
     ...(recipe.supplyVolts !== undefined && { supply: supplyFor(recipe.part, recipe.supplyVolts) }),
   };
+}
+
+/** Whether, in the chip's other bank mode, one of these numbers is that of a larger page. */
+function mayBeLarger(part: Part, pages: readonly Page[]): boolean {
+  const others = siblingsOf(part.device).filter(({ flashBytes }) => flashBytes === part.flashBytes);
+  const sizes = new Map(pages.map(({ number, sizeBytes }) => [number, sizeBytes]));
+  return others.flatMap(pagesOf).some(({ number, sizeBytes }) => sizeBytes > (sizes.get(number) ?? Infinity));
 }
 
 function checkKept(recipe: Recipe, flash: Image, pages: readonly Page[], warn: Warn): void {

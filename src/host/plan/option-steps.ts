@@ -49,8 +49,16 @@ export function optionSteps(recipe: Recipe, image: Image, warn: Warn): { steps: 
   if (closing.length > 0) steps.push(optionsStep(device, closingBits, { level, final: true }));
   else if (lock) steps.push(lock);
 
-  if (device.options.bootSelect && !changes.some((change) => isBootSelect(part, change))) {
-    warnOfBoot0(recipe, steps.length, warn);
+  const ignoresBoot0 = !!device.options.bootSelect && !changes.some((change) => isBootSelect(part, change));
+  if (ignoresBoot0) warnOfBoot0(recipe, steps.length, warn);
+  const last = steps.at(-1);
+  if (last?.kind === 'options' && last.final && level > 0) {
+    warn('read protection cannot be read back, since the write that sets it may shut the bootloader out');
+  } else if (ignoresBoot0 && (level > 0 || recipe.writeProtect.length > 0)) {
+    warn(
+      `protection cannot be read back from a new ${part.name}, which restarts into its firmware: ` +
+        "a board will pass on its bootloader's word, unless the recipe has keep_boot0_pin = true",
+    );
   }
   return { steps, level };
 }

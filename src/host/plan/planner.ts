@@ -3,6 +3,7 @@ import { flashSizes, type Part, type Range } from '../devices/index.js';
 import { InputError, type Warn } from '../input-error.js';
 import type { Manifest, Start, Step, Target } from '../../dongle/job/manifest.js';
 import { eraseRules, pagesToErase } from './erase.js';
+import { warnOfMargin } from './i3c-margin.js';
 import { divideImage, flashOf, type Memories } from './memory.js';
 import type { Plan, PlanManifest } from './plan.js';
 import { endOf, extentOf, join, overlap, rangeOf, subtract, widen } from '../devices/ranges.js';
@@ -10,6 +11,7 @@ import type { BusSettings, Recipe } from '../recipe/recipe.js';
 import { eepromWords, otpUnits, planFinish } from './steps.js';
 import { chained, FRAME_BYTES, programmingTables, type Tables, verifyingTables } from './tables.js';
 import { targetFor } from './target.js';
+import { checkUnitPlaces } from './unit-places.js';
 import { perUnitRanges, unitPlanFor } from './units.js';
 import { checkPlacement, startAddressOf, vectorTables } from './vectors.js';
 
@@ -19,6 +21,7 @@ export interface BenchSettings extends Partial<BusSettings> {
   readonly start?: Start;
   readonly startAddress?: number;
   readonly unlock?: boolean;
+  readonly evenIfLocked?: boolean;
 }
 
 /** Every record of the dongle's log repeats these. */
@@ -31,13 +34,14 @@ export function planJob(recipe: Recipe): { plan: Plan; warnings: string[] } {
   const memories = divideImage(recipe);
   for (const file of recipe.files) checkPlacement(recipe.part, file, warn);
   const plan = (recipe.mode === 'verify' ? planVerifying : planProgramming)(recipe, memories, warn);
+  warnOfMargin(plan.manifest.target, warn);
   return { plan, warnings };
 }
 
 /** For the commands that have no firmware. With no part, it suits whichever answers. */
 export function benchPlan(part: Part | undefined, settings: BenchSettings = {}): Plan {
   const target = targetFor(part, settings);
-  const { steps = [], start = 'none', startAddress = target.topAddress, unlock = false } = settings;
+  const { steps = [], start = 'none', startAddress = target.topAddress, unlock = false, evenIfLocked } = settings;
   const tables = { blockBytes: FRAME_BYTES[target.bus], pages: [], spans: [], blocks: [] };
   const manifest: PlanManifest = {
     name: 'bench',
@@ -45,6 +49,7 @@ export function benchPlan(part: Part | undefined, settings: BenchSettings = {}):
     target,
     flash: unchangedFlash(part, tables),
     unlock,
+    ...(evenIfLocked && { evenIfLocked }),
     steps: [...steps],
     start,
     startAddress,
@@ -63,6 +68,7 @@ export function countsOf(tables: Tables): Pick<Manifest['flash'], `${'page' | 's
 function planProgramming(recipe: Recipe, memories: Memories, warn: Warn): Plan {
   const { part, bus, name, version, unlock, counter, quota, logFull } = recipe;
   const unit = unitPlanFor(recipe);
+  if (unit) checkUnitPlaces(recipe, unit, memories.flash, warn);
   const perUnit = perUnitRanges(unit);
   const erased = pagesToErase(recipe, memories.flash, perUnit, warn);
   const target = targetFor(part, recipe, erased);

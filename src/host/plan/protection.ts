@@ -1,10 +1,18 @@
 /** The steps that protect a board, and that lift write protection. */
-import { optionPatch, pagesOf, type Part, type Range, writeProtection } from '../devices/index.js';
+import {
+  hidesBank2Protection,
+  noWriteProtection,
+  optionPatch,
+  type Part,
+  type ProtectionState,
+  type Range,
+  writeProtection,
+} from '../devices/index.js';
 import { InputError, type Warn } from '../input-error.js';
-import type { Step } from '../../dongle/job/manifest.js';
+import type { Protection, Step } from '../../dongle/job/manifest.js';
 import { pagesCovering } from './memory.js';
 import { bitsOf, optionsStep, requireWritable } from './option-bits.js';
-import { rangeText, subtract } from '../devices/ranges.js';
+import { extentOf, rangeText, subtract } from '../devices/ranges.js';
 
 /** Through the option bytes where that is possible: sources disagree on what the command's list means. */
 export function writeProtectStep(part: Part, ranges: readonly Range[], warn: Warn): Step {
@@ -17,21 +25,19 @@ export function writeProtectStep(part: Part, ranges: readonly Range[], warn: War
       'Try fewer ranges, in bank 1. docs/devices.md says what each family can protect.',
     );
   }
-  const { sectors, covers, expect } = protection;
+  const { lists, covers, expect } = protection;
   if (subtract(covers, ranges).length > 0) {
     warn(`write protection will cover ${covers.map(rangeText).join(', ')}, which is more than was asked for`);
   }
-  const bits = expect ? bitsOf(expect) : [];
-  return expect && part.device.options.writable
-    ? optionsStep(part.device, bits)
-    : { kind: 'write-protect', sectors, bits };
+  if (part.device.options.writable) return optionsStep(part.device, bitsOf(expect));
+  const [sectors, ...otherLists] = lists;
+  return { kind: 'write-protect', sectors, ...(otherLists.length > 0 && { otherLists }), ...shownBy(part, protection) };
 }
 
 export function writeUnprotectStep(part: Part): Step {
   const { device } = part;
   const scheme = device.options.writeProtection;
   if (scheme.kind === 'areas' && device.options.writable) {
-    // Any start above its end turns an area off, so what the command leaves could not be checked.
     const settings = scheme.areas.flatMap(({ start, end }) => {
       const width = 32 - Math.clz32(start.mask);
       return [
@@ -41,9 +47,18 @@ export function writeUnprotectStep(part: Part): Step {
     });
     return optionsStep(device, bitsOf(optionPatch(device, settings)));
   }
-  const allProtected = scheme.kind === 'bits' ? writeProtection(part, pagesOf(part))?.expect : undefined;
-  const bits = allProtected ? bitsOf(allProtected) : [];
-  return { kind: 'write-unprotect', bits: bits.map(([offset, mask, value]) => [offset, mask, mask & ~value]) };
+  const none = hidesBank2Protection(part) ? undefined : noWriteProtection(part);
+  return { kind: 'write-unprotect', ...(none ? shownBy(part, none) : { bits: [] }) };
+}
+
+function shownBy({ device: { options } }: Part, { expect, off }: ProtectionState): Protection {
+  const bits = bitsOf(expect);
+  const needsMore = options.more && bits.some(([offset]) => offset >= options.sizeBytes);
+  return {
+    bits,
+    ...(needsMore && { more: options.more.map(extentOf) }),
+    ...(off.length > 0 && { off: off.map(({ start, end }) => [start.offset, end.offset, start.mask]) }),
+  };
 }
 
 /** @param allowLevel2 That the user has said, in so many words, that the part may be locked for good. */

@@ -1,9 +1,11 @@
 /** Changes to a job whose recipe is no longer at hand. */
 import { pagesOf, type Part } from '../devices/index.js';
 import { Flag } from '../../dongle/job/format.js';
+import type { Step } from '../../dongle/job/manifest.js';
 import type { Warn } from '../input-error.js';
 import type { Plan } from './plan.js';
 import { countsOf, verifyingPlan } from './planner.js';
+import { writeProtectStep } from './protection.js';
 import { join, rangeOf, subtract, widen } from '../devices/ranges.js';
 import type { BusSettings } from '../recipe/recipe.js';
 import { chained, programmingTables } from './tables.js';
@@ -34,6 +36,27 @@ export function withBus(plan: Plan, part: Part, settings: Partial<BusSettings>):
     step.kind === 'write' ? { ...step, firstBlock: step.firstBlock - oldCount + tables.blocks.length } : step,
   );
   return { manifest, pages: tables.pages, spans: tables.spans, blocks, rows: plan.rows };
+}
+
+/**
+ * A job of release 0.1 lists sectors for Write Protect as AN4221 does, and on some parts reads nothing back. Gives it the
+ * step that it would be packed with now, or returns the very same plan.
+ */
+export function withProtectionChecked(plan: Plan, part: Part): Plan {
+  const { writeProtection: scheme } = part.device.options;
+  const isOld = (step: Step): step is Extract<Step, { kind: 'write-protect' }> =>
+    step.kind === 'write-protect' &&
+    !step.otherLists &&
+    !step.more &&
+    !step.off &&
+    (step.bits.length === 0 || scheme.kind === 'areas');
+  if (!plan.manifest.steps.some(isOld)) return plan;
+  const steps = plan.manifest.steps.map((step) => {
+    if (!isOld(step)) return step;
+    const pages = pagesOf(part).filter(({ number }) => step.sectors.includes(number));
+    return writeProtectStep(part, join(pages), () => {});
+  });
+  return { ...plan, manifest: { ...plan.manifest, steps } };
 }
 
 /** Compares a board with all that the job would have left in its memory, blank parts of pages included. */

@@ -1,8 +1,9 @@
 /** What a job does, for people. It holds no byte of the firmware or of a row. */
-import type { Part, Range } from '../devices/index.js';
+import { concatBytes } from '../bytes.js';
+import { layoutConditions, type Part, type Range, writeProtectedRanges } from '../devices/index.js';
 import { flatten } from '../firmware/index.js';
 import { byteSize, hex, plural } from '../format.js';
-import type { Bits, Step } from '../../dongle/job/manifest.js';
+import type { Bits, Protection, Step } from '../../dongle/job/manifest.js';
 import { stm32Crc } from './crc.js';
 import { flashOf } from './memory.js';
 import { valueOf } from './option-bits.js';
@@ -85,12 +86,21 @@ function describe(step: Step, plan: Plan, part: Part): string {
       return `Send ${step.extra ? 'Extended ' : ''}Special ${hex(step.opcode, 4)} with ${plural(sizeBytes, 'byte')}`;
     }
     case 'write-protect':
-      return `Write-protect ${plural(step.sectors.length, 'sector')}`;
+      return `Write-protect ${protectedText(step, part)}, and read that back`;
     case 'read-protect':
       return 'Apply read protection level 1';
     default:
       return `Run ${step.kind}`;
   }
+}
+
+/** The ranges that a board shows as protected once it holds the step's bits. */
+function protectedText({ bits }: Protection, part: Part): string {
+  const { factory, more = [] } = part.device.options;
+  const options = concatBytes([factory, ...more.map((each) => each.factory)]);
+  const conditions = layoutConditions(part).map(({ offset, mask, value }) => [offset, mask, value]);
+  for (const [offset, mask, value] of [...conditions, ...bits]) options[offset] = (options[offset] & ~mask) | value;
+  return writeProtectedRanges(part, options)?.map(rangeText).join(', ') ?? 'sectors';
 }
 
 function optionsText(bits: readonly Bits[], { device: { options } }: Part): string {

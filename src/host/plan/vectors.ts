@@ -1,10 +1,16 @@
 /** Finds the vector tables in an image. */
-import type { Part } from '../devices/index.js';
+import { viewOf } from '../bytes.js';
+import type { Part, Range } from '../devices/index.js';
 import { type Firmware, flatten, type Image, imageBytes, sliceImage } from '../firmware/index.js';
 import { hexAddress } from '../format.js';
-import { contains, endOf, rangeOf } from '../devices/ranges.js';
+import { alignDown, contains, endOf, overlap, rangeOf } from '../devices/ranges.js';
 import type { Recipe } from '../recipe/recipe.js';
 import type { Warn } from '../input-error.js';
+
+/** A Cortex-M has 16 vectors of its own and up to 240 for interrupts, and VTOR takes no finer alignment than this. */
+const CORE_VECTORS = 16;
+const MOST_VECTORS = 256;
+const TABLE_ALIGNMENT_BYTES = 128;
 
 /** A Cortex-M starts from these two words. */
 interface Vectors {
@@ -17,6 +23,27 @@ export function vectorTables({ part, files }: Recipe, flash: Image): number[] {
   const starts = [flash, ...files.map((file) => file.image)].flatMap((image) => image.map((run) => run.address));
   const tables = starts.filter((address) => address === flash[0]?.address || isVectorTable(part, flash, address));
   return [...new Set(tables)].sort((a, b) => a - b);
+}
+
+/**
+ * The vector table that a range reaches into, if any. One is always at the start of flash, and others are known by their
+ * first two words. Each has the core's sixteen entries, and goes on for as long as its words are handlers or zero.
+ */
+export function vectorTableOver(part: Part, flash: Image, range: Range): Range | undefined {
+  const lowest = alignDown(range.address - 4 * MOST_VECTORS, TABLE_ALIGNMENT_BYTES);
+  for (let address = lowest; address < endOf(range); address += TABLE_ALIGNMENT_BYTES) {
+    if (address !== part.device.flashBase && !isVectorTable(part, flash, address)) continue;
+    const words = viewOf(flatten(flash, address, 4 * MOST_VECTORS, 0xff));
+    let count = CORE_VECTORS;
+    for (let index = CORE_VECTORS; index < MOST_VECTORS; index++) {
+      const word = words.getUint32(4 * index, true);
+      if (isHandler(part, word)) count = index + 1;
+      else if (word !== 0) break;
+    }
+    const table = { address, sizeBytes: 4 * count };
+    if (overlap(table, range)) return table;
+  }
+  return undefined;
 }
 
 /** An application that is flashed without its bootloader is started directly. */
@@ -42,8 +69,12 @@ export function checkPlacement(part: Part, { name, format, image }: Firmware, wa
 
 function isVectorTable(part: Part, image: Image, address: number): boolean {
   const vectors = vectorsAt(image, address);
-  if (!vectors || !isStack(part, vectors.stack) || vectors.reset % 2 === 0) return false;
-  return contains({ address: part.device.flashBase, sizeBytes: part.device.maxFlashBytes }, vectors.reset);
+  return !!vectors && isStack(part, vectors.stack) && isHandler(part, vectors.reset);
+}
+
+/** The address of Thumb code in flash. */
+function isHandler({ device }: Part, word: number): boolean {
+  return word % 2 === 1 && contains({ address: device.flashBase, sizeBytes: device.maxFlashBytes }, word);
 }
 
 function vectorsAt(image: Image, address: number): Vectors | undefined {

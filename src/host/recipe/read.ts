@@ -2,6 +2,7 @@
 import type { BankMode } from '../devices/index.js';
 import type { Warn } from '../input-error.js';
 import { type InputFiles, readInputFile } from '../input-files.js';
+import { readings } from './placeholder.js';
 import type { Recipe, UnitTable } from './recipe.js';
 import { checkKeys, type UnitKeys } from './schema.js';
 import { serialPlan } from './serial.js';
@@ -31,6 +32,7 @@ export function readRecipeFile(files: InputFiles, bytes: Uint8Array, path: strin
     );
   }
 
+  const serial = keys.serial && serialPlan(keys.serial, toml);
   const settings: Partial<Recipe> = {
     name: keys.name,
     version: keys.version,
@@ -55,7 +57,8 @@ export function readRecipeFile(files: InputFiles, bytes: Uint8Array, path: strin
     counter: keys.counter ?? keys.name,
     quota: keys.quota,
     logFull: keys.log_full,
-    serial: keys.serial && serialPlan(keys.serial, toml),
+    serial,
+    serialPlaceholder: serial && readings(keys.serial?.placeholder, serial.sizeBytes, keys.serial?.order ?? 'little'),
     units: keys.units && unitTable(files, keys.units, beside(keys.units.file), toml, warn),
   };
   const { files: listed = [], device, banks } = keys;

@@ -1,6 +1,7 @@
 import type { Part, Range } from '../devices/index.js';
 import type { Firmware, Image } from '../firmware/index.js';
 import type { FlashPlan, Manifest, SerialPlan, Start, Step, Target } from '../../dongle/job/manifest.js';
+import type { Placeholder } from './placeholder.js';
 
 /** How the dongle reaches a board. */
 export interface BusSettings {
@@ -45,6 +46,7 @@ export interface Recipe extends BusSettings {
   readonly quota?: number;
   readonly logFull: Manifest['logFull'];
   readonly serial?: SerialPlan;
+  readonly serialPlaceholder?: Placeholder;
   readonly units?: UnitTable;
 }
 
@@ -62,6 +64,7 @@ export interface UnitTable {
 export interface UnitField extends Range {
   readonly column: string;
   readonly secret: boolean;
+  readonly placeholder?: Placeholder;
 }
 
 export const DEFAULT_KHZ = { i2c: 400, i3c: 2500 } as const;

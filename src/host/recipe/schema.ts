@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { InputError } from '../input-error.js';
 import { nearestTo } from '../suggest.js';
+import { placeholder } from './placeholder.js';
 import { keyName, type KeyPath, type RecipeToml } from './toml.js';
 import { bigInteger, bytes, choice, flag, integer, label, list, optionValue, range, text, volts } from './values.js';
 
@@ -27,6 +28,7 @@ const serial = z.strictObject({
   order: choice('little', 'big').optional(),
   pattern: text.optional(),
   size: integer(1, MAX_SERIAL_BYTES).optional(),
+  placeholder: placeholder.optional(),
 });
 
 const column = z.strictObject({
@@ -34,6 +36,7 @@ const column = z.strictObject({
   form: choice('hex', 'text', 'little', 'big'),
   size: integer(1, MAX_COLUMN_BYTES),
   secret: flag.default(false),
+  placeholder: placeholder.optional(),
 });
 
 const units = z.strictObject({ file: text, encoding: text.optional(), columns: z.record(z.string(), column) });

@@ -3,6 +3,7 @@ import { concatBytes, toLatin1 } from '../bytes.js';
 import type { Warn } from '../input-error.js';
 import { AS_TEXT, bytesOfCell, type Cell, type Fault, firstRounded, unwrap } from './cells.js';
 import { badTable, readColumns } from './csv.js';
+import { readings } from './placeholder.js';
 import type { UnitTable } from './recipe.js';
 import type { ColumnKeys, UnitKeys } from './schema.js';
 import { readSavedText } from './text.js';
@@ -51,7 +52,13 @@ export function readUnitTable(bytes: Uint8Array, name: string, keys: UnitKeys, w
   columns.forEach((column, index) => warnOfOddities(column, values[index], name, warn));
   return {
     path: name,
-    fields: columns.map(({ address, size, title, secret }) => ({ address, sizeBytes: size, column: title, secret })),
+    fields: columns.map(({ address, size, form, title, secret, placeholder }) => ({
+      address,
+      sizeBytes: size,
+      column: title,
+      secret,
+      placeholder: readings(placeholder, size, form === 'little' ? 'little' : 'big'),
+    })),
     rows,
   };
 }

@@ -1,12 +1,16 @@
 /** The words for a failure, of which the dongle gives only the facts. */
 import type { FailureCode } from '../../dongle/bus/failure.js';
 import type { Target } from '../../dongle/job/manifest.js';
+import { isRightKaluma } from '../../dongle/kaluma-build.js';
 import type { RunError } from '../../dongle/programmer/outcome.js';
 import { blinksFor } from '../../dongle/station/blink-codes.js';
 import type { RunResult } from '../../dongle/station/messages.js';
 import { type Device, deviceById, type Part } from '../devices/index.js';
 import { DongleError } from '../dongle-error.js';
 import { byteSize, hex, hexAddress, plural } from '../format.js';
+import type { Greeting } from '../link/handshake.js';
+import { describeWrongKaluma, GET_KALUMA, INSTALL_KALUMA } from '../pack/kaluma-download.js';
+import { effectOf, stateOfBoard } from './effect.js';
 import { commandName, deviceFlag, deviceNamed, productName } from './names.js';
 import { printable } from './text.js';
 
@@ -14,7 +18,13 @@ export class RunFailure extends DongleError {
   /** How the LED tells it. */
   readonly blinks: number;
 
-  constructor(code: FailureCode, message: string, hint: string) {
+  /** @param board What the run did to its board, if there was a run. */
+  constructor(
+    code: FailureCode,
+    message: string,
+    hint: string,
+    readonly board?: Pick<RunResult, 'changed' | 'effect'>,
+  ) {
     super(code, printable(message), printable(hint));
     this.blinks = blinksFor(code);
   }
@@ -58,6 +68,10 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
   'no-answer': noAnswer,
   'scl-held': ({ where }) => heldLine('SCL', where),
   'sda-held': ({ where }) => heldLine('SDA', where),
+  'reset-held': ({ where }) => [
+    `NRST stays low ${where}`,
+    'Check that the board has power, and that nothing else holds its reset, such as a debugger or a jumper.',
+  ],
   'no-pull-ups': ({ where }) => [
     `SCL and SDA have no pull-ups, found ${where}`,
     'Check that the board is connected and powered. Each line needs a resistor to 3.3 V; ST asks for 1.8 kΩ.',
@@ -91,16 +105,7 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
       : `wrong flash size: the job needs flash at ${hexAddress(address)}, and the board has none there`,
     'Check the board, or pack again with the full part number that is printed on the chip.',
   ],
-  'bank-mode': ({ address }) =>
-    address === undefined
-      ? [
-          "wrong bank mode: the board's option bytes lay its flash out otherwise than the job does",
-          'Pack again with --banks single or --banks dual, whichever the board has.',
-        ]
-      : [
-          `wrong bank mode: erasing changed the flash from ${hexAddress(address)}, which is outside the job`,
-          `${OTHER_PAGE} Check --banks and the full part number.`,
-        ],
+  'bank-mode': bankMode,
   'board-changed': ({ where }) => [
     `another board took the place of the first ${where}`,
     'Leave each board in place until the LED shows its result, and program both again.',
@@ -130,25 +135,48 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
     `the OTP memory${at(address)} already holds other data`,
     'It can be written only once, so this board cannot take this job.',
   ],
-  'options-failed': ({ where, opcode, note, step, command }) =>
+  'options-failed': ({ where, opcode, note, step, command, run }) =>
     step === 'special'
       ? [
           `${command} failed (${note ?? 'no effect'}), and was not sent again`,
-          "Check its sub-opcode and data against AN2606's section on this part.",
+          run?.board?.locked
+            ? 'The board is read-protected, and most bootloaders then refuse it.'
+            : "Check its sub-opcode and data against AN2606's section on this part.",
         ]
       : [
           `the option bytes ${opcode === undefined ? 'did not take their new values' : 'cannot be read'} ${where}`,
-          "Some parts load them only at power-on: cycle the board's power and try again.",
+          step === 'write-protect' && opcode === undefined
+            ? `Other pages than those asked for may be protected now. ${LIFT_PROTECTION}`
+            : "Some parts load them only at power-on: cycle the board's power and try again.",
         ],
   'not-started': () => [
     'the firmware did not start: the bootloader still answers',
     'A part that was blank at power-on stays there until its power is cycled. Check too that BOOT0 is not tied high.',
   ],
+  'wrong-kaluma': ({ note = '' }) => {
+    const [board, version] = note.split(' ');
+    return [`the Pico has ${describeWrongKaluma(board, version)}`, INSTALL_KALUMA];
+  },
+  'pio-taken': () => [
+    "another program holds the Pico's PIO, and a restart has not freed it",
+    `Unplug the dongle and plug it in again. If that does not help, install Kaluma afresh. ${GET_KALUMA}`,
+  ],
+  'storage-unsafe': () => [
+    'the dongle could not mount its file system safely, so it writes nothing',
+    `Its files are as they were. Unplug it and plug it in again. If that does not help, install Kaluma afresh. ${GET_KALUMA}`,
+  ],
+  'flash-too-small': ({ actual = 0 }) => [
+    `the job reaches beyond the dongle's flash chip, which has ${byteSize(actual)}: less than --flash-size said`,
+    `Make the UF2 again with --flash-size ${actual / 2 ** 20}M, and fewer or smaller jobs.`,
+  ],
   'no-job': () => [
     'the dongle has no job selected',
     'Store one with `tapflash deploy`, or choose one with `tapflash jobs select`.',
   ],
-  'bad-job': ({ note }) => [`the job on the dongle cannot be used: ${note ?? 'it is damaged'}`, 'Deploy it again.'],
+  'bad-job': ({ note }) => [
+    `the job on the dongle cannot be used: ${note ?? 'it is damaged'}`,
+    'Run `tapflash deploy` with it again, which also upgrades the dongle.',
+  ],
   'bad-settings': ({ note }) => [
     `the dongle cannot read its file "${note}", which is damaged or from a later release`,
     'It is left as it is, since it may hold counters. Update tapflash and run `tapflash deploy`.',
@@ -161,12 +189,7 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
     `the job did not reach the dongle whole${step === 'connect' ? '' : ` ${where}`}`,
     'Its stored jobs are as they were. Check the USB cable, and repeat the command.',
   ],
-  'storage-full': ({ expected, actual = 0 }) => [
-    expected === undefined
-      ? "the dongle's file system is full"
-      : `the job takes ${byteSize(expected)}, and the dongle has ${byteSize(actual)} free`,
-    'Make room with `tapflash jobs remove`, or load the job with `tapflash uf2`. `tapflash flash` needs no room.',
-  ],
+  'storage-full': storageFull,
   'log-full': () => [
     "the dongle's log is full, and this job may not drop records",
     'Export and clear it with `tapflash log`.',
@@ -202,18 +225,47 @@ export function explain(result: RunResult | RunError, context: { part?: Part; ta
   const [message, advice] = Object.hasOwn(WORDS, error.code)
     ? WORDS[error.code](facts)
     : [`the dongle reports "${error.code}" ${facts.where}`, 'Update tapflash to have it explained.'];
-  return new RunFailure(error.code, message, `${stateOfBoard(facts)}${advice}`);
+  const board = run && error.code !== 'interrupted' ? { changed: run.changed, effect: effectOf(run) } : undefined;
+  return new RunFailure(error.code, message, `${board ? stateOfBoard(board.effect, error) : ''}${advice}`, board);
+}
+
+export function requireRightKaluma({ board, kaluma }: Greeting): void {
+  if (!isRightKaluma(board, kaluma))
+    throw explain({ code: 'wrong-kaluma', step: 'connect', note: `${board} ${kaluma}` });
 }
 
 function at(address: number | undefined): string {
   return address === undefined ? '' : ` at ${hexAddress(address)}`;
 }
 
-/** The record of a run that was cut off does not know what it had done. */
-function stateOfBoard({ run, code, step }: Facts): string {
-  if (!run || code === 'interrupted') return '';
-  if (!run.changed) return 'Nothing was erased. ';
-  return ['erase', 'write', 'verify'].includes(step) ? 'Flash was left incomplete. ' : '';
+function bankMode({ address, note }: Facts): Words {
+  if (note) {
+    return [
+      'the bank mode is unknown: this bootloader shows neither its option bytes nor checksums',
+      'In the other mode, an erase would take more than was asked for. If all of flash may go, pack with --erase-all.',
+    ];
+  }
+  if (address === undefined) {
+    return [
+      "wrong bank mode: the board's option bytes lay its flash out otherwise than the job does",
+      'Pack again with --banks single or --banks dual, whichever the board has.',
+    ];
+  }
+  return [
+    `wrong bank mode: erasing changed the flash from ${hexAddress(address)}, which is outside the job`,
+    `${OTHER_PAGE} Check --banks and the full part number.`,
+  ];
+}
+
+function storageFull({ expected, actual = 0, note }: Facts): Words {
+  if (note)
+    return [`the dongle's file "${note}" is full`, 'Drop the counters of old jobs with `tapflash counters reset`.'];
+  return [
+    expected === undefined
+      ? "the dongle's file system is full"
+      : `the job takes ${byteSize(expected)}, and the dongle has ${byteSize(actual)} free`,
+    'Make room with `tapflash jobs remove`, or load the job with `tapflash uf2`. `tapflash flash` needs no room.',
+  ];
 }
 
 function heldLine(line: string, where: string): Words {

@@ -32,11 +32,19 @@ const COLUMNS: Record<string, (record: LogRecord) => string | number | null> = {
   address: (record) => record.address && hexAddress(record.address),
   retries: (record) => record.retries,
   ...Object.fromEntries(PHASES.map((phase) => [`${phase}_ms`, (record: LogRecord) => record.phaseMs[phase]])),
+  effect: (record) => asText(record.effect),
 };
 
+/** Whether an export has all that an earlier one holds. That may be from a release with fewer columns. */
+export function supersedes(log: RunLog, earlier: string): boolean {
+  const bare = (text: string): string => text.replace(BYTE_ORDER_MARK, '');
+  const columnCount = bare(earlier).split('\n', 1)[0].split(',').length;
+  return [Infinity, columnCount].some((count) => bare(logCsv(log, count)).startsWith(bare(earlier)));
+}
+
 /** Dropped records have one row between them, so that their count outlives the clearing of the log. */
-export function logCsv({ records, cleared, dropped }: RunLog): string {
-  const names = Object.keys(COLUMNS);
+export function logCsv({ records, cleared, dropped }: RunLog, columnCount = Infinity): string {
+  const names = Object.keys(COLUMNS).slice(0, columnCount);
   const gone: Record<string, string> = { sequence: asText(`${cleared + 1}-${cleared + dropped}`), result: 'dropped' };
   const rows = [
     names,

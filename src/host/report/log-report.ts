@@ -1,7 +1,16 @@
 /** What a log adds up to, and how `tapflash log` shows it. */
+import type { Effect } from '../../dongle/programmer/outcome.js';
 import { duration, hexAddress, plural } from '../format.js';
 import type { LogRecord, RunLog } from '../link/log.js';
 import { table } from './text.js';
+
+const EFFECTS: Record<string, string | undefined> = {
+  none: 'board unchanged',
+  unknown: 'board may be changed',
+  incomplete: 'flash incomplete',
+  complete: 'board changed',
+  wiped: 'all flash erased',
+} satisfies Record<Effect, string>;
 
 export interface LogSummary {
   readonly runs: number;
@@ -58,8 +67,13 @@ export function logReport(log: RunLog, most: number): string {
 }
 
 function rowOf(record: LogRecord): string[] {
-  const { sequence, date, boot, uptimeS, job, version, uid, result, step, address, retries, phaseMs } = record;
-  const notes = [step && `at ${step}`, address && hexAddress(address), retries > 0 && `(retries: ${retries})`];
+  const { sequence, date, boot, uptimeS, job, version, uid, result, step, address, effect, retries, phaseMs } = record;
+  const notes = [
+    step && `at ${step}`,
+    address && hexAddress(address),
+    effect && `(${EFFECTS[effect] ?? effect})`,
+    retries > 0 && `(retries: ${retries})`,
+  ];
   return [
     String(sequence),
     date ?? `boot ${boot} + ${uptimeS} s`,

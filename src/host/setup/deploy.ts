@@ -8,7 +8,7 @@ import type { Dongle, DongleEvent } from '../link/dongle.js';
 import { type Greeting, reload, statusOf } from '../link/handshake.js';
 import { freeBytesOf, installBundle, installedScript } from '../link/install.js';
 import type { LoadedJob } from '../load/load.js';
-import { explain } from '../report/explain.js';
+import { explain, requireRightKaluma } from '../report/explain.js';
 import { jobFacts, jobName } from '../report/names.js';
 import { wiringWarnings } from './wiring.js';
 
@@ -44,6 +44,7 @@ export async function deploy(dongle: Dongle, greeting: Greeting, request: Deploy
   if (typeof given === 'object') requireRoom(given, await freeBytesOf(dongle.repl));
   const change = await updateBundle(dongle, greeting, request);
   const status = await statusOf(dongle, change === 'kept' ? greeting : await start(dongle));
+  if (status.fault) throw explain(status.fault);
   const warnings = isLaterVersion(status.version, bundle.version)
     ? [`the dongle keeps its Tapflash ${status.version}, which is later than this ${bundle.version}`]
     : [];
@@ -67,13 +68,15 @@ export function deployReport({ change, status: { version }, job, replaced }: Dep
 
 async function updateBundle(
   { repl }: Dongle,
-  { running, arch }: Greeting,
+  greeting: Greeting,
   { bundle: ours, downgrade, confirm, progress }: DeployRequest,
 ): Promise<BundleChange> {
+  const { running, arch } = greeting;
   if (arch !== RP2040_ARCH) {
     const hint = 'Use a Pico, not a Pico 2.';
     throw new DongleError('wrong-pico', `the board on ${repl.port.name} is not an RP2040`, hint);
   }
+  requireRightKaluma(greeting);
   const theirs = await installedScript(repl);
   if (theirs === 'foreign') {
     await confirm('the Pico holds a script that is not Tapflash, and this overwrites it');
@@ -98,7 +101,7 @@ async function start({ repl }: Dongle): Promise<Greeting> {
   throw new DongleError(
     'bundle-not-started',
     `Tapflash is installed, but did not start on Kaluma ${greeting.kaluma}`,
-    'Check that GP22 is not tied low, and that Kaluma is 1.2.1.',
+    'Check that GP22 is not tied low.',
   );
 }
 

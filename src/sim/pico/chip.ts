@@ -1,11 +1,10 @@
 import { GPIOPinState, RP2040 } from 'rp2040js';
+import { LARGEST_FLASH_BYTES, XIP_BASE } from '../../dongle/flash-map.js';
+import { INPUT_DELAY_NS } from '../../host/plan/i3c-margin.js';
 import type { Alarm, Clock } from '../clock.js';
 import type { Drive, Pin, Pull } from '../wire.js';
 import { FlashCache } from './flash-cache.js';
-import { CYCLE_NS, PioLockstep } from './pio-lockstep.js';
-
-/** Two flip-flops stand between a pad and whatever reads it (RP2040 datasheet, 3.5.6.3). */
-const SYNCHRONISER_NS = 2 * CYCLE_NS;
+import { PioLockstep } from './pio-lockstep.js';
 
 const WATCHDOG_CTRL = 0x40058000;
 
@@ -17,6 +16,13 @@ const PAD_STATES: Record<GPIOPinState, [Drive, Pull]> = {
   [GPIOPinState.InputPullDown]: ['off', 'down'],
   [GPIOPinState.InputBusKeeper]: ['off', 'none'],
 };
+
+export interface ChipOptions {
+  /** From an edge on a wire until the chip sees it. */
+  readonly inputDelayNs?: number;
+  /** What its timer starts from, as if it had had power for so long. */
+  readonly uptimeNs?: number;
+}
 
 /** rp2040js's RP2040, with the cache that every read of flash goes through. */
 class Mcu extends RP2040 {
@@ -46,7 +52,9 @@ class Mcu extends RP2040 {
 
   override readUint32(address: number): number {
     this.cache.read(address);
-    return super.readUint32(address);
+    // A flash chip shows its contents again from where it ends. Narrower reads beyond its end come here too.
+    const isInFlash = address >= XIP_BASE && address < XIP_BASE + LARGEST_FLASH_BYTES;
+    return super.readUint32(isInFlash ? XIP_BASE + (address & (this.flash.length - 1)) : address);
   }
 }
 
@@ -60,8 +68,9 @@ export class Chip {
   constructor(
     private readonly clock: Clock,
     pads: readonly Pin[],
+    private readonly options: ChipOptions = {},
   ) {
-    const startNs = clock.nowNs;
+    const startNs = clock.nowNs - (options.uptimeNs ?? 0);
     this.mcu = new Mcu({
       get nanos() {
         return clock.nowNs - startNs;
@@ -105,7 +114,7 @@ export class Chip {
     sense(pad.wire.high);
     this.undo.push(
       pin.addListener(apply),
-      pad.wire.watch((high) => (high ? rose : fell).schedule(SYNCHRONISER_NS)),
+      pad.wire.watch((high) => (high ? rose : fell).schedule(this.options.inputDelayNs ?? INPUT_DELAY_NS)),
       () => apply(GPIOPinState.Input),
     );
     pin.checkForUpdates();

@@ -12,6 +12,8 @@ export abstract class Pico {
   onPrint?: (bytes: Uint8Array) => void;
   /** How often the watchdog has restarted it. */
   watchdogResets = 0;
+  /** From the next power-up on. */
+  inputDelayNs?: number;
   protected chip?: Chip;
   private readonly pads: Pin[];
 
@@ -35,9 +37,10 @@ export abstract class Pico {
     return this.pads.some((pad) => pad.wire === wire);
   }
 
-  powerOn(): void {
+  /** @param uptimeNs For a test that cannot wait so long. */
+  powerOn(uptimeNs = 0): void {
     this.powerOff();
-    this.chip = new Chip(this.rig.clock, this.pads);
+    this.chip = new Chip(this.rig.clock, this.pads, { inputDelayNs: this.inputDelayNs, uptimeNs });
     this.boot(this.chip);
   }
 

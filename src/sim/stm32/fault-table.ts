@@ -29,6 +29,10 @@ const TABLE = {
 
   // Starting and leaving
   'slow-start': { summary: 'start-up takes the longest time listed for the part' },
+  'slow-reset': { value: 'MS', summary: 'NRST takes this long to rise far enough for the chip' },
+  'late-reset': { value: 'MS', summary: 'a supervisor holds the chip in reset this long after NRST has risen' },
+  'boot0-high': { summary: 'the chip sees BOOT0 high, whatever the dongle does' },
+  'reset-held': { summary: 'NRST stays low' },
   'factory-boot-select': { summary: 'nBOOT_SEL is as ST ships it, so a programmed part ignores BOOT0' },
   'empty-check': { summary: 'any part that was blank at power-on returns to the bootloader on reset' },
   'empty-flag-cleared': { summary: 'the ROM clears the empty flag, so resetting a blank part crashes it' },
@@ -48,6 +52,7 @@ const TABLE = {
   'no-mass-erase': { summary: 'mass and bank erase are refused' },
   'erase-framing-rev2': { summary: 'Erase is framed as in AN4221 rev 2, with one checksum at the end' },
   'bank2-numbering': { value: 'N', summary: 'the ROM numbers the pages of bank 2 from N' },
+  'unknown-pages-ignored': { summary: "a page number that names no page is acknowledged, as in ST's Open Bootloader" },
   'other-bank-mode': { summary: 'the option bytes select the other bank mode' },
 
   // Writing and reading
@@ -70,7 +75,9 @@ const TABLE = {
   'unprotect-acks-early': { summary: 'Readout Unprotect is acknowledged before its erase' },
   'unprotect-needs-power-cycle': { summary: 'Readout Unprotect takes effect only after a power cycle' },
   'protect-list-complement': { summary: 'a one-sector Write Protect list needs a complement, not an XOR' },
-  'protect-list-pairs': { summary: 'a Write Protect list is taken as pairs of first and last sector' },
+  'protect-list-pairs': { summary: 'any part takes a Write Protect list as pairs of first and last sector' },
+  'protect-list-sectors': { summary: "any part takes a Write Protect list as sectors, unlike ST's Open Bootloader" },
+  'protection-ignored': { summary: 'Write Protect is acknowledged, but not applied' },
   'options-unreadable': { summary: 'the option bytes cannot be read' },
   'options-refused': { summary: 'a Write to the option bytes is refused' },
   'options-ignored': { summary: 'a Write to the option bytes is acknowledged, but not applied' },

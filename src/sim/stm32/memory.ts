@@ -87,8 +87,10 @@ export class Memory {
 
   /** What Read Memory gives, or undefined where it refuses. */
   read(address: number, sizeBytes: number): Uint8Array | undefined {
-    if (this.areaOf(address, sizeBytes) === 'options' && this.faults.has('options-unreadable')) return undefined;
-    const bytes = this.view(address, sizeBytes);
+    const more = this.options.moreAt(address, sizeBytes);
+    if ((more || this.areaOf(address, sizeBytes) === 'options') && this.faults.has('options-unreadable'))
+      return undefined;
+    const bytes = more ?? this.view(address, sizeBytes);
     if (bytes) return bytes.slice();
 
     const { uid, flashSize, rom } = this.device;

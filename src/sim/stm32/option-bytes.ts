@@ -7,12 +7,17 @@ const lowestBit = (mask: number): number => mask & -mask;
 
 /** The option bytes, and the settings that they hold. A change takes effect at once. */
 export class OptionBytes {
+  /** All that offsets count through. `bytes` is the range that can be written, and `more` has the rest. */
+  private readonly all: Uint8Array;
   readonly bytes: Uint8Array;
+  readonly more: Uint8Array;
   /** Stands in for the product state of a part that has no RDP byte. */
   closed = false;
 
   constructor(private readonly layout: Options) {
-    this.bytes = Uint8Array.from(layout.factory);
+    this.all = Uint8Array.from([layout, ...(layout.more ?? [])].flatMap(({ factory }) => [...factory]));
+    this.bytes = this.all.subarray(0, layout.sizeBytes);
+    this.more = this.all.subarray(layout.sizeBytes);
   }
 
   get readProtectionLevel(): 0 | 1 | 2 {
@@ -37,6 +42,17 @@ export class OptionBytes {
     if (bootSelect) this.setBits(bootSelect, asShipped ? factory[bootSelect.offset] : 0);
   }
 
+  /** The bytes of `more` that are at this address, if all of them lie in one of its ranges. */
+  moreAt(address: number, sizeBytes: number): Uint8Array | undefined {
+    let offset = 0;
+    for (const range of this.layout.more ?? []) {
+      const at = address - range.address;
+      if (at >= 0 && at + sizeBytes <= range.sizeBytes) return this.more.slice(offset + at, offset + at + sizeBytes);
+      offset += range.sizeBytes;
+    }
+    return undefined;
+  }
+
   meets(conditions: readonly LayoutCondition[]): boolean {
     return conditions.every(({ offset, mask, value }) => (this.bytes[offset] & mask) === value);
   }
@@ -56,7 +72,7 @@ export class OptionBytes {
   }
 
   field({ offset, mask }: OptionBit): number {
-    return (this.bytes[offset] & mask) / lowestBit(mask);
+    return (this.all[offset] & mask) / lowestBit(mask);
   }
 
   setField(field: OptionBit, value: number): void {
@@ -65,7 +81,7 @@ export class OptionBytes {
 
   private setBits({ offset, mask }: OptionBit, value: number): void {
     const { complementBytes } = this.layout;
-    this.bytes[offset] = (this.bytes[offset] & ~mask) | (value & mask);
-    if (complementBytes > 0) this.bytes[offset + complementBytes] = ~this.bytes[offset];
+    this.all[offset] = (this.all[offset] & ~mask) | (value & mask);
+    if (complementBytes > 0) this.all[offset + complementBytes] = ~this.all[offset];
   }
 }

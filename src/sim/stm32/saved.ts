@@ -16,6 +16,8 @@ const SAVED = z.object({
   }),
   flash: z.base64(),
   optionBytes: z.base64(),
+  /** Absent in a board that release 0.1 saved, which has that protection in `unseenProtection`. */
+  moreOptions: z.base64().optional(),
   otp: z.base64(),
   eeprom: z.base64(),
   uid: z.base64(),
@@ -37,6 +39,7 @@ export function save({ part, flash, options, writeProtection, otp, eeprom, uid }
     part: { productId: device.productId, ...rest },
     flash: encode(flash.bytes),
     optionBytes: encode(options.bytes),
+    moreOptions: encode(options.more),
     otp: encode(otp),
     eeprom: encode(eeprom),
     uid: encode(uid),
@@ -75,5 +78,15 @@ export function restore(memory: Memory, saved: SavedStm32): void {
   load('eeprom', memory.eeprom);
   load('uid', memory.uid);
   memory.options.closed = saved.closed;
-  memory.writeProtection.unseen = new Set(saved.unseenProtection);
+  const { options, writeProtection, flash } = memory;
+  if (saved.moreOptions === undefined && options.more.length > 0) {
+    const seen =
+      memory.device.options.writeProtection.kind === 'groups'
+        ? []
+        : flash.pages.filter((page) => writeProtection.covers(page));
+    writeProtection.set([...seen.map((page) => page.number), ...saved.unseenProtection]);
+  } else {
+    options.more.set(Buffer.from(saved.moreOptions ?? '', 'base64').subarray(0, options.more.length));
+    writeProtection.unseen = new Set(saved.unseenProtection);
+  }
 }

@@ -1,7 +1,7 @@
 import type { Part } from '../../host/devices/device.js';
 import { byteSize } from '../../host/format.js';
 import { InputError } from '../../host/input-error.js';
-import type { Alarm } from '../clock.js';
+import { type Alarm, MS } from '../clock.js';
 import type { Rig } from '../rig.js';
 import { Core, type State } from './core.js';
 import type { FaultName } from './fault-table.js';
@@ -11,7 +11,7 @@ import { createBystander } from './i3c/target.js';
 import { Memory } from './memory.js';
 import type { LogEntry } from './rom/steps.js';
 import { parseSaved, restore, save, type SavedStm32 } from './saved.js';
-import { Wiring } from './wiring.js';
+import { SEEN_RISE_SHARE, Wiring } from './wiring.js';
 
 export interface Stm32Options {
   /** Raw bytes from the flash base. What they do not cover is erased. */
@@ -52,6 +52,7 @@ export class Stm32 {
   private readonly core: Core;
   private readonly controlPins: boolean;
   private readonly powerReturns: Alarm;
+  private readonly resetEnds: Alarm;
   private wiring: Wiring | undefined;
   private readonly bystanders: I3cPort[] = [];
   private unwatch: (() => void)[] = [];
@@ -66,13 +67,14 @@ export class Stm32 {
     this.memory = new Memory(part, this.faults);
     this.core = new Core(rig, this.memory, this.faults, {
       i2cAddress: options.i2cAddress,
-      inReset: () => this.controlPins && !rig.nrst.high,
-      boot0: () => !this.controlPins || rig.boot0.high,
+      inReset: () => this.controlPins && (!rig.nrst.high || this.resetEnds.dueNs !== Infinity),
+      boot0: () => !this.controlPins || rig.boot0.high || this.faults.has('boot0-high'),
       lockScl: (until) => {
         this.sclLock = until;
         this.rewire();
       },
     });
+    this.resetEnds = rig.clock.createAlarm(() => this.core.reset());
     this.powerReturns = rig.clock.createAlarm(() => this.updatePower());
     load(this.optionBytes, options.optionBytes, 'option bytes', part);
     load(this.uid, options.uid, 'unique ID', part);
@@ -159,7 +161,7 @@ export class Stm32 {
     if (this.wiring) return;
     this.wiring = new Wiring(this.rig, this.faults, this.sclLock !== undefined);
     this.unwatch = [this.rig.power.watch(() => this.updatePower())];
-    if (this.controlPins) this.unwatch.push(this.rig.nrst.watch(() => this.core.reset()));
+    if (this.controlPins) this.unwatch.push(this.rig.nrst.watch((high) => this.onNrst(high)));
     this.updatePower();
   }
 
@@ -202,6 +204,14 @@ export class Stm32 {
 
   save(): SavedStm32 {
     return save(this.memory);
+  }
+
+  private onNrst(high: boolean): void {
+    const { faults } = this;
+    const lateMs = (faults.number('slow-reset') ?? 0) * (1 - SEEN_RISE_SHARE) + (faults.number('late-reset') ?? 0);
+    if (high && lateMs > 0) this.resetEnds.schedule(lateMs * MS);
+    else this.resetEnds.cancel();
+    this.core.reset();
   }
 
   private rewire(): void {

@@ -1,4 +1,4 @@
-import type { Device, OptionBit, Page, ProtectionAreas } from '../../host/devices/device.js';
+import type { Device, OptionBit, Page, ProtectionAreas, ProtectionGroups } from '../../host/devices/device.js';
 import type { Flash } from './flash.js';
 import type { OptionBytes } from './option-bytes.js';
 
@@ -25,7 +25,7 @@ export class WriteProtection {
   covers(page: Page): boolean {
     const scheme = this.device.options.writeProtection;
     const sector = this.sectorOf(page);
-    if (scheme.kind === 'unseen') return this.unseen.has(sector - (sector % scheme.groupPages));
+    if (scheme.kind === 'groups') return this.options.field(this.groupBit(scheme, page)) === 0;
     if (this.unseen.has(sector)) return true;
     if (scheme.kind === 'bits') {
       const bit = this.visibleBits().at(sector);
@@ -41,8 +41,10 @@ export class WriteProtection {
   /** Protects these sectors and no others. */
   set(sectors: readonly number[]): void {
     const scheme = this.device.options.writeProtection;
-    if (scheme.kind === 'unseen') {
-      this.unseen = new Set(sectors.map((sector) => sector - (sector % scheme.groupPages)));
+    if (scheme.kind === 'groups') {
+      for (const bit of scheme.banks.flat()) this.options.setField(bit, 1);
+      for (const page of this.flash.pages.filter(({ number }) => sectors.includes(number)))
+        this.options.setField(this.groupBit(scheme, page), 0);
     } else if (scheme.kind === 'bits') {
       const bits = this.visibleBits();
       const { protectedWhen } = scheme;
@@ -54,6 +56,28 @@ export class WriteProtection {
       this.unseen.clear();
       for (const bank of [1, 2]) this.setAreas(scheme, bank, sectors);
     }
+  }
+
+  /**
+   * Takes a list as ST's Open Bootloader does, and returns false on a family where that is as `set` does. It adds groups,
+   * those of bank 2 from 128; or sets as many areas as there are pairs of a first and a last page.
+   */
+  setAsOpenBootloader(list: readonly number[]): boolean {
+    const scheme = this.device.options.writeProtection;
+    if (scheme.kind === 'groups') {
+      for (const bit of list.flatMap((code) => scheme.banks[code >> 7]?.[code & 0x7f] ?? []))
+        this.options.setField(bit, 0);
+    } else if (scheme.kind === 'areas') {
+      scheme.areas.slice(0, list.length >> 1).forEach(({ start, end }, i) => {
+        this.options.setField(start, list[2 * i]);
+        this.options.setField(end, list[2 * i + 1]);
+      });
+    }
+    return scheme.kind !== 'bits';
+  }
+
+  private groupBit({ banks, groupPages }: ProtectionGroups, page: Page): OptionBit {
+    return banks[page.bank - 1][Math.floor(this.indexInBank(page) / groupPages)];
   }
 
   /** Each run of pages takes the next area of its bank. What no area can hold is protected all the same, unseen. */

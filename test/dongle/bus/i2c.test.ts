@@ -88,6 +88,29 @@ for (const driver of ['pio', 'gpio'] as const) {
     });
   }
 
+  for (const [khz, riseNs] of [
+    [100, 1000],
+    [400, 300],
+    [1000, 120],
+  ]) {
+    // A rise time is from 30 % to 70 %, so a line takes 1.42 times as long from when it is let go.
+    for (const slowNs of [0, riseNs, 1.42 * riseNs]) {
+      test(`keeps the timing of ${khz} kHz on lines that rise in ${slowNs} ns, wherever a stretch ends`, () => {
+        const { bus, target, rig } = setUp(driver, khz);
+        rig.scl.riseNs = rig.sda.riseNs = slowNs;
+        target.stretchNs = (fall) => (fall % 2) * (1e6 / khz + fall * 7);
+        bus.write(ADDRESS, new Uint8Array(20).fill(0x5a));
+        bus.read(ADDRESS, new Uint8Array(20));
+        if (bus instanceof PioI2c) {
+          target.replies = [0x79, 0x79, 0x79];
+          bus.stage(ADDRESS, [bytes(1, 2), bytes(3, 4), bytes(5, 6)], 0x79);
+          assert.is(bus.play(true).end, BurstEnd.Whole);
+        }
+        assert.equal(rig.violations, []);
+      });
+    }
+  }
+
   test('waits for a stretch at every single clock of a write and of a read', () => {
     const { bus, target, rig } = setUp(driver);
     for (let stretched = 0; stretched <= 27; stretched++) {

@@ -174,12 +174,30 @@ test('a target that dies inside a read is not taken for blank flash', () => {
   assert.ok(rom.findMismatch({ quick: true, next: () => blocks.pop() }));
 });
 
-test('a Special reply that is longer than a read can fetch is cut short, and the bus stays usable', () => {
-  const { rom, rig } = setUp(2500, ['with-special', 'special-extra-interrupt']);
+test('a Special reply of any length comes whole, and breaks no rule', () => {
+  for (const khz of [1000, 12_500]) {
+    const { rom, rig } = setUp(khz, ['with-special', 'special-extra-interrupt']);
+    rom.connect();
+    for (const sizeBytes of [16, 17, 18, 19, 20, 21, 128]) {
+      const data = CONTENTS.subarray(sizeBytes, 2 * sizeBytes);
+      assert.equal(rom.special(0x0ec0, data), { data, status: bytes(sizeBytes) });
+    }
+    assert.equal(rom.special(0x0ec0, bytes(), CONTENTS.subarray(0, 1024)).status, CONTENTS.subarray(0, 1024));
+    assert.is(rom.getId(), 0x474);
+    assert.equal(rig.violations, []);
+  }
+});
+
+test('a long read that is refused, or whose target dies, leaves the bus usable', () => {
+  const { bus, rom, rig, board } = setUp(2500, ['with-special']);
   rom.connect();
-  assert.equal(rom.special(0x0ec0, CONTENTS.subarray(0, 40)).data, CONTENTS.subarray(0, 16));
-  assert.is(rom.getId(), 0x474);
-  assert.equal(rig.violations, []);
+  for (let i = 0; i < 3; i++) assert.is(bus.read(0x08, new Uint8Array(40)), ReadEnd.NoAnswer);
+  assert.equal(rom.special(0x0ec0, CONTENTS.subarray(0, 40)).data, CONTENTS.subarray(0, 40));
+  rig.clock.after(10 * MS, () => board.unplug());
+  assert.throws(
+    () => rom.special(0x0ec0, CONTENTS.subarray(0, 100)),
+    (error: { code: string }) => error.code === 'garbled',
+  );
 });
 
 test.run();

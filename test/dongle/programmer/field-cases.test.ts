@@ -188,12 +188,6 @@ test('every way of being busy is waited out, at every status', async () => {
   }
 });
 
-test("a ROM with AN4221 rev 2's erase framing fails clearly, with nothing erased", async () => {
-  const { fails, untouched } = await bench('STM32F072RB', { faults: ['erase-framing-rev2'] });
-  assert.is(fails('refused').error.step, 'erase');
-  assert.ok(untouched());
-});
-
 test('a ROM that erases only the first page of a list is still brought to a pass', async () => {
   (await bench('STM32G071RB', { at: [[0, 12_000]], faults: ['first-page-only'] })).passes();
 });

@@ -103,7 +103,6 @@ test('where they cannot, the neighbour that a larger page takes with it fails th
 test('a ROM that numbers bank 2 otherwise never brings a pass for a board that lost a page', async () => {
   const inBank2: [number, number][] = [[256 * 1024 + 4096, 100]];
   for (const [name, first] of [
-    ['STM32G0B1RE', 128],
     ['STM32G0B1RE', 255],
     ['STM32G474RE', 127],
   ] as const) {

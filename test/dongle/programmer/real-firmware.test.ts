@@ -3,13 +3,12 @@ import { readFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
 import { findPart } from '../../../src/host/devices/index.js';
 import { tapflashJson } from '../../support/cli.js';
-import { FULL_PICO } from '../../support/emulator.js';
+import { FULL_PICO, HEAP_BUDGET_BYTES } from '../../support/emulator.js';
 import { scratch } from '../../support/files.js';
 import { suite, tool } from '../../support/suite.js';
 import { ARM_GCC, buildProgram } from '../../support/toolchain.js';
 
 const test = suite('real firmware, end to end');
-const HEAP_LIMIT = 128 * 1024;
 const programs = new Map<number, ReturnType<typeof buildProgram>>();
 
 /** Runs `tapflash simulate` on a gcc-built HEX, and compares the board's whole flash with what objcopy gives. */
@@ -42,7 +41,7 @@ for (const [sizeBytes, device, bus] of [
     `on real Kaluma, ${sizeBytes} bytes land in an ${device} over ${bus} within the heap's limit`,
     () => {
       const { heapPeak } = simulate(sizeBytes, device, '--bus', bus, '--full');
-      assert.ok(heapPeak > 0 && heapPeak <= HEAP_LIMIT, `${heapPeak} bytes`);
+      assert.ok(heapPeak > 0 && heapPeak <= HEAP_BUDGET_BYTES, `${heapPeak} bytes`);
     },
   );
 }

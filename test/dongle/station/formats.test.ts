@@ -25,14 +25,18 @@ const shapesOf = (bytes?: Buffer) =>
     .split('\n')
     .map((line) => shapeOf(JSON.parse(line)));
 
-test('the bundle writes exactly the fields of format 1', async () => {
+test('the bundle writes the fields of format 1, and after those of a failure its effect', async () => {
   const b = await bench(job(), { settings: { pins: EVERY_PIN, inverted: ['buzzer'] } });
   b.press();
   b.press();
   b.sim.swapBoard({ faults: ['flipped-bit'] });
   b.press();
   assert.equal([...b.files.keys()].sort(), ['job-1', ...readdirSync(FOLDER)].sort());
-  for (const name of readdirSync(FOLDER)) assert.equal(shapesOf(b.files.get(name)), shapesOf(fixture(name)), name);
+  for (const name of readdirSync(FOLDER)) {
+    const expected = shapesOf(fixture(name));
+    if (name === 'log-1') (expected.at(-1) as string[]).push('string');
+    assert.equal(shapesOf(b.files.get(name)), expected, name);
+  }
 });
 
 test('it opens files of format 1 whole, and carries on from them', async () => {
@@ -55,7 +59,7 @@ test('it opens files of format 1 whole, and carries on from them', async () => {
     ...{ sequence: 3, boot: 12, uptimeS: 95, date: '2030-03-17T17:46:40Z' },
     ...{ job: 'pump', version: '1.10', checksum: '0123456789abcdef', part: 'STM32G071RB' },
     ...{ uid: '0102030405060708090a0b0c', serial: 'TF-001003', row: 3, values: macOf(3) },
-    ...{ result: 'verify-failed', step: 'verify', address: 0x08000008, retries: 1 },
+    ...{ result: 'verify-failed', step: 'verify', address: 0x08000008, changed: null, effect: null, retries: 1 },
     phaseMs: { connect: 11, compare: 12, erase: 13, write: 14, verify: 15, finish: 16, start: 17 },
   });
   assert.equal(

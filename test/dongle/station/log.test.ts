@@ -54,7 +54,15 @@ test('a record says which job met which board, when, and how it went', async () 
     ...{ sequence: 1, boot: boots, uptimeS: 61, date: null },
     ...{ job: 'Pümpe "7"', version: '1.10', checksum: jobId(job), part: 'STM32G071RB' },
     ...{ uid: '0102030405060708090a0b0c', serial: 'TF-001001', row: null, values: null },
-    ...{ result: 'verify-failed', step: 'verify', address: FLASH + 21, retries: 0, phaseMs },
+    ...{
+      result: 'verify-failed',
+      step: 'verify',
+      address: FLASH + 21,
+      changed: true,
+      effect: 'incomplete',
+      retries: 0,
+      phaseMs,
+    },
   });
   assert.match(passed.date ?? '', /^2030-01-02T03:04:1[56]Z$/);
   assert.equal([passed.result, afterBoot.boot, afterBoot.date], ['pass', boots + 1, null]);

@@ -4,7 +4,7 @@ import type { SerialPlan } from '../../../src/dongle/job/manifest.js';
 import { MS } from '../../../src/sim/clock.js';
 import { Offset } from '../../../src/dongle/flash-map.js';
 import { nextSerial } from '../../../src/dongle/station/serial-number.js';
-import { FLASH } from '../../host/plan/helpers.js';
+import { FLASH, program } from '../../host/plan/helpers.js';
 import { FULL_PICO } from '../../support/emulator.js';
 import { suite } from '../../support/suite.js';
 import {
@@ -96,11 +96,13 @@ test('the next number is the first of its series above the last one given out', 
 });
 
 test("a number replaces the firmware's own bytes, and a wrong bit in it fails the board", async () => {
-  const b = await bench(jobOf(`[serial]\naddress = ${FLASH + 33}\nbytes = 2\nstart = 0x1234`));
+  const b = await bench(
+    jobOf(`[serial]\naddress = ${FLASH + 73}\nbytes = 2\nstart = 0x1234`, { app: program(FLASH, 100) }),
+  );
   assertPass(b.press());
-  assert.is(b.hexAt(FLASH + 33, 2), '3412');
-  const { error } = nextBoard(b, `flipped-bit=${FLASH + 34}`);
-  assert.equal(error, { code: 'verify-failed', step: 'verify', address: FLASH + 34 });
+  assert.is(b.hexAt(FLASH + 73, 2), '3412');
+  const { error } = nextBoard(b, `flipped-bit=${FLASH + 74}`);
+  assert.equal(error, { code: 'verify-failed', step: 'verify', address: FLASH + 74 });
 });
 
 test('a board that is programmed again gets a new number', async () => {

@@ -17,8 +17,11 @@ const test = suite('option bytes');
 const device = (name: string) => findPart(name).device;
 const field = (name: string, fieldName: string) => optionFields(device(name)).find((each) => each.name === fieldName)!;
 
+const factoryOf = (options: Device['options']) =>
+  Buffer.concat([options, ...(options.more ?? [])].map((range) => range.factory));
+
 function patched({ options }: Device, { mask, value }: OptionPatch) {
-  return Buffer.from(options.factory.map((old, offset) => (old & ~mask[offset]) | value[offset]));
+  return Buffer.from(factoryOf(options).map((old, offset) => (old & ~mask[offset]) | value[offset]));
 }
 
 function withField(name: string, fieldName: string, value: number) {
@@ -33,7 +36,9 @@ function protect(name: string, numbers: number[]) {
   const part = findPart(name);
   const pages = pagesOf(part).filter((page) => numbers.includes(page.number));
   const protection = writeProtection(part, pages);
-  return protection && { ...protection, bytes: protection.expect && patched(part.device, protection.expect) };
+  return (
+    protection && { ...protection, sectors: protection.lists.at(-1), bytes: patched(part.device, protection.expect) }
+  );
 }
 
 test('a new chip holds what real ones are reported to', () => {
@@ -51,9 +56,10 @@ test('every area fits one command, starts unprotected and has its complements ri
     assert.ok(sizeBytes % 4 === 0 && sizeBytes <= 256 && factory.length === sizeBytes, each.name);
     assert.ok(complementsHold(each, factory), each.name);
     assert.is(readProtection && factory[readProtection.offset], /^STM32(H5|H7R)/.test(each.name) ? undefined : 0xaa);
-    const read = ({ offset, mask }: { offset: number; mask: number }) => factory[offset] & mask;
+    const read = ({ offset, mask }: { offset: number; mask: number }) => factoryOf(each.options)[offset] & mask;
     if (scheme.kind === 'areas')
       for (const { start, end } of scheme.areas) assert.ok(read(start) > read(end), each.name);
+    if (scheme.kind === 'groups') for (const bit of scheme.banks.flat()) assert.ok(read(bit), each.name);
     if (scheme.kind === 'bits') for (const bit of scheme.bits) assert.is(read(bit) === 0, scheme.protectedWhen === 1);
   }
 });
@@ -127,10 +133,10 @@ test("an F091's last bit guards everything from page 62 up", () => {
   assert.equal([sectors, covers], [[31], [{ address: 0x0801f000, sizeBytes: 66 * 2048 }]]);
 });
 
-test('an F4 protects by sector, and what bank 2 then reads is not known', () => {
+test("an F4 protects by sector, with bank 2's bits in its second area", () => {
   assert.is(protect('F407VG', [0, 1, 8])!.bytes!.readUInt16LE(8), 0x7efc);
-  const { sectors, expect } = protect('F429ZI', [12])!;
-  assert.equal([sectors, expect], [[12], undefined]);
+  const { sectors, bytes } = protect('F429ZI', [13])!;
+  assert.equal([sectors, bytes.toString('hex', 16)], [[13], 'fd0f02f0']);
 });
 
 test('an L0 sets a bit to protect 32 pages', () => {
@@ -148,10 +154,19 @@ test('an H563 protects four pages at a time', () => {
   assert.equal(protect('H563ZI', [5])!.covers, [{ address: 0x08008000, sizeBytes: 32768 }]);
 });
 
-test('no pages, more runs than areas, or a page number over 255 cannot be expressed', () => {
+test("the lists are in the form of ST's Open Bootloader first, and then in AN4221's", () => {
+  assert.equal(protect('H563ZI', [8, 9, 10, 11])!.lists, [[2], [8, 9, 10, 11]]);
+  assert.equal(protect('H563ZI', [133])!.lists, [[129], [132, 133, 134, 135]]);
+  assert.equal(protect('U575ZI', [2, 3, 4, 130])!.lists, [
+    [2, 4, 127, 0, 2, 2, 127, 0],
+    [2, 3, 4, 130],
+  ]);
+});
+
+test('no pages, more runs than areas, or a bank whose areas are not shown cannot be expressed', () => {
   assert.is(protect('G071RB', []), undefined);
   assert.is(protect('G071RB', [0, 2, 4]), undefined);
-  assert.is(protect('G0B1RE', [256]), undefined);
+  assert.is(protect('L476RG', [256]), undefined);
 });
 
 test('on any part, protection covers the pages asked for and keeps the complements', () => {

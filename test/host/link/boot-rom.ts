@@ -11,7 +11,7 @@ export function dropUf2<Flash extends Uint8Array>(path: string, flash: Flash): F
   const written = new Set<number>();
   for (let at = 0; at < file.length; at += 512) {
     const word = (index: number) => file.readUInt32LE(at + 4 * index);
-    const [offset, number] = [word(3) - 0x10000000, word(5)];
+    const [offset, number] = [(word(3) - 0x10000000) % flash.length, word(5)]; // a chip ignores the higher bits
     assert.equal([word(0), word(1), word(127)], [0x0a324655, 0x9e5d5157, 0x0ab16f30]);
     assert.equal([word(2), word(4), word(6), word(7)], [0x2000, 256, file.length / 512, 0xe48bff56]);
     assert.ok(offset % 256 === 0 && offset >= 0 && offset < flash.length && number < word(6));

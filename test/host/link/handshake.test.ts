@@ -69,7 +69,7 @@ test.needing(FULL_PICO)(
     for (const text of ['.reset', 'tapflash=0;'.padEnd(1023, ' '), '\x1b[', '.flash -w\r']) {
       pico.type(Buffer.from(text));
       pico.run(50 * MS);
-      assert.equal(await greet(repl), { kaluma: '1.2.1', arch: 'cortex-m0-plus', running: true }, text);
+      assert.equal(await greet(repl), { kaluma: '1.2.1', arch: 'cortex-m0-plus', board: 'pico', running: true }, text);
     }
   },
 );

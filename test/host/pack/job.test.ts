@@ -85,7 +85,7 @@ test("the dongle's reader finds what was planned", () => {
 
 test("a row's check word covers the rows before it, and not those after", () => {
   const words = (...values: number[]) => {
-    const fields = [{ address: FLASH, sizeBytes: 4, column: 'n', secret: false }];
+    const fields = [{ address: FLASH + 1024, sizeBytes: 4, column: 'n', secret: false }];
     const rows = values.map((value) => new Uint8Array(Uint32Array.of(value).buffer));
     const job = Buffer.from(encodeJob(planned('F411CE', [], { units: { fields, rows } }).plan));
     return values.map((_, index) => job.readUInt32LE(job.length - 8 - 8 * (values.length - index)));
@@ -144,7 +144,7 @@ test('tables that contradict each other are refused', () => {
 });
 
 test('a newer format says so, and an added field is let through', () => {
-  refused(() => decodeJob(resealed(Buffer.from(JOB).fill(2, 8, 9)), 'job'), 'newer-format', /format 2/);
+  refused(() => decodeJob(resealed(Buffer.from(JOB).fill(3, 8, 9)), 'job'), 'newer-format', /format 3/);
   const plan = decodeJob(JOB, 'job');
   const manifest = { ...plan.manifest, later: [1] };
   assert.equal(decodeJob(encodeJob({ ...plan, manifest }), 'job').manifest, manifest);

@@ -21,9 +21,20 @@ test('a Pico has room for 776 KiB of jobs, and not a word more', () => {
   assert.throws(() => placeJobs([776 * KIB, 4], 2 * MIB), isCode('does-not-fit'));
 });
 
-test('the annex takes only what fits nowhere else, at its top', () => {
-  assert.equal(placeJobs([348 * KIB, 8], 2 * MIB)[1], [[0xfb000 - 8, 8]]);
-  assert.equal(placeJobs([348 * KIB, 8], 4 * MIB)[1], [[0x200000, 8]]);
+test('the annex is filled from its top, and then the flash that a smaller chip would take for the annex', () => {
+  assert.equal(placeJobs([348 * KIB, 8], 4 * MIB)[1], [[0xfb000 - 8, 8]]);
+  assert.equal(placeJobs([776 * KIB, 8], 4 * MIB)[1], [[0x290000, 8]]);
+});
+
+test('all of a larger chip is given out once, and its head still fits', () => {
+  const sizes = [...Array(99).fill(100 * KIB), (776 + 14 * 1024 - 9900) * KIB];
+  const jobs = placeJobs(sizes, 16 * MIB);
+  const above = jobs
+    .flat()
+    .filter(([offset]) => offset >= 2 * MIB)
+    .sort(([a], [b]) => a - b);
+  above.forEach(([offset, size], i) => assert.is(offset + size, above[i + 1]?.[0] ?? 16 * MIB));
+  assert.ok(encodeHead({ settings: DEFAULT_SETTINGS, jobs }, false).length <= 4096);
 });
 
 test("jobs overlap neither each other nor anything of Kaluma's, and their head fits its sector", () => {

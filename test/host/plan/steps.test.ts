@@ -215,7 +215,18 @@ test('lifting write protection is checked wherever the bits can be', () => {
       [10, 0xff, 0],
     ],
   });
-  assert.equal(writeUnprotectStep(findPart('H563ZI')), { kind: 'write-unprotect', bits: [] });
+  assert.equal(writeUnprotectStep(findPart('H503RB')), {
+    kind: 'write-unprotect',
+    bits: [
+      [0x70, 0xff, 0xff],
+      [0x74, 0xff, 0xff],
+    ],
+    more: [
+      [0x400220e8, 4],
+      [0x400221e8, 4],
+    ],
+  });
+  assert.equal(writeUnprotectStep(findPart('L476RG')), { kind: 'write-unprotect', bits: [] });
   const areaOff = (at: number) => [
     [at, 0x3f, 0x3f],
     [at + 2, 0x3f, 0],

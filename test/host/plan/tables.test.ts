@@ -46,7 +46,7 @@ const scenes = fc
       if (image.every((other) => Math.abs(other.address - address) > 5001)) image.push(run);
     }
     image.sort((a, b) => a.address - b.address);
-    const at = serial && image[0].address + serial[0];
+    const at = serial && Math.max(image[0].address + serial[0], FLASH + 64); // clear of the core's vectors
     const bus = i3c && part.device.i3cPins.length > 0 ? ('i3c' as const) : ('i2c' as const);
     return { part, image, bus, serial: at && inFlash(at) && inFlash(at + 8) ? serialAt(at, serial[1]) : undefined };
   });

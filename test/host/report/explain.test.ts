@@ -37,7 +37,7 @@ test('every failure has a message of its own, and a row under its blink code in 
 
 test('"Nothing was erased" is said only where the dongle knows it', () => {
   for (const code of CODES) {
-    assert.not.match(words({ code }, { changed: true }), 'Nothing was erased');
+    assert.not.match(words({ code }, { changed: true, effect: 'incomplete' }), 'Nothing was erased');
     assert.not.match(explain({ code, step: 'write' } as never).hint!, 'Nothing was erased');
     assert.is(words({ code }).includes('Nothing was erased'), code !== 'interrupted', code);
   }
@@ -51,7 +51,10 @@ test("silence names the address, BOOT0, the part's pins and whatever else answer
 
 test('a failed verify blames a cell for one bit, and write protection for more', () => {
   const failed = (actual: number) =>
-    words({ code: 'verify-failed', step: 'verify', address: 0x08000100, expected: 0x12, actual }, { changed: true });
+    words(
+      { code: 'verify-failed', step: 'verify', address: 0x08000100, expected: 0x12, actual },
+      { changed: true, effect: 'incomplete' },
+    );
   assert.match(failed(0x13), /at 0x08000100: expected 0x12, read 0x13\n.*bad flash cell/);
   assert.match(failed(0xff), /Write protection is the likely cause/);
 });
@@ -59,7 +62,7 @@ test('a failed verify blames a cell for one bit, and write protection for more',
 test('an erase that may have hit another page says so', () => {
   for (const code of ['erase-failed', 'bank-mode']) {
     assert.match(
-      words({ code, address: 0x08040000 }, { changed: true }),
+      words({ code, address: 0x08040000 }, { changed: true, effect: 'incomplete' }),
       /0x08040000.*\n.*Another page may have been erased/,
     );
   }

@@ -144,19 +144,34 @@ test('write-protected pages acknowledge an erase and a write, and keep their con
 test('on every part, Write Protect guards the pages and sets the option bits that the device table predicts', () => {
   for (const part of EVERY_PART) {
     const pages = pagesOf(part);
-    const { sectors, covers, expect } = writeProtection(part, pages.slice(2, 4))!;
-    const bench = new I2cBench(part);
-    bench.play(`W[63 9C] A W[${textOf([sectors.length - 1, 256 - sectors.length])}] A ${summed(sectors)} B`);
+    const { lists, covers, expect } = writeProtection(part, pages.slice(2, 4))!;
     const covered = pages.filter(
       ({ address }) => address >= covers[0].address && address < covers[0].address + covers[0].sizeBytes,
     );
-    assert.equal(
-      bench.board.writeProtectedPages,
-      covered.map((page) => page.number),
-      part.name,
-    );
-    expect?.mask.forEach((mask, i) => assert.is(bench.board.optionBytes[i] & mask, expect.value[i], part.name));
+    for (const [list, faults] of [
+      [lists[0], []],
+      [lists.at(-1)!, ['protect-list-sectors']],
+    ] as const) {
+      const bench = new I2cBench(part, { faults });
+      bench.play(`W[63 9C] A W[${textOf([list.length - 1, 256 - list.length])}] A ${summed(list)} B`);
+      assert.equal(
+        bench.board.writeProtectedPages,
+        covered.map((page) => page.number),
+        part.name,
+      );
+      bench.board.optionBytes.forEach((byte, i) => assert.is(byte & expect.mask[i], expect.value[i], part.name));
+    }
   }
+});
+
+test("a list of pages protects other pages where the ROM reads it as ST's Open Bootloader does", () => {
+  const protectedBy = (name: string) => {
+    const bench = new I2cBench(findPart(name));
+    bench.play('W[63 9C] A W[03 FC] A W[08 09 0A 0D 06] B');
+    return bench.board.writeProtectedPages;
+  };
+  assert.equal(protectedBy('STM32H563ZI'), [32, 33, 34, 35, 36, 37, 38, 39, 40, 41, 42, 43, 52, 53, 54, 55]);
+  assert.equal(protectedBy('STM32U575ZI'), [8, 9, 10, 11, 12, 13]);
 });
 
 test('a Write Protect list can need a complement, or be taken as pairs', () => {

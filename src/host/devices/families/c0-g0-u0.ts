@@ -1,5 +1,5 @@
 import type { Device, Layout, OptionField, Options, Timing } from '../device.js';
-import { BLANK_RESET_HANGS, BOOT0_IGNORED, EMPTY_CHECK } from './cautions.js';
+import { BANK_2_TRIED, BLANK_RESET_HANGS, BOOT0_IGNORED, EMPTY_CHECK } from './cautions.js';
 import { complemented, fields, rdpAt, registers, wrpAreas } from './define-options.js';
 import { define, dual, KIB, kibAt, layoutBit, pages, probes, single, sram, time } from './define.js';
 
@@ -60,9 +60,9 @@ function u0Options(wrpWidth: number): Options {
 const nSWAP_BANK = layoutBit('nSWAP_BANK', 0, 20);
 const DUAL_BANK = layoutBit('DUAL_BANK', 0, 21);
 
-/** RM0444 numbers bank 2 from 256 at both sizes. ST's HAL heeds DUAL_BANK at 256 KiB alone. */
+/** RM0444 numbers bank 2 from 256 at both sizes, and STM32CubeProgrammer straight on. ST's HAL heeds DUAL_BANK at 256 KiB alone. */
 function g0bLayouts(kib: number): Layout[] {
-  const bank2 = { firstPage: 256 };
+  const bank2 = { firstPage: 256, mayBeStraight: true };
   if (kib === 128) return [single(kib, [2])];
   if (kib === 512) return [dual(kib, [2], bank2, nSWAP_BANK(1))];
   return [dual(kib, [2], bank2, DUAL_BANK(1), nSWAP_BANK(1)), single(kib, [2], DUAL_BANK(0))];
@@ -247,12 +247,7 @@ export const C0_G0_U0: readonly Device[] = [
     systemMemory: kibAt(0x1fff0000, 28),
     romRamBytes: 16 * KIB,
     rom: { ...ROM, clearsEmptyFlag: true },
-    cautions: [
-      BOOT0_IGNORED,
-      BLANK_RESET_HANGS,
-      "Bank 2 is taken to start at page 256, as in RM0444; ST's Open Bootloader starts it at 128.",
-      'On G0B1 and G0C1, Go leaves the debug port off.',
-    ],
+    cautions: [BOOT0_IGNORED, BLANK_RESET_HANGS, BANK_2_TRIED, 'On G0B1 and G0C1, Go leaves the debug port off.'],
     sources: [...G0.sources, 'ST Open Bootloader'],
     confidence: 'two-sources',
   }),

@@ -7,3 +7,5 @@ export const EMPTY_CHECK = 'After its first programming, NRST returns it to the 
 export const BLANK_RESET_HANGS = 'A reset while the flash is blank can hang it until the power is cycled.';
 
 export const BANK_2_INFERRED = "The ROM's page numbers for bank 2 are inferred.";
+
+export const BANK_2_TRIED = "Sources differ on the ROM's page numbers for bank 2. Where they do, both are tried.";

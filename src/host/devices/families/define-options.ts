@@ -62,4 +62,14 @@ export function wrpAreas(width: number, bank1: readonly number[], bank2: readonl
   return { kind: 'areas', areas: [...inBank(1, bank1), ...inBank(2, bank2)] };
 }
 
+/** Registers of write protection outside the option bytes' range, with nothing protected. */
+export function wrpRegisters(...addresses: number[]): Options['more'] {
+  return addresses.map((address) => ({ address, ...registers(4, { 0: 0xffffffff }) }));
+}
+
+/** The 32 bits of each word at these offsets. */
+export function bitsOfWords(...offsets: number[]): OptionBit[] {
+  return bitsOf(offsets.flatMap((offset) => [offset, offset + 1, offset + 2, offset + 3]));
+}
+
 export const READ_ONLY = { writable: false, fields: [] } as const;

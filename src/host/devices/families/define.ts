@@ -1,5 +1,5 @@
 /** The shorthand that the family tables are written in. */
-import type { Device, Duration, Layout, LayoutCondition, Line, Probe, Quirks, Range, Rom } from '../device.js';
+import type { Bank2, Device, Duration, Layout, LayoutCondition, Line, Probe, Quirks, Range, Rom } from '../device.js';
 
 export const KIB = 1024;
 const FLASH_BASE = 0x08000000;
@@ -121,10 +121,10 @@ export function single(kib: number, pageKib: number[], ...conditions: LayoutCond
 export function dual(
   kib: number,
   pageKib: number[],
-  { firstPage, atKib = kib / 2, confirmed = false }: { firstPage: number; atKib?: number; confirmed?: boolean },
+  { atKib = kib / 2, ...numbering }: { firstPage: number; atKib?: number } & Partial<Bank2>,
   ...conditions: LayoutCondition[]
 ): Layout {
-  const bank2 = { address: FLASH_BASE + atKib * KIB, firstPage, confirmed };
+  const bank2 = { address: FLASH_BASE + atKib * KIB, confirmed: false, ...numbering };
   return { ...single(kib, pageKib, ...conditions), bankMode: 'dual', bank2 };
 }
 

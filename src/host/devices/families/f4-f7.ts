@@ -89,7 +89,12 @@ const F4 = {
 const F42X = {
   ...F4,
   layouts: f42xLayouts,
-  options: { ...f4Options(12, 0x3fff), ...READ_ONLY },
+  options: {
+    ...f4Options(12, 0x3fff),
+    ...READ_ONLY,
+    more: [{ address: 0x1ffec008, ...complemented(2, [0x0fff]) }],
+    writeProtection: { kind: 'bits', bits: [...bitsOf([8, 9], 12), ...bitsOf([16, 17], 12)], protectedWhen: 0 },
+  } satisfies Options,
   cautions: [...F4.cautions, "On 1 MiB parts with DB1M set, the ROM's sector numbers for bank 2 are inferred."],
   sources: [...F4.sources, 'OpenOCD'],
 };

@@ -1,5 +1,5 @@
 import type { Device, Layout, Options, Timing } from '../device.js';
-import { BANK_2_INFERRED, EMPTY_CHECK } from './cautions.js';
+import { BANK_2_INFERRED, BANK_2_TRIED, EMPTY_CHECK } from './cautions.js';
 import { complemented, fields, rdpAt, READ_ONLY, wrpAreas } from './define-options.js';
 import { define, dual, KIB, kibAt, layoutBit, pages, probes, single, sram, time } from './define.js';
 
@@ -66,11 +66,12 @@ function l47xLayouts(kib: number, isLargest: boolean): Layout[] {
   return isLargest ? [dual(kib, [2], bank2)] : [dual(kib, [2], bank2, DUALBANK(1)), single(kib, [2], DUALBANK(0))];
 }
 
-/** As on L47x, bank 2 is taken to keep the numbers that it has on the largest part. */
+/** As on L47x, bank 2 keeps the numbers that it has on the largest part. STM32CubeProgrammer has them straight on. */
 function l4PlusLayouts(firstPage: number): (kib: number, isLargest: boolean) => Layout[] {
   return (kib, isLargest) => {
     const twoBanks = isLargest ? DBANK : DB1M;
-    return [dual(kib, [4], { firstPage }, twoBanks(1)), single(kib, [8], twoBanks(0))];
+    const bank2 = isLargest ? { firstPage } : { firstPage, mayBeStraight: true };
+    return [dual(kib, [4], bank2, twoBanks(1)), single(kib, [8], twoBanks(0))];
   };
 }
 
@@ -234,7 +235,7 @@ export const G4_L4_WB: readonly Device[] = [
     options: firstOfTwoAreas(l4Options(7), 0x1ff00000),
     emptyCheck: false,
     romRamBytes: 16 * KIB,
-    cautions: [BANK_2_INFERRED],
+    cautions: [BANK_2_INFERRED, BANK_2_TRIED],
   }),
   define({
     ...L4,
@@ -247,7 +248,7 @@ export const G4_L4_WB: readonly Device[] = [
     ram: sram(640, kibAt(0x10000000, 64)),
     options: firstOfTwoAreas(l4Options(8), 0x1ff00000),
     romRamBytes: 0x3200,
-    cautions: [EMPTY_CHECK, BANK_2_INFERRED],
+    cautions: [EMPTY_CHECK, BANK_2_INFERRED, BANK_2_TRIED],
   }),
   define({
     ...WB,

@@ -1,20 +1,29 @@
 import type { Device, Layout, Options, Timing } from '../device.js';
 import { BANK_2_INFERRED } from './cautions.js';
-import { bitsOf, rdpAt, READ_ONLY, registers } from './define-options.js';
+import { bitsOf, bitsOfWords, rdpAt, READ_ONLY, registers, wrpRegisters } from './define-options.js';
 import { define, dual, KIB, kibAt, layoutBit, pages, probes, single, sram, time } from './define.js';
 
 /** Both families start their option registers with OPTSR_CUR, whose top bit swaps the banks. */
 const SWAP_BANK = layoutBit('SWAP_BANK', 0, 31);
 
-/** A product state takes the place of read protection; 0xED is Open. */
+/** A product state takes the place of read protection; 0xED is Open. WRP1R_CUR and WRP2R_CUR lie further up. */
 function h5Options(groupPages: number): Options {
   return {
     address: 0x40022050,
     ...registers(0x70, { 0x00: 0x2d30edf8, 0x04: 0x2d30edf8 }),
     ...READ_ONLY,
-    writeProtection: { kind: 'unseen', groupPages },
+    more: wrpRegisters(0x400220e8, 0x400221e8),
+    writeProtection: { kind: 'groups', groupPages, banks: [bitsOfWords(0x70), bitsOfWords(0x74)] },
   };
 }
+
+/** Each bank has a second word of write protection: WRP12R_CUR and WRP22R_CUR. */
+const H5E_OPTIONS: Options = {
+  ...h5Options(4),
+  ...registers(0x70, { 0x00: 0x2d30edf8, 0x04: 0x2d30edf8, 0x48: 0xffffffff }),
+  more: wrpRegisters(0x400220e8, 0x400221e8, 0x40022198),
+  writeProtection: { kind: 'groups', groupPages: 4, banks: [bitsOfWords(0x70, 0x48), bitsOfWords(0x74, 0x78)] },
+};
 
 /** From OPTSR_CUR to bank 1's write protection. */
 const H7_OPTIONS: Options = {
@@ -24,6 +33,9 @@ const H7_OPTIONS: Options = {
   readProtection: rdpAt(1),
   writeProtection: { kind: 'bits', bits: bitsOf([0x1c]), protectedWhen: 0 },
 };
+
+/** With bank 2's write protection. */
+const H7_DUAL_OPTIONS = { ...H7_OPTIONS, more: wrpRegisters(0x52002138) };
 
 const H7RS_OPTIONS: Options = {
   address: 0x52002200,
@@ -153,6 +165,7 @@ export const H5_H7: readonly Device[] = [
     maxKhz: 400,
     startupMs: 11.7,
     ram: sram(1536, kibAt(0x30000000, 1536)),
+    options: H5E_OPTIONS,
     sources: ['ST CMSIS headers'],
   }),
   define({
@@ -176,6 +189,7 @@ export const H5_H7: readonly Device[] = [
     layouts: h7Layouts(128),
     massErase: false,
     ram: sram(128, kibAt(0x24000000, 512), kibAt(0x30000000, 288), kibAt(0x10000000, 288), kibAt(0x38000000, 64)),
+    options: { ...H7_DUAL_OPTIONS, writeProtection: { kind: 'bits', bits: bitsOf([0x1c, 0x24]), protectedWhen: 0 } },
     quirks: { bank2PagesPerErase: 1, bank2EraseSettleMs: 2600 },
     cautions: [
       BANK_2_INFERRED,
@@ -193,7 +207,10 @@ export const H5_H7: readonly Device[] = [
     startupMs: 545,
     layouts: h7Layouts(8),
     ram: sram(128, kibAt(0x24000000, 1024), kibAt(0x30000000, 128), kibAt(0x38000000, 32)),
-    options: { ...H7_OPTIONS, writeProtection: { kind: 'unseen', groupPages: 4 } },
+    options: {
+      ...H7_DUAL_OPTIONS,
+      writeProtection: { kind: 'groups', groupPages: 4, banks: [bitsOfWords(0x1c), bitsOfWords(0x24)] },
+    },
     systemMemory: kibAt(0x1ff00000, 80),
     cautions: [
       'AN2606 prints an address of eight bits; 0x57 is its first seven.',

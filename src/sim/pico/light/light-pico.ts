@@ -1,5 +1,6 @@
 import { Script } from 'node:vm';
 import { Offset } from '../../../dongle/flash-map.js';
+import { KALUMA_BOARD, KALUMA_VERSION } from '../../../dongle/kaluma-build.js';
 import { MS } from '../../clock.js';
 import type { Chip } from '../chip.js';
 import { Pico } from '../pico.js';
@@ -7,7 +8,7 @@ import { readWithPullUp, resetGpio } from './gpio.js';
 import { LineEditor } from './line-editor.js';
 import { Halted, Processor } from './processor.js';
 import { rp2Binding } from './rp2.js';
-import { type Host, KALUMA_VERSION, Runtime } from './runtime.js';
+import { type Host, type KalumaBuild, Runtime } from './runtime.js';
 import { storageModules } from './storage.js';
 
 const SKIP_SCRIPT_GPIO = 22;
@@ -31,6 +32,8 @@ function compile(source: string): Script {
 export class LightPico extends Pico {
   /** By name. They outlive a power cut, as the flash does. */
   readonly files = new Map<string, Buffer>();
+  /** What it stands in for, from the next power-up on. */
+  kaluma: KalumaBuild = { board: KALUMA_BOARD, version: KALUMA_VERSION };
   private host!: Host;
   private runtime?: Runtime;
   private typed: number[] = [];
@@ -46,10 +49,11 @@ export class LightPico extends Pico {
 
   protected boot(chip: Chip): void {
     const cpu = new Processor(this.rig.clock, chip, () => this.chip === chip);
-    const modules = { ...storageModules(cpu, this.flash, this.files), wdt: this.watchdog(cpu) };
+    const modules = { ...storageModules(cpu, this.flash, this.files, this.kaluma), wdt: this.watchdog(cpu) };
     this.host = {
       cpu,
-      rp2: rp2Binding(cpu),
+      kaluma: this.kaluma,
+      rp2: rp2Binding(cpu, this.kaluma),
       modules,
       print: (text) => this.onPrint?.(Buffer.from(text)),
       read: (sizeBytes) =>
@@ -122,7 +126,7 @@ export class LightPico extends Pico {
     const commands: Record<string, (() => unknown) | undefined> = {
       '.echo on': () => (this.echo = true),
       '.echo off': () => (this.echo = false),
-      '.hi': () => this.host.print(`Welcome to Kaluma v${KALUMA_VERSION}\r\n`),
+      '.hi': () => this.host.print(`Welcome to Kaluma v${this.kaluma.version}\r\n`),
       '.reset': () => this.startRuntime(false),
       '.load': () => this.startRuntime(true),
     };

@@ -2,6 +2,7 @@ import { types } from 'node:util';
 import type { StateMachine } from 'rp2040js';
 import { selectFunction } from './gpio.js';
 import type { Processor } from './processor.js';
+import type { KalumaBuild } from './runtime.js';
 
 const CALL_US = 19;
 const WORD_US = 0.3;
@@ -9,6 +10,8 @@ const INIT_STEP_US = 100;
 const SYSTEM_HZ = 125e6;
 const FUNCTION_PIO0 = 6;
 const INSTRUCTION_COUNT = 32;
+/** The Pico W's radio is reached through a program in PIO1. */
+const RADIO_INSTRUCTIONS = 6;
 const NO_ROOM = -9;
 
 interface InitOptions {
@@ -24,13 +27,17 @@ interface InitOptions {
   inShiftDir?: number;
   outShiftDir?: number;
   autopush?: boolean;
+  pushThreshold?: number;
   wrapTarget?: number;
   wrap?: number;
 }
 
 /** Kaluma's native PIO binding on rp2040js, for one pin of each kind. It outlives a reload, as its programs do. */
-export function rp2Binding(cpu: Processor): object {
-  const freeInstructions = [INSTRUCTION_COUNT, INSTRUCTION_COUNT];
+export function rp2Binding(cpu: Processor, kaluma?: KalumaBuild): object {
+  const freeInstructions = [
+    INSTRUCTION_COUNT,
+    INSTRUCTION_COUNT - (kaluma?.board === 'pico-w' || kaluma?.takesPio ? RADIO_INSTRUCTIONS : 0),
+  ];
   const call = (pio: number, sm: number): StateMachine => {
     cpu.spend(CALL_US);
     return cpu.mcu.pio[pio].machines[sm];
@@ -54,7 +61,7 @@ export function rp2Binding(cpu: Processor): object {
 
   function configure(machine: StateMachine, options: InitOptions): void {
     const { freq = SYSTEM_HZ, inBase = 0, outBase, setBase, jmpPin = 0, sidesetBase = 0 } = options;
-    const { wrapTarget = 0, wrap = 31, inShiftDir = 1, outShiftDir = 1 } = options;
+    const { wrapTarget = 0, wrap = 31, inShiftDir = 1, outShiftDir = 1, pushThreshold = 32 } = options;
     const flag = (value: unknown, bit: number): number => (value ? 1 << bit : 0);
     const sidesetBits = options.sideset ? 1 + flag(options.sidesetOpt, 0) : 0;
     machine.clockDivInt = Math.floor(SYSTEM_HZ / freq);
@@ -64,7 +71,8 @@ export function rp2Binding(cpu: Processor): object {
       (jmpPin << 24) |
       (wrap << 12) |
       (wrapTarget << 7);
-    machine.shiftCtrl = (outShiftDir << 19) | (inShiftDir << 18) | flag(options.autopush, 16);
+    machine.shiftCtrl =
+      ((pushThreshold & 31) << 20) | (outShiftDir << 19) | (inShiftDir << 18) | flag(options.autopush, 16);
     machine.pinCtrl =
       (sidesetBits << 29) |
       flag(setBase !== undefined, 26) |
@@ -78,7 +86,7 @@ export function rp2Binding(cpu: Processor): object {
   return {
     pio_add_program(pio: number, code: Uint16Array): number {
       const offset = freeInstructions[pio] - code.length;
-      if (offset < 0) return NO_ROOM;
+      if (offset < 0 || kaluma?.version === '1.2.0') return NO_ROOM; // Kaluma's issue 668
       code.forEach((word, i) => (cpu.mcu.pio[pio].instructions[offset + i] = word >> 13 === 0 ? word + offset : word));
       return (freeInstructions[pio] = offset);
     },

@@ -3,8 +3,11 @@ import { MS, US } from '../../clock.js';
 import { gpioGlobals } from './gpio.js';
 import type { Processor } from './processor.js';
 
-export const KALUMA_VERSION = '1.2.1';
 const CALL_US = 17;
+/** Kaluma's timers count milliseconds in 32 bits. */
+const WRAP_MS = 2 ** 32;
+/** How often a pin watch is called here. Kaluma's own loop turns some twenty times as fast. */
+const WATCH_PERIOD_NS = MS;
 const PRINT_US_PER_BYTE = 3;
 
 /** Takes away what Node's JavaScript has and Kaluma's lacks. */
@@ -16,9 +19,18 @@ const NARROW = new Script(`
   }
 `);
 
+export interface KalumaBuild {
+  readonly board: string;
+  readonly version: string;
+  /** Faults that no known build has: holding part of the PIO under the Pico's name, and failing a second mount. */
+  takesPio?: boolean;
+  mountFails?: boolean;
+}
+
 /** What outlives a reload of the script. */
 export interface Host {
   readonly cpu: Processor;
+  readonly kaluma: KalumaBuild;
   readonly rp2: object;
   readonly modules: Readonly<Record<string, object>>;
   print(text: string): void;
@@ -28,20 +40,31 @@ export interface Host {
 interface Timer {
   readonly callback: () => void;
   readonly dueNs: number;
+  /** The same by Kaluma's count, which may have wrapped by then. */
+  readonly dueMs: number;
 }
 
 /** One life of Kaluma's JavaScript: its globals and its timers. */
 export class Runtime {
   private readonly context: Context;
-  private readonly timers: Timer[] = [];
+  private readonly timers = new Map<number, Timer>();
+  /** Only those that wait for a level. */
+  private readonly watches = new Map<number, () => void>();
+  private lastId = 0;
+  /** When this turn of Kaluma's loop began, which is what timers count from. */
+  private turnNs = 0;
+  private turnMs = 0;
 
   constructor(private readonly host: Host) {
     this.context = createContext(this.globals());
     NARROW.runInContext(this.context);
+    this.beginTurn();
   }
 
   get nextTimerNs(): number {
-    return Math.min(...this.timers.map((timer) => timer.dueNs));
+    let nextNs = this.watches.size > 0 ? this.turnNs + WATCH_PERIOD_NS : Infinity;
+    for (const timer of this.timers.values()) if (!this.isLost(timer)) nextNs = Math.min(nextNs, timer.dueNs);
+    return nextNs;
   }
 
   evaluate(script: Script): unknown {
@@ -50,10 +73,32 @@ export class Runtime {
 
   runDueTimers(): void {
     const { clock } = this.host.cpu;
-    for (const timer of this.timers.filter(({ dueNs }) => dueNs <= clock.nowNs)) {
-      this.timers.splice(this.timers.indexOf(timer), 1);
+    this.beginTurn();
+    for (const [id, timer] of [...this.timers]) {
+      if (timer.dueNs > clock.nowNs || this.isLost(timer)) continue;
+      this.timers.delete(id);
       timer.callback();
     }
+    for (const watch of this.watches.values()) watch();
+  }
+
+  private get nowMs(): number {
+    return Math.floor(this.host.cpu.mcu.clock.nanos / MS) % WRAP_MS;
+  }
+
+  private beginTurn(): void {
+    this.turnNs = this.host.cpu.clock.nowNs;
+    this.turnMs = this.nowMs;
+  }
+
+  /** Whether its time has come, and Kaluma's count has started again meanwhile. */
+  private isLost({ dueNs, dueMs }: Timer): boolean {
+    return dueNs <= this.host.cpu.clock.nowNs && dueMs > this.nowMs + WRAP_MS / 2;
+  }
+
+  private add<Item>(items: Map<number, Item>, item: Item): number {
+    items.set(++this.lastId, item);
+    return this.lastId;
   }
 
   private globals(): object {
@@ -77,7 +122,11 @@ export class Runtime {
       },
       delayMicroseconds: (durationUs: number) => cpu.spend(CALL_US + Math.floor(durationUs)),
       setTimeout: (callback: () => void, delayMs: number) =>
-        this.timers.push({ callback, dueNs: cpu.clock.nowNs + delayMs * MS }),
+        this.add(this.timers, { callback, dueNs: cpu.clock.nowNs + delayMs * MS, dueMs: this.turnMs + delayMs }),
+      clearTimeout: (id: number) => void this.timers.delete(id),
+      setWatch: (callback: () => void, pin: number, events: number) =>
+        this.add(this.watches, () => events === (cpu.mcu.gpio[pin].inputValue ? 2 : 1) && callback()),
+      clearWatch: (id: number) => void this.watches.delete(id),
       btoa: (bytes: Uint8Array) =>
         bytes.length > 0
           ? Buffer.from(bytes)
@@ -94,9 +143,9 @@ export class Runtime {
       TextDecoder,
       print,
       console: { log: (line: string) => print(`\x1b[2K\r\x1b[0m${line}\r\n`) },
-      board: { uid: '0123456789ABCDEF' },
+      board: { name: host.kaluma.board, uid: '0123456789ABCDEF' },
       process: {
-        version: KALUMA_VERSION,
+        version: host.kaluma.version,
         arch: 'cortex-m0-plus',
         memoryUsage: () => ({}),
         binding: (name: string) => (name === 'rp2' ? host.rp2 : { StdInNative }),

@@ -3,6 +3,7 @@ import { US } from '../../clock.js';
 import { type NorFlash, PAGE_PROGRAM_NS, SECTOR_ERASE_NS } from '../nor-flash.js';
 import { BlockLayout } from './block-layout.js';
 import type { Processor } from './processor.js';
+import type { KalumaBuild } from './runtime.js';
 
 /** Less the directory's. */
 const FILE_BLOCKS = FILE_BLOCK_COUNT - 4;
@@ -19,10 +20,16 @@ interface BlockDevice {
 }
 
 /** Kaluma's `flash` and `fs`. */
-export function storageModules(cpu: Processor, flash: NorFlash, files: Map<string, Buffer>): Record<string, object> {
+export function storageModules(
+  cpu: Processor,
+  flash: NorFlash,
+  files: Map<string, Buffer>,
+  { mountFails }: KalumaBuild,
+): Record<string, object> {
   const Flash = flashClass(cpu, flash);
   const layout = new BlockLayout(flash.bytes.subarray(Offset.Files), files);
-  return { flash: { Flash }, fs: fsModule(cpu, files, new Flash(kalumaSector(Offset.Files)), layout) };
+  const volume = volumeOf(cpu, files, new Flash(kalumaSector(Offset.Files)), layout);
+  return { flash: { Flash }, fs: fsModule(cpu, volume, mountFails) };
 }
 
 function flashClass(cpu: Processor, flash: NorFlash): new (base: number) => BlockDevice {
@@ -31,7 +38,7 @@ function flashClass(cpu: Processor, flash: NorFlash): new (base: number) => Bloc
 
     read(sector: number, into: Uint8Array, offset = 0): void {
       cpu.spend(57 + into.length * 0.082);
-      const start = this.offsetOf(sector) + offset;
+      const start = (this.offsetOf(sector) + offset) % flash.bytes.length;
       viewOf(into).set(flash.bytes.subarray(start, start + into.length));
     }
 
@@ -69,7 +76,7 @@ interface OpenFile {
  * The volume under Kaluma's `fs`, with littlefs's promises and no more: a new file appears, empty, when it is opened,
  * and a file changes when it is closed. Writes go to the end.
  */
-function fsModule(cpu: Processor, files: Map<string, Buffer>, device: BlockDevice, layout: BlockLayout): object {
+function volumeOf(cpu: Processor, files: Map<string, Buffer>, device: BlockDevice, layout: BlockLayout): object {
   const open: OpenFile[] = [];
   const blocksOf = ({ length }: Buffer): number => (length > INLINE_BYTES ? Math.ceil(length / (SECTOR_BYTES - 8)) : 0);
   const existing = (name: string): Buffer => {
@@ -79,7 +86,7 @@ function fsModule(cpu: Processor, files: Map<string, Buffer>, device: BlockDevic
     return bytes;
   };
 
-  const volume = {
+  return {
     open(name: string, flags: number): number {
       cpu.spend(0);
       if (flags & CREATE && !files.has(name)) files.set(name, Buffer.alloc(0));
@@ -130,6 +137,17 @@ function fsModule(cpu: Processor, files: Map<string, Buffer>, device: BlockDevic
       files.delete(name);
     },
   };
-  const lookUp = (): void => cpu.spend(LOOKUP_US);
-  return { __lookup: () => volume, mount: lookUp, unmount: lookUp };
+}
+
+function fsModule(cpu: Processor, volume: object, mountFails = false): object {
+  let mounted = volume;
+  return {
+    __lookup: () => mounted,
+    mount(): void {
+      cpu.spend(LOOKUP_US);
+      if (mountFails) throw new Error('Out of memory');
+      mounted = { ...volume };
+    },
+    unmount: () => cpu.spend(LOOKUP_US),
+  };
 }

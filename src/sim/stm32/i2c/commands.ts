@@ -70,7 +70,8 @@ function* erase(rom: Rom): Script {
   const frame = yield* rom.receive();
   const word = code.fromBigEndian(frame.subarray(0, 2));
   const bare = word < code.FIRST_SPECIAL_ERASE && rom.faults.has('erase-framing-rev2');
-  if (frame.length === (bare ? 3 : 2)) throw new Refusal();
+  if (bare && frame.length === 3) throw new Refusal();
+  if (!bare && frame.length === 2) yield { kind: 'stall' }; // for the checksum, as Open Bootloader does
   if (bare) yield* rom.expectLength(frame, 2, 'erase count');
   else yield* rom.check(frame, 2, 'erase count');
   if (word >= code.FIRST_SPECIAL_ERASE) return yield* eraseSpecial(rom, word);

@@ -85,6 +85,7 @@ export class I2cTimingMonitor {
   private onSclRise(): void {
     if (!this.inFrame || this.bit === 0) this.expectOpenDrain(this.rig.scl);
     if (this.clocking()) this.expect('tLOW', this.sclFellNs, this.mode.tLOW);
+    if (this.inFrame && this.sclRoseNs > this.startNs) this.expect('the clock period', this.sclRoseNs, this.periodNs);
     if (this.inFrame) this.expect('tSU;DAT', this.sdaChangedNs, this.mode['tSU;DAT']);
     this.sclRoseNs = this.rig.clock.nowNs;
     if (this.inFrame && ++this.bit === 9) {

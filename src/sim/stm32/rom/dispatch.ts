@@ -64,7 +64,8 @@ function* execute(rom: Rom, set: CommandSet, frame: Uint8Array): Script {
     rom.report(`opcode ${hex(opcode)} must never be sent to ${rom.device.name}`);
     if (opcode === code.WRITE_UNPROTECT) plain = code.READOUT_UNPROTECT; // AN2606 lists this fault of the WB ROMs
   }
-  const allowed = UNDER_PROTECTION[plain];
+  // A part that has a product state in place of read protection is opened by a Special command (AN2606).
+  const allowed = (plain === code.SPECIAL && !rom.device.options.readProtection) || UNDER_PROTECTION[plain];
   if (rom.chip.readProtected && allowed !== true && !rom.faults.has(allowed)) throw new Refusal();
   yield* rom.status();
   yield* set.commands[plain](rom);

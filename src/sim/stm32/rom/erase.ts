@@ -41,7 +41,8 @@ export function* erasePages(rom: Rom, numbers: number[]): Script {
   const inBank2 = pages.some((page) => page.bank === 2);
   const usualMost = inBank2 ? quirks.bank2PagesPerErase : quirks.pagesPerErase;
   const most = rom.faults.has('single-page-erase') ? 1 : firstOnly ? Infinity : usualMost;
-  if (pages.length < numbers.length || pages.length > most) throw new Refusal();
+  const namesNoPage = pages.length < numbers.length && !rom.faults.has('unknown-pages-ignored');
+  if (namesNoPage || pages.length > most) throw new Refusal();
 
   const times = flashTimes(rom.memory.part, rom.wide);
   yield* dawdle(rom);

@@ -17,9 +17,12 @@ export function* changeOptions(rom: Rom, change: () => void): Script {
   if (resets && !rom.faults.has('no-reset-after-options')) yield* rom.leave(() => rom.chip.reset());
 }
 
-/** AN4221 §2.8: the numbers are not checked, and they replace the sectors that were protected before. */
+/** AN4221 §2.8: the numbers are not checked, and replace the sectors that were protected. ST's own code may differ. */
 export function* writeProtect(rom: Rom, list: number[]): Script {
   const { flash, writeProtection } = rom.memory;
+  const asOpenBootloader = rom.faults.has('protect-list-pairs')
+    ? rom.device.options.writeProtection.kind === 'areas'
+    : !rom.faults.has('protect-list-sectors');
   rom.command.pages = list;
   const listed = (sector: number): boolean =>
     rom.faults.has('protect-list-pairs')
@@ -27,6 +30,8 @@ export function* writeProtect(rom: Rom, list: number[]): Script {
       : list.includes(sector);
   yield* changeOptions(rom, () => {
     rom.faults.spend('write-protected');
+    if (rom.faults.has('protection-ignored')) return;
+    if (asOpenBootloader && writeProtection.setAsOpenBootloader(list)) return;
     writeProtection.set(flash.pages.map((page) => writeProtection.sectorOf(page)).filter(listed));
   });
 }

@@ -1,0 +1,29 @@
+/** How much delay the wires may add before an I3C bit is read wrongly. */
+import { CYCLES_PER_BIT } from '../../dongle/bus/i3c-pio-program.js';
+import { SYSTEM_KHZ } from '../../dongle/bus/port.js';
+import type { Target } from '../../dongle/job/manifest.js';
+import type { Warn } from '../input-error.js';
+
+/** From a pad to the PIO: the synchroniser and the input register are three cycles, and the pads about one more. */
+export const INPUT_DELAY_NS = 32;
+/** The longest that an I3C target may take from SCL's fall to its data. */
+const TURNAROUND_NS = 12;
+/** The dongle samples a target's bit so long after SCL's fall, and its own, for the parity, so long after setting it. */
+const READ_CYCLES = 6;
+const ECHO_CYCLES = 5;
+/** A few centimetres of wire and their capacitance use up less than this. */
+const AMPLE_NS = 20;
+
+export function i3cMarginNs(khz: number): number {
+  const cycleNs = (Math.ceil(SYSTEM_KHZ / khz / CYCLES_PER_BIT) * 1e6) / SYSTEM_KHZ;
+  return Math.min(READ_CYCLES * cycleNs - TURNAROUND_NS, ECHO_CYCLES * cycleNs) - INPUT_DELAY_NS;
+}
+
+export function warnOfMargin({ bus, khz }: Target, warn: Warn): void {
+  if (bus !== 'i3c' || i3cMarginNs(khz) >= AMPLE_NS) return;
+  const slowerKhz = SYSTEM_KHZ / CYCLES_PER_BIT / 2;
+  warn(
+    `at ${khz} kHz, I3C has a margin of only ${i3cMarginNs(khz)} ns for the wires, and may fail on real ones; ` +
+      `--khz ${slowerKhz} has ${i3cMarginNs(slowerKhz)} ns`,
+  );
+}
