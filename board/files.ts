@@ -1,10 +1,9 @@
-import { Failure } from '../src/dongle/bus/failure.js';
 import { damaged, type JobSource } from '../src/dongle/job/job.js';
 import type { Files } from '../src/dongle/station/platform.js';
 import { scattered } from '../src/dongle/station/scattered.js';
 import { blocksOfFile } from './file-blocks.js';
 import { flash } from './flash.js';
-import { isGuarded, volume } from './volume.js';
+import { change, volume } from './volume.js';
 
 /** littlefs keeps no larger file inside its directory. */
 const SMALL_BYTES = 1022;
@@ -19,13 +18,8 @@ const enum Open {
   Anew = Write | Create | Truncate,
 }
 
-function writable(): Kaluma.Volume {
-  if (!isGuarded) throw new Failure('storage-unsafe');
-  return volume;
-}
-
 function withFile(name: string, flags: number, use: (file: number) => void): void {
-  const file = (flags & Open.Write ? writable() : volume).open(name, flags, 0);
+  const file = volume.open(name, flags, 0);
   try {
     use(file);
   } finally {
@@ -34,7 +28,7 @@ function withFile(name: string, flags: number, use: (file: number) => void): voi
 }
 
 const writeText = (name: string, flags: number, text: string): void =>
-  withFile(name, flags, (file) => volume.write(file, new TextEncoder().encode(text)));
+  change(() => withFile(name, flags, (file) => volume.write(file, new TextEncoder().encode(text))));
 
 function bytesOf(name: string, sizeBytes: number, position = 0): Uint8Array {
   const bytes = new Uint8Array(sizeBytes);
@@ -73,9 +67,10 @@ export const files: Files = {
   },
   write: (name, text) => writeText(name, Open.Anew, text),
   append: (name, text) => writeText(name, Open.Write | Open.Append, text),
-  create: (name, produce) => withFile(name, Open.Anew, (file) => produce((bytes) => volume.write(file, bytes))),
-  rename: (from, to) => writable().rename(from, to),
-  remove: (name) => writable().unlink(name),
+  create: (name, produce) =>
+    change(() => withFile(name, Open.Anew, (file) => produce((bytes) => volume.write(file, bytes)))),
+  rename: (from, to) => change(() => volume.rename(from, to)),
+  remove: (name) => change(() => volume.unlink(name)),
   open(name) {
     const sizeBytes = files.sizeOf(name);
     if (sizeBytes <= SMALL_BYTES) return smallFile(name, sizeBytes);

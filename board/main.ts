@@ -8,7 +8,7 @@ import { files } from './files.js';
 import { flash } from './flash.js';
 import { loadPio } from './pio.js';
 import { tickEvery } from './ticker.js';
-import { isGuarded, strayWrites } from './volume.js';
+import { isUnsafe, strayWrites } from './volume.js';
 import { armWatchdog, feedWatchdog } from './watchdog.js';
 
 /** A pin call takes 16 µs on an RP2040 at 125 MHz. */
@@ -28,14 +28,14 @@ function faultOfRuntime(): Failure | undefined {
   if (!isRightKaluma(board.name, process.version)) {
     return new Failure('wrong-kaluma', { note: `${board.name} ${process.version}` });
   }
-  return isGuarded ? undefined : new Failure('storage-unsafe');
+  return isUnsafe() ? new Failure('storage-unsafe') : undefined;
 }
 
 const platform: Platform = {
   gpio: { mode: pinMode, read: digitalRead, write: digitalWrite, callUs: GPIO_CALL_US },
   nowUs: micros,
   sleepUs: delayMicroseconds,
-  fault: faultOfRuntime(),
+  fault: faultOfRuntime,
   loadPio,
   feedWatchdog,
   files,

@@ -3,6 +3,7 @@
  * zero, littlefs writes past the end of a full directory block, into whichever file has the next one. So the file system
  * is mounted again: in memory that should be zero, and on a device that lets no such write through.
  */
+import { Failure } from '../src/dongle/bus/failure.js';
 import { FILE_BLOCK_COUNT, kalumaSector, Offset, SECTOR_BYTES } from '../src/dongle/flash-map.js';
 
 const fs = require('fs');
@@ -45,5 +46,24 @@ function remount(): Kaluma.Volume {
 
 /** The littlefs under `fs`. Going to it directly saves a millisecond a path, and garbage at every read. */
 export const volume = remount();
-/** Without this, nothing may be written. */
-export const isGuarded = volume !== unguarded;
+
+/** The first write, which every start makes, shows whether the mount took. With a small `metadata_max`, all of them fail. */
+const enum Mount {
+  Untried,
+  Sound,
+  Unsafe,
+}
+let mount = volume === unguarded ? Mount.Unsafe : Mount.Untried;
+
+export const isUnsafe = (): boolean => mount === Mount.Unsafe;
+
+/** Every change to the volume goes through here. */
+export function change(write: () => void): void {
+  if (isUnsafe()) throw new Failure('storage-unsafe');
+  try {
+    write();
+    mount = Mount.Sound;
+  } finally {
+    if (mount === Mount.Untried) mount = Mount.Unsafe;
+  }
+}

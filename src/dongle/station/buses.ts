@@ -29,7 +29,7 @@ export class Buses {
     private readonly settings: Settings,
   ) {
     this.usePio = settings.driver === 'pio';
-    this.fault = platform.fault;
+    this.fault = platform.fault();
     try {
       if (!this.fault) this.blocks = platform.loadPio([I2C_PROGRAM.code, I3C_PROGRAM.code]);
     } catch (error) {

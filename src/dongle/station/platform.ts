@@ -8,8 +8,8 @@ export interface Platform {
   readonly gpio: Gpio;
   readonly nowUs: () => number;
   readonly sleepUs: (durationUs: number) => void;
-  /** Why no board may be programmed on this runtime as it is. */
-  readonly fault?: Failure;
+  /** Why no board may be programmed on this runtime as it is. Known once a file has been written. */
+  readonly fault: () => Failure | undefined;
   /** Fills each PIO block with a program. Called once, and throws a `Failure` if a block is taken. */
   readonly loadPio: (programs: readonly (readonly number[])[]) => PioBlock[];
   /** The Pico restarts unless this is called every 8 s. */

@@ -154,7 +154,7 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
     'A part that was blank at power-on stays there until its power is cycled. Check too that BOOT0 is not tied high.',
   ],
   'wrong-kaluma': ({ note = '' }) => {
-    const [board, version] = note.split(' ');
+    const [board, version = ''] = note.split(' ');
     return [`the Pico has ${describeWrongKaluma(board, version)}`, INSTALL_KALUMA];
   },
   'pio-taken': () => [

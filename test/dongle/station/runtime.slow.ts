@@ -83,38 +83,62 @@ onKaluma('a Kaluma that calls itself 1.2.0 is refused by the bundle', async () =
   );
 });
 
-/** Gives every littlefs configuration in RAM this `metadata_max`, as if `malloc` had given other memory. */
-function setMetadataMax(b: Bench, value: number) {
-  const { sram } = Reflect.get(b.pico, 'chip').mcu;
-  const words = new Uint32Array(sram.buffer);
+/** Where each littlefs configuration in RAM keeps its `metadata_max`: Kaluma's own, and then the bundle's. */
+function metadataMaxes(b: Bench) {
+  const words = new Uint32Array(Reflect.get(b.pico, 'chip').mcu.sram.buffer);
   const geometry = [256, 256, 4096, 128, 500].join();
   const found = [...words.keys()].filter((i) => words[i] === 256 && words.subarray(i, i + 5).join() === geometry);
-  for (const i of found) words[i + 13] = value;
-  assert.ok(found.length >= 2, "Kaluma's own, and the bundle's");
+  return found.map((i) => words.subarray(i + 13, i + 14));
 }
 
-for (const value of [0x20031234, 216]) {
-  onKaluma(`with a metadata_max of ${value} after all, no file is damaged`, async () => {
-    const b = await bench(jobOf(SERIAL), { emulator });
-    const erased = new Set<number>();
-    const overrun: number[] = [];
-    b.pico.flash.onStep = (kind, _, offset) => {
-      if (kind === 'erase') erased.add(offset);
-      else if (offset % SECTOR_BYTES === 0 && !erased.delete(offset)) overrun.push(offset);
-    };
-    setMetadataMax(b, value);
-    const results = Array.from({ length: 12 }, () => pressed(b));
-    const { strayWrites } = await b.status();
-    measured(`${results.filter(({ ok }) => ok).length} of 12 runs passed, and ${strayWrites} writes were stopped`);
-    assert.equal([overrun, strayWrites! > 0], [[], value > SECTOR_BYTES]);
-
-    await b.dongle.boot();
-    assertPass(pressed(b));
-    const { records } = await b.log();
-    assertEveryNumberExplained(records);
-    assert.is(records.filter(({ result }) => result === 'pass').length, results.filter(({ ok }) => ok).length + 1);
-  });
+/** Starts the dongle as if `malloc` had given the bundle's mount other memory. */
+function startWithMetadataMax(b: Bench, value: number) {
+  b.pico.powerOn();
+  for (let ms = 0; ms < 2000 && metadataMaxes(b).length < 2; ms++) b.wait(1);
+  assert.is(metadataMaxes(b).length, 2);
+  for (const word of metadataMaxes(b)) word[0] = value;
+  b.wait(2000);
 }
+
+onKaluma('with a large metadata_max after all, the write past a block is stopped, and no file is damaged', async () => {
+  const b = await bench(jobOf(SERIAL), { emulator });
+  assertPass(pressed(b));
+  startWithMetadataMax(b, 0x20031234);
+  const erased = new Set<number>();
+  const overrun: number[] = [];
+  let page = 0;
+  b.pico.flash.onStep = (kind, _, offset) => {
+    page = (offset % SECTOR_BYTES) / 256;
+    if (kind === 'erase') erased.add(offset);
+    else if (page === 0 && !erased.delete(offset)) overrun.push(offset);
+  };
+  // A commit takes a page. Creating the job's file takes the block's last, and closing it needs one more.
+  do await b.link.call('clear-log', { through: 0 });
+  while (page !== 14);
+  const job = jobOf(SERIAL);
+  await b.link.call('store', { sizeBytes: job.length }, { job });
+  assert.equal([overrun, (await b.status()).strayWrites! > 0], [[], true]);
+
+  await b.dongle.boot();
+  assertPass(pressed(b));
+  const { records } = await b.log();
+  assertEveryNumberExplained(records);
+  assert.is(records.length, 2);
+});
+
+onKaluma('a small metadata_max is found at start-up, and then nothing is written and no board is touched', async () => {
+  const b = await bench(jobOf(SERIAL), { emulator });
+  assertPass(pressed(b));
+  startWithMetadataMax(b, 216);
+  let steps = 0;
+  b.pico.flash.onStep = () => void steps++;
+  const { error, effect } = pressed(b);
+  assert.equal([error?.code, effect, steps], ['storage-unsafe', 'none', 0]);
+
+  await b.dongle.boot();
+  assertPass(pressed(b));
+  assert.is((await b.log()).records.length, 2);
+});
 
 /** Adds to the revision of both of the superblock's blocks, and mends the CRC of their first commits (littlefs's SPEC.md). */
 function age(flash: Uint8Array, newest: number) {
