@@ -2,6 +2,7 @@
 import type { Command } from 'commander';
 import { Bench } from '../host/bench/bench.js';
 import { findPart } from '../host/devices/index.js';
+import type { Connected } from '../host/line/visit.js';
 import type { JobFlags } from '../host/load/load.js';
 import { withDongle } from './connect.js';
 import { addDongleOptions, type DongleOptions } from './dongle-options.js';
@@ -15,7 +16,12 @@ export function addBenchOptions(command: Command, ...examples: string[]): Comman
   return addExamples(addDongleOptions(addBoardOptions(command)), ...examples);
 }
 
-export function withBench<Result>(options: BenchOptions, work: (bench: Bench) => Promise<Result>): Promise<Result> {
+export function withBench<Result>(
+  options: BenchOptions,
+  work: (bench: Bench, connected: Connected) => Promise<Result>,
+): Promise<Result> {
   if (options.device !== undefined) findPart(options.device, options.banks); // refused before a port is opened
-  return withDongle(options, ({ dongle }) => withProgress((progress) => work(new Bench(dongle, options, progress))));
+  return withDongle(options, (connected) =>
+    withProgress((progress) => work(new Bench(connected.dongle, options, progress), connected)),
+  );
 }

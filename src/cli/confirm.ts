@@ -1,9 +1,18 @@
 import { createInterface } from 'node:readline';
 import { InputError } from '../host/input-error.js';
 
+/** Several dongles may each have a question. */
+let terminalFree = Promise.resolve();
+
 /** Returns only if the user has agreed, at the terminal or with --yes. `what` is a clause: "this erases all of flash". */
-export async function confirm(what: string, { yes }: { yes?: boolean }): Promise<void> {
-  if (yes) return;
+export function confirm(what: string, { yes }: { yes?: boolean }): Promise<void> {
+  if (yes) return Promise.resolve();
+  const answered = terminalFree.then(() => ask(what));
+  terminalFree = answered.catch(() => {});
+  return answered;
+}
+
+async function ask(what: string): Promise<void> {
   if (!process.stdin.isTTY || !process.stderr.isTTY) {
     throw new InputError('needs-yes', what, 'Nothing was erased. If that is meant, add --yes.');
   }

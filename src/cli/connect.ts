@@ -1,43 +1,144 @@
-/** How a command gets to a dongle, real or simulated, and leaves it as it found it. */
+/** How a command gets to dongles, real or simulated, and leaves them as it found them. */
 import type { Status } from '../dongle/station/messages.js';
-import { withSession } from '../host/bench/session.js';
+import { DongleError } from '../host/dongle-error.js';
 import { InputError } from '../host/input-error.js';
-import { Dongle } from '../host/link/dongle.js';
-import { type Greeting, statusOf } from '../host/link/handshake.js';
+import type { Connected } from '../host/line/visit.js';
+import { Dongle, Refusal } from '../host/link/dongle.js';
+import { greet, type Greeting, statusOf } from '../host/link/handshake.js';
 import { Repl } from '../host/link/repl.js';
-import type { DongleOptions, Opened } from './dongle-options.js';
+import { explain } from '../host/report/explain.js';
+import { type Candidate, type DongleOptions, isSimulated, type Opened } from './dongle-options.js';
+import { noDongle, severalDongles } from './find-port.js';
 
-export interface Connection {
-  readonly dongle: Dongle;
-  readonly status: Status;
+/** A Pico that runs Kaluma, and has answered. */
+export interface Reached extends Opened {
+  readonly port: string;
+  readonly greeting: Greeting;
+}
+
+/** A Pico that has not. */
+export interface Unreached {
+  readonly port: string;
+  readonly error: DongleError | InputError;
 }
 
 /** For a dongle that runs Tapflash. */
 export function withDongle<Result>(
   options: DongleOptions,
-  work: (connection: Connection) => Promise<Result>,
+  work: (connected: Connected) => Promise<Result>,
 ): Promise<Result> {
   return withKaluma(options, async (dongle, greeting) => work({ dongle, status: await statusOf(dongle, greeting) }));
 }
 
 /** For any Pico that runs Kaluma. */
-export async function withKaluma<Result>(
+export function withKaluma<Result>(
   options: DongleOptions,
   work: (dongle: Dongle, greeting: Greeting) => Promise<Result>,
 ): Promise<Result> {
-  const { dongle, save } = await open(options);
+  return withKalumas({ ...options, all: false }, ([{ dongle, greeting }]) => work(dongle, greeting));
+}
+
+/** For the one that the options choose; or with `all`, for every one that answers. */
+export async function withKalumas<Result>(
+  options: DongleOptions,
+  work: (reached: Reached[], unreached: Unreached[]) => Promise<Result>,
+  candidates?: readonly Candidate[],
+): Promise<Result> {
+  candidates ??= await candidatesFor(options);
+  const wanted = options.dongle?.normalize().toUpperCase();
+  const known = candidates.filter(({ id }) => wanted !== undefined && id?.toUpperCase() === wanted);
+  if (candidates.length === 0) throw noDongle();
+  if (candidates.length > 1 && !options.all && wanted === undefined) throw severalDongles(candidates);
+
+  const attempts = await Promise.all((known.length > 0 ? known : candidates).map(reach));
+  const reached = attempts.filter((attempt) => 'dongle' in attempt);
+  const unreached = attempts.filter((attempt) => 'error' in attempt);
   try {
-    return await withSession(dongle, (greeting) => work(dongle, greeting));
+    if (reached.length === 0 && (attempts.length === 1 || !options.all)) throw unreached[0].error;
+    const chosen = wanted === undefined ? reached : await named(reached, unreached, options.dongle ?? '');
+    requireApart(chosen);
+    return await work(chosen, wanted === undefined ? unreached : []);
+  } catch (error) {
+    throw explained(error);
   } finally {
-    save?.();
+    for (const each of reached) await release(each);
   }
 }
 
+/** A failure that a command can report. Any other is thrown again. */
+export function explained(error: unknown): DongleError | InputError {
+  if (error instanceof Refusal) return explain(error.error);
+  if (error instanceof DongleError || error instanceof InputError) return error;
+  throw error;
+}
+
 /** Each of the two is imported only here, since both are slow to load. */
-async function open(options: DongleOptions): Promise<Opened> {
-  if ((options.sim ?? options.simState) !== undefined) return (await import('./sim-state.js')).openSimulated(options);
-  if (options.fault) throw new InputError('usage', '--fault is for a simulated board', 'Add --sim <part>.');
+async function candidatesFor(options: DongleOptions): Promise<Candidate[]> {
+  if (isSimulated(options)) return (await import('./sim-state.js')).simulatedDongles(options);
+  const stray = Object.entries({
+    fault: options.fault,
+    'sim-dongles': options.simDongles,
+    'new-board': options.newBoard,
+  });
+  const [flag] = stray.find(([, value]) => value !== undefined) ?? [];
+  if (flag) throw new InputError('usage', `--${flag} is for a simulated board`, 'Add --sim <part>.');
   if (options.port === '') throw new InputError('usage', '--port is empty', 'Name a port, or leave it out.');
-  const { openSerialPort } = await import('./serial-port.js');
-  return { dongle: new Dongle(new Repl(await openSerialPort(options.port))) };
+  const { listPicos, openSerialPort } = await import('./serial-port.js');
+  const ports = options.port === undefined ? await listPicos() : [{ path: options.port }];
+  return ports.map((port) => ({
+    name: port.path,
+    id: port.serialNumber,
+    open: async () => ({ dongle: new Dongle(new Repl(await openSerialPort(port))) }),
+  }));
+}
+
+async function reach(candidate: Candidate): Promise<Reached | Unreached> {
+  let opened: Opened | undefined;
+  try {
+    opened = await candidate.open();
+    return { ...opened, port: candidate.name, greeting: await greet(opened.dongle.repl) };
+  } catch (error) {
+    if (opened) await release(opened);
+    return { port: candidate.name, error: explained(error) };
+  }
+}
+
+/** Turns the REPL's echo back on, and closes the port. */
+async function release({ dongle: { repl }, save }: Opened): Promise<void> {
+  repl.type('.echo on');
+  await repl.port.close();
+  save?.();
+}
+
+async function named(reached: readonly Reached[], unreached: readonly Unreached[], name: string): Promise<Reached[]> {
+  const isMeant = (text?: string): boolean => text?.toUpperCase() === name.normalize().toUpperCase();
+  const byId = reached.filter(({ greeting }) => isMeant(greeting.id));
+  if (byId.length > 0) return byId;
+  const labels = await Promise.all(reached.map(async (each) => (await statusIfRunning(each))?.label));
+  const found = reached.filter((_, index) => isMeant(labels[index]));
+  if (found.length === 1) return found;
+  if (found.length > 1) {
+    const hint = `Choose by ID, as in --dongle ${found[0].greeting.id}.`;
+    throw new InputError('several-dongles', `${found.length} dongles have the label "${name}"`, hint);
+  }
+  const others = unreached.map(({ error }) => ` Also, ${error.message}.`).join('');
+  throw new DongleError(
+    'no-dongle',
+    `no dongle "${name}" is plugged in`,
+    `\`tapflash dongles\` lists those that are.${others}`,
+  );
+}
+
+export async function statusIfRunning({ dongle, greeting }: Reached): Promise<Status | undefined> {
+  return greeting.running ? statusOf(dongle, greeting) : undefined;
+}
+
+/** Some flash chips on copies of the Pico all have one ID. */
+function requireApart(reached: readonly Reached[]): void {
+  for (const [index, { port, greeting }] of reached.entries()) {
+    const twin = reached.slice(0, index).find((other) => other.greeting.id === greeting.id);
+    if (!twin) continue;
+    const hint = 'A register cannot tell them apart, so use only one of the two on a line.';
+    throw new DongleError('same-id', `the Picos on ${twin.port} and ${port} have the same ID, ${greeting.id}`, hint);
+  }
 }

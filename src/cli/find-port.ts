@@ -11,21 +11,24 @@ export interface PortInfo {
   readonly serialNumber?: string;
 }
 
-export function choosePort(ports: readonly PortInfo[]): PortInfo {
-  const picos = ports.filter(({ vendorId }) => vendorId?.toLowerCase() === RASPBERRY_PI_VENDOR);
-  if (picos.length === 1) return picos[0];
-  if (picos.length === 0) {
-    throw new DongleError(
-      'no-dongle',
-      'no dongle is plugged in',
-      `Use a USB cable that carries data. A blank Pico has no serial port. ${INSTALL_KALUMA} With no hardware, try --sim STM32G071RB.`,
-    );
-  }
-  const paths = picos.map(({ path }) => path);
-  throw new InputError(
+export function isPico({ vendorId }: PortInfo): boolean {
+  return vendorId?.toLowerCase() === RASPBERRY_PI_VENDOR;
+}
+
+export function noDongle(): DongleError {
+  return new DongleError(
+    'no-dongle',
+    'no dongle is plugged in',
+    `Use a USB cable that carries data. A blank Pico has no serial port. ${INSTALL_KALUMA} With no hardware, try --sim STM32G071RB.`,
+  );
+}
+
+export function severalDongles(picos: readonly { name: string; id?: string }[]): InputError {
+  const [{ name, id }] = picos;
+  return new InputError(
     'several-dongles',
-    `${picos.length} Picos are plugged in: ${paths.join(', ')}`,
-    `Choose one, as in --port ${paths[0]}.`,
+    `${picos.length} Picos are plugged in: ${picos.map((pico) => pico.name).join(', ')}`,
+    `Choose one, as in ${id ? `--dongle ${id}` : `--port ${name}`}. \`tapflash dongles\` lists them, and some commands take --all.`,
   );
 }
 

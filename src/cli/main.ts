@@ -9,6 +9,7 @@ import { registerCrc } from './commands/crc.js';
 import { registerDeploy } from './commands/deploy.js';
 import { registerDevices } from './commands/devices.js';
 import { registerDoctor } from './commands/doctor.js';
+import { registerDongles } from './commands/dongles.js';
 import { registerErase } from './commands/erase.js';
 import { registerFlash, registerVerify } from './commands/flash.js';
 import { registerGo } from './commands/go.js';
@@ -18,8 +19,11 @@ import { registerInspect } from './commands/inspect.js';
 import { registerJobs } from './commands/jobs.js';
 import { registerLog } from './commands/log.js';
 import { registerPack } from './commands/pack.js';
+import { registerPreserved } from './commands/preserved.js';
 import { registerProtect, registerUnprotect } from './commands/protect.js';
 import { registerRead } from './commands/read.js';
+import { registerRegister, registerTakeBack } from './commands/register.js';
+import { registerReport } from './commands/report.js';
 import { registerReset } from './commands/reset.js';
 import { registerRun } from './commands/run.js';
 import { registerSimulate } from './commands/simulate.js';
@@ -31,7 +35,16 @@ import { printFailure } from './output.js';
 const COMMANDS: Record<string, ((program: Command) => void)[]> = {
   'With no hardware:': [registerSimulate, registerInit, registerPack, registerInspect, registerDevices],
   'To set a dongle up:': [registerUf2, registerDeploy, registerJobs, registerConfig],
-  'In production:': [registerRun, registerLog, registerCounters],
+  'In production:': [
+    registerDongles,
+    registerRun,
+    registerLog,
+    registerReport,
+    registerRegister,
+    registerTakeBack,
+    registerCounters,
+    registerPreserved,
+  ],
   'At the bench:': [
     registerInfo,
     registerFlash,

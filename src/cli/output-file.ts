@@ -1,4 +1,15 @@
-import { accessSync, constants, realpathSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  accessSync,
+  closeSync,
+  constants,
+  fsyncSync,
+  openSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
 import { InputError } from '../host/input-error.js';
 import { cannotWrite } from './output.js';
@@ -43,5 +54,28 @@ function writeWhole(path: string, contents: Uint8Array | string): void {
     renameSync(partial, target);
   } finally {
     rmSync(partial, { force: true });
+  }
+}
+
+/** As `writeOutput`, for a file that must outlive a crash of the computer. */
+export function writeDurably(path: string, contents: string): void {
+  try {
+    writeWhole(path, contents);
+    if (statSync(path).isFile()) syncFolder(dirname(realpathSync(path)));
+  } catch (error) {
+    throw cannotWrite(path, error);
+  }
+}
+
+/** A file's name is on disk only once its folder is. Windows cannot sync a folder. */
+function syncFolder(path: string): void {
+  if (process.platform === 'win32') return;
+  const folder = openSync(path, 'r');
+  try {
+    fsyncSync(folder);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EINVAL') throw error; // nor can some network drives
+  } finally {
+    closeSync(folder);
   }
 }

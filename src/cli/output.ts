@@ -21,27 +21,25 @@ export function printResult(command: Command, result: object, text: string, warn
   console.log(printableLines(text));
 }
 
+type Failed = (DongleError | InputError) & { blinks?: number; board?: object };
+
+/** A failure as --json gives it. */
+export function errorFacts({ code, message, hint, blinks, board }: Failed): object {
+  return { ...board, ok: false, error: { code, message, hint: hint ?? null, blinks } };
+}
+
 /** Sets the exit code too. `result` is whatever else --json has to tell. */
-export function printFailure(
-  json: boolean,
-  error: (DongleError | InputError) & { blinks?: number; board?: object },
-  result: object = {},
-): void {
-  const { code, message, hint, blinks, board } = error;
+export function printFailure(json: boolean, error: Failed, result: object = {}): void {
+  const { message, hint } = error;
   process.exitCode = error instanceof InputError ? 2 : 1;
-  if (json)
-    console.log(
-      printable(
-        JSON.stringify({ ...result, ...board, ok: false, error: { code, message, hint: hint ?? null, blinks } }),
-      ),
-    );
+  if (json) console.log(printable(JSON.stringify({ ...result, ...errorFacts(error) })));
   else console.error(printableLines(`error: ${message}${hint ? `\n${hint}` : ''}`));
 }
 
 /** For a command that has something to show whether or not it has failed. */
 export function printOutcome(
   command: Command,
-  error: DongleError | undefined,
+  error: Failed | undefined,
   result: object,
   text: string,
   warnings: readonly string[] = [],

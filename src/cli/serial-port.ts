@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { SerialPort } from 'serialport';
 import { DongleError } from '../host/dongle-error.js';
 import type { Port } from '../host/link/port.js';
-import { choosePort, explainOpenError, type PortInfo } from './find-port.js';
+import { explainOpenError, isPico, type PortInfo } from './find-port.js';
 
 /** USB ignores it, but for 1200, which sends a Pico to its boot ROM. */
 const BAUD_RATE = 115_200;
@@ -11,12 +11,14 @@ const CABLE_CHECK_MS = 250;
 const REOPEN_MS = 10_000;
 const REOPEN_PAUSE_MS = 250;
 
-/** Opens the port that is named, or else the only Pico's. */
-export async function openSerialPort(path?: string): Promise<Port> {
-  const found = path === undefined ? choosePort(await listPorts()) : { path };
-  const port = new UsbPort(found);
-  await port.open(found.path);
+export async function openSerialPort(info: PortInfo): Promise<Port> {
+  const port = new UsbPort(info);
+  await port.open(info.path);
   return port;
+}
+
+export async function listPicos(): Promise<PortInfo[]> {
+  return (await listPorts()).filter(isPico);
 }
 
 async function listPorts(): Promise<PortInfo[]> {

@@ -1,8 +1,9 @@
-/** The simulated dongle and board of --sim, and the file in which --sim-state keeps them. */
+/** The simulated dongles and boards of --sim, and the files in which --sim-state keeps them. */
+import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
-import { findPart } from '../host/devices/index.js';
+import { findPart, type Part } from '../host/devices/index.js';
 import { InputError } from '../host/input-error.js';
 import type { LightPico } from '../sim/pico/light/light-pico.js';
 import { Rig } from '../sim/rig.js';
@@ -11,15 +12,17 @@ import { Stm32 } from '../sim/stm32/index.js';
 import { Offset } from '../dongle/flash-map.js';
 import type { State } from '../dongle/station/records.js';
 import type { Settings } from '../dongle/station/settings.js';
-import type { DongleOptions, Opened } from './dongle-options.js';
+import { type Candidate, type DongleOptions, type Opened, SIMULATED_ID_PREFIX } from './dongle-options.js';
 import { cannotWrite, warn } from './output.js';
 import { checkOutput, writeOutput } from './output-file.js';
 
-const FILE_NAME = 'simulator.json';
 const FORMAT = 2;
+const UID_BYTES = 12;
 
 const SAVED = z.object({
   format: z.literal([1, FORMAT]),
+  /** Format 1 has none, and is given one. */
+  id: z.string().optional(),
   files: z.record(z.string(), z.base64()),
   /** The flash from the script to the file system, up to its last byte that is not erased. */
   scriptArea: z.base64(),
@@ -33,23 +36,56 @@ type Saved = z.infer<typeof SAVED>;
 
 const isUsed = (byte: number): boolean => byte !== 0xff;
 
-/** Both start as after a power cut. */
-export async function openSimulated({ sim, simState, fault: faults }: DongleOptions): Promise<Opened> {
-  const path = simState === undefined ? undefined : join(simState, FILE_NAME);
-  const saved = path !== undefined && existsSync(path) ? read(path) : undefined;
-  const name = sim ?? saved?.lastPart;
-  if (name === undefined) {
-    throw new InputError(
-      'usage',
-      `${simState} holds no simulated board yet`,
-      'Name its part, as in --sim STM32G071RB.',
-    );
+/** Those in the folder, and more if more are asked for. Each has a file, and a board of its own. */
+export function simulatedDongles(options: DongleOptions): Candidate[] {
+  const { sim, simState, simDongles = 1 } = options;
+  const pathOf = (number: number): string | undefined =>
+    simState === undefined ? undefined : join(simState, number === 1 ? 'simulator.json' : `simulator-${number}.json`);
+  const states: (Saved | undefined)[] = [];
+  for (let number = 1; number <= simDongles || existsSync(pathOf(number) ?? ''); number++) {
+    const path = pathOf(number);
+    states.push(path !== undefined && existsSync(path) ? read(path) : undefined);
   }
-  const part = findPart(name);
-  if (path !== undefined) prepare(path);
+  return states.map((saved, index) => {
+    const name = sim ?? (saved ?? states[0])?.lastPart;
+    if (name === undefined) {
+      throw new InputError(
+        'usage',
+        `${simState} holds no simulated board yet`,
+        'Name its part, as in --sim STM32G071RB.',
+      );
+    }
+    const place = {
+      path: pathOf(index + 1),
+      saved,
+      id: saved?.id ?? newId(),
+      part: findPart(name),
+      isFirst: index === 0,
+    };
+    return { name: `simulator ${index + 1}`, id: saved?.id, open: () => openSimulated(place, options) };
+  });
+}
 
+interface Place {
+  readonly path?: string;
+  readonly saved?: Saved;
+  readonly id: string;
+  readonly part: Part;
+  readonly isFirst: boolean;
+}
+
+function newId(): string {
+  return (SIMULATED_ID_PREFIX + randomBytes(8).toString('hex').toUpperCase()).slice(0, 16);
+}
+
+/** Dongle and board start as after a power cut. */
+async function openSimulated(
+  { path, saved, id, part, isFirst }: Place,
+  { fault: faults, newBoard }: DongleOptions,
+): Promise<Opened> {
+  if (path !== undefined) prepare(path);
   const rig = new Rig();
-  const dongle = new SimulatedDongle(rig, { settings: saved && wiringOf(saved) });
+  const dongle = new SimulatedDongle(rig, { id, settings: saved && wiringOf(saved) });
   const { files, flash } = dongle.pico as LightPico;
   const scriptArea = Buffer.from(flash.bytes.buffer).subarray(Offset.Script, Offset.Files);
   const annex = Buffer.from(flash.bytes.buffer).subarray(Offset.Annex, Offset.Storage);
@@ -58,8 +94,9 @@ export async function openSimulated({ sim, simState, fault: faults }: DongleOpti
     annex.write(saved.annex, Math.max(0, annex.length - Buffer.byteLength(saved.annex, 'base64')), 'base64');
   }
   for (const [file, bytes] of Object.entries(saved?.files ?? {})) files.set(file, Buffer.from(bytes, 'base64'));
-  const savedBoard = saved?.boards[part.name];
-  const board = savedBoard ? Stm32.restore(rig, savedBoard, { faults }) : new Stm32(rig, part, { faults });
+  const savedBoard = newBoard ? undefined : saved?.boards[part.name];
+  const uid = isFirst && !newBoard ? undefined : randomBytes(UID_BYTES);
+  const board = savedBoard ? Stm32.restore(rig, savedBoard, { faults }) : new Stm32(rig, part, { faults, uid });
   await dongle.boot();
 
   const save = (): void => {
@@ -67,6 +104,7 @@ export async function openSimulated({ sim, simState, fault: faults }: DongleOpti
     if (path === undefined) return;
     const state: Saved = {
       format: FORMAT,
+      id,
       files: Object.fromEntries([...files].map(([file, bytes]) => [file, bytes.toString('base64')])),
       scriptArea: scriptArea.toString('base64', 0, scriptArea.findLastIndex(isUsed) + 1),
       annex: annex.some(isUsed) ? annex.toString('base64', annex.findIndex(isUsed)) : '',

@@ -16,5 +16,11 @@ export function addWiringOptions(command: Command): Command {
       repeated(parsePinNames),
     )
     .addOption(new Option('--driver <driver>', 'the I2C driver').choices(['pio', 'gpio']))
-    .addOption(new Option('--auto <how>', 'program a board as soon as it is seated').choices(['off', 'sense', 'bus']));
+    .addOption(new Option('--auto <how>', 'program a board as soon as it is seated').choices(['off', 'sense', 'bus']))
+    .addOption(
+      new Option('--pick <job>', 'run the selected job, or the one that fits the board').choices([
+        'selected',
+        'fitting',
+      ]),
+    );
 }

@@ -3,9 +3,19 @@
  * resident code does not already have, so resident code may import only the types of these files.
  */
 export * as console from './station/console.js';
+export * as status from './station/status.js';
+export * as stock from './station/stock.js';
+export * as counterEditor from './station/counter-editor.js';
+export * as savedBoards from './station/saved-boards.js';
 export * as diagnosis from './station/diagnosis.js';
 export * as seating from './station/seating.js';
 export * as units from './station/units.js';
+export * as scanned from './station/scanned.js';
+export * as keeper from './station/keeper.js';
+export * as picker from './station/picker.js';
+export * as logGuard from './station/log-guard.js';
+export * as jobEditor from './station/job-editor.js';
+export * as reading from './programmer/reading.js';
 export * as search from './programmer/search.js';
 export * as waryEraser from './programmer/wary-eraser.js';
 export * as steps from './programmer/steps.js';

@@ -27,3 +27,13 @@ export function plural(count: number, noun: string): string {
 export function duration(ms: number): string {
   return ms < 1000 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(2)} s`;
 }
+
+/** With commas between the thousands. */
+export function grouped(count: number): string {
+  return count.toLocaleString('en');
+}
+
+/** Rounded down, so that one failure in thousands is not shown as 100 %. */
+export function percent(fraction: number): string {
+  return `${(Math.floor(fraction * 1000 + 1e-9) / 10).toFixed(1)} %`;
+}

@@ -29,6 +29,8 @@ export interface DongleOptions {
   flashBytes?: number;
   /** What it has in its script area: this package's bundle, unless given. */
   script?: string;
+  /** For a light Pico, where there are several. */
+  id?: string;
 }
 
 class SimulatedPort implements Port {
@@ -71,6 +73,7 @@ export class SimulatedDongle {
       emulator,
       flashBytes = PICO_FLASH_BYTES,
       script = readBundle().code,
+      id,
     }: DongleOptions = {},
   ) {
     const { sda, scl, nrst, boot0, power } = rig;
@@ -90,6 +93,7 @@ export class SimulatedDongle {
     for (const [name, gpio] of Object.entries(settings.pins))
       if (gpio !== null) pads.set(gpio, this.wires[name as PinName]);
     this.pico = emulator ? new FullPico(rig, pads, flashBytes, emulator) : new LightPico(rig, pads, flashBytes);
+    if (id && this.pico instanceof LightPico) this.pico.id = id;
     if (emulator) this.pico.flash.bytes.set(emulator.kaluma);
     if (script) this.pico.flash.bytes.set(Buffer.from(`${script}\0`), Offset.Script);
 

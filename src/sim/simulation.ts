@@ -4,7 +4,7 @@ import { readBundle } from './bundle-file.js';
 import { dongleRuns, PICO_FLASH_BYTES } from '../host/pack/uf2.js';
 import { LARGEST_FLASH_BYTES, XIP_BASE } from '../dongle/flash-map.js';
 import { roomOnShelf } from '../host/pack/shelf.js';
-import type { RunResult } from '../dongle/station/messages.js';
+import type { RunResult, Values } from '../dongle/station/messages.js';
 import { DEFAULT_SETTINGS, type Settings } from '../dongle/station/settings.js';
 import { MS } from './clock.js';
 import { Rig } from './rig.js';
@@ -68,6 +68,18 @@ export class Simulation {
   }
 
   press(): Observation {
+    const observe = this.watch();
+    return observe(this.dongle.press());
+  }
+
+  /** A run from the console, which alone can bring values for scanned columns. */
+  async runWith(set: Values): Promise<Observation> {
+    const observe = this.watch();
+    return observe(await this.dongle.link.call('run', { set }));
+  }
+
+  /** Starts watching the wires, until the function that it returns is given the run's result. */
+  private watch(): (result: RunResult) => Observation {
     const { rig, dongle } = this;
     const { clock } = rig;
     const { bus, khz } = this.job.manifest.target;
@@ -84,17 +96,18 @@ export class Simulation {
       dongle.wires.busy.watch(() => (times.signalled = clock.nowNs)),
     ];
     rig.violations.length = 0;
-    const result = dongle.press();
-    for (const stop of unwatch) stop();
-    monitor?.stop();
     const between = (fromNs: number, toNs: number): number => (toNs - fromNs) / MS || 0;
-    return {
-      result,
-      busMs: between(times.first, times.last),
-      leadMs: between(times.released, times.first),
-      tailMs: between(times.last, times.signalled),
-      meanKhz: monitor?.meanKhzInFrames,
-      violations: [...rig.violations],
+    return (result) => {
+      for (const stop of unwatch) stop();
+      monitor?.stop();
+      return {
+        result,
+        busMs: between(times.first, times.last),
+        leadMs: between(times.released, times.first),
+        tailMs: between(times.last, times.signalled),
+        meanKhz: monitor?.meanKhzInFrames,
+        violations: [...rig.violations],
+      };
     };
   }
 

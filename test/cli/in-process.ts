@@ -6,6 +6,7 @@ import { registerCounters } from '../../src/cli/commands/counters.js';
 import { registerCrc } from '../../src/cli/commands/crc.js';
 import { registerDeploy } from '../../src/cli/commands/deploy.js';
 import { registerDoctor } from '../../src/cli/commands/doctor.js';
+import { registerDongles } from '../../src/cli/commands/dongles.js';
 import { registerErase } from '../../src/cli/commands/erase.js';
 import { registerFlash, registerVerify } from '../../src/cli/commands/flash.js';
 import { registerGo } from '../../src/cli/commands/go.js';
@@ -13,8 +14,12 @@ import { registerInfo } from '../../src/cli/commands/info.js';
 import { registerJobs } from '../../src/cli/commands/jobs.js';
 import { registerLog } from '../../src/cli/commands/log.js';
 import { registerPack } from '../../src/cli/commands/pack.js';
+import { registerInspect } from '../../src/cli/commands/inspect.js';
+import { registerPreserved } from '../../src/cli/commands/preserved.js';
 import { registerProtect, registerUnprotect } from '../../src/cli/commands/protect.js';
 import { registerRead } from '../../src/cli/commands/read.js';
+import { registerRegister, registerTakeBack } from '../../src/cli/commands/register.js';
+import { registerReport } from '../../src/cli/commands/report.js';
 import { registerReset } from '../../src/cli/commands/reset.js';
 import { registerRun } from '../../src/cli/commands/run.js';
 import { registerSimulate } from '../../src/cli/commands/simulate.js';
@@ -28,6 +33,12 @@ import { scratch } from '../support/files.js';
 
 const COMMANDS = [
   registerCounters,
+  registerDongles,
+  registerInspect,
+  registerPreserved,
+  registerRegister,
+  registerReport,
+  registerTakeBack,
   registerLog,
   registerRun,
   registerConfig,

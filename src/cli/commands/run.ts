@@ -1,22 +1,44 @@
 import type { Command } from 'commander';
 import { runSelected } from '../../host/bench/run.js';
+import { InputError } from '../../host/input-error.js';
+import { statusOf } from '../../host/link/handshake.js';
 import { explain } from '../../host/report/explain.js';
 import { runReport, runWarnings } from '../../host/report/run-report.js';
-import { withDongle } from '../connect.js';
-import { addDongleOptions, type DongleOptions } from '../dongle-options.js';
-import { printOutcome } from '../output.js';
+import { withKalumas } from '../connect.js';
+import { addAllOption, addDongleOptions, type DongleOptions } from '../dongle-options.js';
+import { onEach, printReports } from '../each.js';
+import { addExamples } from '../help.js';
 import { withProgress } from '../progress.js';
+import { addSetOption, type SetOptions, valuesIn } from '../set-option.js';
 
 export function registerRun(program: Command): void {
   const command = program.command('run').description("run the dongle's selected job, as a press of its button would");
-  addDongleOptions(command)
-    .addHelpText('after', '\nExample:\n  tapflash run --json')
-    .action(async (options: DongleOptions) => {
-      const result = await withDongle(options, ({ dongle, status }) =>
-        withProgress((progress) => runSelected(dongle, status, progress)),
+  addExamples(addSetOption(addAllOption(addDongleOptions(command))), 'run --json', 'run --set MAC=02:00:5E:10:00:01');
+  command.action(async (options: DongleOptions & SetOptions) => {
+    const values = valuesIn(options);
+    if (values && options.all) {
+      throw new InputError(
+        'usage',
+        '--set with --all would give several boards the same values',
+        'Choose one with --dongle.',
       );
-      const { error, serial = null, row = null, sequence = null } = result;
-      const facts = { ...result, serial, row, sequence, step: error?.step, address: error?.address };
-      printOutcome(command, result.ok ? undefined : explain(result), facts, runReport(result), runWarnings(result));
+    }
+    await withKalumas(options, async (reached, unreached) => {
+      const reports = await withProgress((progress) =>
+        onEach(reached, async ({ dongle, greeting }) => {
+          const status = await statusOf(dongle, greeting);
+          const result = await runSelected(dongle, status, progress, values);
+          const { error, serial = null, row = null, sequence = null } = result;
+          return {
+            result: { ...result, serial, row, sequence, step: error?.step, address: error?.address },
+            text: runReport(result),
+            warnings: runWarnings(result),
+            error: result.ok ? undefined : explain(result),
+            label: status.label,
+          };
+        }),
+      );
+      printReports(command, reports, unreached);
     });
+  });
 }

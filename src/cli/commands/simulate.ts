@@ -2,6 +2,7 @@ import { type Command, Option } from 'commander';
 import type { Target } from '../../dongle/job/manifest.js';
 import { blinksFor } from '../../dongle/station/blink-codes.js';
 import { DEFAULT_PINS, type Settings } from '../../dongle/station/settings.js';
+import { checkValues } from '../../host/bench/run.js';
 import { findPart } from '../../host/devices/index.js';
 import { DongleError } from '../../host/dongle-error.js';
 import { byteSize, duration, plural } from '../../host/format.js';
@@ -21,11 +22,12 @@ import { faultList, faultOption } from '../fault-option.js';
 import { addJobOptions, jobFlagsOf, wholeNumber } from '../job-options.js';
 import { checkOutput, writeOutput } from '../output-file.js';
 import { printOutcome } from '../output.js';
+import { addSetOption, type SetOptions, valuesIn } from '../set-option.js';
 
 /** For a job that starts its board by cycling the power. */
 const POWER_GPIO = 8;
 
-interface Options extends Omit<JobFlags, 'bus'> {
+interface Options extends Omit<JobFlags, 'bus'>, SetOptions {
   bus?: Settings['driver'] | Target['bus'];
   target?: string;
   flashIn?: string;
@@ -45,7 +47,7 @@ export function registerSimulate(program: Command): void {
     .description('press the button of a simulated dongle, with a simulated board in front of it')
     .argument('<input...>', 'firmware files, or one recipe, or one job');
   const full = { full: true };
-  addJobOptions(command, { bus: false })
+  addSetOption(addJobOptions(command, { bus: false }))
     .addOption(new Option('--bus <bus>', 'the I2C driver, or the bus').choices(['pio', 'gpio', 'i2c', 'i3c']))
     .option('--target <part>', "the part on the board, if not the job's")
     .option('--flash-in <file>', "the board's flash beforehand, as raw bytes from its base")
@@ -82,7 +84,9 @@ async function simulate(command: Command, inputs: string[], options: Options): P
     inputs,
     jobFlagsOf({ ...options, bus: options.bus && (options.bus === 'i3c' ? 'i3c' : 'i2c') }),
   );
-  const { target } = job.plan.manifest;
+  const { target, unit } = job.plan.manifest;
+  const values = valuesIn(options);
+  checkValues(unit?.scanned, values);
   const read = [...job.paths, options.kaluma, options.bootrom].filter((path) => path !== undefined);
   // --flash-out may replace --flash-in, which carries a board from one run to the next.
   if (options.flashOut !== undefined) checkOutput(options.flashOut, read);
@@ -91,7 +95,7 @@ async function simulate(command: Command, inputs: string[], options: Options): P
   const simulation = await start(job, driver, options);
   const { rig, board, dongle } = simulation;
   const recorder = options.vcd === undefined ? undefined : new VcdRecorder(rig, vcdTickNs(target, driver));
-  const observation = simulation.press();
+  const observation = values ? await simulation.runWith(values) : simulation.press();
   const heapPeak = options.full && Number(await dongle.link.repl.evaluate('process.memoryUsage().heapPeak'));
   if (options.vcd !== undefined && recorder) writeOutput(options.vcd, recorder.finish());
   if (options.flashOut !== undefined) writeOutput(options.flashOut, board.flash);

@@ -14,6 +14,11 @@ export type FailureCode =
   | 'unsupported'
   // The board
   | 'wrong-part'
+  | 'wrong-board'
+  | 'no-job-fits'
+  | 'several-jobs-fit'
+  | 'no-uid'
+  | 'unfinished'
   | 'flash-size'
   | 'bank-mode'
   | 'board-changed'
@@ -37,6 +42,10 @@ export type FailureCode =
   | 'storage-full'
   | 'log-full'
   | 'used-up'
+  | 'wrong-dongle'
+  | 'not-booked'
+  | 'bad-values'
+  | 'value-used'
   | 'quota-reached'
   | 'interrupted'
   | 'internal';

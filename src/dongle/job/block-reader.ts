@@ -8,9 +8,18 @@ export interface Patch {
   readonly bytes: ArrayLike<number>;
 }
 
+/** Puts bytes that were read from the board back into the job's blocks. */
+export interface Preserved {
+  /** Quick, since it leaves the block's XOR wrong. */
+  overlay(block: Block): void;
+  /** The same blocks, fit to be written. */
+  toWrite(blocks: Blocks): Blocks;
+}
+
 /** Streams a job's blocks through one buffer, with this board's own bytes put in. */
 export class BlockReader {
   patches: readonly Patch[] = [];
+  preserved?: Preserved;
   /** The flags of the block last read. */
   flags = 0;
   private readonly record: Uint8Array;
@@ -95,6 +104,7 @@ export class BlockReader {
   }
 
   private patch(block: Block): void {
+    this.preserved?.overlay(block);
     for (const { address, bytes } of this.patches) {
       const shift = address - block.address;
       for (let i = Math.max(0, -shift); i < bytes.length && i + shift < block.bytes.length; i++) {

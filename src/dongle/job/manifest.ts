@@ -23,6 +23,10 @@ export interface Manifest {
   quota?: number;
   /** What to do when the log has no room: refuse to run, or drop the oldest records. */
   logFull: 'stop' | 'drop-oldest';
+  /** Bytes that a board must hold already, in hex. They need format 2. */
+  requires?: [address: number, hex: string][];
+  /** What is read before the erase and written back, and the least that can be written. It needs format 2. */
+  preserve?: { extents: Extent[]; unitBytes: number };
 }
 
 export type Start = 'go' | 'reset' | 'power' | 'none';
@@ -115,8 +119,45 @@ export interface UnitPlan {
   /** Where each field of a row goes, and its column's name. */
   fields: [address: number, sizeBytes: number, secret: boolean, column: string][];
   rowCount: number;
-  /** A row is a checksum word over itself and every row before it, then its fields end to end, padded to words. */
+  /**
+   * A row is a checksum word over itself and the rows above it in the sheet, then its fields end to end, padded to words.
+   * With `lots`, a last word is its number in the sheet.
+   */
   rowBytes: number;
+  /** Which of the logged values must differ from board to board. Those of `fields` come first, then the scanned ones. */
+  unique?: number[];
+  /** The rest need format 2. Only these numbers and rows may be given out. They are in rising order of `lot`. */
+  lots?: Lot[];
+  /** Values that come with each run. */
+  scanned?: ScannedField[];
+  /** A board that has a number and row keeps them. */
+  keep?: KeepRule;
+}
+
+export type Form = 'hex' | 'text' | 'little' | 'big' | 'signed-little' | 'signed-big';
+export type ScannedField = [address: number, sizeBytes: number, secret: boolean, column: string, form: Form];
+
+/** Units that a register has set aside for one dongle. A unit's place in its lot is the same in every job. */
+export interface Lot {
+  lot: number;
+  /** Absent if any dongle may use it. */
+  dongle?: string;
+  /** The places that this job has: from this one up to, but not including, that one. */
+  from: number;
+  to: number;
+  /** The serial number at `from`, and the index of its row in the job. */
+  serial?: string;
+  row?: number;
+  /** Whether it is all that the register had left. */
+  all?: boolean;
+}
+
+/** How to tell that a board has an identity, beyond a serial number of the job's series. */
+export interface KeepRule {
+  /** A vector table. It is written last, so where it is blank the identity may be half written. */
+  vectors?: number;
+  /** Fields that must be neither blank nor the firmware's own bytes, and must start so. Both are in hex. */
+  marks: [field: number, firmware: string, prefix: string][];
 }
 
 export interface SerialPlan {

@@ -152,7 +152,7 @@ export class Flasher {
     if (job.manifest.flash.blockCount > 0) this.session.note('incomplete');
     bootloader.memoryAddress = 0;
     try {
-      bootloader.writeBlocks(this.blocksOfErasedPages());
+      this.writeBlocks(this.blocksOfErasedPages());
       pages.fill(Page.Done);
     } catch (error) {
       const failedAt = bootloader.memoryAddress;
@@ -163,6 +163,10 @@ export class Flasher {
       }
       throw error;
     }
+  }
+
+  private writeBlocks(blocks: Blocks): void {
+    this.session.bootloader.writeBlocks(this.reader.preserved?.toWrite(blocks) ?? blocks);
   }
 
   /** The blocks of the erased pages, but for those of a vector table. */
@@ -199,7 +203,7 @@ export class Flasher {
       for (let span = spans.count - 1; span >= 0; span--) {
         if (!(spans.get(span, Region.Flags) & Flag.Vectors)) continue;
         const blocks = this.reader.backwards(spans.get(span, Region.FirstBlock), spans.get(span, Region.BlockCount));
-        this.session.bootloader.writeBlocks(blocks);
+        this.writeBlocks(blocks);
       }
     } catch (error) {
       this.markVectorPages(Page.Spoilt);

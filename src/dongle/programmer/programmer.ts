@@ -7,9 +7,10 @@ import { BlockReader, type Patch } from '../job/block-reader.js';
 import type { Job } from '../job/job.js';
 import { load } from '../load.js';
 import type { Controls } from './controls.js';
+import { checkFit, mayUnlock } from './fit.js';
 import { Flasher } from './flasher.js';
 import { type Finding, newOutcome, type Outcome, type Phase, PHASES, runErrorOf } from './outcome.js';
-import { holds, isTransient, Session } from './session.js';
+import { isTransient, Session } from './session.js';
 import { startApplication } from './start.js';
 import type { Steps } from './steps.js';
 import { Verifier } from './verifier.js';
@@ -22,6 +23,8 @@ const RETRIES = 3;
 export interface Hooks {
   readonly onPhase?: (phase: Phase) => void;
   readonly onFinding?: (finding: Finding) => void;
+  /** Called once the board is known to suit the job. It may read the board, and refuse it. */
+  readonly beforeErase?: (session: Session, reader: BlockReader) => void;
   /** Records this board's number as taken, and returns its own bytes. Called just before the first write. */
   readonly takeUnit?: () => Patch[];
   readonly numberings?: Numberings;
@@ -31,6 +34,7 @@ export interface Hooks {
 export class Programmer {
   private readonly outcome = newOutcome();
   private readonly session: Session;
+  private readonly reader: BlockReader;
   private readonly flasher: Flasher;
   private readonly verifier: Verifier;
   private readonly steps?: Steps;
@@ -44,9 +48,10 @@ export class Programmer {
     bootloader: Bootloader,
     time: Time,
     controls: Controls,
-    hooks: Hooks,
+    private readonly hooks: Hooks,
   ) {
     const reader = new BlockReader(job);
+    this.reader = reader;
     const verifier = new Verifier(bootloader, job, reader);
     this.verifier = verifier;
     this.session = new Session(bootloader, time, controls, job.manifest.target, this.outcome, hooks.onPhase);
@@ -167,38 +172,23 @@ export class Programmer {
   private inspect(): void {
     const { session, job } = this;
     const { bootloader } = session;
-    const { steps, unlock, evenIfLocked } = job.manifest;
+    const { steps, evenIfLocked } = job.manifest;
     this.steps?.check(steps);
     if (job.pages.count > 0) {
       bootloader.require(Opcode.Erase);
       bootloader.require(Opcode.WriteMemory);
     }
     if (session.locked && !evenIfLocked) {
-      if (!unlock || !this.steps) throw new Failure('protected');
-      this.checkFit(); // as far as a locked board shows it
+      if (!mayUnlock(job.manifest) || !this.steps) throw new Failure('protected');
+      checkFit(session, job.manifest); // as far as a locked board shows it
       this.unlockSent = true;
       this.stepsDone = 0;
       this.flasher.restart();
       this.steps.unlock();
     }
     if (this.unlockSent) session.note('wiped'); // also where its acknowledgement was lost
-    this.checkFit();
+    this.flasher.layoutKnown = checkFit(session, job.manifest);
+    this.hooks.beforeErase?.(session, this.reader);
     this.inspected = true;
-  }
-
-  /** Refuses a board whose flash has another size or layout than the job needs. */
-  private checkFit(): void {
-    const { session } = this;
-    const { target } = session;
-    const flashKib = session.readFlashKib();
-    if (this.outcome.board) this.outcome.board.flashKib = flashKib;
-    if ((!session.reachesTop && !session.locked) || target.wrongKib.includes(flashKib ?? 0)) {
-      throw new Failure('flash-size', { actual: flashKib, address: target.topAddress });
-    }
-
-    const layoutBytes = target.layout.reduce((most, [offset]) => Math.max(most, (offset | 3) + 1), 0);
-    const options = target.options && layoutBytes > 0 ? session.peek(target.options[0], layoutBytes) : undefined;
-    if (options && !holds(options, target.layout)) throw new Failure('bank-mode');
-    this.flasher.layoutKnown = !!options || target.layout.length === 0;
   }
 }

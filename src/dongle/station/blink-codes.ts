@@ -5,7 +5,17 @@ const BLINK_CODES: readonly (readonly FailureCode[])[] = [
   ['no-answer'],
   ['scl-held', 'sda-held', 'reset-held'],
   ['no-pull-ups'],
-  ['wrong-part', 'flash-size', 'bank-mode', 'unsupported'],
+  [
+    'wrong-part',
+    'flash-size',
+    'bank-mode',
+    'unsupported',
+    'wrong-board',
+    'no-job-fits',
+    'several-jobs-fit',
+    'no-uid',
+    'unfinished',
+  ],
   ['protected'],
   ['verify-failed', 'erase-failed', 'stray-erase'],
   ['byte-refused', 'timeout', 'refused', 'garbled', 'board-changed'],
@@ -23,7 +33,7 @@ const BLINK_CODES: readonly (readonly FailureCode[])[] = [
     'storage-unsafe',
     'flash-too-small',
   ],
-  ['used-up', 'quota-reached'],
+  ['used-up', 'quota-reached', 'wrong-dongle', 'not-booked', 'bad-values', 'value-used'],
   ['log-full', 'storage-full'],
 ];
 

@@ -19,8 +19,9 @@ export class Buses {
   readonly fault?: Failure;
   /** I2C's, then I3C's. */
   private readonly blocks: PioBlock[] = [];
-  /** `key` names the bus, speed and addresses that it was opened for. */
-  private open?: OpenBus & { key: string };
+  private open?: OpenBus;
+  /** The bus, speed and addresses that `open` is for. */
+  private key = '';
   private usePio: boolean;
 
   constructor(
@@ -53,10 +54,9 @@ export class Buses {
   openFor(target: Target): OpenBus {
     if (this.fault) throw this.fault;
     const key = [target.bus, target.khz, target.addresses].join();
-    if (this.open?.key !== key) {
-      this.open = undefined; // so that its modules can be freed before the next are loaded
-      this.open = { key, ...(target.bus === 'i3c' ? this.openI3c(target) : this.openI2c(target)) };
-    }
+    if (key !== this.key) this.open = undefined; // first, so that its modules can be freed before the next are loaded
+    this.key = key;
+    if (!this.open) this.open = target.bus === 'i3c' ? this.openI3c(target) : this.openI2c(target);
     return this.open;
   }
 

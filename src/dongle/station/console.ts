@@ -6,17 +6,17 @@ import { restartTarget } from '../programmer/controls.js';
 import { runErrorOf } from '../programmer/outcome.js';
 import type { Hooks } from '../programmer/programmer.js';
 import { RESET_MARGIN_MS } from '../programmer/session.js';
-import { JobEditor } from './job-editor.js';
-import { type Commands, LINK_VERSION } from './messages.js';
+import type { JobEditor } from './job-editor.js';
+import type { Commands } from './messages.js';
 import { RemoteSource } from './remote-source.js';
 import type { Station } from './station.js';
 
 type Handlers = { [Name in keyof Commands]: (args: Commands[Name][0]) => Commands[Name][1] | void };
 
 function handlersFor(station: Station): Handlers {
-  const { platform, store, log, ledger, time, signals, buses } = station;
+  const { platform, store, log, time } = station;
   const { terminal } = platform;
-  const editor = new JobEditor(store, platform.files);
+  const editor = (): JobEditor => new (load('jobEditor').JobEditor)(store, platform.files);
   const remote = new RemoteSource(terminal, time, (message) => station.send(message));
   const base64 = (bytes?: Uint8Array): string | undefined => bytes && terminal.toBase64(bytes);
   const hooks: Hooks = {
@@ -30,29 +30,18 @@ function handlersFor(station: Station): Handlers {
   return {
     status({ now }) {
       if (now) log.setDate(now);
-      return {
-        ...platform.about(),
-        link: LINK_VERSION,
-        state: signals.showing === 'pass' || signals.showing === 'fail' ? signals.showing : 'ready',
-        fault: buses.fault && runErrorOf(buses.fault, 'connect'),
-        settings: store.settings,
-        jobs: editor.summaries(),
-        selected: store.selected,
-        freeBytes: editor.freeBytes,
-        counters: ledger.counters,
-        boots: log.boots,
-      };
+      return load('status').statusOf(station);
     },
-    run: () => station.runSelected(hooks),
-    stream: ({ production }) =>
+    run: ({ set }) => station.runSelected({ hooks, values: set }),
+    stream: ({ production, set }) =>
       production
-        ? station.produce(() => new Job(remote), hooks, 'usb')
+        ? station.produce(() => ['usb', new Job(remote)], { hooks, values: set })
         : station.work(() => station.runner.run(new Job(remote), hooks)),
     store: ({ sizeBytes, replace }) => ({
-      key: changeJobs(() => editor.add(remote, sizeBytes, replace, time.keepAlive)),
+      key: changeJobs(() => editor().add(remote, sizeBytes, replace, time.keepAlive)),
     }),
     select: ({ key }) => changeJobs(() => store.select(key)),
-    remove: ({ key }) => changeJobs(() => editor.remove(key)),
+    remove: ({ key }) => changeJobs(() => editor().remove(key)),
     configure: ({ settings }) => store.configure(settings),
     reset: ({ boot0 }) =>
       station.work(() => {
@@ -70,7 +59,11 @@ function handlersFor(station: Station): Handlers {
     },
     diagnose: ({ target }) => station.work(() => load('diagnosis').diagnose(station, target)),
     'clear-log': ({ through }) => log.clear(through),
-    'reset-counter': ({ name }) => ledger.reset(name),
+    'reset-counter': (args) => load('counterEditor').resetCounter(station, args),
+    book: (args) => load('counterEditor').book(station, args),
+    rows: (args) => load('counterEditor').rowsOf(station, args),
+    label: ({ label }) => store.state.update({ label: label || undefined }),
+    'forget-board': ({ uid }) => new (load('savedBoards').SavedBoards)(platform.files).remove(uid),
   };
 }
 

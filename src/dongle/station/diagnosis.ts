@@ -1,6 +1,6 @@
 /** What the dongle can find out about itself and its wires, for a bug report. It reads none of the board's memory. */
 import type { Bootloader } from '../bootloader/bootloader.js';
-import { hexOf } from '../bootloader/bytes.js';
+import { xorOf } from '../bootloader/bytes.js';
 import type { I2cBus } from '../bus/i2c.js';
 import type { I3cBus } from '../bus/i3c.js';
 import { riseTimes } from '../bus/rise-time.js';
@@ -18,14 +18,17 @@ export function diagnose(station: Station, target: Target): Diagnosis {
   const { files } = platform;
   const block = buses.lend();
   const words = new Uint32Array(1024);
-  const bytes = new Uint8Array(256);
+  const callOften = (): void => {
+    const none: number[] = []; // nothing is allocated from here on, so no garbage is collected
+    for (let i = 0; i < 1024; i++) xorOf(none);
+  };
   const timeOf = (work: () => unknown): number => {
     const startUs = time.nowUs();
     work();
     return time.nowUs() - startUs;
   };
   return {
-    workUs: { loop: timeOf(() => new Checksum().add(words)), calls: timeOf(() => hexOf(bytes)) },
+    workUs: { loop: timeOf(() => new Checksum().add(words)), calls: timeOf(callOften) },
     files: files.list().map((name) => [name, files.sizeOf(name)]),
     riseNs: block && riseTimes(platform.gpio, time, store.settings.pins, block),
     traffic: traceConnecting(station, target),

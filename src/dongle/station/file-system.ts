@@ -4,6 +4,8 @@ import type { Files } from './platform.js';
 
 /** Kept back for the directory once it has split, a block being rewritten, and small files that outgrow the directory. */
 const RESERVED_BLOCKS = 7;
+/** A job never takes the last of the room that the log needs to go on. */
+const LOG_BLOCKS = 4;
 /** Files this small live in the directory. */
 const INLINE_BYTES = 256;
 /** littlefs keeps two pointers in a block, on average. */
@@ -18,6 +20,11 @@ export function freeBlocks(fileSizes: readonly number[]): number {
   let free = FILE_BLOCK_COUNT - RESERVED_BLOCKS;
   for (const sizeBytes of fileSizes) if (sizeBytes > INLINE_BYTES) free -= Math.ceil(sizeBytes / DATA_BYTES_PER_BLOCK);
   return free;
+}
+
+/** The largest job that can be stored beside files of these sizes. */
+export function roomForJob(fileSizes: readonly number[]): number {
+  return Math.max(0, freeBlocks(fileSizes) - LOG_BLOCKS) * DATA_BYTES_PER_BLOCK;
 }
 
 /** The numbers of the files named `prefix` and a number, rising. */

@@ -1,37 +1,28 @@
 import { Failure } from '../bus/failure.js';
 import { Job, JobCheck, type JobSource } from '../job/job.js';
-import { DATA_BYTES_PER_BLOCK, freeBlocks, numbered, sizesOf } from './file-system.js';
-import { FILE_PREFIX, type JobStore, SHELF_PREFIX, summaryOf, UPLOAD } from './job-store.js';
-import { CHUNK_BYTES, type JobSummary } from './messages.js';
+import type { Lot, Manifest } from '../job/manifest.js';
+import { numbered, roomForJob, sizesOf } from './file-system.js';
+import { FILE_PREFIX, type JobStore, SHELF_PREFIX, UPLOAD } from './job-store.js';
+import { CHUNK_BYTES } from './messages.js';
 import type { Files } from './platform.js';
 
-/** A job never takes the last of the room that the log needs to go on. */
-const LOG_BLOCKS = 4;
-
-/** The largest job that can be stored beside files of these sizes. */
-export function roomForJob(fileSizes: readonly number[]): number {
-  return Math.max(0, freeBlocks(fileSizes) - LOG_BLOCKS) * DATA_BYTES_PER_BLOCK;
-}
-
-/** What only a computer does with the dongle's jobs: listing, adding and removing them. */
+/** Adds and removes the dongle's jobs. */
 export class JobEditor {
   constructor(
     private readonly store: JobStore,
     private readonly files: Files,
   ) {}
 
-  get freeBytes(): number {
-    return roomForJob(sizesOf(this.files));
-  }
-
-  summaries(): JobSummary[] {
-    return this.store.keys().map((key) => {
-      try {
-        return summaryOf(key, this.store.open(key));
-      } catch {
-        return { key };
-      }
-    });
+  /** Removes each deployed job that has the name of one on the shelf, unless that one is for other dongles. */
+  yieldToShelf(dongle: string): void {
+    const keys = this.store.keys();
+    const isOwn = (lots: Lot[] = []): boolean =>
+      lots.length === 0 || lots.some((lot) => (lot.dongle ?? dongle) === dongle);
+    const onShelf = keys.filter((key) => key.startsWith(SHELF_PREFIX)).map((key) => this.manifestOf(key));
+    for (const key of keys.filter((each) => each.startsWith(FILE_PREFIX))) {
+      const name = this.manifestOf(key)?.name;
+      if (onShelf.some((job) => job && job.name === name && isOwn(job.unit?.lots))) this.remove(key);
+    }
   }
 
   /** Removes a job, or hides one on the shelf. No other job takes the place of the selected one unasked. */
@@ -50,7 +41,8 @@ export class JobEditor {
     const { store } = this;
     const key = replace?.startsWith(FILE_PREFIX) ? replace : this.newKey();
     if (replace) store.requireKey(replace);
-    if (sizeBytes > this.freeBytes) throw new Failure('storage-full', { expected: sizeBytes, actual: this.freeBytes });
+    const freeBytes = roomForJob(sizesOf(this.files));
+    if (sizeBytes > freeBytes) throw new Failure('storage-full', { expected: sizeBytes, actual: freeBytes });
     this.upload(source, sizeBytes, keepAlive);
     store.forget();
     this.files.rename(UPLOAD, key);
@@ -76,6 +68,15 @@ export class JobEditor {
     } catch (error) {
       files.remove(UPLOAD);
       throw error instanceof Failure ? error : new Failure('storage-full');
+    }
+  }
+
+  /** Absent if the job is damaged. */
+  private manifestOf(key: string): Manifest | undefined {
+    try {
+      return this.store.open(key).manifest;
+    } catch {
+      return undefined;
     }
   }
 

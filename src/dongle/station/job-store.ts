@@ -1,5 +1,6 @@
 import { Failure } from '../bus/failure.js';
 import { damaged, Job, JobCheck } from '../job/job.js';
+import { load } from '../load.js';
 import { numbered } from './file-system.js';
 import type { JobSummary } from './messages.js';
 import type { Files, Platform } from './platform.js';
@@ -14,8 +15,9 @@ export const SHELF_PREFIX = 'uf2-';
 export const UPLOAD = 'upload';
 
 export function summaryOf(key: string, { id, manifest, sizeBytes }: Job): JobSummary {
-  const { name, version, target } = manifest;
-  return { key, id, name, version, part: target.part, bus: target.bus, sizeBytes };
+  const { name, version, target, logFull, unit } = manifest;
+  const { part, bus } = target;
+  return { key, id, name, version, part, bus, sizeBytes, stop: logFull === 'stop', unique: unit?.unique };
 }
 
 /** The dongle's jobs, from a UF2's shelf and from the file system; which one is selected; and its settings. */
@@ -28,19 +30,21 @@ export class JobStore {
   private check?: JobCheck;
   private fault?: Failure;
 
-  constructor(platform: Platform) {
+  constructor(private readonly platform: Platform) {
     this.files = platform.files;
     this.shelf = new Shelf(platform.flash);
     this.state = new Stored<State>(this.files, 'state', { settings: DEFAULT_SETTINGS, selected: null, hidden: [] });
   }
 
-  /** Clears up after a cut upload, and takes on the wiring and first job of a UF2 that was just dropped. */
+  /** Clears up after a cut upload, and takes on the wiring and jobs of a UF2 that was just dropped. */
   start(): void {
     const { shelf, files } = this;
     if (files.list().includes(UPLOAD)) files.remove(UPLOAD);
     if (shelf.catalogue && shelf.isNew) {
       const selected = shelf.catalogue.jobs.length > 0 ? `${SHELF_PREFIX}1` : this.selected;
       this.state.update({ settings: shelf.catalogue.settings, selected, hidden: [] });
+      const hasFiles = numbered(files, FILE_PREFIX).length > 0;
+      if (hasFiles) new (load('jobEditor').JobEditor)(this, files).yieldToShelf(this.platform.about().boardId);
       shelf.markSeen();
     }
   }

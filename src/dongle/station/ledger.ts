@@ -6,6 +6,8 @@ import type { Files } from './platform.js';
 import type { Book } from './records.js';
 import { Stored } from './stored.js';
 
+const BOOKED_FORMAT = 2;
+
 /** The counters of serial numbers, rows and quotas, as they are in flash. */
 export class Ledger {
   private readonly book: Stored<Book>;
@@ -15,7 +17,7 @@ export class Ledger {
     private readonly log: Log,
     private readonly nowUs: () => number,
   ) {
-    this.book = new Stored<Book>(files, 'ledger', { counters: [] });
+    this.book = new Stored<Book>(files, 'ledger', { counters: [] }, BOOKED_FORMAT);
   }
 
   get counters(): Counter[] {
@@ -31,14 +33,13 @@ export class Ledger {
     this.log.append(taken.job, result, taken.boot, taken.uptimeUs);
   }
 
-  reset(name: string): void {
+  remove(name: string): void {
     this.book.update({ counters: this.counters.filter((counter) => counter.name !== name) });
   }
 
   /** A copy of the job's counter, to change and save. */
-  counterOf({ manifest: { counter: name } }: Job): Counter {
-    const known = this.counters.find((counter) => counter.name === name);
-    return { name, rows: 0, rowsChecksum: 0, passes: 0, ...known };
+  counterOf(job: Job): Counter {
+    return counterNamed(this.counters, job.manifest.counter);
   }
 
   /** Saves a counter from which a unit has been taken, with what the log must say if its run never ends. */
@@ -47,6 +48,12 @@ export class Ledger {
   }
 
   save(counter: Counter, taken = this.book.get().taken): void {
-    this.book.update({ counters: this.counters.filter(({ name }) => name !== counter.name).concat(counter), taken });
+    const counters = this.counters.filter(({ name }) => name !== counter.name).concat(counter);
+    this.book.update(counter.booked === undefined ? { counters, taken } : { format: BOOKED_FORMAT, counters, taken });
   }
+}
+
+/** A copy of it, or a new one. */
+export function counterNamed(counters: readonly Counter[], name: string): Counter {
+  return { name, rows: 0, rowsChecksum: 0, passes: 0, ...counters.find((counter) => counter.name === name) };
 }

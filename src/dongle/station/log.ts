@@ -33,7 +33,14 @@ export const enum Field {
   Address,
   /** Absent in the records of release 0.1. */
   Effect,
+  /** 1 if the board kept its identity. The four before it are then there after a pass too, as 0. */
+  Kept,
 }
+
+/** The codes of the records that are about a counter, and not a run. */
+export type Reset = 'quota-reset' | 'numbers-reset';
+
+type Entry = Omit<RunResult, 'error'> & { error?: { code: string; step: string; address?: number } };
 
 const PREFIX = 'log-';
 /** The size of one of the log's files. More of them make littlefs slower at everything. Larger ones waste room that 2,000 records need beside a 256 KiB job. */
@@ -44,6 +51,8 @@ const SEGMENT_BYTES = SEGMENT_BLOCKS * DATA_BYTES_PER_BLOCK - 256;
 const PIECE_BYTES = 512;
 /** The log is full when it could lose its oldest segment and still have this many, or when the file system is. */
 const KEPT_RECORDS = 2000;
+/** What a record with a unique ID, a date and a serial number takes, and a little more. */
+const USUAL_RECORD_BYTES = 100;
 
 /** One record for each run. It outlives power cuts at any moment, since littlefs appends wholly or not at all. */
 export class Log {
@@ -91,29 +100,44 @@ export class Log {
     this.bootDateS = nowS - this.nowUs() / 1e6;
   }
 
-  /** Makes sure that a run can be recorded, before the run. */
-  makeRoom(mayDrop: boolean): void {
+  /** About how many more records there is room for. */
+  get room(): number {
+    const inSegment = Math.max(0, SEGMENT_BYTES - this.segmentBytes) / USUAL_RECORD_BYTES;
+    const byCount = KEPT_RECORDS - (this.next - (this.segments[1] ?? this.next));
+    const newSegments = Math.floor(freeBlocks(sizesOf(this.files)) / SEGMENT_BLOCKS);
+    const bySpace = (newSegments * SEGMENT_BYTES) / USUAL_RECORD_BYTES + inSegment;
+    return Math.ceil(Math.max(inSegment, Math.min(byCount, bySpace)));
+  }
+
+  /**
+   * Makes sure that a run can be recorded, before the run.
+   * @param mayDrop Whether the oldest segment may go.
+   */
+  makeRoom(mayDrop?: () => boolean): void {
     const { segments } = this;
     this.state.get(); // which throws if the logbook cannot be read
     if (this.segmentBytes < SEGMENT_BYTES) return;
     while (this.next - segments[1] >= KEPT_RECORDS || freeBlocks(sizesOf(this.files)) < SEGMENT_BLOCKS) {
-      if (!mayDrop || segments.length < 2) throw new Failure('log-full');
+      if (segments.length < 2 || !mayDrop?.()) throw new Failure('log-full');
       this.files.remove(PREFIX + segments.shift());
     }
   }
 
   /** Adds a record, and returns its number once it is in flash. */
-  append(job: JobSummary | undefined, result: RunResult, boot = this.boots, uptimeUs = this.nowUs()): number {
-    const { id, name, version, part } = job ?? ({} as JobSummary);
-    const { error, board, row, values } = result;
+  append(job: JobSummary | undefined, result: Entry, boot = this.boots, uptimeUs = this.nowUs()): number {
+    const { id, name, version, part, stop = false, unique } = job ?? ({} as JobSummary);
+    const { error, board, row = 0, values, kept } = result;
     const uptimeS = Math.round(uptimeUs / 1e6);
     const date = boot === this.boots && this.bootDateS ? Math.round(this.bootDateS + uptimeS) : 0;
     const uid = board?.uid ? this.toBase64(bytesOfHex(board.uid)) : 0;
-    const fields: unknown[] = [this.next, boot, uptimeS, date, uid, result.serial ?? 0, row ? `${row} ${values}` : 0];
+    const shown = values === undefined ? 0 : `${row} ${values}`;
+    const fields: unknown[] = [this.next, boot, uptimeS, date, uid, result.serial ?? 0, shown];
     fields.push(result.retries, ...PHASES.map((phase) => result.phaseMs[phase]));
     if (error) fields.push(error.code, error.step, error.address ?? 0, result.effect);
+    else if (kept) fields.push(0, 0, 0, 0);
+    if (kept) fields.push(1);
 
-    const heading = `${toAsciiJson({ format: LOG_VERSION, id, name, version, part } satisfies LogHeading)}\n`;
+    const heading = `${toAsciiJson({ format: LOG_VERSION, id, name, version, part, stop, unique } satisfies LogHeading)}\n`;
     const record = `${toAsciiJson(fields)}\n`;
     const isNew = this.segmentBytes >= SEGMENT_BYTES;
     const text = isNew || heading !== this.heading ? heading + record : record;
@@ -135,9 +159,9 @@ export class Log {
     return this.next - 1;
   }
 
-  /** Visits every line, and returns the size of them all, with their ends. */
-  forEachLine(visit: (line: string) => void): number {
-    return this.segments.reduce((sum, segment) => sum + this.read(PREFIX + segment, visit), 0);
+  /** Visits every line of so many segments, from the oldest, and returns the size of them all, with their ends. */
+  forEachLine(visit: (line: string) => void, segmentCount = Infinity): number {
+    return this.segments.slice(0, segmentCount).reduce((sum, segment) => sum + this.read(PREFIX + segment, visit), 0);
   }
 
   /** Clears the records up to this one. Those that came after the export stay, and so does a file that holds any. */

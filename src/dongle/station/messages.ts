@@ -1,5 +1,5 @@
 import type { RiseTimes } from '../bus/rise-time.js';
-import type { Target } from '../job/manifest.js';
+import type { Lot, ScannedField, Target, UnitPlan } from '../job/manifest.js';
 import type { Outcome, Phase, RunError } from '../programmer/outcome.js';
 import type { Settings } from './settings.js';
 
@@ -22,18 +22,63 @@ export interface JobSummary {
   part?: string;
   bus?: string;
   sizeBytes?: number;
+  /** As in the log's headings. */
+  stop?: boolean;
+  unique?: number[];
+}
+
+/** What a job would give the next board, and for how many it has enough. That is absent if there is no end. */
+export interface Stock {
+  serial?: string;
+  row?: number;
+  left?: number;
+}
+
+/** All that a job adds here is absent if it counts nothing. */
+export interface ListedJob extends JobSummary {
+  counter?: string;
+  stock?: Stock;
+  /** Why it has no stock. */
+  fault?: RunError;
+  /** Those of its lots that this dongle may use. */
+  lots?: Pick<Lot, 'lot' | 'all'>[];
+  scanned?: ScannedField[];
+  keepsIdentity?: boolean;
+}
+
+/** What has been given out with no register: these serial numbers, and the sheet's first rows. */
+export interface Unbooked {
+  firstSerial?: string;
+  serial?: string;
+  rows: number;
+  rowsChecksum: number;
 }
 
 export interface Counter {
   name: string;
-  /** The last serial number given out, in decimal. */
+  /** The highest serial number given out, in decimal. */
   serial?: string;
   /** How many rows have been given out, and the checksum word of the last. */
   rows: number;
   rowsChecksum: number;
   /** Counted only for a job with a quota. */
   passes: number;
+  /** Whether its numbers and rows come only from lots. Absent until it has met a register, as the next five are. */
+  booked?: boolean;
+  /** The last lot that it has taken from, and how many places of that are behind it. */
+  lot?: number;
+  used?: number;
+  /** Lots up to this one have been taken back. */
+  closed?: number;
+  /** The number in its sheet of the last row given out. */
+  lastRow?: number;
+  unbooked?: Unbooked;
+  /** The last scanned values that must be unique, each with the unique ID of its board. */
+  scans?: [value: string, uid: string][];
 }
+
+/** For a job's scanned columns, by their names. */
+export type Values = Record<string, string | number>;
 
 export interface About {
   /** Tapflash's, and a hash of the bundle. */
@@ -53,12 +98,17 @@ export interface Status extends About {
   /** Why every run will fail. */
   fault?: RunError;
   settings: Settings;
-  jobs: JobSummary[];
+  jobs: ListedJob[];
   selected: string | null;
   /** The largest job that `store` has room for. */
   freeBytes: number;
   counters: Counter[];
   boots: number;
+  label?: string;
+  /** These two are absent in release 0.1. About how many more records the log can take. */
+  logRoom?: number;
+  /** The unique IDs of the boards whose preserved bytes are waiting to be written back. */
+  savedBoards?: string[];
 }
 
 /** This board's own data, as far as it may be shown. */
@@ -68,6 +118,8 @@ export interface Unit {
   row?: number;
   /** The row's fields that are not secret, in hex, with a space between them. */
   values?: string;
+  /** Whether the board had this number and row already. */
+  kept?: boolean;
 }
 
 export interface RunResult extends Outcome, Unit {
@@ -91,9 +143,9 @@ export interface Commands {
   /** `now` sets the date, in seconds since 1970. */
   status: [{ now?: number }, Status];
   /** Runs the selected job, as a press would. */
-  run: [object, RunResult];
+  run: [{ set?: Values }, RunResult];
   /** Runs a job that the dongle asks for piece by piece. Only a `production` run is logged and signalled. */
-  stream: [{ production: boolean }, RunResult];
+  stream: [{ production: boolean; set?: Values }, RunResult];
   /** Stores and selects a job that the dongle asks for piece by piece. */
   store: [{ sizeBytes: number; replace?: string }, { key: string }];
   select: [{ key: string }, object];
@@ -110,7 +162,18 @@ export interface Commands {
   /** Measures the dongle and its wires, and connects to a bootloader as a job with this target would. */
   diagnose: [{ target: Target }, Diagnosis];
   'clear-log': [{ through: number }, object];
-  'reset-counter': [{ name: string }, object];
+  /** Starts its quota again; and with `reuse`, its numbers and rows. */
+  'reset-counter': [{ name: string; reuse?: boolean }, object];
+  /**
+   * Says whether a counter's units come only from lots, and gives the counter as it then is. `close` takes back the lots up
+   * to that one, and `takenIn` says that a register has noted what was `unbooked`.
+   */
+  book: [{ name: string; booked: boolean; close?: number; takenIn?: boolean }, Counter];
+  /** Some of the rows of a job that has no lots, from this index on, as their records in hex. */
+  rows: [{ key: string; first: number }, { fields: UnitPlan['fields']; records: string[] }];
+  label: [{ label: string }, object];
+  /** Drops the bytes that were saved from this board. */
+  'forget-board': [{ uid: string }, object];
 }
 
 export type Message =
@@ -137,5 +200,7 @@ export type Message =
 
 /** JSON in printable ASCII, so that no name can be a control character to the console or be mangled on its way. */
 export function toAsciiJson(value: unknown): string {
-  return JSON.stringify(value).replace(/[^ -~]/g, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, '0')}`);
+  const json = JSON.stringify(value);
+  if (!/[^ -~]/.test(json)) return json; // which saves the heap a copy
+  return json.replace(/[^ -~]/g, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }

@@ -16,6 +16,8 @@ export interface State {
   hidden: string[];
   /** The product IDs whose ROM was last found to number bank 2 straight on from bank 1. */
   straightBank2?: number[];
+  /** What its users call this dongle. */
+  label?: string;
 }
 
 /** The file `logbook`. */
@@ -26,6 +28,8 @@ export interface Logbook {
 
 /** The file `ledger`. */
 export interface Book {
+  /** 2 once a counter is `booked`: release 0.1 would go on from its last number, into another dongle's lot. */
+  format?: number;
   counters: Counter[];
   /** The last number or row that was taken, with what the log must say about it if its run never ends. */
   taken?: { sequence: number; boot: number; uptimeUs: number; job: JobSummary; unit: Unit };
@@ -37,6 +41,10 @@ export interface LogHeading extends Versioned {
   name?: string;
   version?: string;
   part?: string;
+  /** Whether a full log must stop and not drop these records. Absent in those of release 0.1. */
+  stop?: boolean;
+  /** Which of their values must differ from board to board, if the job says. */
+  unique?: number[];
 }
 
 /** At the head of a UF2's shelf. */

@@ -1,58 +1,54 @@
 import { isFailure } from '../bus/failure.js';
-import type { Time } from '../bus/port.js';
-import type { Patch } from '../job/block-reader.js';
 import type { Job } from '../job/job.js';
-import { load } from '../load.js';
-import type { Controls } from '../programmer/controls.js';
+import { load, type Modules } from '../load.js';
 import { newOutcome, runErrorOf } from '../programmer/outcome.js';
 import { type Hooks, Programmer } from '../programmer/programmer.js';
 import { Session } from '../programmer/session.js';
-import type { Numberings } from '../programmer/wary-eraser.js';
-import type { Buses } from './buses.js';
 import { summaryOf } from './job-store.js';
-import type { Ledger } from './ledger.js';
-import type { Log } from './log.js';
-import type { JobSummary, RunResult, Unit } from './messages.js';
+import type { RunResult, Values } from './messages.js';
+import { numberingsIn } from './numberings.js';
 import { Presence } from './presence.js';
-import type { Units } from './units.js';
+import type { Station } from './station.js';
+import type { Turn } from './units.js';
 
 /** A probe is repeated anyway, so it waits little beyond the part's own start-up. */
 const PROBE_MARGIN_MS = 10;
 
+export interface RunRequest {
+  readonly hooks: Hooks;
+  readonly values?: Values;
+}
+
+type Parts = Pick<Station, 'platform' | 'buses' | 'controls' | 'time' | 'log' | 'ledger' | 'store'>;
+
 /** Runs jobs with their bookkeeping: a run that cannot be recorded does not start, and one that was not has not passed. */
 export class Runner {
-  private units?: Units;
+  /** Kept once it is loaded, since every board of a numbered job needs it. */
+  private units?: Modules['units'];
 
-  constructor(
-    private readonly buses: Buses,
-    private readonly controls: Controls,
-    private readonly time: Time,
-    private readonly log: Log,
-    private readonly ledger: Ledger,
-    private readonly numberings: Numberings,
-  ) {}
+  constructor(private readonly parts: Parts) {}
 
   /** Runs a job for a board that counts, and logs it. Never throws. */
-  produce(key: () => string, open: () => Job, hooks: Hooks): RunResult {
-    const { log, ledger } = this;
+  produce(open: () => [key: string, job: Job], { hooks, values }: RunRequest): RunResult {
+    const { platform, buses, log, ledger } = this.parts;
     let result: RunResult = newOutcome();
     try {
-      if (this.buses.fault) throw this.buses.fault;
+      if (buses.fault) throw buses.fault;
       ledger.settle();
-      const job = open();
-      const summary = summaryOf(key(), job);
+      const [key, job] = open();
+      const summary = summaryOf(key, job);
       result.job = summary;
-      log.makeRoom(job.manifest.logFull === 'drop-oldest');
-      const units = this.unitsFor(job);
-      units?.check(job);
-      result = { ...result, ...this.runWithUnit(job, summary, hooks) };
-      if (result.ok) units?.countPass(job);
+      log.makeRoom(() => !summary.stop && !load('logGuard').holdsProduction(this.parts, job.id));
+      const units = this.unitsFor(job, values);
+      const turn = units && new units.Turn(ledger, platform.about().boardId, job, summary, values);
+      result = { ...result, ...this.run(job, hooks, turn), ...turn?.unit };
+      if (result.ok) turn?.countPass();
     } catch (error) {
       result.ok = false;
       result.error = runErrorOf(error, 'connect');
     }
     try {
-      if (!result.job) log.makeRoom(false);
+      if (!result.job) log.makeRoom();
       if (result.error?.code !== 'log-full') result.sequence = log.append(result.job, result);
     } catch (error) {
       result.ok = false;
@@ -61,27 +57,41 @@ export class Runner {
     return result;
   }
 
-  /** Runs a job as bench work, which leaves no record and takes no number. */
-  run(job: Job, hooks: Hooks): RunResult {
-    const { bootloader } = this.buses.openFor(job.manifest.target);
-    return new Programmer(job, bootloader, this.time, this.controls, { ...hooks, numberings: this.numberings }).run();
+  /** Runs a job, and leaves no record. With no `turn` it is bench work, and takes no number. */
+  run(job: Job, hooks: Hooks, turn?: Turn): RunResult {
+    const { platform, buses, time, controls, store } = this.parts;
+    const { target, preserve, unit } = job.manifest;
+    const { bootloader } = buses.openFor(target);
+    const keeper = preserve || unit?.keep ? new (load('keeper').Keeper)(platform.files, job) : undefined;
+    const outcome = new Programmer(job, bootloader, time, controls, {
+      ...hooks,
+      numberings: numberingsIn(store.state),
+      takeUnit: turn && unit && (() => turn.take(unit)),
+      beforeErase(session, reader) {
+        keeper?.rescue(session, reader);
+        turn?.meet(session.uid, keeper?.identity);
+      },
+    }).run();
+    keeper?.finish(outcome);
+    return outcome;
   }
 
   /** Loads the job's modules now, so that the first press need not wait for them. */
   prepare(job: Job): void {
-    this.buses.openFor(job.manifest.target);
+    this.parts.buses.openFor(job.manifest.target);
     this.unitsFor(job);
   }
 
   /** Frees the bus after a run that was cut off at any point. */
   abandon(): void {
-    this.buses.abandon();
+    this.parts.buses.abandon();
   }
 
   /** Resets the board, if there is one, and asks for its bootloader. */
   probe({ manifest: { target } }: Job): Presence {
-    const { bootloader } = this.buses.openFor(target);
-    const session = new Session(bootloader, this.time, this.controls, target, newOutcome());
+    const { buses, time, controls } = this.parts;
+    const { bootloader } = buses.openFor(target);
+    const session = new Session(bootloader, time, controls, target, newOutcome());
     try {
       return session.enter(false, PROBE_MARGIN_MS) ? Presence.There : Presence.Gone;
     } catch (error) {
@@ -91,26 +101,10 @@ export class Runner {
     }
   }
 
-  /** Absent for a job that counts nothing. */
-  private unitsFor({ manifest: { unit, quota } }: Job): Units | undefined {
-    if (!unit && quota === undefined) return undefined;
-    this.units ??= new (load('units').Units)(this.ledger);
+  /** Absent for a run that counts nothing. */
+  private unitsFor({ manifest: { unit, quota } }: Job, values?: Values): Modules['units'] | undefined {
+    if (!unit && quota === undefined && !values) return undefined;
+    this.units ??= load('units');
     return this.units;
-  }
-
-  /** Runs a job, and gives the board its own number and row if the job has any. */
-  private runWithUnit(job: Job, summary: JobSummary, hooks: Hooks): RunResult {
-    const plan = job.manifest.unit;
-    const units = this.unitsFor(job);
-    if (!plan || !units) return this.run(job, hooks);
-    let unit: Unit = {};
-    const takeUnit = (): Patch[] => {
-      unit = {}; // one that was taken earlier in this run has gone with another board
-      const taken = units.take(job, summary, plan);
-      unit = taken.unit;
-      return taken.patches;
-    };
-    const outcome = this.run(job, { ...hooks, takeUnit });
-    return { ...outcome, ...unit };
   }
 }

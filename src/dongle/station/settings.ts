@@ -28,6 +28,8 @@ export interface Settings {
   driver: 'pio' | 'gpio';
   /** How a seated board is noticed, if it is to be programmed without a press. */
   auto: 'off' | 'sense' | 'bus';
+  /** Which job a run takes: the selected one, as when this is absent, or the one that fits the board. */
+  pick?: 'selected' | 'fitting';
 }
 
 export const DEFAULT_SETTINGS: Settings = { pins: DEFAULT_PINS, inverted: [], driver: 'pio', auto: 'off' };

@@ -2,17 +2,15 @@ import { PinMode, type Time } from '../bus/port.js';
 import type { Job } from '../job/job.js';
 import { load } from '../load.js';
 import type { Controls } from '../programmer/controls.js';
-import type { Hooks } from '../programmer/programmer.js';
 import { Buses } from './buses.js';
 import { JobStore } from './job-store.js';
 import { Ledger } from './ledger.js';
 import { Log } from './log.js';
 import { LINE_PREFIX, type Message, type RunResult, toAsciiJson } from './messages.js';
-import { numberingsIn } from './numberings.js';
 import { Pins } from './pins.js';
 import type { Platform } from './platform.js';
 import { Presence } from './presence.js';
-import { Runner } from './runner.js';
+import { Runner, type RunRequest } from './runner.js';
 import type { Seating } from './seating.js';
 import { DEFAULT_SETTINGS } from './settings.js';
 import { Signals } from './signals.js';
@@ -48,6 +46,7 @@ export class Station {
   readonly runner: Runner;
   private readonly triggers: Triggers;
   private readonly seating?: Seating;
+  private readonly picks: boolean;
   private nextKeepAliveUs = 0;
   /** When the last tick or work ended. Absent during a tick, and before the first. */
   private awaySinceMs?: number;
@@ -75,8 +74,8 @@ export class Station {
     this.signals = new Signals(pins, () => nowUs() / 1000);
     this.triggers = new Triggers(pins);
     this.buses = new Buses(platform, this.time, settings);
-    const numberings = numberingsIn(this.store.state);
-    this.runner = new Runner(this.buses, this.controls, this.time, this.log, this.ledger, numberings);
+    this.runner = new Runner(this);
+    this.picks = settings.pick === 'fitting';
     if (this.buses.fault) this.signals.showFailure(this.buses.fault.code);
     if (settings.auto !== 'off') {
       const sense = settings.auto === 'sense' ? pins.input('sense', false, 0) : undefined;
@@ -99,24 +98,29 @@ export class Station {
 
     const trigger =
       this.triggers.update(nowMs - this.unwatchedMs) ?? (this.prepared ? this.seating?.update(nowMs) : undefined);
-    if (trigger === 'run' || trigger === 'seated') this.runSelected({}, true);
+    if (trigger === 'run' || trigger === 'seated') this.runSelected({ hooks: {} }, true);
     else if (trigger === 'next-job') attempt(() => this.selectNext());
     else if (trigger === 'start-rose') signals.withdrawOk();
     else if (trigger === 'empty' && signals.showing === 'pass') signals.show('ready'); // it is not the next board's
     this.awaySinceMs = this.time.nowUs() / 1000;
   }
 
-  runSelected(hooks: Hooks, announce?: boolean): RunResult {
-    return this.produce(() => this.selectedJob(), hooks, undefined, announce);
+  /** @param announce Prints the result. That can block, so it is done before BUSY ends and START must be watched again. */
+  runSelected(request: RunRequest, announce?: boolean): RunResult {
+    const { store } = this;
+    const open = (): [string, Job] => {
+      const picked = this.picks ? load('picker').pickJob(this) : undefined;
+      if (picked && picked !== store.selected) store.select(picked);
+      const job = this.selectedJob();
+      return [store.selected ?? '', job];
+    };
+    return this.produce(open, request, announce);
   }
 
-  /**
-   * A run that counts: it is logged, and then signalled.
-   * @param announce Prints the result. That can block, so it is done before BUSY ends and START must be watched again.
-   */
-  produce(open: () => Job, hooks: Hooks, key?: string, announce?: boolean): RunResult {
+  /** A run that counts: it is logged, and then signalled. */
+  produce(open: () => [key: string, job: Job], request: RunRequest, announce?: boolean): RunResult {
     return this.work(() => {
-      const result = this.runner.produce(() => key ?? this.store.selected ?? '', open, hooks);
+      const result = this.runner.produce(open, request);
       if (result.ok) this.signals.show('pass');
       else this.signals.showFailure(result.error?.code ?? 'internal');
       if (announce) this.send({ event: 'result', value: result });

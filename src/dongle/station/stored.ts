@@ -2,7 +2,6 @@ import { Failure } from '../bus/failure.js';
 import { toAsciiJson } from './messages.js';
 import type { Files } from './platform.js';
 
-const FORMAT_VERSION = 1;
 /** A larger file could use up the heap as it is parsed, at every start. */
 const MOST_BYTES = 12 * 1024;
 
@@ -14,11 +13,12 @@ export class Stored<Value extends object> {
     private readonly files: Files,
     private readonly name: string,
     initial: Value,
+    latestFormat = 1,
   ) {
     try {
       const text = files.read(name, MOST_BYTES);
-      const value = { ...initial, format: FORMAT_VERSION, ...(text ? (JSON.parse(text) as object) : {}) };
-      if (value.format === FORMAT_VERSION) this.value = value;
+      const value = { ...initial, format: 1, ...(text ? (JSON.parse(text) as object) : {}) };
+      if (value.format >= 1 && value.format <= latestFormat) this.value = value;
     } catch {
       // `get` reports it
     }

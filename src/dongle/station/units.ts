@@ -1,75 +1,108 @@
 import { hexOf } from '../bootloader/bytes.js';
 import { Failure } from '../bus/failure.js';
-import type { Patch } from '../job/block-reader.js';
-import { damaged, type Job } from '../job/job.js';
+import type { Job } from '../job/job.js';
 import type { UnitPlan } from '../job/manifest.js';
+import { load } from '../load.js';
+import type { Held } from '../programmer/write-back.js';
 import type { Ledger } from './ledger.js';
-import type { JobSummary, Unit } from './messages.js';
-import { formatSerial, nextSerial } from './serial-number.js';
+import type { Counter, JobSummary, Unit, Values } from './messages.js';
+import type { Scan } from './scanned.js';
+import { formatSerial, parseSerial } from './serial-number.js';
+import { type Next, nextUnit, unbookedOf } from './stock.js';
 
-/** Gives out serial numbers, rows and quota. Each is in flash as taken before any of it goes to a board. */
-export class Units {
-  constructor(private readonly ledger: Ledger) {}
+/** One board's serial number, row and share of the quota. Each is in flash as taken before any of it goes to the board. */
+export class Turn {
+  /** What the board has been given, for the log. */
+  unit: Unit = {};
+  private readonly scan?: Scan;
+  private kept?: Held[];
+  private hasTaken = false;
 
-  /** Throws if the job may not have another board, before the board is touched. */
-  check(job: Job): void {
-    const { quota, unit } = job.manifest;
-    const counter = this.ledger.counterOf(job);
-    if (quota !== undefined && counter.passes >= quota) throw new Failure('quota-reached', { expected: quota });
-    if (!unit) return;
-    if (unit.serial && nextSerial(unit.serial, counter.serial) > BigInt(unit.serial.last)) {
-      throw new Failure('used-up', { note: 'serial numbers' });
-    }
-    if (unit.fields.length === 0) return;
-    if (counter.rows >= unit.rowCount) throw new Failure('used-up', { note: 'rows' });
-    if (counter.rows > 0 && readRow(job, unit, counter.rows - 1)[0] !== counter.rowsChecksum) {
-      throw damaged('its first rows are not those that this dongle has already given out');
+  /** Throws if the job may have no board at all, before any is touched. */
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly dongle: string,
+    private readonly job: Job,
+    private readonly summary: JobSummary,
+    values?: Values,
+  ) {
+    const { unit } = job.manifest;
+    if (unit?.scanned || values) this.scan = new (load('scanned').Scan)(unit, values);
+    try {
+      this.next();
+    } catch (error) {
+      const hasRunOut = error instanceof Failure && (error.code === 'used-up' || error.code === 'quota-reached');
+      if (!unit?.keep || !hasRunOut) throw error;
     }
   }
 
-  /** Books the next number and row as taken, and returns them with the bytes that go into the board. */
-  take(job: Job, summary: JobSummary, plan: UnitPlan): { unit: Unit; patches: Patch[] } {
-    const counter = this.ledger.counterOf(job);
-    const unit: Unit = {};
-    const patches: Patch[] = [];
-    this.ledger.settle();
-    this.check(job);
-    if (plan.serial) {
-      const value = nextSerial(plan.serial, counter.serial);
-      const { text, bytes } = formatSerial(plan.serial, value);
-      counter.serial = value.toString();
-      unit.serial = text;
-      patches.push({ address: plan.serial.address, bytes });
-    }
-    if (plan.fields.length > 0) {
-      const row = readRow(job, plan, counter.rows);
-      const shown: string[] = [];
-      let offset = 4;
-      for (const [address, sizeBytes, secret] of plan.fields) {
-        const bytes = new Uint8Array(row.buffer, offset, sizeBytes);
-        offset += sizeBytes;
-        patches.push({ address, bytes });
-        if (!secret) shown.push(hexOf(bytes));
-      }
-      counter.rowsChecksum = row[0];
-      counter.rows++;
-      unit.row = counter.rows;
-      unit.values = shown.join(' ');
-    }
-    this.ledger.saveTaken(counter, summary, unit);
-    return { unit, patches };
+  /** Throws if the job may not have this board, before it is erased. */
+  meet(uid?: Uint8Array, identity?: Held[]): void {
+    this.kept = identity;
+    if (this.job.manifest.unit?.keep && !identity && !this.hasTaken) this.next();
+    if (uid) this.scan?.meet(hexOf(uid), this.ledger.counterOf(this.job));
   }
 
-  countPass(job: Job): void {
-    if (job.manifest.quota === undefined) return;
-    const counter = this.ledger.counterOf(job);
+  /** Books what the board is to get as taken, and returns its bytes. */
+  take(plan: UnitPlan): Held[] {
+    const { ledger, kept } = this;
+    this.unit = {}; // one that was taken earlier in this run has gone with another board
+    ledger.settle();
+    const next = kept ? undefined : this.next();
+    const identity = next ? bytesOf(plan, next) : (kept ?? []);
+    const counter = ledger.counterOf(this.job);
+    if (next) advance(counter, next);
+    this.scan?.remember(counter);
+
+    const serial = plan.serial && (next?.serial ?? parseSerial(plan.serial, identity[0].bytes));
+    const unit: Unit = kept ? { kept: true } : {};
+    if (plan.serial && serial !== undefined) unit.serial = formatSerial(plan.serial, serial).text;
+    if (next?.row) unit.row = next.row;
+    const row = identity.slice(plan.serial ? 1 : 0).filter((_, i) => !plan.fields[i][2]);
+    const shown = row.map(({ bytes }) => hexOf(bytes)).concat(this.scan?.shown ?? []);
+    if (plan.fields.length > 0 || this.scan) unit.values = shown.join(' ');
+    ledger.saveTaken(counter, this.summary, unit);
+    this.unit = unit;
+    this.hasTaken = true;
+    return identity.concat(this.scan?.held ?? []);
+  }
+
+  countPass(): void {
+    if (this.job.manifest.quota === undefined || this.kept) return;
+    const counter = this.ledger.counterOf(this.job);
     counter.passes++;
     this.ledger.save(counter);
   }
+
+  private next(): Next {
+    return nextUnit(this.job, this.ledger.counterOf(this.job), this.dongle);
+  }
 }
 
-function readRow(job: Job, { rowBytes }: UnitPlan, index: number): Uint32Array {
-  const row = new Uint32Array(rowBytes / 4);
-  job.source.read(job.rowsPosition + index * rowBytes, new Uint8Array(row.buffer));
-  return row;
+function bytesOf(plan: UnitPlan, { serial, record }: Next): Held[] {
+  const held: Held[] = [];
+  if (plan.serial && serial !== undefined) {
+    held.push({ address: plan.serial.address, bytes: formatSerial(plan.serial, serial).bytes });
+  }
+  let offset = 4;
+  for (const [address, sizeBytes] of plan.fields) {
+    if (record) held.push({ address, bytes: new Uint8Array(record.buffer, offset, sizeBytes) });
+    offset += sizeBytes;
+  }
+  return held;
+}
+
+function advance(counter: Counter, { serial, record, row, lot, place = 0 }: Next): void {
+  if (lot) Object.assign(counter, { unbooked: unbookedOf(counter), booked: true, lot, used: place + 1 });
+  if (serial !== undefined && serial > BigInt(counter.serial ?? -1)) counter.serial = serial.toString();
+  if (record) {
+    counter.rows++;
+    counter.rowsChecksum = record[0];
+    if (counter.booked !== undefined) counter.lastRow = row;
+  }
+  if (counter.booked === false && (serial !== undefined || record)) {
+    const { firstSerial = serial?.toString(), rows = 0, rowsChecksum = 0 } = counter.unbooked ?? {};
+    const sheet = record ? { rows: row ?? 0, rowsChecksum: record[0] } : { rows, rowsChecksum };
+    counter.unbooked = { firstSerial, serial: counter.serial, ...sheet };
+  }
 }

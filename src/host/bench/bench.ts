@@ -2,7 +2,7 @@
 import { ERASE_TIMEOUT_MS } from '../../dongle/bootloader/protocol.js';
 import type { Step } from '../../dongle/job/manifest.js';
 import type { Identity } from '../../dongle/programmer/outcome.js';
-import type { RunResult } from '../../dongle/station/messages.js';
+import type { RunResult, Values } from '../../dongle/station/messages.js';
 import { fromBase64 } from '../bytes.js';
 import { deviceById, findPart, type Part, type Range } from '../devices/index.js';
 import { extentOf, widen } from '../devices/ranges.js';
@@ -53,7 +53,11 @@ export class Bench {
   /** The result may be a failure. */
   stream(
     { plan, bytes = encodeJob(plan) }: { plan: Plan; bytes?: Uint8Array },
-    { production = false, onFinding }: { production?: boolean; onFinding?: (finding: Finding) => void } = {},
+    {
+      production = false,
+      set,
+      onFinding,
+    }: { production?: boolean; set?: Values; onFinding?: (finding: Finding) => void } = {},
   ): Promise<RunResult> {
     const erases = plan.pages.length > 0 || plan.manifest.unlock;
     const eraseMs = erases ? plan.pages.reduce((sum, page) => sum + page.eraseMs, ERASE_TIMEOUT_MS) : 0;
@@ -62,7 +66,11 @@ export class Bench {
       if (event.event === 'finding') onFinding?.(event);
       else if (plan.blocks.length > 0 || (event.event === 'phase' && event.phase === 'erase')) follow(event);
     };
-    return this.dongle.call('stream', { production }, { job: bytes, onEvent, silenceMs: TRIES * (TRY_MS + eraseMs) });
+    return this.dongle.call(
+      'stream',
+      { production, set },
+      { job: bytes, onEvent, silenceMs: TRIES * (TRY_MS + eraseMs) },
+    );
   }
 
   async run(plan: Plan, onFinding?: (finding: Finding) => void): Promise<RunResult> {

@@ -89,8 +89,13 @@ export async function examineForReport(
   return { ...seen, report: `${JSON.stringify(report, undefined, 2)}\n` };
 }
 
+/** A file that is named after a board is numbered instead. */
+function nameless([name, sizeBytes]: [string, number], index: number): [string, number] {
+  return [name.replace(/(?<=^board-).*/, String(index)), sizeBytes];
+}
+
 function fileSystemOf({ fault, strayWrites, freeBytes, boots }: Status, files: Diagnosis['files'] = []): object {
   // Release 0.1 has no guard, and counts nothing.
   const guarded = strayWrites !== undefined && fault?.code !== 'storage-unsafe';
-  return { guarded, strayWrites, freeBytes, boots, files: Object.fromEntries(files) };
+  return { guarded, strayWrites, freeBytes, boots, files: Object.fromEntries(files.map(nameless)) };
 }

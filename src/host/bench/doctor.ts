@@ -2,12 +2,13 @@
 import type { Status } from '../../dongle/station/messages.js';
 import type { Settings } from '../../dongle/station/settings.js';
 import { DongleError } from '../dongle-error.js';
-import { byteSize } from '../format.js';
+import { byteSize, plural } from '../format.js';
 import { type Bundle, isLaterVersion } from '../link/bundle.js';
 import { type Dongle, Refusal } from '../link/dongle.js';
 import { type Greeting, statusOf } from '../link/handshake.js';
 import { explain, requireRightKaluma } from '../report/explain.js';
-import { jobName } from '../report/names.js';
+import { logWarnings } from '../report/log-report.js';
+import { jobName, stockText } from '../report/names.js';
 import { boardText } from '../report/run-report.js';
 import type { Bench, Finding, Found } from './bench.js';
 
@@ -50,7 +51,7 @@ export async function examine(
     name = 'Bundle';
     const status = (seen.status = await statusOf(dongle, greeting));
     if (status.fault) throw explain(status.fault);
-    checks.push(checkBundle(status, ours), checkJob(status));
+    checks.push(checkBundle(status, ours), checkJob(status), ...checkRecords(status));
     name = 'Bootloader';
     try {
       seen.found = await bench.identify();
@@ -80,11 +81,29 @@ function checkBundle({ version, build }: Status, ours: Bundle): Check {
 
 function checkJob({ jobs, selected, freeBytes }: Status): Check {
   const job = jobs.find(({ key }) => key === selected);
+  if (job?.fault) {
+    const { message, hint } = explain(job.fault);
+    return { name: 'Job', verdict: 'warning', detail: `a new board would be refused: ${message}`, advice: hint };
+  }
   if (job?.id) {
-    return { name: 'Job', verdict: 'ok', detail: `${jobName(job)} for ${job.part}; ${byteSize(freeBytes)} free` };
+    const stock = job.stock ? `; ${stockText(job.stock)}` : '';
+    return {
+      name: 'Job',
+      verdict: 'ok',
+      detail: `${jobName(job)} for ${job.part}${stock}; ${byteSize(freeBytes)} free`,
+    };
   }
   const advice = 'The button needs one: see `tapflash deploy` and `tapflash jobs`.';
   return { name: 'Job', verdict: 'warning', detail: job ? 'the selected one is damaged' : 'none is selected', advice };
+}
+
+/** Only those that have something to say. */
+function checkRecords(status: Status): Check[] {
+  const checks = logWarnings(status).map((detail): Check => ({ name: 'Log', verdict: 'warning', detail }));
+  const waiting = status.savedBoards?.length ?? 0;
+  const detail = `the bytes of ${plural(waiting, 'board')} are saved here, and not yet written back`;
+  const advice = 'Program each again on this dongle. `tapflash preserved` lists them.';
+  return waiting > 0 ? [...checks, { name: 'Preserved', verdict: 'warning', detail, advice }] : checks;
 }
 
 async function checkControls(

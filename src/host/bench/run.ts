@@ -1,16 +1,57 @@
 /** Runs a dongle's selected job, as a press of its button would. */
-import type { RunResult, Status } from '../../dongle/station/messages.js';
+import { Failure } from '../../dongle/bus/failure.js';
+import type { ScannedField } from '../../dongle/job/manifest.js';
+import { runErrorOf } from '../../dongle/programmer/outcome.js';
+import { type RunResult, type Status, toAsciiJson, type Values } from '../../dongle/station/messages.js';
+import { parseValues } from '../../dongle/station/scanned.js';
+import { InputError } from '../input-error.js';
 import type { Dongle } from '../link/dongle.js';
+import { explain } from '../report/explain.js';
 import { followRun, type Progress } from './progress.js';
 
 /** The dongle says nothing during a phase. This covers an erase with its deadline, and a second try. */
 const SILENCE_MS = 120_000;
 /** The GPIO driver takes about 1 ms a byte, and longer on a Pico whose flash cache misses. */
 const SILENCE_MS_PER_BYTE = 5;
+/** What a line of the console has room for, beside the command. */
+const MOST_VALUES_BYTES = 950;
 
 /** The result may be a failure. */
-export function runSelected(dongle: Dongle, { jobs, selected }: Status, progress: Progress): Promise<RunResult> {
-  const sizeBytes = jobs.find(({ key }) => key === selected)?.sizeBytes ?? 0;
-  const silenceMs = SILENCE_MS + sizeBytes * SILENCE_MS_PER_BYTE;
-  return dongle.call('run', {}, { silenceMs, onEvent: followRun(progress) });
+export function runSelected(dongle: Dongle, status: Status, progress: Progress, set?: Values): Promise<RunResult> {
+  const { jobs, selected, settings } = status;
+  const candidates = jobs.filter(({ key }) => key === selected || settings.pick === 'fitting');
+  if (candidates.length === 1) checkValues(candidates[0].scanned, set);
+  const silenceMs = SILENCE_MS + Math.max(0, ...candidates.map((job) => job.sizeBytes ?? 0)) * SILENCE_MS_PER_BYTE;
+  return dongle.call('run', { set }, { silenceMs, onEvent: followRun(progress) });
+}
+
+/** Refuses values that the dongle would, so that a slip at the keyboard is no failed run in its log. */
+export function checkValues(fields: readonly ScannedField[] = [], values: Values = {}): void {
+  try {
+    parseValues(fields, values);
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    const { code, message, hint } = explain(runErrorOf(error, 'connect'));
+    throw new InputError(code, message, hint);
+  }
+}
+
+/** Reads each COLUMN=VALUE. */
+export function valuesOf(assignments: readonly string[]): Values {
+  const pairs = assignments.map((text): [string, string] => {
+    const at = text.indexOf('=');
+    if (at > 0) return [text.slice(0, at).trim().normalize(), text.slice(at + 1).normalize()];
+    throw new InputError(
+      'bad-values',
+      '--set takes a column, = and its value',
+      'Write it as in --set MAC=02:00:5E:10:00:01.',
+    );
+  });
+  const names = pairs.map(([name]) => name.toLowerCase());
+  const twice = pairs.find((_, index) => names.indexOf(names[index]) < index);
+  if (twice) throw new InputError('bad-values', `--set gives "${twice[0]}" twice`);
+  const values = Object.fromEntries(pairs);
+  if (toAsciiJson(values).length <= MOST_VALUES_BYTES) return values;
+  const hint = 'Put long values in a sheet instead.';
+  throw new InputError('bad-values', `the values of one run may take ${MOST_VALUES_BYTES} characters in all`, hint);
 }

@@ -14,6 +14,11 @@ export function bundleLabel(script: string): Omit<Bundle, 'code'> | undefined {
   return match ? { version: match[1], build: match[2] } : undefined;
 }
 
+/** Whether a dongle with this version has lots, labels and the rest of what a production line needs. */
+export function knowsLines({ version }: { version: string }): boolean {
+  return !isLaterVersion('0.2.0', version);
+}
+
 /** By major, minor and patch number. A release is later than its own pre-releases. */
 export function isLaterVersion(version: string, than: string): boolean {
   const [ours, theirs] = [version, than].map((text) => [

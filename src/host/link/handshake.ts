@@ -21,6 +21,8 @@ export interface Greeting {
   readonly arch: string;
   /** Which board that Kaluma was built for, such as "pico". */
   readonly board: string;
+  /** The unique ID of its flash chip, which is the dongle's. */
+  readonly id: string;
   /** Whether Tapflash's script is running. */
   readonly running: boolean;
 }
@@ -36,9 +38,12 @@ export async function greet(repl: Repl, patienceMs = PATIENCE_MS): Promise<Greet
     for (const timeoutMs of patienceMs) {
       repl.type(CLEAR_LINE);
       repl.type('.echo off');
-      const answer = await repl.tryEvaluate('[process.version,process.arch,typeof tapflash,board.name]', timeoutMs);
-      const [kaluma, arch, type, board] = answer?.split(',') ?? [];
-      if (type) return { kaluma, arch, board, running: type === 'function' };
+      const answer = await repl.tryEvaluate(
+        '[process.version,process.arch,typeof tapflash,board.name,board.uid]',
+        timeoutMs,
+      );
+      const [kaluma, arch, type, board, id] = answer?.split(',') ?? [];
+      if (type) return { kaluma, arch, board, id, running: type === 'function' };
       if (heard.python) break;
     }
   } finally {

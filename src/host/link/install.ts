@@ -3,7 +3,7 @@
  * it the jobs that a UF2 left there; this erases only the sectors that the script needs.
  */
 import { Offset, SECTOR_BYTES } from '../../dongle/flash-map.js';
-import { roomForJob } from '../../dongle/station/job-editor.js';
+import { roomForJob } from '../../dongle/station/file-system.js';
 import { fromLatin1, toLatin1 } from '../bytes.js';
 import { type Bundle, bundleLabel, LABEL_START } from './bundle.js';
 import { RemoteFlash } from './remote-flash.js';

@@ -1,11 +1,13 @@
 /** A dongle's log, fetched whole and turned into records with named fields. */
 import { type Phase, PHASES } from '../../dongle/programmer/outcome.js';
-import { Field, LOG_VERSION } from '../../dongle/station/log.js';
+import { Field, LOG_VERSION, type Reset } from '../../dongle/station/log.js';
 import type { Commands } from '../../dongle/station/messages.js';
 import type { LogHeading } from '../../dongle/station/records.js';
 import { fromBase64, toHex } from '../bytes.js';
 import { DongleError } from '../dongle-error.js';
 import type { Dongle } from './dongle.js';
+
+export const RESETS: readonly string[] = ['quota-reset', 'numbers-reset'] satisfies Reset[];
 
 /** One run. What is not known, or does not apply, is null. */
 export interface LogRecord {
@@ -23,7 +25,7 @@ export interface LogRecord {
   readonly row: number | null;
   /** The row's fields that are not secret, in hex. */
   readonly values: string | null;
-  /** 'pass', or the failure's code. */
+  /** 'pass', or the failure's code; or the kind of reset, for a record that is no run. */
   readonly result: string;
   readonly step: string | null;
   readonly address: number | null;
@@ -32,9 +34,15 @@ export interface LogRecord {
   readonly effect: string | null;
   readonly retries: number;
   readonly phaseMs: Record<Phase, number>;
+  /** Whether the board had its number and row already. */
+  readonly kept: boolean;
+  /** Those of `values` that no other board may have, if the job says which. */
+  readonly unique: string[] | null;
+  readonly dongle: string;
 }
 
 export interface RunLog {
+  readonly dongle: string;
   readonly records: readonly LogRecord[];
   /** The records up to this number were exported and cleared earlier. */
   readonly cleared: number;
@@ -44,18 +52,23 @@ export interface RunLog {
 
 export async function readLog(dongle: Dongle): Promise<RunLog> {
   const lines: string[] = [];
+  const id = await dongle.repl.evaluate('board.uid');
   const reply = await dongle.call('log', {}, { onEvent: (event) => event.event === 'log' && lines.push(event.line) });
-  return parseLog(lines, reply);
+  return parseLog(lines, reply, id);
 }
 
 /** Refuses a log of which anything is missing, since what was never exported must never be cleared. */
-export function parseLog(lines: readonly string[], { cleared, next, sizeBytes }: Commands['log'][1]): RunLog {
+export function parseLog(
+  lines: readonly string[],
+  { cleared, next, sizeBytes }: Commands['log'][1],
+  dongle: string,
+): RunLog {
   const all: LogRecord[] = [];
   let heading: LogHeading | undefined;
   for (const line of lines) {
     const value = parseLine(line);
     if (!Array.isArray(value)) heading = known(value);
-    else if (heading) all.push(recordOf(heading, value));
+    else if (heading) all.push(recordOf(dongle, heading, value));
   }
 
   // The numbers name a lost record. The size also shows a lost heading, or a first record that would pass for dropped.
@@ -65,7 +78,7 @@ export function parseLog(lines: readonly string[], { cleared, next, sizeBytes }:
   if (arrivedBytes !== sizeBytes) throw incomplete(`${arrivedBytes} of its ${sizeBytes} bytes came`);
 
   const records = all.filter(({ sequence }) => sequence > cleared);
-  return { records, cleared, dropped: (records.at(0)?.sequence ?? next) - cleared - 1 };
+  return { dongle, records, cleared, dropped: (records.at(0)?.sequence ?? next) - cleared - 1 };
 }
 
 function parseLine(line: string): LogHeading | unknown[] {
@@ -84,12 +97,13 @@ function known(heading: LogHeading): LogHeading {
   throw new DongleError('log-format', message, 'Update tapflash on this computer.');
 }
 
-function recordOf({ id, name, version, part }: LogHeading, fields: unknown[]): LogRecord {
+function recordOf(dongle: string, { id, name, version, part, unique }: LogHeading, fields: unknown[]): LogRecord {
   const number = (field: Field): number => Number(fields[field] ?? 0);
   const text = (field: Field): string | null => (typeof fields[field] === 'string' ? fields[field] : null);
   const uid = text(Field.Uid);
-  const effect = text(Field.Effect);
-  const [row, ...values] = text(Field.Row)?.split(' ') ?? [];
+  const isReset = RESETS.includes(text(Field.Code) ?? '');
+  const effect = isReset ? null : text(Field.Effect);
+  const [row, ...values] = text(Field.Row)?.trim().split(' ') ?? [];
   const phaseMs = Object.fromEntries(PHASES.map((phase, i) => [phase, number(Field.PhaseMs + i)]));
   return {
     sequence: number(Field.Sequence),
@@ -105,12 +119,15 @@ function recordOf({ id, name, version, part }: LogHeading, fields: unknown[]): L
     row: Number(row) || null,
     values: values.join(' ') || null,
     result: text(Field.Code) ?? 'pass',
-    step: text(Field.Step),
+    step: isReset ? null : text(Field.Step),
     address: number(Field.Address) || null,
     changed: effect === null ? null : effect !== 'none',
     effect,
     retries: number(Field.Retries),
     phaseMs: phaseMs as LogRecord['phaseMs'],
+    kept: number(Field.Kept) === 1,
+    unique: unique && values.length > 0 ? values.filter((_, index) => unique.includes(index)) : null,
+    dongle,
   };
 }
 

@@ -13,7 +13,7 @@ import { onlyVerifying, withBus, withProtectionChecked } from '../plan/replan.js
 import { busFor } from '../plan/target.js';
 import { requireClearOfVectors } from '../plan/unit-places.js';
 import { readRecipeFile } from '../recipe/read.js';
-import { type BusSettings, type Recipe, recipeFor } from '../recipe/recipe.js';
+import { type BusSettings, type Recipe, recipeFor, type UnitTable } from '../recipe/recipe.js';
 import { type Input, readInput } from './input.js';
 import { nameAfter } from './name.js';
 
@@ -37,6 +37,9 @@ export interface LoadedJob {
   readonly warnings: string[];
   /** Every file that was read, those that a recipe names included. */
   readonly paths: readonly string[];
+  /** The recipe file that it was made from, and that recipe's sheet. */
+  readonly recipePath?: string;
+  readonly sheet?: UnitTable;
 }
 
 const SETTLED_BY_PACKING = ['address', 'banks', 'name', 'eraseAll', 'rewrite', 'unlock', 'start'] as const;
@@ -78,7 +81,9 @@ export function loadJob(
   const paths = [whole?.path, ...recipe.files.map((file) => file.name), recipe.units?.path].filter(
     (path) => path !== undefined,
   );
-  return { bytes: encodeJob(plan), plan, part: recipe.part, warnings: [...warnings, ...planWarnings], paths };
+  warnings.push(...planWarnings);
+  const { part, units: sheet } = recipe;
+  return { bytes: encodeJob(plan), plan, part, warnings, paths, recipePath: whole?.path, sheet };
 }
 
 /** The job, so that bad input is refused before a port is opened; or undefined if only the board can name its part. */
@@ -162,7 +167,7 @@ function fromFirmware(inputs: readonly Input[], part: Part, flags: JobFlags, set
 }
 
 function openJob({ bytes, path, address }: Input, flags: JobFlags, mode?: Purpose): LoadedJob {
-  const { part, manifest, pages, spans, blocks, rows } = decodeJob(bytes, path);
+  const { part, manifest, pages, spans, blocks, rows, rowMarks } = decodeJob(bytes, path);
   const given = { ...flags, address: flags.address ?? address };
   const settled = SETTLED_BY_PACKING.find((key) => given[key] !== undefined && given[key] !== false);
   if (settled) {
@@ -184,7 +189,7 @@ function openJob({ bytes, path, address }: Input, flags: JobFlags, mode?: Purpos
     if (!mode) throw error;
     warnings.push((error as InputError).message);
   }
-  const original: Plan = { manifest, pages, spans, blocks, rows };
+  const original: Plan = { manifest, pages, spans, blocks, rows, rowMarks };
   let plan = withProtectionChecked(original, part);
   if ((flags.bus ?? flags.khz ?? flags.i2cAddress) !== undefined) plan = withBus(plan, part, flags);
   warnOfMargin(plan.manifest.target, (message) => warnings.push(message));

@@ -20,7 +20,7 @@ import { stm32Crc } from '../plan/crc.js';
 import { flashOf } from '../plan/memory.js';
 import type { Plan, PlanManifest, PlannedBlock, PlannedPage, Span } from '../plan/plan.js';
 import { blocksBelow } from '../plan/tables.js';
-import { perUnitRanges, ROW_CRC_BYTES } from '../plan/units.js';
+import { perUnitRanges, ROW_CRC_BYTES, ROW_NUMBER_BYTES } from '../plan/units.js';
 import { checksumOf, encodeJob, HEADER_BYTES, type Outline, outlineOf } from './encode.js';
 import { MANIFEST } from './manifest-schema.js';
 
@@ -140,13 +140,16 @@ function readTables(job: Uint8Array, manifest: PlanManifest, outline: Outline): 
     return { address: uint32At(job, at), bytes: copy(at + BLOCK_HEADER_BYTES, sizeBytes), flags };
   };
   const fieldBytes = unit?.fields.reduce((total, [, sizeBytes]) => total + sizeBytes, 0) ?? 0;
-  check(!unit || unit.rowBytes === ROW_CRC_BYTES + alignUp(fieldBytes, 4), 'its rows do not fit their fields');
+  const rowBytes = ROW_CRC_BYTES + alignUp(fieldBytes, 4) + (unit?.lots ? ROW_NUMBER_BYTES : 0);
+  check(!unit || unit.rowBytes === rowBytes, 'its rows do not fit their fields');
+  const mark = (at: number): [number, number] => [uint32At(job, at + rowBytes - ROW_NUMBER_BYTES), uint32At(job, at)];
   return {
     manifest,
     pages: records(outline.pagesAt, flash.pageCount, outline.regionBytes, page),
     spans: records(outline.spansAt, flash.spanCount, outline.regionBytes, span),
     blocks: records(outline.blocksAt, flash.blockCount, outline.recordBytes, block),
     rows: records(outline.rowsAt, unit?.rowCount ?? 0, outline.rowBytes, (at) => copy(at + ROW_CRC_BYTES, fieldBytes)),
+    ...(unit?.lots && { rowMarks: records(outline.rowsAt, unit.rowCount, rowBytes, mark) }),
   };
 }
 
@@ -171,7 +174,7 @@ function checkTables({ manifest, pages, spans, blocks }: Plan, part: Part): void
       'its spans miss a page',
     );
   check(pages.length === 0 || manifest.flash.erase.length === 2, 'it has no rules for erasing');
-  check(subtract(perUnitRanges(manifest.unit), pages).length === 0, 'its per-unit data is outside its pages');
+  check(subtract(perUnitRanges(manifest), pages).length === 0, 'its per-unit data is outside its pages');
 
   for (const region of [...pages, ...spans]) {
     const { address, sizeBytes, firstBlock, blockCount } = region;

@@ -16,7 +16,7 @@ import { byteSize } from '../format.js';
 import { InputError } from '../input-error.js';
 import { stm32Crc } from '../plan/crc.js';
 import type { Plan, PlannedPage, Span } from '../plan/plan.js';
-import { ROW_CRC_BYTES } from '../plan/units.js';
+import { ROW_CRC_BYTES, ROW_NUMBER_BYTES } from '../plan/units.js';
 
 export const HEADER_BYTES = Header.Words * 4;
 
@@ -44,7 +44,7 @@ export function outlineOf({ flash, unit }: Manifest, manifestBytes: number): Out
   return { pagesAt, spansAt, blocksAt, rowsAt, sizeBytes, regionBytes, recordBytes, rowBytes };
 }
 
-export function encodeJob({ manifest, pages, spans, blocks, rows }: Plan): Uint8Array {
+export function encodeJob({ manifest, pages, spans, blocks, rows, rowMarks }: Plan): Uint8Array {
   const text = manifestText(manifest);
   const outline = outlineOf(manifest, text.length);
   const job = new Uint8Array(outline.sizeBytes);
@@ -64,16 +64,27 @@ export function encodeJob({ manifest, pages, spans, blocks, rows }: Plan): Uint8
     job.set(bytes, at + BLOCK_HEADER_BYTES);
   });
 
-  let crc: number | undefined;
+  const crcs = rowMarks?.map(([, crc]) => crc) ?? runningCrcs(rows);
   rows.forEach((row, index) => {
     const at = outline.rowsAt + index * outline.rowBytes;
+    put(at, [crcs[index]]);
     job.set(row, at + ROW_CRC_BYTES);
-    crc = stm32Crc(job.subarray(at + ROW_CRC_BYTES, at + outline.rowBytes), crc);
-    put(at, [crc]);
+    if (rowMarks) put(at + outline.rowBytes - ROW_NUMBER_BYTES, [rowMarks[index][0]]);
   });
 
   put(job.length - CHECKSUM_BYTES, checksumOf(job));
   return job;
+}
+
+/** For each row, the CRC over it and all before it, each padded to words. */
+export function runningCrcs(rows: readonly Uint8Array[]): number[] {
+  const padded = new Uint8Array(alignUp(rows.at(0)?.length ?? 0, 4));
+  let crc: number | undefined;
+  return rows.map((row) => {
+    padded.set(row);
+    crc = stm32Crc(padded, crc);
+    return crc;
+  });
 }
 
 /** Of all but a job's last two words, which hold it. */
@@ -82,8 +93,9 @@ export function checksumOf(job: Uint8Array): [number, number] {
   return new Checksum().add(new Uint32Array(aligned.buffer)).words;
 }
 
-/** A reader of format 1 would ignore these fields, and pass a board whose write protection is wrong. */
-function formatOf({ steps }: Manifest): number {
+/** A reader of format 1 would ignore these fields, to the harm of the board. */
+function formatOf({ steps, requires, preserve, unit }: Manifest): number {
+  if (requires ?? preserve ?? unit?.lots ?? unit?.scanned ?? unit?.keep) return 2;
   return steps.some((step) => 'otherLists' in step || 'more' in step || 'off' in step) ? 2 : 1;
 }
 
@@ -104,7 +116,7 @@ function manifestText(manifest: Manifest): string {
     throw new InputError(
       'job-too-complex',
       `the job's settings take ${byteSize(text.length)}, and the dongle has room for ${byteSize(MAX_MANIFEST_BYTES)}`,
-      'Use fewer or shorter Special commands, columns or kept ranges.',
+      'Use fewer or shorter Special commands, columns or kept ranges; or name fewer dongles in one UF2.',
     );
   }
   return text.padEnd(alignUp(text.length, 4));

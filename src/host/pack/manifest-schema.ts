@@ -1,11 +1,13 @@
 /** What a manifest must look like. Fields that it does not name are let through: the format allows additions. */
 import { z } from 'zod';
 import type { PlanManifest } from '../plan/plan.js';
+import { FORMS } from '../recipe/schema.js';
 
 const word = z.int().min(0).max(0xffffffff);
 const byte = word.max(0xff);
 const halfWord = word.max(0xffff);
 const decimal = z.string().regex(/^\d{1,32}$/);
+const hex = z.string().regex(/^([\da-f]{2})*$/);
 const extent = z.tuple([word, word.min(1)]);
 const probe = z.tuple([word, word.min(1).max(256), byte]);
 const bits = z.tuple([byte, byte, byte]);
@@ -79,6 +81,28 @@ const serial = z.looseObject({
   ]),
 });
 
+const place = z.int().min(0);
+const lot = z.looseObject({
+  lot: word.min(1),
+  dongle: z.string().optional(),
+  from: place,
+  to: place,
+  serial: decimal.optional(),
+  row: word.optional(),
+  all: z.boolean().optional(),
+});
+
+const unit = z.looseObject({
+  serial: serial.optional(),
+  fields: z.array(z.tuple([word, word.min(1), z.boolean(), z.string()])),
+  rowCount: word,
+  rowBytes: word.min(4).multipleOf(4),
+  unique: z.array(word).optional(),
+  lots: z.array(lot).optional(),
+  scanned: z.array(z.tuple([word, word.min(1), z.boolean(), z.string(), z.enum(FORMS)])).optional(),
+  keep: z.looseObject({ vectors: word.optional(), marks: z.array(z.tuple([word, hex, hex])) }).optional(),
+});
+
 export const MANIFEST: z.ZodType<PlanManifest> = z.looseObject({
   name: z.string(),
   version: z.string(),
@@ -90,14 +114,9 @@ export const MANIFEST: z.ZodType<PlanManifest> = z.looseObject({
   start: z.enum(['go', 'reset', 'power', 'none']),
   startAddress: word,
   counter: z.string(),
-  unit: z
-    .looseObject({
-      serial: serial.optional(),
-      fields: z.array(z.tuple([word, word.min(1), z.boolean(), z.string()])),
-      rowCount: word,
-      rowBytes: word.min(4).multipleOf(4),
-    })
-    .optional(),
+  unit: unit.optional(),
+  requires: z.array(z.tuple([word, hex.min(2)])).optional(),
+  preserve: z.looseObject({ extents: z.array(extent), unitBytes: word.min(4) }).optional(),
   quota: word.min(1).optional(),
   logFull: z.enum(['stop', 'drop-oldest']),
   host: z

@@ -84,7 +84,7 @@ function checkKept(recipe: Recipe, flash: Image, pages: readonly Page[], warn: W
     const [data] = sliceImage(flash, page.address, page.sizeBytes);
     throw refuse(
       `${data ? locate(recipe, data.address) : 'the job'} puts data in page ${page.number}, ${rangeText(page)}`,
-      `That page of ${byteSize(page.sizeBytes)} is erased whole. Move one of the two to another page.`,
+      `That page of ${byteSize(page.sizeBytes)} is erased whole. Move one of the two to another page, or list the range under preserve.`,
     );
   }
   if (recipe.unlock && recipe.keep.length > 0) {

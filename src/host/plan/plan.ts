@@ -10,6 +10,8 @@ export interface Plan {
   readonly blocks: readonly PlannedBlock[];
   /** Each row's fields, end to end. */
   readonly rows: readonly Uint8Array[];
+  /** For a job with lots: each row's number in its sheet, and the sheet's running CRC there. */
+  readonly rowMarks?: readonly (readonly [number: number, crc: number])[];
 }
 
 export interface PlanManifest extends Manifest {

@@ -2,6 +2,7 @@
 import { flashSizes, type Part, type Range } from '../devices/index.js';
 import { InputError, type Warn } from '../input-error.js';
 import type { Manifest, Start, Step, Target } from '../../dongle/job/manifest.js';
+import { planKeeping, planPreserve, planRequires } from './board-bytes.js';
 import { eraseRules, pagesToErase } from './erase.js';
 import { warnOfMargin } from './i3c-margin.js';
 import { divideImage, flashOf, type Memories } from './memory.js';
@@ -69,8 +70,11 @@ function planProgramming(recipe: Recipe, memories: Memories, warn: Warn): Plan {
   const { part, bus, name, version, unlock, counter, quota, logFull } = recipe;
   const unit = unitPlanFor(recipe);
   if (unit) checkUnitPlaces(recipe, unit, memories.flash, warn);
-  const perUnit = perUnitRanges(unit);
-  const erased = pagesToErase(recipe, memories.flash, perUnit, warn);
+  const keep = recipe.keepIdentity ? planKeeping(recipe, unit, memories.flash, warn) : undefined;
+  const erased = pagesToErase(recipe, memories.flash, perUnitRanges({ unit }), warn);
+  const requires = planRequires(recipe, erased, warn);
+  const preserve = planPreserve(recipe, memories.flash, erased, warn);
+  const perUnit = perUnitRanges({ unit, preserve });
   const target = targetFor(part, recipe, erased);
   if (recipe.erase === 'everything') {
     target.wrongKib = flashSizes(part.device).flatMap((size) => (size === part.flashBytes ? [] : [size / 1024]));
@@ -80,7 +84,7 @@ function planProgramming(recipe: Recipe, memories: Memories, warn: Warn): Plan {
   const contents = { part, bus, image: memories.flash };
   const tables = programmingTables(contents, erased, vectorTables(recipe, memories.flash), perUnit);
   const finish = planFinish(recipe, memories, tables, warn);
-  const blocks = chained([...tables.blocks, ...finish.blocks]);
+  const blocks = chained([...tables.blocks, ...finish.blocks], { preserve });
   const manifest: PlanManifest = {
     name,
     version,
@@ -96,10 +100,12 @@ function planProgramming(recipe: Recipe, memories: Memories, warn: Warn): Plan {
     start: finish.start,
     startAddress: startAddressOf(part, memories.flash),
     counter,
-    ...(unit && { unit }),
+    ...(unit && { unit: keep ? { ...unit, keep } : unit }),
+    ...(requires && { requires }),
+    ...(preserve && { preserve }),
     ...(quota !== undefined && { quota }),
     logFull,
-    host: hostNotes(part, recipe.keep),
+    host: hostNotes(part, [...recipe.keep, ...subtract(join(recipe.preserve), erased)]),
   };
   return { manifest, pages: tables.pages, spans: tables.spans, blocks, rows: recipe.units?.rows ?? [] };
 }
@@ -107,7 +113,7 @@ function planProgramming(recipe: Recipe, memories: Memories, warn: Warn): Plan {
 /** Judges the image's bytes and the padding that programming it would have written, and nothing else. */
 function planVerifying(recipe: Recipe, memories: Memories, warn: Warn): Plan {
   const { part } = recipe;
-  const perUnit = perUnitRanges(unitPlanFor(recipe)).map((range) => widen(range, 4));
+  const perUnit = [...perUnitRanges({ unit: unitPlanFor(recipe) }), ...recipe.preserve].map((range) => widen(range, 4));
   if (perUnit.length > 0) warn('the words that hold per-unit data differ from board to board, and are not compared');
   if (memories.options.length > 0) warn('the option bytes in the firmware are not compared');
   const flash = join(memories.flash.map((run) => widen(rangeOf(run), Math.max(4, part.device.writeUnitBytes))));

@@ -27,15 +27,15 @@ export function withBus(plan: Plan, part: Part, settings: Partial<BusSettings>):
     { part, bus, image: plan.blocks },
     pagesOf(part).filter((page) => planned.has(page.address)),
     plan.spans.filter((span) => span.flags & Flag.Vectors).map((span) => span.address),
-    perUnitRanges(manifest.unit),
+    perUnitRanges(manifest),
   );
   const oldCount = flashBlockCount(plan);
-  const blocks = chained([...tables.blocks, ...plan.blocks.slice(oldCount)]);
+  const blocks = chained([...tables.blocks, ...plan.blocks.slice(oldCount)], manifest);
   manifest.flash = { ...flash, ...countsOf({ ...tables, blocks }) };
   manifest.steps = manifest.steps.map((step) =>
     step.kind === 'write' ? { ...step, firstBlock: step.firstBlock - oldCount + tables.blocks.length } : step,
   );
-  return { manifest, pages: tables.pages, spans: tables.spans, blocks, rows: plan.rows };
+  return { ...plan, manifest, pages: tables.pages, spans: tables.spans, blocks };
 }
 
 /**
@@ -61,7 +61,7 @@ export function withProtectionChecked(plan: Plan, part: Part): Plan {
 
 /** Compares a board with all that the job would have left in its memory, blank parts of pages included. */
 export function onlyVerifying(plan: Plan, part: Part, warn: Warn): Plan {
-  const perUnit = perUnitRanges(plan.manifest.unit).map((range) => widen(range, 4));
+  const perUnit = perUnitRanges(plan.manifest).map((range) => widen(range, 4));
   if (perUnit.length > 0) warn('the words that hold per-unit data differ from board to board, and are not compared');
   const ranges = subtract(join([...plan.spans, ...plan.blocks.map(rangeOf)]), perUnit);
   return verifyingPlan({ part, image: plan.blocks }, ranges, plan.manifest);

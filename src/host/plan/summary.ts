@@ -2,8 +2,9 @@
 import { concatBytes } from '../bytes.js';
 import { layoutConditions, type Part, type Range, writeProtectedRanges } from '../devices/index.js';
 import { flatten } from '../firmware/index.js';
-import { byteSize, hex, plural } from '../format.js';
+import { byteSize, hex, hexAddress, hexRange, plural } from '../format.js';
 import type { Bits, Protection, Step } from '../../dongle/job/manifest.js';
+import { mayUnlock } from '../../dongle/programmer/fit.js';
 import { stm32Crc } from './crc.js';
 import { flashOf } from './memory.js';
 import { valueOf } from './option-bits.js';
@@ -35,7 +36,7 @@ const STARTS = {
 };
 
 export function summarise(plan: Plan, part: Part): Summary {
-  const { flash, host, unit } = plan.manifest;
+  const { flash, host } = plan.manifest;
   const blocks = plan.pages.length > 0 ? plan.blocks.slice(0, flashBlockCount(plan)) : [];
   const written = join(blocks.map((block) => widen(rangeOf(block), flash.blockBytes)));
   const kept = join(host?.keep.map(([address, sizeBytes]) => ({ address, sizeBytes })) ?? []);
@@ -50,17 +51,31 @@ export function summarise(plan: Plan, part: Part): Summary {
       .flatMap((state) => states[state].map((range) => ({ ...range, state })))
       .sort((a, b) => a.address - b.address),
     checksums: join(plan.spans).map((range) =>
-      perUnitRanges(unit).some((each) => overlap(each, range))
+      perUnitRanges(plan.manifest).some((each) => overlap(each, range))
         ? range
         : { ...range, crc: stm32Crc(flatten(plan.blocks, range.address, range.sizeBytes, flash.erasedValue)) },
     ),
     steps: [
-      plan.manifest.unlock ? 'Unlock the board if it is protected, which erases it' : 'Stop if the board is protected',
+      mayUnlock(plan.manifest)
+        ? 'Unlock the board if it is protected, which erases it'
+        : 'Stop if the board is protected',
+      ...readingWork(plan),
       ...flashWork(plan, totalBytes(blocks.map(rangeOf))),
       ...plan.manifest.steps.map((step) => describe(step, plan, part)),
       STARTS[plan.manifest.start],
     ],
   };
+}
+
+function readingWork({ manifest: { requires = [], preserve, unit } }: Plan): string[] {
+  const preserved = preserve?.extents.map((extent) => hexRange(...extent)) ?? [];
+  return [
+    ...requires.map(
+      ([address, bytes]) => `Stop unless the board holds ${bytes.toUpperCase()} at ${hexAddress(address)}`,
+    ),
+    ...(unit?.keep ? ["Read the board's number and row, and keep them if they are valid"] : []),
+    ...(preserved.length > 0 ? [`Save ${preserved.join(', ')} on the dongle, to be written back`] : []),
+  ];
 }
 
 function flashWork({ manifest: { flash }, pages, spans }: Plan, writtenBytes: number): string[] {

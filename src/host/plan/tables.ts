@@ -2,7 +2,7 @@
 import { flashTimes, type Page, pagesOf, type Part, type Range } from '../devices/index.js';
 import { flatten, type Image } from '../firmware/index.js';
 import { Flag } from '../../dongle/job/format.js';
-import type { Target } from '../../dongle/job/manifest.js';
+import type { Manifest, Target } from '../../dongle/job/manifest.js';
 import { stm32Crc } from './crc.js';
 import type { Plan, PlannedBlock, PlannedPage, Span } from './plan.js';
 import { alignDown, between, cutAt, cutOnGrid, endOf, join, overlap, subtract, widen } from '../devices/ranges.js';
@@ -72,12 +72,16 @@ export function verifyingTables(contents: Contents, ranges: readonly Range[]): T
   return { blockBytes, pages: [], spans: spans.map((span) => cutter.region(span, blocks)), blocks };
 }
 
-/** Flags each block that the next one follows on from. */
-export function chained(blocks: readonly PlannedBlock[]): PlannedBlock[] {
+/** Flags each block that the next one follows on from. Where a job preserves, parts of its per-unit blocks go unwritten. */
+export function chained(
+  blocks: readonly PlannedBlock[],
+  { preserve }: Pick<Manifest, 'preserve'> = {},
+): PlannedBlock[] {
+  const apart = preserve ? Flag.Vectors | Flag.PerUnit : Flag.Vectors;
   return blocks.map((block, index) => {
     const next = blocks.at(index + 1);
     const follows = next?.address === block.address + block.bytes.length;
-    const continued = follows && !((block.flags | next.flags) & Flag.Vectors);
+    const continued = follows && !((block.flags | next.flags) & apart);
     return { ...block, flags: continued ? block.flags | Flag.Continued : block.flags & ~Flag.Continued };
   });
 }

@@ -23,7 +23,7 @@ export function checkUnitPlaces(recipe: Recipe, unit: UnitPlan, flash: Image, wa
   requireClearOfVectors(recipe.part, unit, flash);
   const placeholders = [
     ...(unit.serial ? [recipe.serialPlaceholder] : []),
-    ...(recipe.units?.fields ?? []).map((field) => field.placeholder),
+    ...[...(recipe.units?.fields ?? []), ...(recipe.units?.scanned ?? [])].map((field) => field.placeholder),
   ];
   placesOf(unit).forEach((place, index) => {
     const { what, table, address, sizeBytes } = place;
@@ -56,8 +56,8 @@ export function requireClearOfVectors(part: Part, unit: UnitPlan, flash: Image):
   }
 }
 
-function placesOf({ serial, fields }: UnitPlan): Place[] {
-  const columns = fields.map(([address, sizeBytes, , column]): Place => {
+function placesOf({ serial, fields, scanned = [] }: UnitPlan): Place[] {
+  const columns = [...fields, ...scanned].map(([address, sizeBytes, , column]): Place => {
     return { address, sizeBytes, what: `column "${column}"`, table: `"${column}" in [units.columns]` };
   });
   return serial ? [{ ...serial, what: 'the serial number', table: '[serial]' }, ...columns] : columns;

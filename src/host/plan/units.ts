@@ -1,20 +1,27 @@
-/** Where each board gets bytes of its own. */
+/** Where each board has bytes of its own. */
+import type { Manifest, UnitPlan } from '../../dongle/job/manifest.js';
+import { sameBytes } from '../bytes.js';
 import type { Range } from '../devices/index.js';
-import { InputError } from '../input-error.js';
-import type { UnitPlan } from '../../dongle/job/manifest.js';
-import { requireInFlash } from './memory.js';
 import { alignUp, overlap, rangeText, totalBytes } from '../devices/ranges.js';
-import type { Recipe } from '../recipe/recipe.js';
+import { InputError } from '../input-error.js';
+import { isIdentity, offsetsOf } from '../recipe/identity.js';
+import type { Recipe, UnitTable } from '../recipe/recipe.js';
+import { requireInFlash } from './memory.js';
 
-/** The running CRC that each row begins with. */
+/** The running CRC that each row begins with, and the number that a lot's row ends with. */
 export const ROW_CRC_BYTES = 4;
+export const ROW_NUMBER_BYTES = 4;
 
 export function unitPlanFor(recipe: Recipe): UnitPlan | undefined {
   const { serial, units } = recipe;
   if (!serial && !units) return undefined;
-  const fields = units?.fields ?? [];
-  const taken = recipe.keep.map((range) => ({ range, what: 'the kept range' }));
-  const wanted: typeof taken = fields.map((field) => ({ range: field, what: `column "${field.column}" at` }));
+  const { fields = [], scanned = [] } = units ?? {};
+  const taken = [
+    ...recipe.keep.map((range) => ({ range, what: 'the kept range' })),
+    ...recipe.preserve.map((range) => ({ range, what: 'the preserved range' })),
+  ];
+  const columns = [...fields, ...scanned];
+  const wanted: typeof taken = columns.map((field) => ({ range: field, what: `column "${field.column}" at` }));
   if (serial) wanted.unshift({ range: serial, what: 'the serial number at' });
   for (const { range, what } of wanted) {
     requireInFlash(recipe.part, range, what);
@@ -24,15 +31,41 @@ export function unitPlanFor(recipe: Recipe): UnitPlan | undefined {
     }
     taken.push({ range, what });
   }
-  return {
+  const plan: UnitPlan = {
     ...(serial && { serial }),
     fields: fields.map(({ address, sizeBytes, secret, column }) => [address, sizeBytes, secret, column]),
     rowCount: units?.rows.length ?? 0,
     rowBytes: ROW_CRC_BYTES + alignUp(totalBytes(fields), 4),
   };
+  if (scanned.length > 0) {
+    plan.scanned = scanned.map(({ address, sizeBytes, secret, column, form }) => [
+      address,
+      sizeBytes,
+      secret,
+      column,
+      form,
+    ]);
+  }
+  if (units && (plan.scanned || fields.some(({ unique }) => unique !== undefined))) plan.unique = uniqueValuesOf(units);
+  return plan;
 }
 
-export function perUnitRanges(unit: UnitPlan | undefined): Range[] {
-  const fields = unit?.fields.map(([address, sizeBytes]) => ({ address, sizeBytes })) ?? [];
-  return unit?.serial ? [unit.serial, ...fields] : fields;
+/** Which of the logged values are identities. One that is the same in every row of a sheet is taken to be meant so. */
+export function uniqueValuesOf({ fields, rows, scanned = [] }: UnitTable): number[] {
+  const offsets = offsetsOf(fields);
+  const isConstant = (index: number): boolean => {
+    const valueIn = (row: Uint8Array): Uint8Array =>
+      row.subarray(offsets[index], offsets[index] + fields[index].sizeBytes);
+    return index < fields.length && rows.length > 1 && rows.every((row) => sameBytes(valueIn(row), valueIn(rows[0])));
+  };
+  const logged = [...fields, ...scanned].flatMap((field, index) =>
+    field.secret ? [] : [isIdentity(field) && !isConstant(index)],
+  );
+  return logged.flatMap((isUnique, index) => (isUnique ? [index] : []));
+}
+
+export function perUnitRanges({ unit, preserve }: Pick<Manifest, 'unit' | 'preserve'>): Range[] {
+  const extents = [...(unit?.fields ?? []), ...(unit?.scanned ?? []), ...(preserve?.extents ?? [])];
+  const ranges = extents.map(([address, sizeBytes]) => ({ address, sizeBytes }));
+  return unit?.serial ? [unit.serial, ...ranges] : ranges;
 }

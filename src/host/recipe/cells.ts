@@ -1,7 +1,7 @@
 /** From a spreadsheet's cell to bytes, noticing what spreadsheets do to anything that looks like a number. */
 import { fromHex } from '../bytes.js';
 import { plural } from '../format.js';
-import type { ColumnKeys } from './schema.js';
+import type { UnitField } from './recipe.js';
 
 export interface Cell {
   readonly value: string;
@@ -17,8 +17,8 @@ export interface Fault {
 
 export const AS_TEXT = 'Format the column as text, enter the values again from their source, and save.';
 
-const SCIENTIFIC = /^\d([.,]\d+)?E[+-]\d+$/i;
-const FORMULA_ERROR = /^#(#+|N\/A|[A-Z/0]+[!?])$/;
+const SCIENTIFIC = /^-?\d([.,]\d+)?E[+-]\d+$/i;
+export const FORMULA_ERROR = /^#(#+|N\/A|[A-Z/0]+[!?])$/;
 /** A spreadsheet keeps this many digits of a number, and makes the rest zero. */
 const SPREADSHEET_DIGITS = 15;
 
@@ -27,17 +27,21 @@ export function unwrap(text: string): Cell {
   return { value: match ? match[1] : text, guarded: match !== null };
 }
 
-export function bytesOfCell(cell: Cell, { form, size }: ColumnKeys): Uint8Array | Fault {
+export function bytesOfCell(cell: Cell, { form, sizeBytes: size }: UnitField): Uint8Array | Fault {
   const { value, guarded } = cell;
   if (value === '') return { fault: 'is empty', hint: 'Fill it in, or delete the row.' };
   if (!guarded && FORMULA_ERROR.test(value)) return { fault: "is a spreadsheet's error, not a value" };
   const bytes =
-    form === 'hex' ? hexBytes(value, size) : form === 'text' ? textBytes(value, size) : integer(value, size);
+    form === 'hex'
+      ? hexBytes(value, size)
+      : form === 'text'
+        ? textBytes(value, size)
+        : integer(value, size, form.startsWith('signed'));
   // 1E-05 is also two bytes in hexadecimal.
   if (!guarded && SCIENTIFIC.test(value) && !(form === 'hex' && bytes instanceof Uint8Array)) {
     return { fault: 'is in scientific notation, so a spreadsheet has dropped some of its digits', hint: AS_TEXT };
   }
-  return form === 'big' && bytes instanceof Uint8Array ? bytes.reverse() : bytes;
+  return form.endsWith('big') && bytes instanceof Uint8Array ? bytes.reverse() : bytes;
 }
 
 /** The first of a column's cells, if all those that are too long for a spreadsheet's numbers end as if cut by one. */
@@ -73,15 +77,21 @@ function textBytes(value: string, size: number): Uint8Array | Fault {
   return bytes;
 }
 
-/** Little-endian. */
-function integer(text: string, size: number): Uint8Array | Fault {
-  const value = text.replace(/(?<=^\d+)[.,]00?$/, ''); // three zeros could be a thousand
+/** Little-endian, and in two's complement if it is signed. */
+function integer(text: string, size: number, signed: boolean): Uint8Array | Fault {
+  const [, sign, digits] = /^([+\u2212-]?)(.*)$/s.exec(text) ?? [];
+  const isNegative = sign !== '' && sign !== '+';
+  const value = digits.replace(/^(\d+)[.,]00?$/, '$1'); // three zeros could be a thousand
   if (/^\d+([.,'\u2019\s]\d+)+$/.test(value)) {
     const hint = 'Format the column as a plain number, with no decimals and no thousands separator.';
     return { fault: 'has a separator that could mark thousands or decimals', hint };
   }
   if (!/^(\d+|0x[\da-f]+)$/i.test(value)) return { fault: 'is not a whole number, in decimal or after 0x' };
-  const number = BigInt(value);
-  if (number >> BigInt(8 * size) > 0n) return { fault: `does not fit in ${plural(size, 'byte')}` };
+  if (isNegative && !signed) {
+    return { fault: 'is not a whole number of zero or more', hint: 'Use the form "signed-little" or "signed-big".' };
+  }
+  const number = isNegative ? -BigInt(value) : BigInt(value);
+  const fitted = signed ? BigInt.asIntN(8 * size, number) : BigInt.asUintN(8 * size, number);
+  if (fitted !== number) return { fault: `does not fit in ${plural(size, signed ? 'signed byte' : 'byte')}` };
   return Uint8Array.from({ length: size }, (_, index) => Number((number >> BigInt(8 * index)) & 0xffn));
 }

@@ -1,7 +1,10 @@
 /** Finds named columns in a CSV file as spreadsheets save it. No message quotes a row: any cell could be a key. */
 import { CsvError, type Info, parse } from 'csv-parse/browser/esm/sync';
-import { InputError } from '../input-error.js';
+import { plural } from '../format.js';
+import type { InputError, Warn } from '../input-error.js';
 import { nearestTo } from '../suggest.js';
+import { FORMULA_ERROR } from './cells.js';
+import { badTable, MAX_SHEET_ROWS, type SheetLines, sheetLines, tooManyRows } from './sheet-lines.js';
 
 export interface Row {
   readonly line: number;
@@ -10,77 +13,109 @@ export interface Row {
 
 const DELIMITERS = [',', ';', '\t', '|'];
 /** How far down a title and notes may push the header. */
-const HEADER_WITHIN_ROWS = 50;
+const HEADER_WITHIN_LINES = 50;
+const COMMENT = /^(#|\/\/|;)/;
 
 /** The rows below the header, each with just the cells of these columns. */
-export function readColumns(text: string, name: string, columns: readonly string[]): Row[] {
-  const declared = /^"?sep=(.)/i.exec(text)?.[1];
-  const isHeader = (row: Row): boolean => columns.every((column) => placesOf(column, row).length > 0);
-  const tries = (declared ? [declared] : DELIMITERS).map((delimiter) => ({ delimiter, top: topRows(text, delimiter) }));
-  const [found] = tries
-    .flatMap(({ delimiter, top }) => top.filter(isHeader).map((header) => ({ delimiter, header })))
-    .sort((a, b) => b.header.cells.length - a.header.cells.length);
-  if (!found)
-    throw noHeader(
-      name,
-      columns,
-      tries.flatMap(({ top }) => top),
-    );
-
-  const { delimiter, header } = found;
+export function readColumns(text: string, name: string, columns: readonly string[], warn: Warn): Row[] {
+  const sheet = sheetLines(text, name);
+  const { delimiter, header } = findHeader(sheet, name, columns);
   const places = columns.map((column) => {
     const [place, again] = placesOf(column, header);
     if (again !== undefined) throw badTable(`${name} line ${header.line}: two columns are called "${column}"`);
     return place;
   });
-  // Files that were joined repeat their header.
-  const rows = allRows(text, name, delimiter).filter((row) => row.line > header.line && !isHeader(row));
-  return rows.map(({ line, cells }) => {
-    if (cells.slice(header.cells.length).some(Boolean)) {
-      const hint = 'Put a value in quotes if it holds the separator. A number that a spreadsheet has reformatted may.';
-      throw badTable(`${name} line ${line} has more cells than the header on line ${header.line}`, hint);
-    }
-    return { line, cells: places.map((place) => cells[place] ?? '') };
+
+  const rows: (Row & { isComment: boolean; isTooWide: boolean })[] = [];
+  forEachRow(sheet, name, delimiter, ({ line, cells }) => {
+    const wanted = places.map((place) => cells[place] ?? '');
+    // Files that were joined repeat their header.
+    if (line <= header.line || wanted.every((cell, index) => plain(cell) === plain(columns[index]))) return;
+    const first = cells.find(Boolean) ?? '';
+    const isComment = COMMENT.test(first) && !(first.length > 1 && FORMULA_ERROR.test(first));
+    rows.push({ line, cells: wanted, isComment, isTooWide: cells.slice(header.cells.length).some(Boolean) });
+    if (rows.length > MAX_SHEET_ROWS) throw tooManyRows(name);
   });
+
+  const units = withoutComments(rows, name, warn);
+  const wide = units.find((row) => row.isTooWide);
+  if (!wide) return units;
+  const hint = 'Put a value in quotes if it holds the separator. A number that a spreadsheet has reformatted may.';
+  throw badTable(`${name} line ${wide.line} has more cells than the header on line ${header.line}`, hint);
 }
 
-export function badTable(message: string, hint?: string): InputError {
-  return new InputError('bad-units', message, hint);
+/** Where every row starts like a comment, that is how the sheet writes its first column. */
+function withoutComments<R extends Row & { isComment: boolean }>(rows: R[], name: string, warn: Warn): R[] {
+  const comments = rows.filter((row) => row.isComment);
+  if (comments.length === 0) return rows;
+  const advice = 'put an apostrophe before a value that starts so';
+  if (comments.length === rows.length) {
+    warn(`every row of ${name} starts like a comment, and each is taken as a unit; to be rid of this, ${advice}`);
+    return rows;
+  }
+  const others =
+    comments.length > 1 ? `, as ${comments.length > 2 ? 'are' : 'is'} ${plural(comments.length - 1, 'other')}` : '';
+  warn(`${name} line ${comments[0].line} looks commented out and is left out${others}; if it is a unit, ${advice}`);
+  return rows.filter((row) => !row.isComment);
 }
 
-/** Without the blank ones. A row that cannot be parsed is an error, or with `lenient` is passed over. */
-function rowsOf(text: string, delimiter: string, lenient: boolean): Row[] {
-  const options = { delimiter, record_delimiter: '\n', info: true, relax_column_count: true, relax_quotes: true };
-  const limits = lenient ? { to: HEADER_WITHIN_ROWS, skip_records_with_error: true } : {};
-  // The browser build's own encoder would take longer than all of its parsing.
-  const bytes = new TextEncoder().encode(text);
-  const records = parse(bytes, { ...options, ...limits }) as unknown as { record: string[]; info: Info }[];
-  return records
-    .map(({ record, info }) => ({ line: info.lines, cells: record.map(trimmed) }))
-    .filter(({ cells }) => cells.some(Boolean));
+function findHeader(sheet: SheetLines, name: string, columns: readonly string[]): { delimiter: string; header: Row } {
+  const declared = /^"?sep=(.)/i.exec(sheet.text)?.[1];
+  const isHeader = (row: Row): boolean => columns.every((column) => placesOf(column, row).length > 0);
+  const tries = (declared ? [declared] : DELIMITERS).map((delimiter) => ({
+    delimiter,
+    top: topRows(sheet, delimiter),
+  }));
+  const [found] = tries
+    .flatMap(({ delimiter, top }) => top.filter(isHeader).map((header) => ({ delimiter, header })))
+    .sort((a, b) => b.header.cells.length - a.header.cells.length);
+  if (found) return found;
+  const seen = tries.flatMap(({ top }) => top);
+  throw noHeader(name, columns, seen);
 }
 
-/** In `a, "b"` the parser leaves the quotes on, since they do not come first. */
-function trimmed(cell: string): string {
-  return cell.replace(/^\s+"([^"]*)"\s*$/, '$1').replace(/^[\s\u200b]+|[\s\u200b]+$/g, '');
+/** A row that cannot be parsed is passed over. */
+function topRows({ text, numbers }: SheetLines, delimiter: string): Row[] {
+  const rows: Row[] = [];
+  const top = { text: text.split('\n', HEADER_WITHIN_LINES).join('\n'), numbers };
+  parseRows(top, { delimiter, skip_records_with_error: true }, (row) => rows.push(row));
+  return rows;
 }
 
-function topRows(text: string, delimiter: string): Row[] {
-  return rowsOf(text, delimiter, true);
-}
-
-function allRows(text: string, name: string, delimiter: string): Row[] {
+function forEachRow(sheet: SheetLines, name: string, delimiter: string, visit: (row: Row) => void): void {
   try {
-    return rowsOf(text, delimiter, false);
+    parseRows(sheet, { delimiter }, visit);
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    const line = text.split('\n').findIndex((each) => each.split('"').length % 2 === 0) + 1 || Number(error.lines);
+    const odd = sheet.text.split('\n').findIndex((line) => line.split('"').length % 2 === 0);
+    const line = sheet.numbers.at(odd < 0 ? Number(error.lines) - 1 : odd) ?? sheet.numbers.at(-1);
     throw badTable(`${name} line ${line} has a quote that is never closed`);
   }
 }
 
+/** Visits each row that holds anything as it is parsed, so that only the wanted cells need be kept. */
+function parseRows({ text, numbers }: SheetLines, options: object, visit: (row: Row) => void): void {
+  const on_record = (record: string[], { lines }: Info): null => {
+    const cells = record.map(trimmed);
+    if (cells.some(Boolean)) visit({ line: numbers[lines - 1], cells });
+    return null;
+  };
+  const lenient = { record_delimiter: '\n', relax_column_count: true, relax_quotes: true };
+  // The browser build's own encoder would take longer than all of its parsing.
+  parse(new TextEncoder().encode(text), { ...lenient, ...options, on_record });
+}
+
+/** In `a, "b"` the parser leaves the quotes on, since they do not come first. */
+function trimmed(cell: string): string {
+  const bare = cell.includes('"') ? cell.replace(/^\s+"([^"]*)"\s*$/, '$1') : cell;
+  return bare.includes('\u200b') ? bare.replace(/^[\s\u200b]+|(?<![\s\u200b])[\s\u200b]+$/g, '') : bare.trim();
+}
+
+function plain(text: string): string {
+  return text.normalize().replace(/\s+/g, ' ').trim().toLowerCase();
+}
+
 function placesOf(column: string, { cells }: Row): number[] {
-  const plain = (text: string): string => text.normalize().replace(/\s+/g, ' ').trim().toLowerCase();
   return cells.flatMap((cell, place) => (plain(cell) === plain(column) ? [place] : []));
 }
 

@@ -1,13 +1,14 @@
 /** A recipe file, up to the point where the command line has its say. */
 import type { BankMode } from '../devices/index.js';
+import type { Run } from '../firmware/index.js';
 import type { Warn } from '../input-error.js';
 import { type InputFiles, readInputFile } from '../input-files.js';
 import { readings } from './placeholder.js';
 import type { Recipe, UnitTable } from './recipe.js';
-import { checkKeys, type UnitKeys } from './schema.js';
+import { checkKeys, type RecipeKeys, type UnitKeys } from './schema.js';
 import { serialPlan } from './serial.js';
 import { RecipeToml } from './toml.js';
-import { readUnitTable } from './unit-table.js';
+import { fieldsOf, readUnitTable } from './unit-table.js';
 
 export interface RecipeFile {
   /** Each perhaps with its @address, and as seen from the working folder. */
@@ -28,8 +29,13 @@ export function readRecipeFile(files: InputFiles, bytes: Uint8Array, path: strin
   };
   if ((keys.serial ?? keys.units) && (keys.counter ?? keys.name) === undefined) {
     warn(
-      `${path} has no name, so the count of units is named after the firmware file and starts again if that is renamed`,
+      `${path} has no name, so the count of units is named after the firmware file, and a packed job's starts again if that is renamed`,
     );
+  }
+
+  if (keys.keep_identity && typeof keys.serial?.bytes === 'number' && keys.serial.last === undefined) {
+    const hint = 'Give [serial] a last, not far above the numbers that you expect to need.';
+    throw toml.error(['keep_identity'], 'would take any bytes on a board for its binary serial number', hint);
   }
 
   const serial = keys.serial && serialPlan(keys.serial, toml);
@@ -42,6 +48,9 @@ export function readRecipeFile(files: InputFiles, bytes: Uint8Array, path: strin
     mode: keys.rewrite ? 'rewrite' : undefined,
     erase: keys.erase,
     keep: keys.keep,
+    preserve: keys.preserve,
+    requires: keys.require && requiredRuns(keys.require, toml),
+    keepIdentity: keys.keep_identity,
     unlock: keys.protected === 'unlock',
     supplyVolts: keys.supply_volts,
     writeOtp: keys.write_otp,
@@ -59,13 +68,27 @@ export function readRecipeFile(files: InputFiles, bytes: Uint8Array, path: strin
     logFull: keys.log_full,
     serial,
     serialPlaceholder: serial && readings(keys.serial?.placeholder, serial.sizeBytes, keys.serial?.order ?? 'little'),
-    units: keys.units && unitTable(files, keys.units, beside(keys.units.file), toml, warn),
+    units: keys.units && unitTable(files, keys.units, keys.units.file && beside(keys.units.file), toml, warn),
   };
   const { files: listed = [], device, banks } = keys;
   return { files: listed.map(beside), device, banks, settings, blame: toml.blame.bind(toml) };
 }
 
-function unitTable(files: InputFiles, keys: UnitKeys, path: string, toml: RecipeToml, warn: Warn): UnitTable {
+function requiredRuns(tables: Required<RecipeKeys>['require'], toml: RecipeToml): Run[] {
+  return tables.map(({ address, bytes, text }, index) => {
+    const given = text === undefined ? Uint8Array.from(bytes ?? []) : new TextEncoder().encode(text);
+    if (given.length > 0 && !(bytes && text !== undefined)) return { address, bytes: given };
+    throw toml.error(['require', index], 'needs either bytes or text', 'Write bytes = "50 31", or text = "P1".');
+  });
+}
+
+function unitTable(
+  files: InputFiles,
+  keys: UnitKeys,
+  path: string | undefined,
+  toml: RecipeToml,
+  warn: Warn,
+): UnitTable {
   const titles = Object.keys(keys.columns);
   if (titles.length === 0 || titles.some((title) => title.trim() === '')) {
     const hint = 'Name each as its header does, as in MAC = { address = 0x0801F810, form = "hex", size = 6 }.';
@@ -76,6 +99,11 @@ function unitTable(files: InputFiles, keys: UnitKeys, path: string, toml: Recipe
   } catch {
     throw toml.error(['units', 'encoding'], 'is not a known code page', 'Try "windows-1252" or "shift_jis".');
   }
+  const all = Object.entries(keys.columns);
+  const columns = Object.fromEntries(all.filter(([, column]) => !column.scanned));
+  const scanned = fieldsOf(Object.fromEntries(all.filter(([, column]) => column.scanned)));
+  if (scanned.length === all.length) return { fields: [], rows: [], scanned };
+  if (!path) throw toml.error(['units', 'file'], 'is missing');
   const bytes = toml.blame(['units', 'file'], () => readInputFile(files, path));
-  return readUnitTable(bytes, path, keys, warn);
+  return { ...readUnitTable(bytes, path, { ...keys, columns }, warn), scanned };
 }

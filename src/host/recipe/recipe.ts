@@ -1,6 +1,6 @@
 import type { Part, Range } from '../devices/index.js';
-import type { Firmware, Image } from '../firmware/index.js';
-import type { FlashPlan, Manifest, SerialPlan, Start, Step, Target } from '../../dongle/job/manifest.js';
+import type { Firmware, Image, Run } from '../firmware/index.js';
+import type { FlashPlan, Form, Manifest, SerialPlan, Start, Step, Target } from '../../dongle/job/manifest.js';
 import type { Placeholder } from './placeholder.js';
 
 /** How the dongle reaches a board. */
@@ -25,6 +25,10 @@ export interface Recipe extends BusSettings {
   /** The pages that these touch are erased too, whether or not the image has data for them. */
   readonly eraseRanges: readonly Range[];
   readonly keep: readonly Range[];
+  /** Read before the erase, and written back. */
+  readonly preserve: readonly Range[];
+  /** What a board must hold already. */
+  readonly requires: readonly Run[];
   readonly unlock: boolean;
   readonly supplyVolts?: number;
 
@@ -48,6 +52,8 @@ export interface Recipe extends BusSettings {
   readonly serial?: SerialPlan;
   readonly serialPlaceholder?: Placeholder;
   readonly units?: UnitTable;
+  /** Whether a board that has a number and row keeps them. */
+  readonly keepIdentity: boolean;
 }
 
 export type Special = Omit<Extract<Step, { kind: 'special' }>, 'kind'>;
@@ -59,11 +65,16 @@ export interface UnitTable {
   readonly fields: readonly UnitField[];
   /** Each row's fields, end to end. */
   readonly rows: readonly Uint8Array[];
+  /** The columns whose values come with each run, and not from the file. */
+  readonly scanned?: readonly UnitField[];
 }
 
 export interface UnitField extends Range {
   readonly column: string;
+  readonly form: Form;
   readonly secret: boolean;
+  /** As the recipe declares it, if it does. */
+  readonly unique?: boolean;
   readonly placeholder?: Placeholder;
 }
 
@@ -85,6 +96,9 @@ export function recipeFor(part: Part, image: Image, overrides: Partial<Recipe> =
     erase: 'pages',
     eraseRanges: [],
     keep: [],
+    preserve: [],
+    requires: [],
+    keepIdentity: false,
     unlock: false,
     writeOtp: false,
     specials: [],

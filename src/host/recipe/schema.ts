@@ -12,6 +12,18 @@ export const MAX_SERIAL_BYTES = 32;
 /** The dongle holds one row in memory. */
 const MAX_COLUMN_BYTES = 1024;
 
+export const FORMS = ['hex', 'text', 'little', 'big', 'signed-little', 'signed-big'] as const;
+/** The manifest holds them. */
+const MAX_REQUIRED_BYTES = 64;
+
+const required = z.strictObject({
+  address: integer(),
+  bytes: bytes(MAX_REQUIRED_BYTES).optional(),
+  text: text
+    .refine((value) => value.length <= MAX_REQUIRED_BYTES, `takes at most ${MAX_REQUIRED_BYTES} letters`)
+    .optional(),
+});
+
 const special = z.strictObject({
   opcode: integer(0, 0xffff),
   data: bytes(128).default([]),
@@ -33,13 +45,19 @@ const serial = z.strictObject({
 
 const column = z.strictObject({
   address: integer(),
-  form: choice('hex', 'text', 'little', 'big'),
+  form: choice(...FORMS),
   size: integer(1, MAX_COLUMN_BYTES),
   secret: flag.default(false),
+  unique: flag.optional(),
+  scanned: flag.default(false),
   placeholder: placeholder.optional(),
 });
 
-const units = z.strictObject({ file: text, encoding: text.optional(), columns: z.record(z.string(), column) });
+const units = z.strictObject({
+  file: text.optional(),
+  encoding: text.optional(),
+  columns: z.record(z.string(), column),
+});
 
 const RECIPE = z
   .strictObject({
@@ -55,6 +73,9 @@ const RECIPE = z
     erase: choice('pages', 'everything'),
     rewrite: flag,
     keep: list(range),
+    preserve: list(range),
+    keep_identity: flag,
+    require: list(required),
     protected: choice('stop', 'unlock'),
     supply_volts: volts,
     write_otp: flag,
@@ -90,6 +111,7 @@ const ALSO_CALLED: Readonly<Record<string, string>> = {
   speed: 'khz',
   unlock: 'protected',
   rdp: 'read_protection',
+  expect: 'require',
 };
 
 export function checkKeys(toml: RecipeToml): RecipeKeys {
@@ -127,7 +149,7 @@ function unknownKey(toml: RecipeToml, table: KeyPath, key: string): InputError {
       `Move ${key} above the first [table]: all that follows a table belongs to it.`,
     );
   }
-  const shape = table.length > 2 ? column : { special, serial, units }[String(table[0])];
+  const shape = table.length > 2 ? column : { special, serial, units, require: required }[String(table[0])];
   const keys = shape ? Object.keys(shape.shape) : TOP_KEYS;
   const meant = (!shape && Object.hasOwn(ALSO_CALLED, key) && ALSO_CALLED[key]) || nearestTo(key, keys);
   return toml.error(path, 'is not a key', meant ? `Did you mean ${meant}?` : `The keys here are ${keys.join(', ')}.`);

@@ -47,6 +47,9 @@ ${givenPart ? `device = ${quoted(part.name)}` : `# device = ${quoted(part.name)}
 # Flash that must survive. A job that would erase it is refused.
 # keep = ["${rangeText(last)}"]
 
+# Flash that is read before the erase and written back, such as calibration in a page that the firmware shares.
+# preserve = ["${unitAt(48)}+16"]
+
 # A protected board makes the job "stop". With "unlock" it is unlocked, which erases all of its flash.
 # protected = "stop"`,
 
@@ -66,7 +69,10 @@ ${givenPart ? `device = ${quoted(part.name)}` : `# device = ${quoted(part.name)}
 
 # Stop after so many boards have passed. When the log is full, "stop" or "drop-oldest".
 # quota = 500
-# log_full = "stop"`,
+# log_full = "stop"
+
+# A board that has a number and row already keeps them.
+# keep_identity = true`,
 
     field &&
       `# Option bytes, by the reference manual's names. The rest stay as they are.
@@ -79,11 +85,11 @@ ${givenPart ? `device = ${quoted(part.name)}` : `# device = ${quoted(part.name)}
 # start = 1
 # pattern = "TF-{n:06}"
 
-# Values for each board, from a CSV file with a header row. A form is "hex", "text", "little" or "big".
+# Values for each board, from a CSV file with a header row. A form is "hex", "text", "little" or "big"; or "signed-little" or "signed-big".
 # [units]
 # file = "units.csv"
 # [units.columns]
-# MAC = { address = ${unitAt(16)}, form = "hex", size = 6 }
+# MAC = { address = ${unitAt(16)}, form = "hex", size = 6, unique = true }
 # Key = { address = ${unitAt(32)}, form = "hex", size = 16, secret = true }`,
   ];
   return `${sections.filter(Boolean).join('\n\n')}\n`;

@@ -12,19 +12,24 @@ export interface SavedText {
 }
 
 // eslint-disable-next-line no-control-regex
-const NOT_TEXT = /[\x00-\x08\x0e-\x19\x1b-\x1f\x7f]/;
+export const NOT_TEXT = /[\x00-\x08\x0e-\x19\x1b-\x1f\x7f]/;
 const SAMPLE_BYTES = 64 * 1024;
 
-/** `codePage` is used for a file that is neither UTF-8 nor UTF-16. */
-export function readSavedText(bytes: Uint8Array, codePage?: string): SavedText {
+/** The text with its line ends as they are. `codePage` is used for a file that is neither UTF-8 nor UTF-16. */
+export function decodeSaved(bytes: Uint8Array, codePage?: string): Omit<SavedText, 'strayLine'> {
   const unicode = decodeText(bytes);
   const text = unicode ?? new TextDecoder(codePage ?? 'windows-1252').decode(bytes);
-  // A program that converts line ends twice leaves CR CR LF, and one that adds a mark twice leaves a second.
-  // eslint-disable-next-line no-control-regex
-  const plain = text.replace(/\r*\n|\r/g, '\n').replace(/^\ufeff+|\x1a+$/g, '');
+  let [start, end] = [0, text.length];
+  while (text[start] === '\ufeff') start++; // a program that adds a mark twice leaves a second
+  while (text[end - 1] === '\x1a') end--;
+  return { text: text.slice(start, end), guessed: unicode === undefined && !codePage };
+}
+
+export function readSavedText(bytes: Uint8Array): SavedText {
+  const { text, guessed } = decodeSaved(bytes);
+  const plain = text.replace(/\r*\n|\r/g, '\n'); // converting line ends twice leaves CR CR LF
   const stray = plain.search(NOT_TEXT);
-  const strayLine = stray < 0 ? undefined : plain.slice(0, stray).split('\n').length;
-  return { text: plain, guessed: unicode === undefined && !codePage, strayLine };
+  return { text: plain, guessed, strayLine: stray < 0 ? undefined : plain.slice(0, stray).split('\n').length };
 }
 
 /** Text with a key, a table or a comment in it, which no firmware format has. A stray byte does not hide them. */

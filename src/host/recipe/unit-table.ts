@@ -1,12 +1,16 @@
 /** The [units] table of a recipe: a CSV file with one row for each board. */
-import { concatBytes, toLatin1 } from '../bytes.js';
+import { toLatin1 } from '../bytes.js';
+import { totalBytes } from '../devices/ranges.js';
+import { byteSize, plural } from '../format.js';
 import type { Warn } from '../input-error.js';
 import { AS_TEXT, bytesOfCell, type Cell, type Fault, firstRounded, unwrap } from './cells.js';
-import { badTable, readColumns } from './csv.js';
+import { readColumns } from './csv.js';
+import { isIdentity, offsetsOf } from './identity.js';
 import { readings } from './placeholder.js';
-import type { UnitTable } from './recipe.js';
-import type { ColumnKeys, UnitKeys } from './schema.js';
-import { readSavedText } from './text.js';
+import type { UnitField, UnitTable } from './recipe.js';
+import type { UnitKeys } from './schema.js';
+import { badTable, MAX_SHEET_BYTES, tooLarge } from './sheet-lines.js';
+import { decodeSaved } from './text.js';
 
 const CODE_PAGE: Fault = {
   fault: 'is in a legacy code page, so its accented letters are ambiguous',
@@ -18,53 +22,55 @@ const ROUNDED: Fault = {
 };
 
 /** One column of the file, and how to speak of it. */
-interface Column extends ColumnKeys {
-  readonly title: string;
+interface Column extends UnitField {
   readonly cells: readonly Cell[];
   readonly lines: readonly number[];
 }
 
+/** By rising address. */
+export function fieldsOf(columns: UnitKeys['columns']): UnitField[] {
+  const fields = Object.entries(columns).map(([column, { address, size, form, secret, unique, placeholder }]) => {
+    const order = form.endsWith('little') ? 'little' : 'big';
+    return { address, sizeBytes: size, column, form, secret, unique, placeholder: readings(placeholder, size, order) };
+  });
+  return fields.sort((a, b) => a.address - b.address);
+}
+
 export function readUnitTable(bytes: Uint8Array, name: string, keys: UnitKeys, warn: Warn): UnitTable {
-  const saved = readSavedText(bytes, keys.encoding);
-  if (saved.strayLine) {
-    const hint = 'If it is a workbook, use Save As and choose CSV UTF-8.';
-    throw badTable(`${name} is not a CSV file: line ${saved.strayLine} holds a byte that is not text`, hint);
-  }
-  const wanted = Object.entries(keys.columns).sort(([, a], [, b]) => a.address - b.address);
-  const titles = wanted.map(([title]) => title);
-  const table = readColumns(saved.text, name, titles);
+  const { text, guessed } = decodeSaved(bytes, keys.encoding);
+  const fields = fieldsOf(keys.columns);
+  const titles = fields.map(({ column }) => column);
+  const table = readColumns(text, name, titles, warn);
   if (table.length === 0) throw badTable(`${name} has no rows below its header`);
+  const rowBytes = totalBytes(fields);
+  if (table.length * rowBytes > MAX_SHEET_BYTES) {
+    throw tooLarge(`the rows of ${name} would take more than ${byteSize(MAX_SHEET_BYTES)} of flash in all`);
+  }
 
   const lines = table.map((row) => row.line);
-  const columns = wanted.map(([title, column], index): Column => {
-    return { ...column, title, lines, cells: table.map((row) => unwrap(row.cells[index])) };
-  });
+  const all = new Uint8Array(table.length * rowBytes);
+  const rows = lines.map((_, index) => all.subarray(index * rowBytes, (index + 1) * rowBytes));
   // A cell that has slipped into the wrong column could be the secret one.
-  const mayQuote = !columns.some((column) => column.secret);
-  const values = columns.map((column) => valuesOf(column, name, saved.guessed, mayQuote));
-  const rows = lines.map((_, index) => concatBytes(values.map((column) => column[index])));
+  const mayQuote = !fields.some((field) => field.secret);
+  const oddities: string[] = [];
+  offsetsOf(fields).forEach((offset, index) => {
+    const column: Column = { ...fields[index], lines, cells: table.map((row) => unwrap(row.cells[index])) };
+    const values = valuesOf(column, name, guessed, mayQuote);
+    values.forEach((value, row) => rows[row].set(value, offset));
+    oddities.push(...checkRepeats(column, values, name), ...checkZeros(column, name));
+  });
 
   const [repeat] = repeats(rows);
   if (repeat) {
     const [first, again] = repeat.map((index) => lines[index]);
     throw badTable(`${name} line ${again} repeats line ${first}, so two boards would get the same data`);
   }
-  columns.forEach((column, index) => warnOfOddities(column, values[index], name, warn));
-  return {
-    path: name,
-    fields: columns.map(({ address, size, form, title, secret, placeholder }) => ({
-      address,
-      sizeBytes: size,
-      column: title,
-      secret,
-      placeholder: readings(placeholder, size, form === 'little' ? 'little' : 'big'),
-    })),
-    rows,
-  };
+  for (const oddity of oddities) warn(oddity);
+  return { path: name, fields, rows };
 }
 
 function valuesOf(column: Column, name: string, guessed: boolean, mayQuote: boolean): Uint8Array[] {
-  const { title, cells, lines } = column;
+  const { column: title, cells, lines } = column;
   const rounded = firstRounded(cells);
   return cells.map((cell, index) => {
     const isAmbiguous = guessed && /[^ -~]/.test(cell.value);
@@ -75,19 +81,31 @@ function valuesOf(column: Column, name: string, guessed: boolean, mayQuote: bool
   });
 }
 
-/** Either could be meant, so neither is refused. */
-function warnOfOddities(column: Column, values: readonly Uint8Array[], name: string, warn: Warn): void {
-  const { title, cells, lines, form, size } = column;
-  const repeated = repeats(values);
-  if (repeated.length > 0 && repeated.length < values.length / 2) {
-    const [first, again] = repeated[0].map((index) => lines[index]);
-    warn(`${name}: most values of "${title}" are unique, but line ${again} has the same as line ${first}`);
-  }
+/** Refuses a repeat in a column that is declared unique. Gives a warning for one that may be meant to be. */
+function checkRepeats(column: Column, values: readonly Uint8Array[], name: string): string[] {
+  const { column: title, lines, unique } = column;
+  const repeated = unique === false ? [] : repeats(values);
+  if (repeated.length === 0) return [];
+  const [first, again] = repeated[0].map((index) => lines[index]);
+  const where = `line ${again} has the same as line ${first}`;
+  if (unique)
+    throw badTable(`${name}: "${title}" must be unique, but ${where}`, 'Correct or delete one of the two rows.');
+  const advice = 'say unique = true or false for that column';
+  if (repeated.length < values.length / 2)
+    return [`${name}: most values of "${title}" are unique, but ${where}; ${advice}`];
+  if (!isIdentity(column)) return [];
+  return [
+    `${name}: "${title}" looks like an identity, but has ${plural(repeated.length, 'repeat')}: ${where}; ${advice}`,
+  ];
+}
+
+function checkZeros({ column: title, cells, lines, form, sizeBytes }: Column, name: string): string[] {
   const isNumber = ({ value, guarded }: Cell): boolean => !guarded && /^[1-9]\d*$/.test(value);
-  const short = cells.findIndex(({ value }) => value.length < size - 1);
-  if (form === 'text' && cells.every(isNumber) && short >= 0) {
-    warn(`${name} line ${lines[short]}: "${title}" is a short number, so a spreadsheet may have dropped leading zeros`);
-  }
+  const short = cells.findIndex(({ value }) => value.length < sizeBytes - 1);
+  if (form !== 'text' || short < 0 || !cells.every(isNumber)) return [];
+  return [
+    `${name} line ${lines[short]}: "${title}" is a short number, so a spreadsheet may have dropped leading zeros`,
+  ];
 }
 
 /** The index of each value that came before, and the index where it comes again. */

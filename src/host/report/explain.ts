@@ -5,12 +5,14 @@ import { isRightKaluma } from '../../dongle/kaluma-build.js';
 import type { RunError } from '../../dongle/programmer/outcome.js';
 import { blinksFor } from '../../dongle/station/blink-codes.js';
 import type { RunResult } from '../../dongle/station/messages.js';
+import { OTHER_ROWS } from '../../dongle/station/stock.js';
 import { type Device, deviceById, type Part } from '../devices/index.js';
 import { DongleError } from '../dongle-error.js';
-import { byteSize, hex, hexAddress, plural } from '../format.js';
+import { byteSize, hex, hexAddress } from '../format.js';
 import type { Greeting } from '../link/handshake.js';
 import { describeWrongKaluma, GET_KALUMA, INSTALL_KALUMA } from '../pack/kaluma-download.js';
 import { effectOf, stateOfBoard } from './effect.js';
+import { DEPLOY_RECIPE, LINE_WORDS, type Words } from './line-words.js';
 import { commandName, deviceFlag, deviceNamed, productName } from './names.js';
 import { printable } from './text.js';
 
@@ -38,8 +40,6 @@ interface Facts extends RunError {
   readonly where: string;
   readonly command: string;
 }
-
-type Words = [message: string, advice: string];
 
 const DOING: Record<RunError['step'], string> = {
   connect: 'connecting',
@@ -118,7 +118,7 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
         ]
       : [
           'the board is read-protected',
-          'Unlocking erases all of its flash. If that is meant, use --unlock or `tapflash unprotect --read`.',
+          'Unlocking erases all of its flash. If that is meant, use `tapflash unprotect --read`; or --unlock, for a job with no preserve or require.',
         ],
   'erase-failed': ({ address }) => [
     `the page${at(address)} is not blank after erasing`,
@@ -175,7 +175,9 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
   ],
   'bad-job': ({ note }) => [
     `the job on the dongle cannot be used: ${note ?? 'it is damaged'}`,
-    'Run `tapflash deploy` with it again, which also upgrades the dongle.',
+    note === OTHER_ROWS
+      ? `${DEPLOY_RECIPE}, so that the register can carry on with the rows that were never given out.`
+      : 'Run `tapflash deploy` with it again, which also upgrades the dongle.',
   ],
   'bad-settings': ({ note }) => [
     `the dongle cannot read its file "${note}", which is damaged or from a later release`,
@@ -190,15 +192,7 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
     'Its stored jobs are as they were. Check the USB cable, and repeat the command.',
   ],
   'storage-full': storageFull,
-  'log-full': () => [
-    "the dongle's log is full, and this job may not drop records",
-    'Export and clear it with `tapflash log`.',
-  ],
-  'used-up': ({ note }) => [`the job has used up its ${note ?? 'numbers'}`, 'Deploy it again with more.'],
-  'quota-reached': ({ expected = 0 }) => [
-    `the job has reached its quota of ${plural(expected, 'board')}`,
-    'Deploy it again with a larger quota, or see `tapflash counters`.',
-  ],
+  ...LINE_WORDS,
   interrupted: ({ where }) => [
     `the run was cut off ${where}`,
     'The dongle lost power, or got a Ctrl-C on its console. Program the board again.',
@@ -259,12 +253,15 @@ function bankMode({ address, note }: Facts): Words {
 
 function storageFull({ expected, actual = 0, note }: Facts): Words {
   if (note)
-    return [`the dongle's file "${note}" is full`, 'Drop the counters of old jobs with `tapflash counters reset`.'];
+    return [
+      `the dongle's file "${note}" is full`,
+      'Drop the counters of jobs that are gone for good with `tapflash counters reset NAME --reuse-numbers`.',
+    ];
   return [
     expected === undefined
       ? "the dongle's file system is full"
       : `the job takes ${byteSize(expected)}, and the dongle has ${byteSize(actual)} free`,
-    'Make room with `tapflash jobs remove`, or load the job with `tapflash uf2`. `tapflash flash` needs no room.',
+    'Make room with `tapflash jobs remove` or `tapflash preserved forget`, or load the job with `tapflash uf2`. `tapflash flash` needs no room.',
   ];
 }
 

@@ -38,12 +38,16 @@ export function jobReport({ bytes, plan, part }: LoadedJob, { map, steps, checks
     .join('\n');
 }
 
-function unitLines({ serial, fields, rowCount }: UnitPlan): string[] {
+function unitLines({ serial, fields, rowCount, scanned = [] }: UnitPlan): string[] {
   return [
     ...(serial ? [`${hexRange(serial.address, serial.sizeBytes)}  serial number, ${serialText(serial)}`] : []),
     ...fields.map(
       ([address, sizeBytes, secret, column]) =>
         `${hexRange(address, sizeBytes)}  "${column}" from ${plural(rowCount, 'row')}${secret ? ', secret' : ''}`,
+    ),
+    ...scanned.map(
+      ([address, sizeBytes, secret, column]) =>
+        `${hexRange(address, sizeBytes)}  "${column}" given with each run${secret ? ', secret' : ''}`,
     ),
   ];
 }

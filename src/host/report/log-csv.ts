@@ -1,4 +1,4 @@
-/** The log as a CSV file that a spreadsheet neither runs nor reformats. */
+/** Logs as a CSV file. */
 import { PHASES } from '../../dongle/programmer/outcome.js';
 import { hexAddress } from '../format.js';
 import type { LogRecord, RunLog } from '../link/log.js';
@@ -14,45 +14,70 @@ const CONVERTED = /^(true|false|[a-z]{3,}[ .-]*\d{1,4}([ .-]+\d{1,4})?)$/i;
 /** A string in a formula may have 255 characters. Where ; ends a cell, what follows one must not begin a formula. */
 const PIECE = /[^;]{1,120};?|;/gu;
 
-const COLUMNS: Record<string, (record: LogRecord) => string | number | null> = {
+/** In the column `unique`, for a job that says that none of its values is. */
+export const NO_VALUES = 'none';
+
+/** 'spreadsheet' guards text that one would convert or run. 'plain' is RFC 4180, for programs. */
+export type CsvKind = 'spreadsheet' | 'plain';
+
+type Cell = string | number | null | undefined;
+/** Text from a user or a board goes through `text`. */
+type Column = (record: LogRecord, text: (value: string | null) => string) => Cell;
+
+const COLUMNS: Record<string, Column> = {
   sequence: (record) => record.sequence,
   date: (record) => record.date,
   boot: (record) => record.boot,
   uptime_s: (record) => record.uptimeS,
-  job: (record) => asText(record.job),
-  version: (record) => asText(record.version),
-  checksum: (record) => asText(record.checksum),
-  part: (record) => asText(record.part),
-  uid: (record) => asText(record.uid),
-  serial: (record) => asText(record.serial),
+  job: (record, text) => text(record.job),
+  version: (record, text) => text(record.version),
+  checksum: (record, text) => text(record.checksum),
+  part: (record, text) => text(record.part),
+  uid: (record, text) => text(record.uid),
+  serial: (record, text) => text(record.serial),
   row: (record) => record.row,
-  values: (record) => asText(record.values),
-  result: (record) => asText(record.result),
-  step: (record) => asText(record.step),
+  values: (record, text) => text(record.values),
+  result: (record, text) => text(record.result),
+  step: (record, text) => text(record.step),
   address: (record) => record.address && hexAddress(record.address),
   retries: (record) => record.retries,
   ...Object.fromEntries(PHASES.map((phase) => [`${phase}_ms`, (record: LogRecord) => record.phaseMs[phase]])),
-  effect: (record) => asText(record.effect),
+  effect: (record, text) => text(record.effect),
+  kept: (record) => (record.kept ? 1 : null),
+  unique: ({ unique }, text) => text(unique && (unique.join(' ') || NO_VALUES)),
+  dongle: (record, text) => text(record.dongle),
 };
 
-/** Whether an export has all that an earlier one holds. That may be from a release with fewer columns. */
-export function supersedes(log: RunLog, earlier: string): boolean {
-  const bare = (text: string): string => text.replace(BYTE_ORDER_MARK, '');
-  const columnCount = bare(earlier).split('\n', 1)[0].split(',').length;
-  return [Infinity, columnCount].some((count) => bare(logCsv(log, count)).startsWith(bare(earlier)));
+/** Whether an export has every line of an earlier one. That may be of the other kind, or from a release with fewer columns. */
+export function supersedes(logs: readonly RunLog[], earlier: string): boolean {
+  const linesOf = (text: string): string[] => text.replace(BYTE_ORDER_MARK, '').split(/\r?\n/).filter(Boolean);
+  const old = linesOf(earlier);
+  return (['spreadsheet', 'plain'] as const).some((kind) => {
+    const lines = new Set(linesOf(logCsv(logs, kind, old.at(0)?.split(',').length)));
+    return old.every((line) => lines.has(line));
+  });
 }
 
-/** Dropped records have one row between them, so that their count outlives the clearing of the log. */
-export function logCsv({ records, cleared, dropped }: RunLog, columnCount = Infinity): string {
+/** A log's dropped records have one row between them, so that their count outlives its clearing. */
+export function logCsv(logs: readonly RunLog[], kind: CsvKind = 'spreadsheet', columnCount = Infinity): string {
   const names = Object.keys(COLUMNS).slice(0, columnCount);
-  const gone: Record<string, string> = { sequence: asText(`${cleared + 1}-${cleared + dropped}`), result: 'dropped' };
-  const rows = [
-    names,
-    ...(dropped > 0 ? [names.map((name) => gone[name])] : []),
-    ...records.map((record) => names.map((name) => COLUMNS[name](record))),
-  ];
-  const text = rows.map((row) => `${row.join(',')}\r\n`).join('');
-  return /\P{ASCII}/u.test(text) ? BYTE_ORDER_MARK + text : text;
+  const text = kind === 'plain' ? asPlain : asText;
+  const rowsOf = ({ dongle, records, cleared, dropped }: RunLog): Cell[][] => {
+    const gone: Record<string, Cell> = {
+      sequence: text(`${cleared + 1}-${cleared + dropped}`),
+      result: 'dropped',
+      dongle: text(dongle),
+    };
+    const kept = records.map((record) => names.map((name) => COLUMNS[name](record, text)));
+    return dropped > 0 ? [names.map((name) => gone[name]), ...kept] : kept;
+  };
+  const csv = [names, ...logs.flatMap(rowsOf)].map((row) => `${row.join(',')}\r\n`).join('');
+  return kind === 'spreadsheet' && /\P{ASCII}/u.test(csv) ? BYTE_ORDER_MARK + csv : csv;
+}
+
+function asPlain(value: string | null): string {
+  const text = printable(value ?? '');
+  return /[",]|^\s|\s$/.test(text) ? quoted(text) : text;
 }
 
 /** Quotes alone do not keep 007 or =1+1 as they are. A formula whose value is that string does. */

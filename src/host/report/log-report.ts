@@ -1,8 +1,15 @@
 /** What a log adds up to, and how `tapflash log` shows it. */
 import type { Effect } from '../../dongle/programmer/outcome.js';
-import { duration, hexAddress, plural } from '../format.js';
-import type { LogRecord, RunLog } from '../link/log.js';
+import type { Status } from '../../dongle/station/messages.js';
+import { duration, hexAddress, percent, plural } from '../format.js';
+import { type LogRecord, RESETS, type RunLog } from '../link/log.js';
+import { unitName } from './names.js';
 import { table } from './text.js';
+
+/** A log is nearly full with room for fewer records than this. */
+const LOW_ROOM = 200;
+/** About what a log holds, for a dongle that does not say. */
+const USUAL_CAPACITY = 2000;
 
 const EFFECTS: Record<string, string | undefined> = {
   none: 'board unchanged',
@@ -12,6 +19,8 @@ const EFFECTS: Record<string, string | undefined> = {
   wiped: 'all flash erased',
 } satisfies Record<Effect, string>;
 
+type Gap = Pick<LogRecord, 'sequence' | 'serial' | 'row' | 'result' | 'dongle'>;
+
 export interface LogSummary {
   readonly runs: number;
   readonly passed: number;
@@ -20,10 +29,23 @@ export interface LogSummary {
   /** By code, the commonest first. */
   readonly failures: Record<string, number>;
   /** The numbers and rows that were taken for a board that did not pass. */
-  readonly gaps: Pick<LogRecord, 'sequence' | 'serial' | 'row' | 'result'>[];
+  readonly gaps: Gap[];
 }
 
-export function summariseLog({ records }: RunLog): LogSummary {
+export function isRun({ result }: Pick<LogRecord, 'result'>): boolean {
+  return !RESETS.includes(result);
+}
+
+/** @param recordCount For a dongle of release 0.1, if its log has been read. */
+export function logWarnings({ logRoom }: Status, recordCount = 0): string[] {
+  const room = logRoom ?? Math.max(0, USUAL_CAPACITY - recordCount);
+  if (room >= LOW_ROOM) return [];
+  const state = room === 0 ? 'is full' : `is nearly full, with room for about ${plural(room, 'more record')}`;
+  return [`the log ${state}; export and clear it with \`tapflash log --csv FILE --clear\``];
+}
+
+export function summariseLog(log: { records: readonly (Gap & Pick<LogRecord, 'kept'>)[] }): LogSummary {
+  const records = log.records.filter(isRun);
   const failed = records.filter(({ result }) => result !== 'pass');
   const passed = records.length - failed.length;
   const counts = new Map<string, number>();
@@ -34,8 +56,8 @@ export function summariseLog({ records }: RunLog): LogSummary {
     yield: records.length > 0 ? passed / records.length : null,
     failures: Object.fromEntries([...counts].sort(([, a], [, b]) => b - a)),
     gaps: failed
-      .filter(({ serial, row }) => (serial ?? row) !== null)
-      .map(({ sequence, serial, row, result }) => ({ sequence, serial, row, result })),
+      .filter(({ serial, row, kept }) => !kept && (serial ?? row) !== null)
+      .map(({ sequence, serial, row, result, dongle }) => ({ sequence, serial, row, result, dongle })),
   };
 }
 
@@ -52,7 +74,7 @@ export function logReport(log: RunLog, most: number): string {
 
   const heading = ['Run', 'When', 'Job', 'Unique ID', 'Unit', 'Time', 'Result'];
   const causes = Object.entries(failures).map(([code, count]) => [code, String(count)]);
-  const gapRows = latest(gaps, (gap) => [unitOf(gap), `run ${gap.sequence}: ${gap.result}`]);
+  const gapRows = latest(gaps, (gap) => [unitName(gap), `run ${gap.sequence}: ${gap.result}`]);
   const totals = [
     ...(runs > 0 ? [['Yield', `${percent(passed / runs)}: ${passed} of ${plural(runs, 'run')} passed`]] : []),
     ...labelled('Failures', causes),
@@ -62,7 +84,7 @@ export function logReport(log: RunLog, most: number): string {
       : []),
     ...(cleared > 0 ? [['Cleared', `up to run ${cleared}, after an export`]] : []),
   ];
-  const list = runs > 0 ? table([heading, ...latest(records, rowOf)]) : 'The log is empty.';
+  const list = records.length > 0 ? table([heading, ...latest(records, rowOf)]) : 'The log is empty.';
   return `${list}\n\n${table(totals)}`.trimEnd();
 }
 
@@ -72,6 +94,7 @@ function rowOf(record: LogRecord): string[] {
     step && `at ${step}`,
     address && hexAddress(address),
     effect && `(${EFFECTS[effect] ?? effect})`,
+    record.kept && '(identity kept)',
     retries > 0 && `(retries: ${retries})`,
   ];
   return [
@@ -79,17 +102,8 @@ function rowOf(record: LogRecord): string[] {
     date ?? `boot ${boot} + ${uptimeS} s`,
     `${job ?? '-'} ${version ?? ''}`.trim(),
     uid ?? '-',
-    unitOf(record) || '-',
+    unitName(record) || '-',
     duration(Object.values(phaseMs).reduce((sum, ms) => sum + ms)),
     [result, ...notes].filter(Boolean).join(' '),
   ];
-}
-
-function unitOf({ serial, row }: Pick<LogRecord, 'serial' | 'row'>): string {
-  return [serial, row && `row ${row}`].filter(Boolean).join(', ');
-}
-
-/** Rounded down, so that one failure in thousands is not shown as 100 %. */
-function percent(fraction: number): string {
-  return `${(Math.floor(fraction * 1000 + 1e-9) / 10).toFixed(1)} %`;
 }

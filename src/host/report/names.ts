@@ -1,7 +1,7 @@
 /** What messages call things. */
-import type { JobSummary } from '../../dongle/station/messages.js';
+import type { JobSummary, Status, Stock } from '../../dongle/station/messages.js';
 import { type Device, deviceById, findPart, flashSizes } from '../devices/index.js';
-import { hex } from '../format.js';
+import { grouped, hex } from '../format.js';
 import { InputError } from '../input-error.js';
 import type { LoadedJob } from '../load/load.js';
 import { jobId } from '../pack/decode.js';
@@ -45,8 +45,27 @@ export function jobName({ name = '', version = '' }: { name?: string; version?: 
   return `${name} ${version}`.trim();
 }
 
+export function dongleName({ boardId, label }: Pick<Status, 'boardId' | 'label'>): string {
+  return label ? `${label} (${boardId})` : boardId;
+}
+
+/** Such as "TF-001001, row 1"; empty for a job with neither. */
+export function unitName({ serial, row }: { serial?: string | null; row?: number | null }): string {
+  return [serial, row && `row ${row}`].filter(Boolean).join(', ');
+}
+
+/** Such as "100 left, from TF-001001". */
+export function stockText(stock: Stock): string {
+  const next = unitName(stock);
+  return stock.left === undefined ? 'no limit' : `${grouped(stock.left)} left${next && `, from ${next}`}`;
+}
+
 /** A job as --json gives it. */
-export function jobFacts({ bytes, plan, part }: LoadedJob): Required<Omit<JobSummary, 'key' | 'bus'>> {
+export function jobFacts({
+  bytes,
+  plan,
+  part,
+}: LoadedJob): Required<Pick<JobSummary, 'id' | 'name' | 'version' | 'part' | 'sizeBytes'>> {
   const { name, version } = plan.manifest;
   return { id: jobId(bytes), name, version, part: part.name, sizeBytes: bytes.length };
 }

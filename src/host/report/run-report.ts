@@ -36,7 +36,18 @@ export function phaseRows({ manifest, blocks, pages }: Plan, result: RunResult):
 }
 
 /** A run of a stored job, whose plan is not at hand. */
-export function runReport({ ok, job, board, serial, row, values, retries, phaseMs, sequence }: RunResult): string {
+export function runReport({
+  ok,
+  job,
+  board,
+  serial,
+  row,
+  values,
+  kept,
+  retries,
+  phaseMs,
+  sequence,
+}: RunResult): string {
   const phases = PHASES.filter((phase) => phaseMs[phase] > 0);
   const totalMs = phases.reduce((sum, phase) => sum + phaseMs[phase], 0);
   const times = phases.map((phase) => `${phase} ${duration(phaseMs[phase])}`);
@@ -46,6 +57,8 @@ export function runReport({ ok, job, board, serial, row, values, retries, phaseM
     'Unique ID': board?.uid,
     Serial: serial,
     Row: row && `${row}${values ? `: ${values}` : ''}`,
+    Values: !row && values,
+    Identity: kept && 'kept, as the board had it',
     Retries: retries,
     Time: totalMs > 0 && `${duration(totalMs)}: ${times.join(', ')}`,
     Result: `${ok ? 'PASS' : 'FAIL'}, ${sequence ? `run ${sequence} in the log` : 'not in the log'}`,

@@ -1,130 +1,149 @@
-/** Installs or upgrades Tapflash on a dongle, and stores a job there. */
-import type { JobSummary, Status } from '../../dongle/station/messages.js';
+/** Stores a job on dongles, each with its own lots. */
+import { counterNamed } from '../../dongle/station/ledger.js';
+import type { JobSummary, ListedJob, Status, Stock } from '../../dongle/station/messages.js';
 import type { Progress } from '../bench/progress.js';
 import { DongleError } from '../dongle-error.js';
 import { byteSize } from '../format.js';
-import { type Bundle, isLaterVersion } from '../link/bundle.js';
-import type { Dongle, DongleEvent } from '../link/dongle.js';
-import { type Greeting, reload, statusOf } from '../link/handshake.js';
-import { freeBytesOf, installBundle, installedScript } from '../link/install.js';
+import { InputError } from '../input-error.js';
+import { hasNumbers, type Line, unbookedWarning } from '../line/line.js';
+import { checkStock, type Supplied, supply, type SupplyRequest } from '../line/supply.js';
+import type { Connected } from '../line/visit.js';
+import { knowsLines } from '../link/bundle.js';
+import type { DongleEvent } from '../link/dongle.js';
 import type { LoadedJob } from '../load/load.js';
-import { explain, requireRightKaluma } from '../report/explain.js';
-import { jobFacts, jobName } from '../report/names.js';
+import { explain } from '../report/explain.js';
+import { logWarnings } from '../report/log-report.js';
+import { jobFacts, jobName, stockText } from '../report/names.js';
+import type { Updated } from './update.js';
 import { wiringWarnings } from './wiring.js';
 
-const RP2040_ARCH = 'cortex-m0-plus';
 /** The dongle checks its copy of the job before it replies. */
 const STORE_SILENCE_MS = 60_000;
 
-export interface DeployRequest {
-  readonly bundle: Bundle;
-  /** Whether `bundle` may replace a later release. */
-  readonly downgrade?: boolean;
-  /** The job to store, or a way to load it once the board can be asked for its part. */
-  readonly job?: LoadedJob | (() => Promise<LoadedJob>);
-  /** Resolves only if the user agrees. `what` is a clause: "this overwrites it". */
-  readonly confirm: (what: string) => Promise<void>;
-  readonly progress: Progress;
-}
-
-export type BundleChange = 'installed' | 'replaced' | 'kept';
-
 export interface Deployed {
-  readonly change: BundleChange;
-  /** From before the job was stored. */
-  readonly status: Status;
-  readonly job?: LoadedJob;
+  readonly job: LoadedJob;
+  /** Absent for a job that counts nothing. */
+  readonly stock?: Stock;
   /** The job of the same name that it has replaced. */
   readonly replaced?: JobSummary;
   readonly warnings: string[];
 }
 
-export async function deploy(dongle: Dongle, greeting: Greeting, request: DeployRequest): Promise<Deployed> {
-  const { bundle, job: given, progress } = request;
-  if (typeof given === 'object') requireRoom(given, await freeBytesOf(dongle.repl));
-  const change = await updateBundle(dongle, greeting, request);
-  const status = await statusOf(dongle, change === 'kept' ? greeting : await start(dongle));
-  if (status.fault) throw explain(status.fault);
-  const warnings = isLaterVersion(status.version, bundle.version)
-    ? [`the dongle keeps its Tapflash ${status.version}, which is later than this ${bundle.version}`]
-    : [];
-  if (!given) return { change, status, warnings };
-
-  const job = typeof given === 'function' ? await given() : given;
-  const replaced = await store(dongle, status, job, progress);
-  warnings.push(...job.warnings, ...wiringWarnings(status.settings, job.plan.manifest));
-  return { change, status, job, replaced, warnings };
+/** Refuses a job that does not fit, with the count that would where its rows are the cause. */
+export function requireRoom({ bytes, plan }: LoadedJob, freeBytes: number, { withoutRows = false } = {}): void {
+  const { rowCount = 0, rowBytes = 1, lots } = plan.manifest.unit ?? {};
+  const bareBytes = bytes.length - rowCount * rowBytes;
+  if ((withoutRows ? bareBytes : bytes.length) <= freeBytes) return;
+  const error = explain({ code: 'storage-full', step: 'connect', expected: bytes.length, actual: freeBytes });
+  // Replacing a job takes room for both.
+  const fitting = Math.floor((freeBytes / 2 - bareBytes) / rowBytes);
+  if (!lots || fitting < 1) throw error;
+  throw new DongleError(error.code, error.message, `Give it fewer rows at a time, as with --count ${fitting}.`);
 }
 
-export function deployReport({ change, status: { version }, job, replaced }: Deployed): string {
-  const bundle = change === 'kept' ? `The dongle has Tapflash ${version}.` : `Installed Tapflash ${version}.`;
-  if (!job) return bundle;
-  const stored = jobFacts(job);
-  return (
-    `${bundle}\nStored ${jobName(stored)} for ${stored.part} (${byteSize(stored.sizeBytes)}, checksum ${stored.id})` +
-    `${replaced ? `, in place of ${jobName(replaced)} (${replaced.id})` : ''}. A press now programs a board with it.`
-  );
-}
-
-async function updateBundle(
-  { repl }: Dongle,
-  greeting: Greeting,
-  { bundle: ours, downgrade, confirm, progress }: DeployRequest,
-): Promise<BundleChange> {
-  const { running, arch } = greeting;
-  if (arch !== RP2040_ARCH) {
-    const hint = 'Use a Pico, not a Pico 2.';
-    throw new DongleError('wrong-pico', `the board on ${repl.port.name} is not an RP2040`, hint);
+/**
+ * The job that each dongle is to get. Refuses one that would fail at the press.
+ * @param line Absent where no register can be kept. The dongles then go on from their own counters.
+ */
+export async function jobsFor(
+  dongles: readonly Connected[],
+  job: LoadedJob,
+  line: Line | undefined,
+  request: SupplyRequest,
+): Promise<Supplied[]> {
+  if (line) return supply(line, dongles, request);
+  const { counter: name, unit } = job.plan.manifest;
+  const isUnbooked = hasNumbers(job) && !unit?.lots;
+  if (request.count !== undefined || (isUnbooked && dongles.length > 1)) throw needsRegister(job);
+  if (isUnbooked) request.warn(unbookedWarning(job));
+  const supplied = dongles.map(({ status }, index) => {
+    request.check?.(job, index);
+    const counter = counterNamed(status.counters, name);
+    return { job, stock: checkStock(job, isUnbooked ? { ...counter, booked: false } : counter, status.boardId) };
+  });
+  for (const { dongle, status } of dongles) {
+    if (isUnbooked && counterNamed(status.counters, name).booked) await dongle.call('book', { name, booked: false });
   }
-  requireRightKaluma(greeting);
-  const theirs = await installedScript(repl);
-  if (theirs === 'foreign') {
-    await confirm('the Pico holds a script that is not Tapflash, and this overwrites it');
-  } else if (theirs !== 'nothing') {
-    const later = isLaterVersion(theirs.version, ours.version) && !downgrade;
-    if (running && (later || (theirs.build === ours.build && theirs.version === ours.version))) return 'kept';
-    if (later) {
-      throw new DongleError(
-        'later-bundle',
-        `the dongle has Tapflash ${theirs.version}, which is not running, and this is only ${ours.version}`,
-        'Plug it in again to start it, or update tapflash, or replace it with --downgrade.',
-      );
-    }
+  return supplied;
+}
+
+/** As `jobsFor`, for one run at the bench. A dongle that is still giving out unbooked numbers goes on doing so. */
+export async function jobForBench(
+  connected: Connected,
+  job: LoadedJob,
+  line: Line | undefined,
+  { confirm, warn }: SupplyRequest,
+): Promise<LoadedJob> {
+  if (!hasNumbers(job)) return job;
+  const { jobs, counters } = connected.status;
+  const { counter: name } = job.plan.manifest;
+  const isBooked = !!counterNamed(counters, name).booked;
+  const hasUnbookedJob = !isBooked && jobs.some(({ counter, lots }) => counter === name && !lots);
+  if (line && knowsLines(connected.status) && !hasUnbookedJob) {
+    return (await supply(line, [connected], { justOne: true, confirm, warn }))[0].job;
   }
-  await installBundle(repl, ours, (fraction) => progress.show('Installing Tapflash', fraction));
-  return typeof theirs === 'string' ? 'installed' : 'replaced';
+  warn(line ? "this dongle's numbers are not in the register until you deploy the recipe to it" : unbookedWarning(job));
+  if (isBooked && !job.plan.manifest.unit?.lots) await connected.dongle.call('book', { name, booked: false });
+  return job;
 }
 
-async function start({ repl }: Dongle): Promise<Greeting> {
-  const greeting = await reload(repl);
-  if (greeting.running) return greeting;
-  throw new DongleError(
-    'bundle-not-started',
-    `Tapflash is installed, but did not start on Kaluma ${greeting.kaluma}`,
-    'Check that GP22 is not tied low.',
-  );
-}
-
-function requireRoom({ bytes }: LoadedJob, freeBytes: number): void {
-  if (bytes.length <= freeBytes) return;
-  throw explain({ code: 'storage-full', step: 'connect', expected: bytes.length, actual: freeBytes });
-}
-
-/** Returns the job of the same name that it has replaced. */
-async function store(
-  dongle: Dongle,
-  { jobs }: Status,
-  { bytes, plan }: LoadedJob,
+/** @param formerNames Jobs that came from the same recipe under these names are replaced too. */
+export async function storeJob(
+  { dongle, status }: Connected,
+  { job, stock }: Supplied,
   progress: Progress,
-): Promise<JobSummary | undefined> {
-  const old = jobs.find(({ name }) => name === plan.manifest.name);
+  formerNames: readonly string[] = [],
+): Promise<Deployed> {
+  const { bytes, plan } = job;
+  const { manifest } = plan;
+  const [replaced, ...older] = status.jobs.filter(
+    ({ name = '' }) => name === manifest.name || formerNames.includes(name),
+  );
   const onEvent = (event: DongleEvent): void => {
     if (event.event === 'need') progress.show('Storing the job', (event.position + event.sizeBytes) / bytes.length);
   };
-  await dongle.call(
-    'store',
-    { sizeBytes: bytes.length, replace: old?.key },
-    { job: bytes, onEvent, silenceMs: STORE_SILENCE_MS },
+  const args = { sizeBytes: bytes.length, replace: replaced?.key };
+  await dongle.call('store', args, { job: bytes, onEvent, silenceMs: STORE_SILENCE_MS });
+  for (const { key } of older) await dongle.call('remove', { key });
+
+  const counts = manifest.unit !== undefined || manifest.quota !== undefined;
+  const warnings = [
+    ...job.warnings,
+    ...wiringWarnings(status.settings, manifest),
+    ...logWarnings(status),
+    ...(counts ? strandedWarnings(status, await dongle.call('status', {})) : []),
+    ...(stock.left === 0 ? ['it has no numbers left, so only a board that has one already will pass'] : []),
+  ];
+  return { job, stock: counts ? stock : undefined, replaced, warnings };
+}
+
+export function deployReport({ change, status: { version } }: Updated, deployed?: Deployed): string {
+  const bundle = change === 'kept' ? `The dongle has Tapflash ${version}.` : `Installed Tapflash ${version}.`;
+  if (!deployed) return bundle;
+  const { job, replaced, stock } = deployed;
+  const stored = jobFacts(job);
+  const use = job.plan.manifest.unit?.scanned ? '`tapflash run --set`' : 'A press';
+  return (
+    `${bundle}\nStored ${jobName(stored)} for ${stored.part} (${byteSize(stored.sizeBytes)}, checksum ${stored.id})` +
+    `${replaced ? `, in place of ${jobName(replaced)} (${replaced.id})` : ''}. ${use} now programs a board with it.` +
+    (stock?.left === undefined ? '' : `\nIt has ${stockText(stock)}.`)
   );
-  return old;
+}
+
+export function needsRegister(job: LoadedJob): InputError {
+  if (!hasNumbers(job)) {
+    const hint = 'Leave --count out. To limit how many boards pass, put a quota in the recipe.';
+    return new InputError('no-numbers', `"${job.plan.manifest.name}" has no serial numbers or rows to hand out`, hint);
+  }
+  const hint = 'Give the recipe itself, in a folder that can be written.';
+  return new InputError('no-register', `nothing can be shared out, since ${unbookedWarning(job)}`, hint);
+}
+
+/** Jobs that share a counter share its lots, so taking those back from one leaves the others with none. */
+function strandedWarnings(before: Status, after: Status): string[] {
+  const worked = ({ id }: ListedJob): boolean => before.jobs.some((job) => job.id === id && job.stock);
+  const stranded = after.jobs.filter((job) => job.fault && job.key !== after.selected && worked(job));
+  return stranded.map(
+    (job) => `${jobName(job)} shares this counter, and has no numbers until it is deployed again too`,
+  );
 }

@@ -1,8 +1,8 @@
 /** The list of a dongle's jobs. */
-import type { JobSummary, Status } from '../../dongle/station/messages.js';
+import type { JobSummary, ListedJob, Status } from '../../dongle/station/messages.js';
 import { byteSize } from '../format.js';
 import { InputError } from '../input-error.js';
-import { jobName } from '../report/names.js';
+import { jobName, stockText } from '../report/names.js';
 import { printable, table } from '../report/text.js';
 
 /** The job that the user means by a number in the list, a name or a key. */
@@ -20,13 +20,22 @@ export function findJob(jobs: readonly JobSummary[], text: string): JobSummary {
   );
 }
 
-export function jobListing({ jobs, selected, freeBytes }: Status): string {
+/** Empty for a job that counts nothing. */
+export function leftText({ stock, fault }: ListedJob): string {
+  if (fault) return `none left (${fault.code})`;
+  return stock?.left === undefined ? '' : stockText(stock);
+}
+
+export function jobListing({ jobs, selected, freeBytes, settings }: Status): string {
   const rows = jobs.map((job, index) => {
     const { key, id, part = '', bus = '', sizeBytes = 0 } = job;
     const number = `${key === selected ? '*' : ' '} ${index + 1}`;
-    return id ? [number, jobName(job), part, bus.toUpperCase(), byteSize(sizeBytes), id] : [number, '(damaged)'];
+    return id
+      ? [number, jobName(job), part, bus.toUpperCase(), byteSize(sizeBytes), id, leftText(job)]
+      : [number, '(damaged)'];
   });
-  const selection = jobs.some(({ key }) => key === selected) ? '* runs at a press.' : 'None is selected.';
+  const chosen = jobs.some(({ key }) => key === selected) ? '* runs at a press.' : 'None is selected.';
+  const selection = settings.pick === 'fitting' ? 'A press runs the one that fits the board.' : chosen;
   const free = `${byteSize(freeBytes)} free.`;
   return jobs.length > 0 ? `${table(rows)}\n${selection} ${free}` : `The dongle has no jobs. ${free}`;
 }

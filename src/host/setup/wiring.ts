@@ -21,18 +21,18 @@ const FIXED_POLARITY: Partial<Record<PinName, string>> = {
   ok: 'a dongle with no power must not read as a pass',
 };
 
-export interface WiringOptions extends Partial<Pick<Settings, 'driver' | 'auto'>> {
+export interface WiringOptions extends Partial<Pick<Settings, 'driver' | 'auto' | 'pick'>> {
   pin?: [PinName, number | null][];
   invert?: PinName[][];
   defaults?: boolean;
 }
 
-export function changesWiring({ pin, invert, driver, auto, defaults }: WiringOptions): boolean {
-  return (pin ?? invert ?? driver ?? auto ?? defaults) !== undefined;
+export function changesWiring({ pin, invert, driver, auto, pick, defaults }: WiringOptions): boolean {
+  return (pin ?? invert ?? driver ?? auto ?? pick ?? defaults) !== undefined;
 }
 
 /** The settings with the flags applied. Refuses any that conflict. */
-export function rewire(current: Settings, { pin = [], invert, driver, auto, defaults }: WiringOptions): Settings {
+export function rewire(current: Settings, { pin = [], invert, driver, auto, pick, defaults }: WiringOptions): Settings {
   const base = defaults ? DEFAULT_SETTINGS : current;
   const settings: Settings = {
     ...base,
@@ -40,12 +40,16 @@ export function rewire(current: Settings, { pin = [], invert, driver, auto, defa
     inverted: invert ? [...new Set(invert.flat())] : base.inverted,
     driver: driver ?? base.driver,
     auto: auto ?? base.auto,
+    ...(pick && { pick }),
   };
   check(settings);
   return settings;
 }
 
-export function wiringText({ pins, inverted, driver, auto }: Settings): string {
+export function wiringText(
+  { pins, inverted, driver, auto, pick = 'selected' }: Settings,
+  label?: string | null,
+): string {
   return table([
     ...PIN_NAMES.map((name) => [
       name,
@@ -53,6 +57,8 @@ export function wiringText({ pins, inverted, driver, auto }: Settings): string {
     ]),
     ['driver', driver],
     ['auto', auto],
+    ['pick', pick],
+    ...(label ? [['label', label]] : []),
   ]);
 }
 

@@ -2,7 +2,7 @@
 import * as assert from 'uvu/assert';
 import { greet } from '../../../src/host/link/handshake.js';
 import { readLog } from '../../../src/host/link/log.js';
-import { deploy } from '../../../src/host/setup/deploy.js';
+import { update } from '../../../src/host/setup/update.js';
 import { readBundle } from '../../../src/sim/bundle-file.js';
 import type { DongleOptions } from '../../../src/sim/simulated-dongle.js';
 import { dropReleased, RELEASE_1_PART } from '../../support/release-1.js';
@@ -13,13 +13,14 @@ export type Desk = ReturnType<typeof desk>;
 /** As `tapflash deploy` with no job, and with nobody there to say yes. */
 export async function upgrade({ link, repl }: Desk) {
   const confirm = (what: string) => Promise.reject(new Error(`it asked: ${what}`));
-  return deploy(link, await greet(repl), { bundle: readBundle(), confirm, progress: { show() {} } });
+  return update(link, await greet(repl), { bundle: readBundle(), confirm, progress: { show() {} } });
 }
 
 /** All that the dongle tells of what it has stored. */
 export async function holdingsOf({ link }: Desk) {
   const { jobs, selected, settings, counters, freeBytes } = await link.call('status', {});
-  return { jobs, selected, settings, counters, freeBytes, log: await readLog(link) };
+  const listed = jobs.map(({ key, id, name, version, part, bus, sizeBytes }) => [key, id, name, version, part, bus, sizeBytes]);
+  return { jobs: listed, selected, settings, counters, freeBytes, log: await readLog(link) };
 }
 
 /** The shelf's jobs, as docs/internals/storage.md says to find them in either format. */

@@ -19,7 +19,7 @@ test.needing(FULL_PICO)('keeps everything, also after a cut in each stage', asyn
     await at.assertNothingLost(when);
   }
   at.dongle.awaitReady();
-  assert.equal([at.dongle.press().serial, at.pico.watchdogResets], ['TF-001002', 0]);
+  assert.equal([at.dongle.press().serial, at.pico.watchdogResets], ['TF-001002', 2]); // whenever the old script has filled the PIO
 });
 
 test.run();

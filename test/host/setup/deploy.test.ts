@@ -2,7 +2,7 @@ import * as assert from 'uvu/assert';
 import { Bench } from '../../../src/host/bench/bench.js';
 import { examine } from '../../../src/host/bench/doctor.js';
 import { greet } from '../../../src/host/link/handshake.js';
-import { deploy } from '../../../src/host/setup/deploy.js';
+import { update } from '../../../src/host/setup/update.js';
 import { readBundle } from '../../../src/sim/bundle-file.js';
 import type { LightPico } from '../../../src/sim/pico/light/light-pico.js';
 import { suite } from '../../support/suite.js';
@@ -21,7 +21,7 @@ for (const [board, version, why] of [
     const plugIn = () => (pico.powerOn(), greet(repl));
     const request = { bundle: readBundle(), confirm: async () => {}, progress };
     light.kaluma = { board, version };
-    const error = await deploy(link, await plugIn(), request).catch((thrown) => thrown);
+    const error = await update(link, await plugIn(), request).catch((thrown) => thrown);
     assert.equal([error.code, pico.flash.bytes.every((byte) => byte === 0xff)], ['wrong-kaluma', true]);
     assert.match(error.message, why);
     const { checks } = await examine(link, await plugIn(), new Bench(link, {}, progress), readBundle());
@@ -29,7 +29,7 @@ for (const [board, version, why] of [
 
     const [, named, namedVersion] = /kaluma-rp2-(\S+)-([\d.]+)\.uf2/.exec(error.hint)!;
     light.kaluma = { board: named, version: namedVersion };
-    assert.is((await deploy(link, await plugIn(), request)).change, 'installed');
+    assert.is((await update(link, await plugIn(), request)).change, 'installed');
   });
 }
 

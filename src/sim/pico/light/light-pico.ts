@@ -34,6 +34,8 @@ export class LightPico extends Pico {
   readonly files = new Map<string, Buffer>();
   /** What it stands in for, from the next power-up on. */
   kaluma: KalumaBuild = { board: KALUMA_BOARD, version: KALUMA_VERSION };
+  /** Its flash chip's unique ID, from the next power-up on. */
+  id = '0123456789ABCDEF';
   private host!: Host;
   private runtime?: Runtime;
   private typed: number[] = [];
@@ -53,6 +55,7 @@ export class LightPico extends Pico {
     this.host = {
       cpu,
       kaluma: this.kaluma,
+      id: this.id,
       rp2: rp2Binding(cpu, this.kaluma),
       modules,
       print: (text) => this.onPrint?.(Buffer.from(text)),

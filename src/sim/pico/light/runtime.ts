@@ -31,6 +31,7 @@ export interface KalumaBuild {
 export interface Host {
   readonly cpu: Processor;
   readonly kaluma: KalumaBuild;
+  readonly id: string;
   readonly rp2: object;
   readonly modules: Readonly<Record<string, object>>;
   print(text: string): void;
@@ -143,7 +144,7 @@ export class Runtime {
       TextDecoder,
       print,
       console: { log: (line: string) => print(`\x1b[2K\r\x1b[0m${line}\r\n`) },
-      board: { name: host.kaluma.board, uid: '0123456789ABCDEF' },
+      board: { name: host.kaluma.board, uid: host.id },
       process: {
         version: host.kaluma.version,
         arch: 'cortex-m0-plus',

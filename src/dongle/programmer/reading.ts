@@ -1,0 +1,24 @@
+/** Reads bytes of a board that a decision rests on. */
+import { blocksOf } from '../bootloader/blocks.js';
+import type { Bootloader } from '../bootloader/bootloader.js';
+import { hexOf } from '../bootloader/bytes.js';
+import { Failure } from '../bus/failure.js';
+import type { Extent, Manifest } from '../job/manifest.js';
+
+/** What one frame carries on either bus. */
+const FRAME_BYTES = 256;
+
+/** Reads twice, since Read Memory has no checksum; and whole words, since some ROMs take nothing else. */
+export function readSurely(bootloader: Bootloader, [address, sizeBytes]: Extent): Uint8Array {
+  const lead = address % 4;
+  const words = bootloader.readMemory(address - lead, Math.ceil((lead + sizeBytes) / 4) * 4);
+  const changed = bootloader.findMismatch(blocksOf(address - lead, words, FRAME_BYTES, false));
+  if (changed) throw new Failure('garbled', { address });
+  return words.slice(lead, lead + sizeBytes);
+}
+
+export function requireBytes(bootloader: Bootloader, requires: Required<Manifest>['requires']): void {
+  for (const [address, hex] of requires) {
+    if (hexOf(readSurely(bootloader, [address, hex.length / 2])) !== hex) throw new Failure('wrong-board', { address });
+  }
+}

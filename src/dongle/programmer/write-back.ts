@@ -1,0 +1,90 @@
+import type { Block, Blocks } from '../bootloader/blocks.js';
+import { xorOf } from '../bootloader/bytes.js';
+import type { BlockReader, Preserved } from '../job/block-reader.js';
+import { Flag, Region } from '../job/format.js';
+import type { Job } from '../job/job.js';
+
+/** Bytes that a board held. */
+export interface Held {
+  readonly address: number;
+  readonly bytes: Uint8Array;
+}
+
+export function isErased(bytes: Uint8Array, erasedValue: number, start = 0, end = bytes.length): boolean {
+  let at = start;
+  while (at < end && bytes[at] === erasedValue) at++;
+  return at === end;
+}
+
+/**
+ * Writes a board's preserved bytes back. What was blank is left unwritten, since flash with ECC takes only one write
+ * between erases, and the firmware may want to fill it.
+ */
+export class WriteBack implements Preserved {
+  /** By a block's address, what is written in its place. */
+  private pieces?: Map<number, Block[]>;
+
+  constructor(
+    private readonly job: Job,
+    private readonly reader: BlockReader,
+    private readonly held: readonly Held[],
+    private readonly unitBytes: number,
+  ) {}
+
+  overlay(block: Block): void {
+    for (const { address, bytes } of this.held) {
+      const start = Math.max(address, block.address);
+      const end = Math.min(address + bytes.length, block.address + block.bytes.length);
+      if (start < end) block.bytes.set(bytes.subarray(start - address, end - address), start - block.address);
+    }
+  }
+
+  toWrite(blocks: Blocks): Blocks {
+    this.pieces ??= this.cutAll(); // beforehand, since it is too slow to do inside a command
+    const { pieces } = this;
+    let due: Block[] = [];
+    return {
+      quick: blocks.quick,
+      next() {
+        while (due.length === 0) {
+          const block = blocks.next();
+          const instead = block && pieces.get(block.address);
+          if (!instead) return block;
+          due = instead.slice();
+        }
+        return due.shift();
+      },
+    };
+  }
+
+  private cutAll(): Map<number, Block[]> {
+    const { spans } = this.job;
+    const pieces = new Map<number, Block[]>();
+    for (let span = 0; span < spans.count; span++) {
+      if (!(spans.get(span, Region.Flags) & Flag.PerUnit)) continue;
+      const first = spans.get(span, Region.FirstBlock);
+      for (let index = first; index < first + spans.get(span, Region.BlockCount); index++) {
+        const block = this.reader.read(index);
+        if (this.reader.flags & Flag.PerUnit) pieces.set(block.address, this.cut(block));
+      }
+    }
+    return pieces;
+  }
+
+  /** Copies of the stretches between a block's blank write units. */
+  private cut({ address, bytes }: Block): Block[] {
+    const { unitBytes } = this;
+    const { erasedValue } = this.job.manifest.flash;
+    const pieces: Block[] = [];
+    let start = 0;
+    for (let end = 0; end <= bytes.length; end += unitBytes) {
+      if (end < bytes.length && !isErased(bytes, erasedValue, end, end + unitBytes)) continue;
+      if (start < end) {
+        const piece = bytes.slice(start, end);
+        pieces.push({ address: address + start, bytes: piece, xor: xorOf(piece), more: false });
+      }
+      start = end + unitBytes;
+    }
+    return pieces;
+  }
+}

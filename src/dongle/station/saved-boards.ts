@@ -1,0 +1,59 @@
+import { Failure } from '../bus/failure.js';
+import type { Extent } from '../job/manifest.js';
+import type { Held } from '../programmer/write-back.js';
+import { DATA_BYTES_PER_BLOCK, freeBlocks, sizesOf } from './file-system.js';
+import type { Files } from './platform.js';
+
+const PREFIX = 'board-';
+const FORMAT = 1;
+/** The format, and the number of extents. */
+const HEADER_WORDS = 2;
+
+/** What was read from boards whose runs have not passed yet: a file for each, by its unique ID (docs/internals/storage.md). */
+export class SavedBoards {
+  constructor(private readonly files: Files) {}
+
+  /** An empty file is what a cut leaves of one that was never finished, before anything was erased. */
+  uids(): string[] {
+    const names = this.files.list().filter((name) => name.startsWith(PREFIX) && this.files.sizeOf(name) > 0);
+    return names.map((name) => name.slice(PREFIX.length));
+  }
+
+  /** None if nothing is saved. */
+  read(uid: string): Held[] {
+    if (!this.uids().includes(uid)) return [];
+    const source = this.files.open(PREFIX + uid);
+    let position = 0;
+    const next = (sizeBytes: number): Uint8Array => {
+      const bytes = new Uint8Array(sizeBytes);
+      source.read(position, bytes);
+      position += sizeBytes;
+      return bytes;
+    };
+    const [format, count] = new Uint32Array(next(4 * HEADER_WORDS).buffer);
+    if (format !== FORMAT) throw new Failure('bad-settings', { note: PREFIX + uid });
+    const extents = new Uint32Array(next(8 * count).buffer);
+    return Array.from({ length: count }, (_, i) => ({ address: extents[2 * i], bytes: next(extents[2 * i + 1]) }));
+  }
+
+  /** It is in flash when this returns. */
+  write(uid: string, held: readonly Held[]): void {
+    const { files } = this;
+    const extents = held.map(({ address, bytes }): Extent => [address, bytes.length]);
+    const header = Uint32Array.from([FORMAT, held.length].concat(...extents));
+    const sizeBytes = held.reduce((sum, { bytes }) => sum + bytes.length, header.byteLength);
+    if (freeBlocks(sizesOf(files)) * DATA_BYTES_PER_BLOCK < sizeBytes) throw new Failure('storage-full');
+    try {
+      files.create(PREFIX + uid, (write) => {
+        write(new Uint8Array(header.buffer));
+        for (const { bytes } of held) write(bytes);
+      });
+    } catch {
+      throw new Failure('storage-full');
+    }
+  }
+
+  remove(uid: string): void {
+    if (this.files.list().includes(PREFIX + uid)) this.files.remove(PREFIX + uid);
+  }
+}

@@ -1,0 +1,186 @@
+/** What the register learns from a dongle that is plugged in, and what it has that dongle give up. */
+import type { UnitPlan } from '../../dongle/job/manifest.js';
+import { counterNamed } from '../../dongle/station/ledger.js';
+import type { Counter, ListedJob, Status, Unbooked } from '../../dongle/station/messages.js';
+import { unbookedOf } from '../../dongle/station/stock.js';
+import { fromHex, uint32At } from '../bytes.js';
+import { plural } from '../format.js';
+import type { Warn } from '../input-error.js';
+import type { Dongle } from '../link/dongle.js';
+import { ROW_CRC_BYTES } from '../plan/units.js';
+import type { UnitField } from '../recipe/recipe.js';
+import { dongleName } from '../report/names.js';
+import { type Booking, leftIn } from './booking.js';
+import { KeyedSheet } from './keyed-sheet.js';
+import type { Line } from './line.js';
+import { isSameName, type Product } from './register.js';
+import { holderName } from './share.js';
+
+export interface Connected {
+  readonly dongle: Dongle;
+  readonly status: Status;
+}
+
+/** Resolves only if the user agrees. `what` is a clause: "this overwrites it". */
+export type Confirm = (what: string) => Promise<void>;
+
+/** What a dongle gave out with no lot that the register knows. */
+interface Stray extends Unbooked {
+  /** The rows themselves, if they could be found. */
+  found?: { fields: UnitPlan['fields']; rows: readonly Uint8Array[] };
+}
+
+export class Visit {
+  readonly id: string;
+  /** The product's own, and then any under its other names. */
+  private counters: Counter[];
+  private strays: Stray[] = [];
+  /** Lots of the dongle's that the register does not have as its own: it is an older copy, or another. */
+  private readonly unknownLots: number[];
+  private readonly held: Required<ListedJob>['lots'];
+
+  constructor(
+    private readonly line: Line,
+    private readonly connected: Connected,
+    private readonly product: Product,
+  ) {
+    const { boardId, counters, jobs } = connected.status;
+    const own = counterNamed(counters, product.counter);
+    const isOtherName = ({ name }: Counter): boolean =>
+      name !== own.name && product.names.some((each) => isSameName(each, name));
+    const isKnown = (number: number): boolean =>
+      number <= (own.closed ?? 0) ||
+      product.lots.some(({ lot, dongle }) => lot === number && (dongle ?? boardId) === boardId);
+    this.id = boardId;
+    this.counters = [own, ...counters.filter(isOtherName)];
+    this.held = jobs.flatMap(({ counter, lots = [] }) => (counter === own.name ? lots : []));
+    this.unknownLots = [own.lot ?? 0, ...this.held.map(({ lot }) => lot)].filter((number) => !isKnown(number));
+    if ((own.closed ?? 0) > product.lastLot) this.unknownLots.push(own.closed ?? 0);
+  }
+
+  /** Whether its lots must all be closed, since they may hold what it has given out already. */
+  isInDoubt({ heldLots }: Booking): boolean {
+    const [{ closed = 0 }] = this.counters;
+    const hasLost = heldLots.some(({ lot, dongle, state }) => dongle === this.id && state === 'lost' && lot > closed);
+    return hasLost || this.strays.length > 0 || this.unknownLots.length > 0;
+  }
+
+  /** Finds out what the dongle has given out unbooked, and asks before going on with what cannot be known. */
+  async look(confirm: Confirm): Promise<void> {
+    const name = dongleName(this.connected.status);
+    const { product, held } = this;
+    const wasAlone = product.lots.length === 0 && held.length > 0 && held.every(({ all }) => all);
+    if (this.unknownLots.length > 0 && !wasAlone) {
+      await confirm(
+        `dongle ${name} has a lot of "${product.counter}" that ${this.line.store.name} does not have for it. That file may be ` +
+          'out of date, and with it numbers that other dongles hold could be given out again',
+      );
+    }
+    await this.findStrays();
+    const unknown = this.strays.find(({ rows, found }) => rows > 0 && !found);
+    if (unknown && this.line.job.plan.rows.length > 0) {
+      await confirm(
+        `dongle ${name} has given out rows from a sheet that is neither this one nor in its jobs. Any of them that ` +
+          'this sheet has too will go to a second board',
+      );
+    }
+  }
+
+  /** Brings the register up to date with the dongle. */
+  note(booking: Booking, salt: string, warn: Warn): void {
+    const { id } = this;
+    const { product } = booking;
+    const others = product.lots.filter((lot) => lot.dongle !== id && lot.state === 'open' && booking.isSound(lot));
+    product.lastLot = Math.max(product.lastLot, ...this.unknownLots);
+    const lost = booking.follow(
+      id,
+      this.counters[0],
+      this.held.map(({ lot }) => lot),
+    );
+    if (lost.length > 0) {
+      warn(
+        `dongle ${id} has no count of ${plural(leftIn(lost), 'unit')} that it was given, as when a UF2 never reached it or its ` +
+          'flash was erased; they are set aside until `tapflash take-back --lost` says how many it used',
+      );
+    }
+    for (const { firstSerial: first = '0', serial: last, found } of this.strays) {
+      booking.takeIn(id, last === undefined ? undefined : { first, last }, found ? this.keysOf(found, salt) : []);
+    }
+    for (const holder of new Set(
+      others.filter((lot) => lot.dongle !== id && !booking.isSound(lot)).map((lot) => lot.dongle),
+    )) {
+      warn(
+        `dongle ${id} has already given out numbers or rows that ${holderName(holder)} holds; deploy to that one again now`,
+      );
+    }
+  }
+
+  /** As `bind` would leave it. */
+  counterAfter(close: number): Counter {
+    const [own] = this.counters;
+    return { ...own, booked: true, unbooked: undefined, closed: Math.max(own.closed ?? 0, close) };
+  }
+
+  /** Has the dongle use nothing but lots from now on, and none up to this one. A press may have come since `look`. */
+  async bind(close: number): Promise<void> {
+    const { dongle } = this.connected;
+    const before = JSON.stringify(this.unbooked());
+    const bound: Counter[] = [];
+    for (const [index, { name }] of this.counters.entries()) {
+      bound.push(await dongle.call('book', { name, booked: true, close: index === 0 ? close : 0 }));
+    }
+    this.counters = bound;
+    if (JSON.stringify(this.unbooked()) !== before) await this.findStrays();
+  }
+
+  /** Called once the register is stored. */
+  async settle(): Promise<void> {
+    for (const { name } of this.counters.filter((counter) => counter.unbooked)) {
+      await this.connected.dongle.call('book', { name, booked: true, takenIn: true });
+    }
+  }
+
+  private keysOf({ fields, rows }: Required<Stray>['found'], salt: string): string[] {
+    const columns = this.line.job.sheet?.fields ?? [];
+    const described = fields.map(([, sizeBytes, secret, column]): UnitField => {
+      const known = columns.find((each) => isSameName(each.column, column));
+      return { address: 0, form: 'hex', ...known, column, sizeBytes, secret };
+    });
+    return new KeyedSheet({ fields: described, rows }, salt).keys;
+  }
+
+  private unbooked(): Unbooked[] {
+    const [{ serial, rows, lastRow = rows, rowsChecksum }] = this.counters;
+    // Only a dongle that had a whole sheet in order can show which rows it has used.
+    const everything = { firstSerial: '0', serial, rows, rowsChecksum: lastRow === rows ? rowsChecksum : -1 };
+    const known = this.counters.flatMap((counter) => unbookedOf(counter) ?? []);
+    return this.unknownLots.length > 0 && (serial !== undefined || rows > 0) ? [everything, ...known] : known;
+  }
+
+  private async findStrays(): Promise<void> {
+    const strays: Stray[] = [];
+    for (const each of this.unbooked())
+      strays.push({ ...each, found: each.rows > 0 ? await this.findRows(each) : undefined });
+    this.strays = strays;
+  }
+
+  /** The sheet's first rows, or those of a job on the dongle, if their CRC is the counter's. */
+  private async findRows({ rows: count, rowsChecksum }: Unbooked): Promise<Stray['found']> {
+    const { dongle, status } = this.connected;
+    const { rows, manifest } = this.line.job.plan;
+    if (this.line.rowCrcs.at(count - 1) === rowsChecksum)
+      return { fields: manifest.unit?.fields ?? [], rows: rows.slice(0, count) };
+    for (const { key } of status.jobs.filter((job) => job.counter !== undefined && !job.lots)) {
+      const {
+        fields,
+        records: [last],
+      } = await dongle.call('rows', { key, first: count - 1 });
+      if (!last || uint32At(fromHex(last), 0) !== rowsChecksum) continue;
+      const records: string[] = [];
+      while (records.length < count)
+        records.push(...(await dongle.call('rows', { key, first: records.length })).records);
+      return { fields, rows: records.slice(0, count).map((record) => fromHex(record).subarray(ROW_CRC_BYTES)) };
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,279 @@
+/**
+ * One seeded story of a production line. The model is what the boards hold and what the lights have shown: no number or
+ * MAC may be on two boards, and no record may be lost.
+ */
+import * as assert from 'uvu/assert';
+import { DongleError } from '../../src/host/dongle-error.js';
+import { InputError } from '../../src/host/input-error.js';
+import { mergeLogs } from '../../src/host/line/merge.js';
+import { isSameName, parseRegister, registerText } from '../../src/host/line/register.js';
+import { readBundle } from '../../src/sim/bundle-file.js';
+import { seeded } from '../support/random.js';
+import { releasedBundle } from '../support/release-1.js';
+import { Crash, Desk, Post } from './world.js';
+
+const REFUSALS = ['count-needed', 'none-left', 'quota-reached'];
+/** Why a good board may fail on a good dongle. */
+const EMPTY = ['no-job', 'used-up', 'quota-reached', 'wrong-dongle', 'not-booked'];
+const RELEASED = releasedBundle();
+const { code, build } = readBundle();
+const OTHER_BUILD = code.replace(build, '0'.repeat(build.length));
+
+export type Tally = Record<string, number>;
+
+export class Episode {
+  private readonly random: () => number;
+  private readonly desk: Desk;
+  private readonly posts: Post[];
+  /** The board that holds each number and MAC, and the dongle that put it there. */
+  private readonly owners = new Map<string, { board: number; post: Post }>();
+  /** A file that names no dongle goes onto one Pico only, as its warning says. */
+  private readonly uf2s: { jobs: Uint8Array[]; only?: Post }[] = [];
+  private readonly retired: Desk['rows'] = [];
+  private boards = 0;
+  private macs = 0;
+  /** While the first dongle has numbers from release 0.1 that the register has not taken in, it alone is given any. */
+  private awaitsTakeIn: boolean;
+
+  constructor(
+    seed: number,
+    private readonly tally: Tally,
+  ) {
+    this.random = seeded(seed);
+    const kind = this.below(4);
+    this.desk = new Desk({ serial: kind !== 0, rows: kind !== 1, declared: this.chance(0.5) });
+    this.awaitsTakeIn = this.chance(0.5);
+    this.posts = [0, 1, 2, 3].map((i) => {
+      const old = i === 0 ? this.awaitsTakeIn : this.chance(0.1);
+      return new Post(`E66000000000000${i}`, old ? RELEASED : this.chance(0.1) ? OTHER_BUILD : undefined);
+    });
+    this.addRows(20);
+  }
+
+  async play(steps: number, trace?: (step: string) => void) {
+    for (const post of this.posts) await post.boot();
+    if (this.awaitsTakeIn) await this.useRelease1();
+    const weighted = Object.entries(this.steps()).flatMap(([name, [weight, run]]) => Array(weight).fill([name, run]));
+    for (let step = 0; step < steps; step++) {
+      const [name, run] = this.oneOf(weighted);
+      const post = this.oneOf(this.posts);
+      trace?.(`${step} ${name} on ${post.id}`);
+      this.count(name);
+      try {
+        await run(post);
+      } catch (error) {
+        const isRefusal =
+          (error instanceof InputError || error instanceof DongleError) && REFUSALS.includes(error.code);
+        if (!isRefusal && !(error instanceof Crash)) throw error;
+        this.count(isRefusal ? 'refusals' : 'crashes of the computer');
+      }
+      this.desk.crashAt = undefined;
+    }
+    await this.checkRecords();
+  }
+
+  /** Each with its weight. */
+  private steps(): Record<string, [number, (post: Post) => unknown]> {
+    const { desk } = this;
+    return {
+      presses: [30, (post) => this.press(post)],
+      'presses with a power cut': [6, (post) => this.press(post, 50 + this.random() * 200)],
+      deploys: [12, (post) => this.deploy(post)],
+      'deploys with a power cut': [4, (post) => this.deploy(post, this.random() ** 2 * 1500)],
+      'bench flashes': [2, (post) => this.withBoard(this.served(post), undefined, (at) => desk.flash(at))],
+      'take-backs': [3, (post) => this.takeBack(this.served(post))],
+      'UF2s made': [6, (post) => this.makeUf2(post)],
+      'UF2s dropped': [8, (post) => this.dropUf2(post)],
+      renames: [4, () => this.rename()],
+      'sheet edits': [12, () => this.editSheet()],
+      'recipe edits': [
+        2,
+        () => (this.chance(0.5) ? (desk.start += this.below(9) - 3) : (desk.quota = this.oneOf([3, 20, 1000, 1000]))),
+      ],
+      resets: [3, (post) => this.reset(post)],
+      upgrades: [2, (post) => post.withCut(this.chance(0.5) ? this.random() * 3000 : undefined, () => post.upgrade())],
+      'power cycles': [2, (post) => post.boot()],
+      'exports of the log': [
+        4,
+        (post) => post.withCut(this.chance(0.3) ? this.random() * 30 : undefined, () => post.exportLog()),
+      ],
+    };
+  }
+
+  private async useRelease1() {
+    const [post] = this.posts;
+    const { bytes } = this.desk.job();
+    await post.dongle.link.call('store', { sizeBytes: bytes.length }, { job: bytes });
+    for (let left = 1 + this.below(4); left > 0; left--) await this.press(post);
+  }
+
+  private press(post: Post, cutMs?: number) {
+    return this.withBoard(post, cutMs, () => post.press());
+  }
+
+  /** Seats a new board, does the work, and books what the board then holds. */
+  private async withBoard(
+    post: Post,
+    cutMs: number | undefined,
+    work: (post: Post) => ReturnType<Post['press']> | Promise<ReturnType<Post['press']>>,
+  ) {
+    const board = ++this.boards;
+    const isFaulty = this.chance(0.03);
+    post.seat(board, isFaulty ? ['write-protected'] : []);
+    await post.withCut(cutMs, async () => this.judge(post, await work(post), isFaulty));
+    this.book(post, board);
+  }
+
+  private judge(post: Post, result: ReturnType<Post['press']>, isFaulty = false) {
+    if (!result) return;
+    const { serial, mac } = post.identity();
+    const hasOtherSheet = this.awaitsTakeIn && result.error?.code === 'bad-job';
+    if (!result.ok) return assert.ok(isFaulty || hasOtherSheet || EMPTY.includes(result.error!.code), JSON.stringify(result.error));
+    assert.equal([serial, mac], [result.serial, result.values], 'the board holds what the dongle says');
+    assert.equal([!!serial, !!mac], [this.desk.has.serial, this.desk.has.rows]);
+    this.count('boards passed');
+  }
+
+  private book(post: Post, board: number) {
+    for (const value of Object.values(post.identity()).filter((each) => each !== undefined)) {
+      assert.not(this.owners.has(value), `${value} is on board ${this.owners.get(value)?.board} and on board ${board}`);
+      this.owners.set(value, { board, post });
+    }
+  }
+
+  private async deploy(chosen: Post, cutMs?: number) {
+    const post = this.served(chosen);
+    const posts = this.chance(0.25)
+      ? [post, ...this.posts.filter((each) => each !== post && this.chance(0.7))]
+      : [post];
+    // The operator may press after the computer has asked for the counters.
+    const pressMeanwhile = () => {
+      post.seat(++this.boards);
+      this.judge(post, post.press());
+      this.book(post, this.boards);
+    };
+    const meanwhile = cutMs === undefined && this.chance(0.15) ? pressMeanwhile : undefined;
+    this.maybeCrash();
+    await post.withCut(cutMs, async () => {
+      const [{ stock }] = await this.desk.deploy(posts, this.someCount(), meanwhile);
+      this.awaitsTakeIn = false;
+      if (cutMs !== undefined || meanwhile || this.chance(0.7)) return;
+      await this.withBoard(post, undefined, () => {
+        const result = post.press()!;
+        assert.equal([result.serial, result.row], [stock.serial, stock.row], 'the next board gets what deploy said');
+        return result;
+      });
+    });
+  }
+
+  private async takeBack(post: Post) {
+    this.maybeCrash();
+    await post.withCut(this.chance(0.2) ? this.random() * 100 : undefined, () => this.desk.takeBack(post));
+  }
+
+  private makeUf2(chosen: Post) {
+    const post = this.served(chosen);
+    const others = this.posts.filter((each) => each !== post && !this.awaitsTakeIn && this.chance(0.5));
+    const isNamed = this.awaitsTakeIn || this.chance(0.85);
+    this.maybeCrash();
+    // One that names no dongle and has no count would be a later edition of another, and must go to the same Pico.
+    const jobs = this.desk.uf2(
+      isNamed ? [post, ...others] : [],
+      isNamed && this.chance(0.3) ? undefined : 1 + this.below(5),
+    );
+    this.uf2s.push({ jobs, only: isNamed ? undefined : post });
+  }
+
+  private async dropUf2(post: Post) {
+    const uf2 = this.chance(0.6) ? this.uf2s.at(-1) : this.oneOf(this.uf2s);
+    if (uf2) await (uf2.only ?? post).drop(uf2.jobs);
+  }
+
+  /** The name or the file, but not both before the register has seen one. */
+  private rename() {
+    const { desk } = this;
+    const product = desk.register.read().products.at(0);
+    const name = this.chance(0.5) ? `pump ${this.below(5)}` : this.oneOf(['Pump', 'PUMP', 'pump']);
+    if (this.chance(0.7) && product?.recipes.some(({ file }) => isSameName(file, desk.file))) desk.name = name;
+    else if (product?.names.includes(desk.name) ?? true) desk.file = `pump-${this.below(3)}.toml`;
+  }
+
+  private editSheet() {
+    const { desk } = this;
+    const edits = [
+      () => this.addRows(5 + this.below(20)),
+      () => this.addRows(5 + this.below(20)),
+      () => desk.rows.sort((a, b) => b.mac - a.mac),
+      () => desk.rows.sort((a, b) => a.key - b.key),
+      () => this.retired.push(...desk.rows.splice(1 + this.below(desk.rows.length), 3)),
+      () => (this.oneOf(desk.rows).key = this.below(2 ** 32)),
+      () => desk.rows.unshift(...this.retired.splice(this.below(this.retired.length), 8)),
+      () => (this.retired.push(...desk.rows.splice(0)), this.addRows(10 + this.below(20))),
+    ];
+    this.oneOf(edits)();
+  }
+
+  /** Release 0.1 forgets its numbers at a reset, which is why the command refuses to do one there. */
+  private async reset(post: Post) {
+    const { dongle, status } = await post.upgrade();
+    const counter = status.counters.at(0);
+    if (counter)
+      await post.withCut(this.chance(0.2) ? this.random() * 60 : undefined, () =>
+        dongle.call('reset-counter', { name: counter.name }),
+      );
+  }
+
+  private async checkRecords() {
+    for (const post of this.posts) {
+      await post.boot();
+      await post.exportLog();
+      const { exported, shown } = post;
+      assert.equal(
+        exported.map(({ sequence }) => sequence),
+        exported.map((_, i) => i + 1),
+        'no record is missing',
+      );
+      for (const { sequence, serial } of shown)
+        assert.is(exported[sequence! - 1]?.serial, serial ?? null, `run ${sequence} was shown`);
+      const logged = new Set(exported.flatMap(({ serial, values }) => [serial, values]));
+      for (const [value, owner] of this.owners)
+        if (owner.post === post) assert.ok(logged.has(value), `${value} has no record`);
+      this.count('records', exported.length);
+    }
+    assert.equal(mergeLogs(this.posts.map(({ id, exported }) => ({ name: id, records: exported }))).duplicates, []);
+    const register = this.desk.register.read();
+    assert.equal(parseRegister(registerText(register), 'the register'), register);
+  }
+
+  private served(post: Post) {
+    return this.awaitsTakeIn ? this.posts[0] : post;
+  }
+
+  private maybeCrash() {
+    if (this.chance(0.1)) this.desk.crashAt = this.oneOf([1, 2, -1, -2]);
+  }
+
+  private someCount() {
+    return this.chance(0.25) ? undefined : 1 + this.below(8);
+  }
+
+  private addRows(count: number) {
+    for (let i = 0; i < count; i++) this.desk.rows.push({ mac: ++this.macs, key: this.below(2 ** 32) });
+  }
+
+  private count(name: string, more = 1) {
+    this.tally[name] = (this.tally[name] ?? 0) + more;
+  }
+
+  private below(limit: number) {
+    return Math.floor(this.random() * limit);
+  }
+
+  private chance(share: number) {
+    return this.random() < share;
+  }
+
+  private oneOf<Item>(items: Item[]) {
+    return items[this.below(items.length)];
+  }
+}
