@@ -33,7 +33,8 @@ export function tickEvery(periodMs: number, task: () => void): void {
 
   function onTimer(): void {
     const nowUs = micros();
-    const nearWrap = WRAP_US - (nowUs % WRAP_US) < STAND_BY_US;
+    // Also just after it: Kaluma counts a new timer from the start of its loop's turn, which may have been before.
+    const nearWrap = nowUs > WRAP_US / 2 && (nowUs + STAND_BY_US) % WRAP_US < 2 * STAND_BY_US;
     if (nearWrap && watches.length === 0)
       watches = [LOW_LEVEL, HIGH_LEVEL].map((level) => setWatch(onWatch, WATCHED_PIN, level));
     else if (!nearWrap && watches.length > 0) watches.splice(0).forEach((watch) => clearWatch(watch));

@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import { Bench } from '../host/bench/bench.js';
 import { findPart } from '../host/devices/index.js';
-import type { Connected } from '../host/line/visit.js';
+import type { Connected } from '../host/link/dongle.js';
 import type { JobFlags } from '../host/load/load.js';
 import { withDongle } from './connect.js';
 import { addDongleOptions, type DongleOptions } from './dongle-options.js';

@@ -2,8 +2,7 @@
 import type { Status } from '../dongle/station/messages.js';
 import { DongleError } from '../host/dongle-error.js';
 import { InputError } from '../host/input-error.js';
-import type { Connected } from '../host/line/visit.js';
-import { Dongle, Refusal } from '../host/link/dongle.js';
+import { type Connected, Dongle, Refusal } from '../host/link/dongle.js';
 import { greet, type Greeting, statusOf } from '../host/link/handshake.js';
 import { Repl } from '../host/link/repl.js';
 import { explain } from '../host/report/explain.js';

@@ -18,3 +18,6 @@ export class InputError extends Error {
 
 /** Takes note of input that can be used, but may not be what was meant. */
 export type Warn = (message: string) => void;
+
+/** Resolves only if the user agrees. `what` is a clause: "this overwrites it". */
+export type Confirm = (what: string) => Promise<void>;

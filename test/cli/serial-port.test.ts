@@ -16,17 +16,17 @@ const jobsOn = async (path: string) => jsonOf(await tapflashAsync(['jobs', '--po
 test('a port that is missing, or is no port, is named', async () => {
   const path = scratch({ file: 'text' });
   assert.equal(
-    [await codeOf(openSerialPort(path('none'))), await codeOf(openSerialPort(path('file')))],
+    [await codeOf(openSerialPort({ path: path('none') })), await codeOf(openSerialPort({ path: path('file') }))],
     ['no-dongle', 'bad-port'],
   );
 });
 
 test.needing(SOCAT)('a port that another program has open is busy, and free once that has closed it', async () => {
   const cable = await plugIn(() => {});
-  const first = await openSerialPort(cable.path);
-  const whileOpen = await codeOf(openSerialPort(cable.path));
+  const first = await openSerialPort(cable);
+  const whileOpen = await codeOf(openSerialPort(cable));
   await first.close();
-  await (await openSerialPort(cable.path)).close();
+  await (await openSerialPort(cable)).close();
   await cable.unplug();
   assert.is(whileOpen, 'port-busy');
 });

@@ -51,14 +51,13 @@ function openPage(): typeof Page {
 test("files in memory give the command line's job and UF2, byte for byte", () => {
   const path = scratch(FILES);
   assert.ok(tapflashJson('pack', path('line/r.toml'), '-o', path('job')).ok);
-  assert.ok(tapflashJson('uf2', path('line/r.toml'), '--pin', 'led=16', '-o', path('uf2')).ok);
-  const [job, uf2] = [readFileSync(path('job')), readFileSync(path('uf2'))];
-
+  const job = readFileSync(path('job'));
   const { pack } = openPage();
-  const made = { recipe: pack(FILES, 'line/r.toml', readBundle().code), job: pack({ job }, 'job', readBundle().code) };
-  for (const [input, each] of Object.entries(made)) {
-    assert.ok(job.equals(each.job), `the job from the ${input}`);
-    assert.ok(uf2.equals(each.uf2), `the UF2 from the ${input}`);
+  for (const input of ['line/r.toml', 'job']) {
+    assert.ok(tapflashJson('uf2', path(input), '--pin', 'led=16', '-o', path('uf2')).ok);
+    const made = pack({ ...FILES, job }, input, readBundle().code);
+    assert.ok(job.equals(made.job), `the job from ${input}`);
+    assert.ok(readFileSync(path('uf2')).equals(made.uf2), `the UF2 from ${input}`);
   }
 });
 

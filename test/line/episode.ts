@@ -62,8 +62,9 @@ export class Episode {
       try {
         await run(post);
       } catch (error) {
-        const isRefusal =
-          (error instanceof InputError || error instanceof DongleError) && REFUSALS.includes(error.code);
+        const code = error instanceof InputError || error instanceof DongleError ? error.code : '';
+        // Release 0.1's rows cannot be found once its sheet, its job and its log have all gone.
+        const isRefusal = REFUSALS.includes(code) || (code === 'needs-yes' && this.awaitsTakeIn);
         if (!isRefusal && !(error instanceof Crash)) throw error;
         this.count(isRefusal ? 'refusals' : 'crashes of the computer');
       }
@@ -128,7 +129,8 @@ export class Episode {
     if (!result) return;
     const { serial, mac } = post.identity();
     const hasOtherSheet = this.awaitsTakeIn && result.error?.code === 'bad-job';
-    if (!result.ok) return assert.ok(isFaulty || hasOtherSheet || EMPTY.includes(result.error!.code), JSON.stringify(result.error));
+    if (!result.ok)
+      return assert.ok(isFaulty || hasOtherSheet || EMPTY.includes(result.error!.code), JSON.stringify(result.error));
     assert.equal([serial, mac], [result.serial, result.values], 'the board holds what the dongle says');
     assert.equal([!!serial, !!mac], [this.desk.has.serial, this.desk.has.rows]);
     this.count('boards passed');

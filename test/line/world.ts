@@ -5,6 +5,7 @@ import { DEFAULT_SETTINGS } from '../../src/dongle/station/settings.js';
 import { Bench } from '../../src/host/bench/bench.js';
 import { findPart } from '../../src/host/devices/index.js';
 import { toIntelHex } from '../../src/host/firmware/index.js';
+import { InputError } from '../../src/host/input-error.js';
 import { Line } from '../../src/host/line/line.js';
 import { sharesForUf2 } from '../../src/host/line/offline.js';
 import { registerInMemory, type RegisterStore } from '../../src/host/line/register.js';
@@ -28,7 +29,7 @@ const UNIT = 0x50;
 const APP = Buffer.from(toIntelHex([program(FLASH, 16)]));
 const BUNDLE = readBundle();
 const progress = { show() {} };
-const quiet = { warn() {}, confirm: (what: string) => Promise.reject(new Error(`it asked: ${what}`)) };
+const quiet = { warn() {}, confirm: (what: string) => Promise.reject(new InputError('needs-yes', what)) };
 
 export class Crash extends Error {}
 

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Counter } from '../../dongle/station/messages.js';
 import { InputError } from '../../host/input-error.js';
-import type { Connected } from '../../host/line/visit.js';
+import type { Connected } from '../../host/link/dongle.js';
 import { table } from '../../host/report/text.js';
 import { requireLines } from '../../host/setup/update.js';
 import { confirm } from '../confirm.js';

@@ -1,9 +1,7 @@
 /** Decides whether a full log may lose its oldest file. */
 import { Field } from './log.js';
+import type { Parts } from './parts.js';
 import type { LogHeading } from './records.js';
-import type { Station } from './station.js';
-
-type Parts = Pick<Station, 'log' | 'ledger' | 'store'>;
 
 /**
  * Whether that file has a record which has not been exported, from a job that stops when the log is full. Release 0.1 did

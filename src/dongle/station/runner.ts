@@ -7,8 +7,8 @@ import { Session } from '../programmer/session.js';
 import { summaryOf } from './job-store.js';
 import type { RunResult, Values } from './messages.js';
 import { numberingsIn } from './numberings.js';
+import type { Parts } from './parts.js';
 import { Presence } from './presence.js';
-import type { Station } from './station.js';
 import type { Turn } from './units.js';
 
 /** A probe is repeated anyway, so it waits little beyond the part's own start-up. */
@@ -18,8 +18,6 @@ export interface RunRequest {
   readonly hooks: Hooks;
   readonly values?: Values;
 }
-
-type Parts = Pick<Station, 'platform' | 'buses' | 'controls' | 'time' | 'log' | 'ledger' | 'store'>;
 
 /** Runs jobs with their bookkeeping: a run that cannot be recorded does not start, and one that was not has not passed. */
 export class Runner {

@@ -7,6 +7,7 @@ import { JobStore } from './job-store.js';
 import { Ledger } from './ledger.js';
 import { Log } from './log.js';
 import { LINE_PREFIX, type Message, type RunResult, toAsciiJson } from './messages.js';
+import type { Parts } from './parts.js';
 import { Pins } from './pins.js';
 import type { Platform } from './platform.js';
 import { Presence } from './presence.js';
@@ -35,7 +36,7 @@ function attempt<Result>(task: () => Result): Result | undefined {
 }
 
 /** The dongle as its operator knows it: something starts a run, and the lights say how it went. */
-export class Station {
+export class Station implements Parts {
   readonly time: Time;
   readonly store: JobStore;
   readonly log: Log;

@@ -4,13 +4,14 @@ import { Job } from '../../dongle/job/job.js';
 import { runErrorOf } from '../../dongle/programmer/outcome.js';
 import type { Counter, Stock } from '../../dongle/station/messages.js';
 import { stockOf } from '../../dongle/station/stock.js';
-import type { Warn } from '../input-error.js';
+import type { Confirm, Warn } from '../input-error.js';
+import type { Connected } from '../link/dongle.js';
 import type { LoadedJob } from '../load/load.js';
 import { explain } from '../report/explain.js';
 import { type Booking, leftIn } from './booking.js';
 import type { Line } from './line.js';
 import { alikeWarnings, share, type Wish } from './share.js';
-import { type Confirm, type Connected, Visit } from './visit.js';
+import { Visit } from './visit.js';
 
 export interface SupplyRequest extends Pick<Wish, 'count' | 'justOne'> {
   readonly confirm: Confirm;

@@ -1,33 +1,23 @@
 /** What the register learns from a dongle that is plugged in, and what it has that dongle give up. */
-import type { UnitPlan } from '../../dongle/job/manifest.js';
 import { counterNamed } from '../../dongle/station/ledger.js';
-import type { Counter, ListedJob, Status, Unbooked } from '../../dongle/station/messages.js';
+import type { Counter, ListedJob, Unbooked } from '../../dongle/station/messages.js';
 import { unbookedOf } from '../../dongle/station/stock.js';
-import { fromHex, uint32At } from '../bytes.js';
 import { plural } from '../format.js';
-import type { Warn } from '../input-error.js';
-import type { Dongle } from '../link/dongle.js';
-import { ROW_CRC_BYTES } from '../plan/units.js';
-import type { UnitField } from '../recipe/recipe.js';
+import type { Confirm, Warn } from '../input-error.js';
+import type { Connected } from '../link/dongle.js';
+import type { UnitTable } from '../recipe/recipe.js';
 import { dongleName } from '../report/names.js';
 import { type Booking, leftIn } from './booking.js';
 import { KeyedSheet } from './keyed-sheet.js';
 import type { Line } from './line.js';
 import { isSameName, type Product } from './register.js';
 import { holderName } from './share.js';
-
-export interface Connected {
-  readonly dongle: Dongle;
-  readonly status: Status;
-}
-
-/** Resolves only if the user agrees. `what` is a clause: "this overwrites it". */
-export type Confirm = (what: string) => Promise<void>;
+import { findUsedRows } from './used-rows.js';
 
 /** What a dongle gave out with no lot that the register knows. */
 interface Stray extends Unbooked {
   /** The rows themselves, if they could be found. */
-  found?: { fields: UnitPlan['fields']; rows: readonly Uint8Array[] };
+  found?: UnitTable[];
 }
 
 export class Visit {
@@ -77,10 +67,9 @@ export class Visit {
       );
     }
     await this.findStrays();
-    const unknown = this.strays.find(({ rows, found }) => rows > 0 && !found);
-    if (unknown && this.line.job.plan.rows.length > 0) {
+    if (this.strays.some(({ found }) => !found) && this.line.job.plan.rows.length > 0) {
       await confirm(
-        `dongle ${name} has given out rows from a sheet that is neither this one nor in its jobs. Any of them that ` +
+        `dongle ${name} has given out rows that neither this sheet's first rows, its jobs nor its log show. Any of them that ` +
           'this sheet has too will go to a second board',
       );
     }
@@ -104,7 +93,8 @@ export class Visit {
       );
     }
     for (const { firstSerial: first = '0', serial: last, found } of this.strays) {
-      booking.takeIn(id, last === undefined ? undefined : { first, last }, found ? this.keysOf(found, salt) : []);
+      const keys = (found ?? []).flatMap((table) => new KeyedSheet(table, salt).keys);
+      booking.takeIn(id, last === undefined ? undefined : { first, last }, keys);
     }
     for (const holder of new Set(
       others.filter((lot) => lot.dongle !== id && !booking.isSound(lot)).map((lot) => lot.dongle),
@@ -140,15 +130,6 @@ export class Visit {
     }
   }
 
-  private keysOf({ fields, rows }: Required<Stray>['found'], salt: string): string[] {
-    const columns = this.line.job.sheet?.fields ?? [];
-    const described = fields.map(([, sizeBytes, secret, column]): UnitField => {
-      const known = columns.find((each) => isSameName(each.column, column));
-      return { address: 0, form: 'hex', ...known, column, sizeBytes, secret };
-    });
-    return new KeyedSheet({ fields: described, rows }, salt).keys;
-  }
-
   private unbooked(): Unbooked[] {
     const [{ serial, rows, lastRow = rows, rowsChecksum }] = this.counters;
     // Only a dongle that had a whole sheet in order can show which rows it has used.
@@ -159,28 +140,10 @@ export class Visit {
 
   private async findStrays(): Promise<void> {
     const strays: Stray[] = [];
-    for (const each of this.unbooked())
-      strays.push({ ...each, found: each.rows > 0 ? await this.findRows(each) : undefined });
-    this.strays = strays;
-  }
-
-  /** The sheet's first rows, or those of a job on the dongle, if their CRC is the counter's. */
-  private async findRows({ rows: count, rowsChecksum }: Unbooked): Promise<Stray['found']> {
-    const { dongle, status } = this.connected;
-    const { rows, manifest } = this.line.job.plan;
-    if (this.line.rowCrcs.at(count - 1) === rowsChecksum)
-      return { fields: manifest.unit?.fields ?? [], rows: rows.slice(0, count) };
-    for (const { key } of status.jobs.filter((job) => job.counter !== undefined && !job.lots)) {
-      const {
-        fields,
-        records: [last],
-      } = await dongle.call('rows', { key, first: count - 1 });
-      if (!last || uint32At(fromHex(last), 0) !== rowsChecksum) continue;
-      const records: string[] = [];
-      while (records.length < count)
-        records.push(...(await dongle.call('rows', { key, first: records.length })).records);
-      return { fields, rows: records.slice(0, count).map((record) => fromHex(record).subarray(ROW_CRC_BYTES)) };
+    const names = [...this.product.names, ...this.product.recipes.flatMap(({ jobs }) => jobs)];
+    for (const used of this.unbooked()) {
+      strays.push({ ...used, found: await findUsedRows(this.line, this.connected, used, names) });
     }
-    return undefined;
+    this.strays = strays;
   }
 }

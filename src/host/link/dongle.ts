@@ -1,6 +1,6 @@
 import { Checksum } from '../../dongle/job/checksum.js';
 import type { RunError } from '../../dongle/programmer/outcome.js';
-import { type Commands, LINE_PREFIX, type Message, toAsciiJson } from '../../dongle/station/messages.js';
+import { type Commands, LINE_PREFIX, type Message, type Status, toAsciiJson } from '../../dongle/station/messages.js';
 import { toBase64 } from '../bytes.js';
 import type { Repl } from './repl.js';
 
@@ -9,6 +9,12 @@ const WORKING_SILENCE_MS = 80_000;
 const IDLE_SILENCE_MS = 15_000;
 
 export type DongleEvent = Extract<Message, { event: string }>;
+
+/** A dongle that runs Tapflash, and what it has said about itself. */
+export interface Connected {
+  readonly dongle: Dongle;
+  readonly status: Status;
+}
 
 export interface CallOptions {
   /** The job that the dongle will ask for. */

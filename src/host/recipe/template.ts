@@ -47,9 +47,6 @@ ${givenPart ? `device = ${quoted(part.name)}` : `# device = ${quoted(part.name)}
 # Flash that must survive. A job that would erase it is refused.
 # keep = ["${rangeText(last)}"]
 
-# Flash that is read before the erase and written back, such as calibration in a page that the firmware shares.
-# preserve = ["${unitAt(48)}+16"]
-
 # A protected board makes the job "stop". With "unlock" it is unlocked, which erases all of its flash.
 # protected = "stop"`,
 
@@ -69,7 +66,11 @@ ${givenPart ? `device = ${quoted(part.name)}` : `# device = ${quoted(part.name)}
 
 # Stop after so many boards have passed. When the log is full, "stop" or "drop-oldest".
 # quota = 500
-# log_full = "stop"
+# log_full = "stop"`,
+
+    !device.rom.refusesUid &&
+      `# Flash that is read before the erase and written back, such as calibration in a page that the firmware shares.
+# preserve = ["${unitAt(48)}+16"]
 
 # A board that has a number and row already keeps them.
 # keep_identity = true`,

@@ -7,7 +7,7 @@ import { unitName } from './names.js';
 import { table } from './text.js';
 
 /** A log is nearly full with room for fewer records than this. */
-const LOW_ROOM = 200;
+const LOW_ROOM = 300;
 /** About what a log holds, for a dongle that does not say. */
 const USUAL_CAPACITY = 2000;
 

@@ -2,7 +2,7 @@
 import type { Status } from '../../dongle/station/messages.js';
 import type { Progress } from '../bench/progress.js';
 import { DongleError } from '../dongle-error.js';
-import type { Confirm } from '../line/visit.js';
+import type { Confirm } from '../input-error.js';
 import { type Bundle, isLaterVersion, knowsLines } from '../link/bundle.js';
 import type { Dongle } from '../link/dongle.js';
 import { type Greeting, reload, statusOf } from '../link/handshake.js';

@@ -29,9 +29,10 @@ function filesIn(texts: Map<string, string>) {
   return files as Files;
 }
 
+/** Of that job's own records. */
 async function withFullLog(job: Uint8Array) {
   const b = await bench(job);
-  for (const [name, text] of fullLog()) b.files.set(name, Buffer.from(text));
+  for (const [name, text] of fullLog()) b.files.set(name, Buffer.from(text.replace('37b3ea1ef0ff6fe2', jobId(job))));
   await b.dongle.boot();
   return b;
 }
@@ -54,6 +55,7 @@ test('a record says which job met which board, when, and how it went', async () 
     ...{ sequence: 1, boot: boots, uptimeS: 61, date: null },
     ...{ job: 'Pümpe "7"', version: '1.10', checksum: jobId(job), part: 'STM32G071RB' },
     ...{ uid: '0102030405060708090a0b0c', serial: 'TF-001001', row: null, values: null },
+    ...{ kept: false, unique: null, dongle: '0123456789ABCDEF' },
     ...{
       result: 'verify-failed',
       step: 'verify',
@@ -108,7 +110,7 @@ test('2,000 records fit beside a 256 KiB job, when a tenth fail and the power go
     let log = boot();
     const fill = () => {
       for (let run = 1; run < 5000; run++) {
-        log.makeRoom(false);
+        log.makeRoom();
         uptimeUs += 30e6;
         const error = run % 10 === 0 ? failure : undefined;
         log.append(summary, { ...newOutcome(), phaseMs, board, error, serial: `TF-${100_000 + run}` });
@@ -118,7 +120,7 @@ test('2,000 records fit beside a 256 KiB job, when a tenth fail and the power go
     assert.throws(fill, /log-full/);
     const lines: string[] = [];
     const sizeBytes = log.forEachLine((line) => lines.push(line));
-    const { records, dropped } = parseLog(lines, { cleared: 0, next: log.next, sizeBytes });
+    const { records, dropped } = parseLog(lines, { cleared: 0, next: log.next, sizeBytes }, 'E66');
     assert.ok(records.length >= 2000 && dropped === 0, `${records.length} records`);
     assert.ok(records.every(({ uid, date }) => uid && date));
     assertEveryNumberExplained(records, 100_001);
@@ -177,7 +179,7 @@ test('a segment that a power cut left empty is no gap', async () => {
 
 for (const file of ['state', 'logbook', 'ledger']) {
   test(`with an unreadable ${file} no board is touched, and nothing is overwritten`, async () => {
-    for (const text of ['{"format":2}', '{"form']) {
+    for (const text of ['{"format":3}', '{"form']) {
       const b = await bench(jobOf(SERIAL));
       b.press();
       const segment = String(b.files.get('log-1'));
@@ -197,13 +199,32 @@ test('a log that lost any one line or character on its way is refused', () => {
   lines.splice(3, 0, lines[0].replace('pump', 'fan'));
   const reply = { cleared: 0, next: 4, sizeBytes: lines.join('\n').length + 1 };
   const isIncomplete = (error: { code: string }) => error.code === 'log-incomplete';
-  assert.is(parseLog(lines, reply).records.length, 3);
+  assert.is(parseLog(lines, reply, 'E66').records.length, 3);
   lines.forEach((line, i) => {
-    assert.throws(() => parseLog(lines.toSpliced(i, 1), reply), isIncomplete);
-    assert.throws(() => parseLog(lines.with(i, line.replace(/\d/, '')), reply), isIncomplete);
+    assert.throws(() => parseLog(lines.toSpliced(i, 1), reply, 'E66'), isIncomplete);
+    assert.throws(() => parseLog(lines.with(i, line.replace(/\d/, '')), reply, 'E66'), isIncomplete);
   });
-  assert.throws(() => parseLog(lines.toSpliced(2, 1), reply), /record 2 is missing/);
-  assert.throws(() => parseLog(['{"format":2}'], reply), /format 2/);
+  assert.throws(() => parseLog(lines.toSpliced(2, 1), reply, 'E66'), /record 2 is missing/);
+  assert.throws(() => parseLog(['{"format":2}'], reply, 'E66'), /format 2/);
+});
+
+test('a job that may drop records drops none of a job that stops, by its mark or, for release 0.1, its name', async () => {
+  const bare = (text: string) => text.replaceAll(/"X-\d+"/g, '0'.padEnd(10));
+  const marked = (stop: boolean) => (text: string) =>
+    bare(text).replace('"version":"1.10"', `"stop":${stop}`.padEnd(16));
+  const cases = [
+    [marked(true), '', 'log-full'],
+    [marked(false), 'log_full = "stop"', undefined],
+    [bare, 'log_full = "stop"', 'log-full'],
+    [bare, '', undefined],
+  ] as const;
+  for (const [edit, keys, code] of cases) {
+    const b = await bench(jobOf(keys));
+    for (const [name, text] of fullLog()) b.files.set(name, Buffer.from(edit(text)));
+    await b.dongle.boot();
+    const { error } = await b.link.call('stream', { production: true }, { job: jobOf('', { name: 'bench' }) });
+    assert.equal([error?.code, (await b.log()).dropped > 0], [code, !code]);
+  }
 });
 
 test.run();

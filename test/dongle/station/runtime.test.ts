@@ -1,7 +1,12 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { runInNewContext } from 'node:vm';
+import { transformSync } from 'esbuild';
 import * as assert from 'uvu/assert';
 import { explain } from '../../../src/host/report/explain.js';
 import { MS, SECOND } from '../../../src/sim/clock.js';
 import type { LightPico } from '../../../src/sim/pico/light/light-pico.js';
+import { ROOT } from '../../support/files.js';
 import { suite } from '../../support/suite.js';
 import { assertPass, type Bench, bench, breakWrites, EVERY_PIN, jobOf, SERIAL } from './bench.js';
 
@@ -124,6 +129,32 @@ test('BOOT0, power, the buzzer and an inverted NRST float until the script start
     assert.equal(seen, Array(4).fill(resistor === 'none'));
     assert.not(wires.some((wire) => wire.floats));
   }
+});
+
+test('the tick goes on when the count wraps between the start of a turn and its own look at the clock', () => {
+  let nowUs = WRAP_NS / 1000 - 3000;
+  let timer = () => {};
+  const watches = new Map<number, () => void>();
+  const globals = {
+    micros: () => nowUs,
+    setTimeout: (callback: () => void) => (timer = callback),
+    clearTimeout() {},
+    setWatch: (callback: () => void, _: number, level: number) => (watches.set(level, callback), level),
+    clearWatch: (level: number) => watches.delete(level),
+  };
+  const { code } = transformSync(readFileSync(join(ROOT, 'board/ticker.ts'), 'utf8'), {
+    loader: 'ts',
+    format: 'iife',
+    globalName: 'ticker',
+  });
+  let ticks = 0;
+  runInNewContext(`${code};ticker`, globals).tickEvery(2, () => ticks++);
+  timer();
+  nowUs += 3005;
+  timer(); // the timer that this sets is lost
+  nowUs += 5000;
+  watches.get(1)?.();
+  assert.is(ticks, 3);
 });
 
 test.run();

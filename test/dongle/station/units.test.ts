@@ -227,7 +227,7 @@ test('a quota counts passes alone, stops before the board is touched, and goes o
   assert.equal([nextBoard(b).ok, nextBoard(b).ok], [true, false]);
 });
 
-test('a counter outlives its job and the bundle, never goes back, and is reset only by its command', async () => {
+test('a counter outlives its job and the bundle, never goes back, and is reset only when asked to reuse', async () => {
   const from = (start: number) => serialJob(`bytes = 4\nstart = ${start}\nstep = 10`);
   const b = await bench(from(100));
   const serials = [nextBoard(b).serial];
@@ -240,9 +240,10 @@ test('a counter outlives its job and the bundle, never goes back, and is reset o
   await b.dongle.boot();
   await b.deploy(from(100));
   serials.push(nextBoard(b).serial);
-  await b.link.call('reset-counter', { name: 'another' });
-  serials.push(nextBoard(b).serial);
+  await b.link.call('reset-counter', { name: 'another', reuse: true });
   await b.link.call('reset-counter', { name: 'pump' });
+  serials.push(nextBoard(b).serial);
+  await b.link.call('reset-counter', { name: 'pump', reuse: true });
   serials.push(nextBoard(b).serial);
   assert.equal(serials, ['100', '110', '115', '500', '510', '520', '530', '100']);
 });

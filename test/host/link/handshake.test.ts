@@ -69,7 +69,9 @@ test.needing(FULL_PICO)(
     for (const text of ['.reset', 'tapflash=0;'.padEnd(1023, ' '), '\x1b[', '.flash -w\r']) {
       pico.type(Buffer.from(text));
       pico.run(50 * MS);
-      assert.equal(await greet(repl), { kaluma: '1.2.1', arch: 'cortex-m0-plus', board: 'pico', running: true }, text);
+      const { id, ...greeting } = await greet(repl);
+      assert.equal(greeting, { kaluma: '1.2.1', arch: 'cortex-m0-plus', board: 'pico', running: true }, text);
+      assert.match(id, /^[\dA-F]{16}$/);
     }
   },
 );

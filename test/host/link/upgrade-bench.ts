@@ -19,7 +19,15 @@ export async function upgrade({ link, repl }: Desk) {
 /** All that the dongle tells of what it has stored. */
 export async function holdingsOf({ link }: Desk) {
   const { jobs, selected, settings, counters, freeBytes } = await link.call('status', {});
-  const listed = jobs.map(({ key, id, name, version, part, bus, sizeBytes }) => [key, id, name, version, part, bus, sizeBytes]);
+  const listed = jobs.map(({ key, id, name, version, part, bus, sizeBytes }) => [
+    key,
+    id,
+    name,
+    version,
+    part,
+    bus,
+    sizeBytes,
+  ]);
   return { jobs: listed, selected, settings, counters, freeBytes, log: await readLog(link) };
 }
 

@@ -1,8 +1,12 @@
+import { spawnSync } from 'node:child_process';
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
+import { parseValues } from '../../../src/dongle/station/scanned.js';
 import { InputError } from '../../../src/host/input-error.js';
+import { jsonOf, MAIN } from '../../support/cli.js';
+import { scratch } from '../../support/files.js';
 import { suite } from '../../support/suite.js';
-import { fromRecipe, refused, utf16 } from '../plan/helpers.js';
+import { APP_HEX, fromRecipe, refused, utf16 } from '../plan/helpers.js';
 
 const test = suite('per-unit data from CSV');
 
@@ -132,6 +136,61 @@ test('however the file is damaged, the error is clean and never shows a secret',
   });
   fc.assert(property, { seed: 6, numRuns: 400 });
   assert.ok(refusals > 200);
+});
+
+test('a repeat is an error in a column that is declared unique, and otherwise a warning if it looks like an identity', () => {
+  const twice = 'MAC,Key\n' + [1, 1, 2, 2].map((mac, i) => `02000000000${mac},0000000${i}\n`).join('');
+  const declared = (unique: boolean) => COLUMNS.replace('size = 6', `size = 6, unique = ${unique}`);
+  assert.match(
+    load(twice).warnings.join(),
+    '"MAC" looks like an identity, but has 2 repeats: line 3 has the same as line 2',
+  );
+  assert.match(load(twice.replaceAll('02,', '01,')).warnings.join(), 'has 3 repeats');
+  assert.equal(load(twice, declared(false)).warnings, []);
+  refused(() => load(twice, declared(true)), 'bad-units', /"MAC" must be unique, but line 3 has the same as line 2/);
+});
+
+test("a signed number is what Node's own writer makes of it, in a sheet and from a scanner", () => {
+  const property = fc.property(
+    fc.integer({ min: 1, max: 6 }),
+    fc.double({ min: -1, max: 0.999, noNaN: true }),
+    fc.boolean(),
+    (size, share, big) => {
+      const value = Math.floor(share * 2 ** (8 * size - 1));
+      const form = big ? 'signed-big' : 'signed-little';
+      const expected = Buffer.alloc(size);
+      expected[big ? 'writeIntBE' : 'writeIntLE'](value, 0, size);
+      assert.equal(one(form, size, String(value)).hex, [expected.toString('hex')]);
+      assert.ok(expected.equals(parseValues([[0, size, false, 'V', form]], { v: String(value) })[0].bytes));
+    },
+  );
+  fc.assert(property, { seed: 14, numRuns: 60 });
+  assert.equal(one('signed-big', 1, '\u2212128', '+127').hex, ['80', '7f']);
+  for (const cell of ['128', '-129']) refused(() => one('signed-big', 1, cell), 'bad-units', /does not fit/);
+  refused(() => one('big', 1, '-1'), 'bad-units', /signed-big/);
+});
+
+test('a row that looks commented out is never silently a unit', () => {
+  const csv = 'Note,MAC,Key\na,020000000001,00000001\n# b,020000000002,00000002\n// a remark, with, commas, in it\n';
+  const { hex, warnings } = load(csv);
+  assert.equal(hex, ['02000000000100000001']);
+  assert.match(warnings.join(), 'line 3 looks commented out and is left out, as is 1 other');
+  assert.equal(one('text', 4, 'a', "'#2").hex, ['61000000', '23320000']);
+  assert.match(one('text', 4, '#1', '#2').warnings.join(), 'each is taken as a unit');
+});
+
+test("Excel's million empty rows are ordinary, and a sheet past the limits is refused, under a heap of 512 MiB", () => {
+  const recipe = `name = "x"\nfiles = "app.hex"\ndevice = "F411CE"\n[units]\nfile = "u.csv"\n[units.columns]\n${COLUMNS}`;
+  const outcome = (csv: string) => {
+    const path = scratch({ 'r.toml': recipe, 'app.hex': APP_HEX, 'u.csv': csv });
+    const args = ['--max-old-space-size=512', MAIN, 'inspect', path('r.toml'), '--json'];
+    const { manifest, error } = jsonOf(spawnSync(process.execPath, args, { encoding: 'utf8' }));
+    return manifest?.unit.rowCount ?? error.message.replace(/.*u\.csv /, '');
+  };
+  assert.is(outcome(CSV + ',,\r\n'.repeat(1_048_573)), 2);
+  assert.is(outcome(`MAC,Key\n${'\r'.repeat(5e6)}${'"",""\n'.repeat(1e6)}`), 'has no rows below its header');
+  assert.is(outcome(CSV + '020000000003,00000003\n'.repeat(3e6)), 'has more than 200,000 rows');
+  assert.is(outcome(CSV + ','.repeat(2e7)), 'line 4 is longer than 64 KiB');
 });
 
 test.run();

@@ -1,0 +1,18 @@
+import type { Time } from '../bus/port.js';
+import type { Controls } from '../programmer/controls.js';
+import type { Buses } from './buses.js';
+import type { JobStore } from './job-store.js';
+import type { Ledger } from './ledger.js';
+import type { Log } from './log.js';
+import type { Platform } from './platform.js';
+
+/** What a station is made of, as far as a run needs it. */
+export interface Parts {
+  readonly platform: Platform;
+  readonly time: Time;
+  readonly buses: Buses;
+  readonly controls: Controls;
+  readonly store: JobStore;
+  readonly ledger: Ledger;
+  readonly log: Log;
+}

@@ -1,0 +1,49 @@
+import * as assert from 'uvu/assert';
+import { findPart } from '../../../src/host/devices/index.js';
+import { suite } from '../../support/suite.js';
+import { assertPass, type Bench, bench, jobOf } from './bench.js';
+
+const test = suite('the right job for the board');
+
+/** RM0444, table 9: the G0's OTP starts here. */
+const requiring = (code: string, name = code, keys = '') =>
+  jobOf(`${keys}\n[[require]]\naddress = 0x1FFF7001\ntext = "${code}"`, { name });
+
+function seat(b: Bench, code: string, part = 'G071RB', faults: string[] = []) {
+  b.sim.swapBoard({ faults }, findPart(part)).otp.set(Buffer.from(code), 1);
+}
+
+const isUntouched = ({ sim }: Bench) => sim.board.log.every(({ opcode }) => [0x00, 0x01, 0x02, 0x11].includes(opcode));
+
+test('a board without the required bytes is left untouched, and so is a locked one', async () => {
+  const b = await bench(requiring('P1', 'pump', 'protected = "unlock"'));
+  for (const [code, faults, failure] of [
+    ['P2', [], 'wrong-board'],
+    ['', [], 'wrong-board'],
+    ['P1', ['read-protected'], 'protected'],
+  ] as const) {
+    seat(b, code, 'G071RB', [...faults]);
+    assert.equal([b.press().error?.code, isUntouched(b)], [failure, true]);
+  }
+  seat(b, 'P1');
+  assertPass(b.press());
+});
+
+test('a dongle that picks runs the one job that fits, and none if there is none or several', async () => {
+  const b = await bench(requiring('P1'), { settings: { pick: 'fitting' } });
+  const add = (job: Uint8Array) => b.link.call('store', { sizeBytes: job.length }, { job });
+  await add(jobOf('bus = "i3c"', { name: 'fan', device: 'STM32H503RB' }));
+  await add(requiring('V1'));
+  const ran = (code: string, part?: string) => {
+    seat(b, code, part);
+    const { ok, job, error } = b.press();
+    assert.ok(ok || isUntouched(b));
+    return ok ? job?.name : error?.code;
+  };
+  assert.equal([ran('P1'), ran('', 'H503RB'), ran('V1'), ran('X1')], ['P1', 'fan', 'V1', 'no-job-fits']);
+  await add(requiring('V', 'any valve'));
+  assert.equal([ran('V1'), ran('V2')], ['several-jobs-fit', 'any valve']);
+  assert.is((await b.log()).records.length, 6);
+});
+
+test.run();
