@@ -13,7 +13,7 @@ const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports
 const folders = (names, message) => ({ regex: `^(\\.\\./)+(src/)?(${[...names, 'board'].join('|')})/`, message });
 const after = (name, names) => folders(names.slice(names.indexOf(name) + 1), `Imports point towards ${names[0]}/.`);
 /** The packages that the host may import. Each works in a browser. */
-const PORTABLE = ['csv-parse/browser/esm/sync', 'fastest-levenshtein', 'smol-toml', 'zod'];
+const PORTABLE = ['@noble/hashes/sha2', 'csv-parse/browser/esm/sync', 'fastest-levenshtein', 'smol-toml', 'zod'];
 const PACKAGES = {
   dongle: [{ regex: '^[^.]', message: 'Code on the dongle has no dependencies.' }],
   host: [{ regex: `^(?!\\.|(${PORTABLE.join('|')})$)`, message: 'The host runs in a browser too: pass it in.' }],

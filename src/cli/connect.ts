@@ -50,11 +50,14 @@ export async function withKalumas<Result>(
   if (candidates.length > 1 && !options.all && wanted === undefined) throw severalDongles(candidates);
 
   const attempts = await Promise.all((known.length > 0 ? known : candidates).map(reach));
-  const reached = attempts.filter((attempt) => 'dongle' in attempt);
+  let reached = attempts.filter((attempt) => 'dongle' in attempt);
   const unreached = attempts.filter((attempt) => 'error' in attempt);
   try {
     if (reached.length === 0 && (attempts.length === 1 || !options.all)) throw unreached[0].error;
     const chosen = wanted === undefined ? reached : await named(reached, unreached, options.dongle ?? '');
+    const others = reached.filter((each) => !chosen.includes(each));
+    reached = chosen;
+    for (const each of others) await release(each); // now, since other commands may be for them
     requireApart(chosen);
     return await work(chosen, wanted === undefined ? unreached : []);
   } catch (error) {

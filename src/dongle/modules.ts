@@ -4,10 +4,10 @@
  */
 export * as console from './station/console.js';
 export * as status from './station/status.js';
-export * as stock from './station/stock.js';
 export * as counterEditor from './station/counter-editor.js';
 export * as savedBoards from './station/saved-boards.js';
 export * as diagnosis from './station/diagnosis.js';
+export * as blinkCodes from './station/blink-codes.js';
 export * as seating from './station/seating.js';
 export * as units from './station/units.js';
 export * as scanned from './station/scanned.js';

@@ -85,7 +85,7 @@ test('a bench flash on a full log drops no production record, and the advice mak
     const others = Object.entries(a.saved().files).filter(([name]) => !name.startsWith('log-'));
     a.change({ files: Object.fromEntries([...others, ...files.map(([name, content]) => [name, btoa(content)])]) });
   };
-  withLog([...fullLog()].slice(0, -1));
+  withLog([...fullLog()].slice(0, -3));
   assert.match((await a.passes('log')).warnings.join(), 'nearly full');
   assert.match(JSON.stringify((await a.passes('doctor')).checks), 'nearly full');
 
@@ -141,6 +141,21 @@ test('saved bytes are listed until their board has them back, or they are forgot
   assert.match(JSON.stringify((await a.passes('doctor')).checks), 'not yet written back');
   await a.fails(2, 'needs-yes', 'preserved', 'forget', board.uid);
   assert.equal((await a.passes('preserved', 'forget', board.uid, '--yes')).boards, []);
+});
+
+test('a job that a full log would stop does not replace one that it would not', async () => {
+  const f = folder(SERIAL);
+  const a = f.dongle('a');
+  await a.passes('deploy', f.path('app.hex'), '--name', 'pump');
+  a.change({
+    files: {
+      ...a.saved().files,
+      ...Object.fromEntries([...fullLog()].map(([name, content]) => [name, btoa(content)])),
+    },
+  });
+  const { error } = await a.fails(1, 'log-full', 'deploy', f.recipe);
+  await a.passes(...advised(error.hint, 'log').with(2, f.path('log.csv')));
+  await a.deploy();
 });
 
 test.run();

@@ -89,4 +89,12 @@ test('until it is upgraded, it gets no reset that would forget its numbers; and 
   assert.is(await a.next(), 'TF-001003 3');
 });
 
+test('a name that has changed its case is the same counter, even with no register', async () => {
+  const { f, a } = await used();
+  f.write('pump.toml', recipeText(undefined, 'Pump'));
+  await passes('pack', f.recipe, '-o', f.path('pump.tfj'));
+  await a.passes('deploy', f.path('pump.tfj'));
+  assert.is(await a.next(), 'TF-001003 3');
+});
+
 test.run();

@@ -86,9 +86,9 @@ for (const bus of ['i2c', 'i3c']) {
       [[require]]\naddress = 0x0801F000\nbytes = "FF FF"\n${SERIAL}${ROWS}${scanned}`;
     await deploy(b, keys, 1);
     for (const kept of [undefined, true]) {
-      const { result, violations } = await b.sim.runWith({ owner: 'é😀', Offset: -2 });
+      const result = await b.link.call('run', { set: { owner: 'é😀', Offset: -2 } });
       assertPass(result);
-      assert.equal([result.serial, result.kept, result.retries, violations], ['TF-001001', kept, 0, []]);
+      assert.equal([result.serial, result.kept, result.retries, b.sim.rig.violations], ['TF-001001', kept, 0, []]);
       assert.equal(
         [b.hexAt(UNIT + 48, 10), b.sim.board.flash.slice(0x400, 0x1400)],
         ['c3a9f09f98800000feff', flash.slice(0x400, 0x1400)],

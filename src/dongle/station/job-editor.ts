@@ -20,8 +20,8 @@ export class JobEditor {
       lots.length === 0 || lots.some((lot) => (lot.dongle ?? dongle) === dongle);
     const onShelf = keys.filter((key) => key.startsWith(SHELF_PREFIX)).map((key) => this.manifestOf(key));
     for (const key of keys.filter((each) => each.startsWith(FILE_PREFIX))) {
-      const name = this.manifestOf(key)?.name;
-      if (onShelf.some((job) => job && job.name === name && isOwn(job.unit?.lots))) this.remove(key);
+      const name = this.manifestOf(key)?.name.toLowerCase();
+      if (onShelf.some((job) => job && job.name.toLowerCase() === name && isOwn(job.unit?.lots))) this.remove(key);
     }
   }
 

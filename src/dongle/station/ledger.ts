@@ -53,7 +53,9 @@ export class Ledger {
   }
 }
 
-/** A copy of it, or a new one. */
+/** A copy of it, or a new one. A name that has only changed its case means the same counter. */
 export function counterNamed(counters: readonly Counter[], name: string): Counter {
-  return { name, rows: 0, rowsChecksum: 0, passes: 0, ...counters.find((counter) => counter.name === name) };
+  const exact = counters.find((counter) => counter.name === name);
+  const known = exact ?? counters.find((counter) => counter.name.toLowerCase() === name.toLowerCase());
+  return { name, rows: 0, rowsChecksum: 0, passes: 0, ...known };
 }

@@ -125,7 +125,7 @@ export class Log {
 
   /** Adds a record, and returns its number once it is in flash. */
   append(job: JobSummary | undefined, result: Entry, boot = this.boots, uptimeUs = this.nowUs()): number {
-    const { id, name, version, part, stop = false, unique } = job ?? ({} as JobSummary);
+    const { id, name, version, part, stop, unique } = job ?? ({ stop: false } as JobSummary);
     const { error, board, row = 0, values, kept } = result;
     const uptimeS = Math.round(uptimeUs / 1e6);
     const date = boot === this.boots && this.bootDateS ? Math.round(this.bootDateS + uptimeS) : 0;

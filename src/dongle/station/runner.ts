@@ -100,7 +100,7 @@ export class Runner {
   }
 
   /** Absent for a run that counts nothing. */
-  private unitsFor({ manifest: { unit, quota } }: Job, values?: Values): Modules['units'] | undefined {
+  unitsFor({ manifest: { unit, quota } }: Job, values?: Values): Modules['units'] | undefined {
     if (!unit && quota === undefined && !values) return undefined;
     this.units ??= load('units');
     return this.units;

@@ -74,19 +74,22 @@ function bytesOf(text: string, sizeBytes: number, form: Form): Uint8Array | unde
   return isWhole && digits.length === 2 * sizeBytes ? bytesOfHex(digits) : undefined;
 }
 
-/** URI encoding is the language's own way to UTF-8. */
 function textBytes(text: string, sizeBytes: number): Uint8Array | undefined {
-  let codes: string[];
-  try {
-    codes = encodeURIComponent(text).match(/%..|./g) ?? [];
-  } catch {
-    return undefined; // half of a surrogate pair
-  }
-  const utf8 = codes.map((code) => (code.length > 1 ? parseInt(code.slice(1), 16) : code.charCodeAt(0)));
-  if (utf8.length === 0 || utf8.length > sizeBytes || utf8.some((byte) => byte < 0x20 || byte === 0x7f))
-    return undefined;
+  const codes = Array.from(text, (letter) => letter.codePointAt(0) ?? 0);
+  const isLetter = (code: number): boolean => code >= 0x20 && code !== 0x7f && (code < 0xd800 || code > 0xdfff);
+  const utf8 = codes.reduce<number[]>((all, code) => all.concat(utf8Of(code)), []);
+  if (codes.length === 0 || !codes.every(isLetter) || utf8.length > sizeBytes) return undefined;
   const bytes = new Uint8Array(sizeBytes);
   bytes.set(utf8);
+  return bytes;
+}
+
+/** RFC 3629. Kaluma's `encodeURIComponent` would give each half of a surrogate pair on its own. */
+function utf8Of(code: number): number[] {
+  if (code < 0x80) return [code];
+  const [lead, more] = code < 0x800 ? [0xc0, 1] : code < 0x10000 ? [0xe0, 2] : [0xf0, 3];
+  const bytes = [lead | (code >> (6 * more))];
+  for (let shift = 6 * (more - 1); shift >= 0; shift -= 6) bytes.push(0x80 | ((code >> shift) & 0x3f));
   return bytes;
 }
 

@@ -1,6 +1,6 @@
 import type { FailureCode } from '../bus/failure.js';
 import type { Switch } from '../programmer/controls.js';
-import { blinksFor } from './blink-codes.js';
+import { load } from '../load.js';
 import type { Pins } from './pins.js';
 
 export type Showing = 'ready' | 'working' | 'pass' | 'fail' | 'number';
@@ -53,7 +53,7 @@ export class Signals {
   }
 
   showFailure(code: FailureCode): void {
-    this.show('fail', blinksFor(code));
+    this.show('fail', load('blinkCodes').blinksFor(code));
   }
 
   /** A result is shown before BUSY ends, so OK is valid by then. */

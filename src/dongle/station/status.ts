@@ -37,14 +37,15 @@ function listJobs(station: Station): ListedJob[] {
   });
 }
 
-function countingOf({ ledger, platform }: Station, job: Job): Partial<ListedJob> {
-  const { unit, quota, counter } = job.manifest;
-  if (!unit && quota === undefined) return {};
+function countingOf({ ledger, platform, runner }: Station, job: Job): Partial<ListedJob> {
+  const { unit, counter } = job.manifest;
+  const units = runner.unitsFor(job);
+  if (!units) return {};
   const { boardId } = platform.about();
   const lots = unit?.lots?.filter(({ dongle = boardId }) => dongle === boardId).map(({ lot, all }) => ({ lot, all }));
   const facts = { counter, lots, scanned: unit?.scanned, keepsIdentity: unit?.keep && true };
   try {
-    return { ...facts, stock: load('stock').stockOf(job, ledger.counterOf(job), boardId) };
+    return { ...facts, stock: units.stockOf(job, ledger.counterOf(job), boardId) };
   } catch (error) {
     return { ...facts, fault: runErrorOf(error, 'connect') };
   }

@@ -103,7 +103,8 @@ export async function takeBack(
 async function visitAll(line: Line, dongles: readonly Connected[], confirm: Confirm, warn: Warn): Promise<Visit[]> {
   const { product } = line.draft();
   const visits = dongles.map((connected) => new Visit(line, connected, product));
-  for (const visit of visits) await visit.look(confirm);
+  // A script may pass --yes for another reason, so the question is shown either way.
+  for (const visit of visits) await visit.look((what) => confirm(what).then(() => warn(what)));
   line.update((booking, { salt }) => visits.forEach((visit) => visit.note(booking, salt, warn)));
   return visits;
 }

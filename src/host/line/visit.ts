@@ -43,7 +43,7 @@ export class Visit {
       product.lots.some(({ lot, dongle }) => lot === number && (dongle ?? boardId) === boardId);
     this.id = boardId;
     this.counters = [own, ...counters.filter(isOtherName)];
-    this.held = jobs.flatMap(({ counter, lots = [] }) => (counter === own.name ? lots : []));
+    this.held = jobs.flatMap(({ counter = '', lots = [] }) => (isSameName(counter, own.name) ? lots : []));
     this.unknownLots = [own.lot ?? 0, ...this.held.map(({ lot }) => lot)].filter((number) => !isKnown(number));
     if ((own.closed ?? 0) > product.lastLot) this.unknownLots.push(own.closed ?? 0);
   }

@@ -6,6 +6,7 @@ import { DongleError } from '../dongle-error.js';
 import { byteSize } from '../format.js';
 import { InputError } from '../input-error.js';
 import { hasNumbers, type Line, unbookedWarning } from '../line/line.js';
+import { isSameName } from '../line/register.js';
 import { checkStock, type Supplied, supply, type SupplyRequest } from '../line/supply.js';
 import { knowsLines } from '../link/bundle.js';
 import type { Connected, DongleEvent } from '../link/dongle.js';
@@ -50,6 +51,7 @@ export async function jobsFor(
   line: Line | undefined,
   request: SupplyRequest,
 ): Promise<Supplied[]> {
+  for (const { status } of dongles) requireLogRoom(job, status);
   if (line) return supply(line, dongles, request);
   const { counter: name, unit } = job.plan.manifest;
   const isUnbooked = hasNumbers(job) && !unit?.lots;
@@ -77,7 +79,7 @@ export async function jobForBench(
   const { jobs, counters } = connected.status;
   const { counter: name } = job.plan.manifest;
   const isBooked = !!counterNamed(counters, name).booked;
-  const hasUnbookedJob = !isBooked && jobs.some(({ counter, lots }) => counter === name && !lots);
+  const hasUnbookedJob = !isBooked && jobs.some(({ counter, lots }) => isSameName(counter ?? '', name) && !lots);
   if (line && knowsLines(connected.status) && !hasUnbookedJob) {
     return (await supply(line, [connected], { justOne: true, confirm, warn }))[0].job;
   }
@@ -136,6 +138,12 @@ export function needsRegister(job: LoadedJob): InputError {
   }
   const hint = 'Give the recipe itself, in a folder that can be written.';
   return new InputError('no-register', `nothing can be shared out, since ${unbookedWarning(job)}`, hint);
+}
+
+/** A full log would stop this job, and does not stop the one that the dongle has. */
+function requireLogRoom({ plan }: LoadedJob, { logRoom, jobs, selected }: Status): void {
+  const goesOn = jobs.some(({ key, stop }) => key === selected && stop === false);
+  if (logRoom === 0 && goesOn && plan.manifest.logFull === 'stop') throw explain({ code: 'log-full', step: 'connect' });
 }
 
 /** Jobs that share a counter share its lots, so taking those back from one leaves the others with none. */

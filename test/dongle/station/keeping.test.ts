@@ -8,7 +8,6 @@ import { randomBytes } from '../../support/random.js';
 import { releasedBundle } from '../../support/release-1.js';
 import { suite } from '../../support/suite.js';
 import {
-  APP,
   assertPass,
   type Bench,
   bench,
@@ -54,11 +53,15 @@ for (const [device, bus] of [
   ['STM32L071RZ', 'i2c'],
 ]) {
   test(`a preserved range that shares its page with firmware is written back on ${device}`, async () => {
-    const b = await bench(jobOf(`bus = "${bus}"\n${PRESERVE}`, { device }), calibrated(1));
+    const app = program(FLASH, CALIBRATION);
+    const b = await bench(jobOf(`bus = "${bus}"\n${PRESERVE}`, { device, app }), calibrated(1));
     const { result, violations } = b.sim.press();
     assertPass(result);
-    assert.equal([calibrationIn(b), b.sim.board.flash.slice(0, 64), violations], [randomBytes(300, 1), APP.bytes, []]);
-    assert.equal([b.hexAt(FLASH + CALIBRATION - 1, 1), await saved(b)], [device.includes('L0') ? '00' : 'ff', []]);
+    assert.equal(
+      [calibrationIn(b), b.sim.board.flash.slice(0, CALIBRATION), violations],
+      [randomBytes(300, 1), app.bytes, []],
+    );
+    assert.equal(await saved(b), []);
   });
 }
 

@@ -193,4 +193,12 @@ test("Excel's million empty rows are ordinary, and a sheet past the limits is re
   assert.is(outcome(CSV + ','.repeat(2e7)), 'line 4 is longer than 64 KiB');
 });
 
+test("scanned text is what Node's own encoder makes of it", () => {
+  const property = fc.property(fc.string({ unit: 'grapheme', minLength: 1 }), (text) => {
+    const [{ bytes }] = parseValues([[0, 1024, false, 'V', 'text']], { V: `<${text}>` });
+    assert.is(Buffer.from(bytes).toString().replace(/\0+$/, ''), `<${text}>`);
+  });
+  fc.assert(property, { seed: 14 });
+});
+
 test.run();
