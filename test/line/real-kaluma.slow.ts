@@ -29,6 +29,8 @@ const test = suite('a production line on real Kaluma');
 const onKaluma = test.needing(FULL_PICO);
 const emulator = FULL_PICO.files;
 const H503 = 'STM32H503RB';
+/** The largest job must leave so much of the heap. */
+const SPARE_BYTES = 8192;
 const uidOf = (number: number) => new Uint8Array(12).fill(number);
 
 async function deploy(
@@ -85,8 +87,9 @@ for (const bus of ['i2c', 'i3c']) {
     const keys = `bus = "${bus}"\nkeep_identity = true\npreserve = "0x08000400+4K"\nwrite_protect = "0x08010000+8K"
       [[require]]\naddress = 0x0801F000\nbytes = "FF FF"\n${SERIAL}${ROWS}${scanned}`;
     await deploy(b, keys, 1);
+    await b.link.repl.evaluate(`(global.ballast=new Uint8Array(${SPARE_BYTES})).length`);
     for (const kept of [undefined, true]) {
-      const result = await b.link.call('run', { set: { owner: 'é😀', Offset: -2 } });
+      const result = await b.link.call('run', { set: { owner: 'é😀', Offset: -2 } }, { silenceMs: 4000 });
       assertPass(result);
       assert.equal([result.serial, result.kept, result.retries, b.sim.rig.violations], ['TF-001001', kept, 0, []]);
       assert.equal(
@@ -94,7 +97,7 @@ for (const bus of ['i2c', 'i3c']) {
         ['c3a9f09f98800000feff', flash.slice(0x400, 0x1400)],
       );
     }
-    measured(`everything at once over ${bus}: heap peak ${await heapPeakOf(b)}`);
+    measured(`everything at once over ${bus}: heap peak ${(await heapPeakOf(b)) - SPARE_BYTES}`);
     assert.is(b.pico.watchdogResets, 0);
   });
 }

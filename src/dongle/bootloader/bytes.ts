@@ -22,3 +22,9 @@ export function hexOf(bytes: Uint8Array): string {
 export function bytesOfHex(hex: string): Uint8Array {
   return new Uint8Array(hex.length / 2).map((_, i) => parseInt(hex.slice(2 * i, 2 * i + 2), 16));
 }
+
+export function isErased(bytes: Uint8Array, erasedValue: number, start = 0, end = bytes.length): boolean {
+  let at = start;
+  while (at < end && bytes[at] === erasedValue) at++;
+  return at === end;
+}

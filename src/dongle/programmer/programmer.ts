@@ -37,7 +37,7 @@ export class Programmer {
   private readonly reader: BlockReader;
   private readonly flasher: Flasher;
   private readonly verifier: Verifier;
-  private readonly steps?: Steps;
+  private loadedSteps?: Steps;
   private inspected = false;
   private stepsDone = 0;
   private unitTaken = false;
@@ -55,10 +55,6 @@ export class Programmer {
     const verifier = new Verifier(bootloader, job, reader);
     this.verifier = verifier;
     this.session = new Session(bootloader, time, controls, job.manifest.target, this.outcome, hooks.onPhase);
-    if (job.manifest.steps.length > 0 || job.manifest.unlock) {
-      const { Steps } = load('steps');
-      this.steps = new Steps(this.session, reader, verifier, hooks.onFinding);
-    }
     const takeUnit = (): void => {
       if (this.unitTaken || !job.manifest.unit) return;
       reader.patches = hooks.takeUnit?.() ?? [];
@@ -101,7 +97,7 @@ export class Programmer {
       } catch (error) {
         if (mayUnprotect && isFailure(error, 'verify-failed', 'erase-failed') && this.stepsDone === 0) {
           mayUnprotect = false; // write-protected pages acknowledge everything, so this is how they show
-          this.steps?.run({ kind: 'write-unprotect', bits: [] });
+          this.steps().run({ kind: 'write-unprotect', bits: [] });
           outcome.unconfirmed = false;
           this.flasher.restart();
           continue;
@@ -153,7 +149,7 @@ export class Programmer {
       session.begin('finish');
       session.step = steps[this.stepsDone].kind;
       if (!session.connected) throw new Failure('no-answer');
-      this.steps?.run(steps[this.stepsDone]);
+      this.steps().run(steps[this.stepsDone]);
     }
     session.begin('start');
     startApplication(session, start, startAddress, () => this.verifier.confirmBoard(session));
@@ -173,22 +169,28 @@ export class Programmer {
     const { session, job } = this;
     const { bootloader } = session;
     const { steps, evenIfLocked } = job.manifest;
-    this.steps?.check(steps);
     if (job.pages.count > 0) {
       bootloader.require(Opcode.Erase);
       bootloader.require(Opcode.WriteMemory);
     }
     if (session.locked && !evenIfLocked) {
-      if (!mayUnlock(job.manifest) || !this.steps) throw new Failure('protected');
+      if (!mayUnlock(job.manifest)) throw new Failure('protected');
+      this.steps().check(steps);
       checkFit(session, job.manifest); // as far as a locked board shows it
       this.unlockSent = true;
       this.stepsDone = 0;
       this.flasher.restart();
-      this.steps.unlock();
+      this.steps().unlock();
     }
     if (this.unlockSent) session.note('wiped'); // also where its acknowledgement was lost
     this.flasher.layoutKnown = checkFit(session, job.manifest);
     this.hooks.beforeErase?.(session, this.reader);
+    if (steps.length > 0) this.steps().check(steps); // last, so that its module and those of `beforeErase` are not in the heap together
     this.inspected = true;
+  }
+
+  private steps(): Steps {
+    this.loadedSteps ??= new (load('steps').Steps)(this.session, this.reader, this.verifier, this.hooks.onFinding);
+    return this.loadedSteps;
   }
 }

@@ -14,7 +14,7 @@ export function readSurely(bootloader: Bootloader, [address, sizeBytes]: Extent)
   const words = bootloader.readMemory(address - lead, Math.ceil((lead + sizeBytes) / 4) * 4);
   const changed = bootloader.findMismatch(blocksOf(address - lead, words, FRAME_BYTES, false));
   if (changed) throw new Failure('garbled', { address });
-  return words.slice(lead, lead + sizeBytes);
+  return words.length === sizeBytes ? words : words.slice(lead, lead + sizeBytes);
 }
 
 export function requireBytes(bootloader: Bootloader, requires: Required<Manifest>['requires']): void {

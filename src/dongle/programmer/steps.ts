@@ -3,14 +3,11 @@ import { Failure } from '../bus/failure.js';
 import type { BlockReader } from '../job/block-reader.js';
 import { damaged } from '../job/job.js';
 import type { Step } from '../job/manifest.js';
-import { restartTarget } from './controls.js';
+import { load } from '../load.js';
+import type { ChipSettings } from './chip-settings.js';
 import type { Finding } from './outcome.js';
 import { isTransient, type Session } from './session.js';
-import { ChipSettings } from './chip-settings.js';
-import { awaitRestart, hasGone } from './start.js';
 import type { Verifier } from './verifier.js';
-
-const READ_BYTES_PER_FINDING = 768;
 
 /** The command that a step cannot do without, so that its absence is found before anything is erased. */
 function opcodeFor(step: Step): Opcode {
@@ -35,16 +32,14 @@ function opcodeFor(step: Step): Opcode {
 
 /** What a job does once flash is verified. A step that failed may be run again, and does only what is still missing. */
 export class Steps {
-  private readonly settings: ChipSettings;
+  private chipSettings?: ChipSettings;
 
   constructor(
     private readonly session: Session,
     private readonly reader: BlockReader,
     private readonly verifier: Verifier,
     private readonly report: (finding: Finding) => void = () => undefined,
-  ) {
-    this.settings = new ChipSettings(session, verifier);
-  }
+  ) {}
 
   /** Refuses steps that could not be carried out, before anything is erased. */
   check(steps: readonly Step[]): void {
@@ -57,33 +52,32 @@ export class Steps {
   }
 
   run(step: Step): void {
-    const { session, settings } = this;
-    const { bootloader } = session;
     switch (step.kind) {
       case 'write':
         for (let i = 0; i < step.blockCount; i++) this.writeBlock(step.firstBlock + i, step.once);
         return;
       case 'options':
-        return settings.writeOptions(step.bits, step.final);
+        return this.settings.writeOptions(step.bits, step.final);
       case 'write-protect':
-        return settings.writeProtect([step.sectors].concat(step.otherLists ?? []), step);
+        return this.settings.writeProtect([step.sectors].concat(step.otherLists ?? []), step);
       case 'write-unprotect':
-        return settings.writeUnprotect(step);
+        return this.settings.writeUnprotect(step);
       case 'read-protect':
-        return settings.readProtect();
+        return this.settings.readProtect();
       case 'special':
         return this.special(step);
-      case 'read':
-        return this.read(...step.extent);
-      case 'checksum':
-        return this.report({ kind: step.kind, crc: bootloader.getChecksum(...step.extent) });
-      case 'wiring':
-        return this.tryWiring();
+      default:
+        return load('probes').probe(this.session, this.verifier, step, this.report);
     }
   }
 
   unlock(): void {
     this.settings.unlock();
+  }
+
+  private get settings(): ChipSettings {
+    this.chipSettings ??= new (load('chipSettings').ChipSettings)(this.session, this.verifier);
+    return this.chipSettings;
   }
 
   private writeBlock(index: number, once: boolean): void {
@@ -111,32 +105,5 @@ export class Steps {
       throw new Failure('options-failed', { ...error.detail, note: error.code });
     }
     this.settings.confirm(() => true, final);
-  }
-
-  private read(start: number, sizeBytes: number): void {
-    const end = start + sizeBytes;
-    for (let address = start; address < end; address += READ_BYTES_PER_FINDING) {
-      const bytes = this.session.bootloader.readMemory(address, Math.min(end - address, READ_BYTES_PER_FINDING));
-      this.verifier.verifyRead(address, bytes);
-      this.report({ kind: 'read', address, bytes });
-    }
-  }
-
-  /** NRST acts if the bootloader is silent while it is low; BOOT0 does if, with it low, a reset starts something else. */
-  private tryWiring(): void {
-    const { session } = this;
-    const { controls, time } = session;
-    const finding: Finding = { kind: 'wiring' };
-    let releasedUs = 0;
-    const whileHeld = (): void => {
-      finding.resetActs = hasGone(session);
-      releasedUs = time.nowUs();
-    };
-    const leftMs = restartTarget(controls, time, { boot0: false, whileHeld });
-    if (controls.reset?.isLow) finding.resetRiseUs = Math.round(time.nowUs() - releasedUs);
-    awaitRestart(session, leftMs);
-    finding.bootActs = hasGone(session);
-    session.connected = !finding.bootActs;
-    this.report(finding);
   }
 }

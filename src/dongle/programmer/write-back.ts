@@ -1,5 +1,5 @@
 import type { Block, Blocks } from '../bootloader/blocks.js';
-import { xorOf } from '../bootloader/bytes.js';
+import { isErased, xorOf } from '../bootloader/bytes.js';
 import type { BlockReader, Preserved } from '../job/block-reader.js';
 import { Flag, Region } from '../job/format.js';
 import type { Job } from '../job/job.js';
@@ -10,11 +10,8 @@ export interface Held {
   readonly bytes: Uint8Array;
 }
 
-export function isErased(bytes: Uint8Array, erasedValue: number, start = 0, end = bytes.length): boolean {
-  let at = start;
-  while (at < end && bytes[at] === erasedValue) at++;
-  return at === end;
-}
+/** A stretch of a block, by its offsets. */
+type Piece = [start: number, end: number, xor: number];
 
 /**
  * Writes a board's preserved bytes back. What was blank is left unwritten, since flash with ECC takes only one write
@@ -22,7 +19,7 @@ export function isErased(bytes: Uint8Array, erasedValue: number, start = 0, end 
  */
 export class WriteBack implements Preserved {
   /** By a block's address, what is written in its place. */
-  private pieces?: Map<number, Block[]>;
+  private pieces?: Map<number, Piece[]>;
 
   constructor(
     private readonly job: Job,
@@ -42,24 +39,26 @@ export class WriteBack implements Preserved {
   toWrite(blocks: Blocks): Blocks {
     this.pieces ??= this.cutAll(); // beforehand, since it is too slow to do inside a command
     const { pieces } = this;
-    let due: Block[] = [];
+    let block: Block | undefined;
+    let due: Piece[] = [];
     return {
       quick: blocks.quick,
       next() {
-        while (due.length === 0) {
-          const block = blocks.next();
+        while (!block || due.length === 0) {
+          block = blocks.next();
           const instead = block && pieces.get(block.address);
           if (!instead) return block;
           due = instead.slice();
         }
-        return due.shift();
+        const [start, end, xor] = due.shift() as Piece;
+        return { address: block.address + start, bytes: block.bytes.subarray(start, end), xor, more: false };
       },
     };
   }
 
-  private cutAll(): Map<number, Block[]> {
+  private cutAll(): Map<number, Piece[]> {
     const { spans } = this.job;
-    const pieces = new Map<number, Block[]>();
+    const pieces = new Map<number, Piece[]>();
     for (let span = 0; span < spans.count; span++) {
       if (!(spans.get(span, Region.Flags) & Flag.PerUnit)) continue;
       const first = spans.get(span, Region.FirstBlock);
@@ -71,18 +70,15 @@ export class WriteBack implements Preserved {
     return pieces;
   }
 
-  /** Copies of the stretches between a block's blank write units. */
-  private cut({ address, bytes }: Block): Block[] {
+  /** The stretches between a block's blank write units. */
+  private cut({ bytes }: Block): Piece[] {
     const { unitBytes } = this;
     const { erasedValue } = this.job.manifest.flash;
-    const pieces: Block[] = [];
+    const pieces: Piece[] = [];
     let start = 0;
     for (let end = 0; end <= bytes.length; end += unitBytes) {
       if (end < bytes.length && !isErased(bytes, erasedValue, end, end + unitBytes)) continue;
-      if (start < end) {
-        const piece = bytes.slice(start, end);
-        pieces.push({ address: address + start, bytes: piece, xor: xorOf(piece), more: false });
-      }
+      if (start < end) pieces.push([start, end, xorOf(bytes.subarray(start, end))]);
       start = end + unitBytes;
     }
     return pieces;

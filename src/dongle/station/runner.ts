@@ -9,6 +9,7 @@ import type { RunResult, Values } from './messages.js';
 import { numberingsIn } from './numberings.js';
 import type { Parts } from './parts.js';
 import { Presence } from './presence.js';
+import type { Rescue } from './saved-boards.js';
 import type { Turn } from './units.js';
 
 /** A probe is repeated anyway, so it waits little beyond the part's own start-up. */
@@ -60,17 +61,17 @@ export class Runner {
     const { platform, buses, time, controls, store } = this.parts;
     const { target, preserve, unit } = job.manifest;
     const { bootloader } = buses.openFor(target);
-    const keeper = preserve || unit?.keep ? new (load('keeper').Keeper)(platform.files, job) : undefined;
+    let rescue: Rescue | undefined;
     const outcome = new Programmer(job, bootloader, time, controls, {
       ...hooks,
       numberings: numberingsIn(store.state),
       takeUnit: turn && unit && (() => turn.take(unit)),
       beforeErase(session, reader) {
-        keeper?.rescue(session, reader);
-        turn?.meet(session.uid, keeper?.identity);
+        if (preserve || unit?.keep) rescue ??= load('keeper').rescue(platform.files, job, session, reader);
+        turn?.meet(session.uid, rescue?.identity);
       },
     }).run();
-    keeper?.finish(outcome);
+    if (rescue) new (load('savedBoards').SavedBoards)(platform.files).release(rescue, outcome);
     return outcome;
   }
 

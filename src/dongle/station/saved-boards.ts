@@ -1,5 +1,6 @@
 import { Failure } from '../bus/failure.js';
 import type { Extent } from '../job/manifest.js';
+import type { Outcome } from '../programmer/outcome.js';
 import type { Held } from '../programmer/write-back.js';
 import { DATA_BYTES_PER_BLOCK, freeBlocks, sizesOf } from './file-system.js';
 import type { Files } from './platform.js';
@@ -8,6 +9,20 @@ const PREFIX = 'board-';
 const FORMAT = 1;
 /** The format, and the number of extents. */
 const HEADER_WORDS = 2;
+
+/** A board's own serial number and row, as they lie in its flash. */
+export interface KeptIdentity {
+  readonly held: Held[];
+  readonly serial?: bigint;
+}
+
+/** What one run has made safe. */
+export interface Rescue {
+  readonly uid: string;
+  /** Whether an earlier run had saved it. */
+  readonly wasSaved: boolean;
+  readonly identity?: KeptIdentity;
+}
 
 /** What was read from boards whose runs have not passed yet: a file for each, by its unique ID (docs/internals/storage.md). */
 export class SavedBoards {
@@ -50,6 +65,15 @@ export class SavedBoards {
       });
     } catch {
       throw new Failure('storage-full');
+    }
+  }
+
+  /** Drops the copy once the board is known to hold it: after a pass, or if no run has touched it. */
+  release({ uid, wasSaved }: Rescue, { ok, changed }: Outcome): void {
+    try {
+      if (ok || (!changed && !wasSaved)) this.remove(uid);
+    } catch {
+      // The copy stays, and the board's next run writes the same bytes back.
     }
   }
 

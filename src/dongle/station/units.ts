@@ -6,8 +6,9 @@ import { load } from '../load.js';
 import type { Held } from '../programmer/write-back.js';
 import type { Ledger } from './ledger.js';
 import type { Counter, JobSummary, Unit, Values } from './messages.js';
-import type { Scan } from './scanned.js';
-import { formatSerial, parseSerial } from './serial-number.js';
+import type { KeptIdentity } from './saved-boards.js';
+import type { Scan } from './scan.js';
+import { formatSerial } from './serial-number.js';
 import { type Next, nextUnit, unbookedOf } from './stock.js';
 
 export { stockOf } from './stock.js';
@@ -17,7 +18,7 @@ export class Turn {
   /** What the board has been given, for the log. */
   unit: Unit = {};
   private readonly scan?: Scan;
-  private kept?: Held[];
+  private kept?: KeptIdentity;
   private hasTaken = false;
 
   /** Throws if the job may have no board at all, before any is touched. */
@@ -29,7 +30,7 @@ export class Turn {
     values?: Values,
   ) {
     const { unit } = job.manifest;
-    if (unit?.scanned || values) this.scan = new (load('scanned').Scan)(unit, values);
+    if (unit?.scanned || values) this.scan = new (load('scan').Scan)(unit, values);
     try {
       this.next();
     } catch (error) {
@@ -39,7 +40,7 @@ export class Turn {
   }
 
   /** Throws if the job may not have this board, before it is erased. */
-  meet(uid?: Uint8Array, identity?: Held[]): void {
+  meet(uid?: Uint8Array, identity?: KeptIdentity): void {
     this.kept = identity;
     if (this.job.manifest.unit?.keep && !identity && !this.hasTaken) this.next();
     if (uid) this.scan?.meet(hexOf(uid), this.ledger.counterOf(this.job));
@@ -51,12 +52,12 @@ export class Turn {
     this.unit = {}; // one that was taken earlier in this run has gone with another board
     ledger.settle();
     const next = kept ? undefined : this.next();
-    const identity = next ? bytesOf(plan, next) : (kept ?? []);
+    const identity = next ? bytesOf(plan, next) : (kept?.held ?? []);
     const counter = ledger.counterOf(this.job);
     if (next) advance(counter, next);
     this.scan?.remember(counter);
 
-    const serial = plan.serial && (next?.serial ?? parseSerial(plan.serial, identity[0].bytes));
+    const serial = (next ?? kept)?.serial;
     const unit: Unit = kept ? { kept: true } : {};
     if (plan.serial && serial !== undefined) unit.serial = formatSerial(plan.serial, serial).text;
     if (next?.row) unit.row = next.row;

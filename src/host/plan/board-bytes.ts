@@ -1,6 +1,6 @@
 /** What a job reads from a board before it erases: what it requires, what it preserves, and an identity to keep. */
 import type { KeepRule, Manifest, UnitPlan } from '../../dongle/job/manifest.js';
-import { parseSerial } from '../../dongle/station/serial-number.js';
+import { parseSerial } from '../../dongle/station/parse-serial.js';
 import { toHex } from '../bytes.js';
 import type { Page, Range } from '../devices/index.js';
 import { extentOf, join, overlap, rangeOf, rangeText, subtract, totalBytes } from '../devices/ranges.js';
@@ -12,7 +12,7 @@ import type { Recipe } from '../recipe/recipe.js';
 import { flashOf, requireInFlash } from './memory.js';
 import { vectorTableOver } from './vectors.js';
 
-/** The dongle holds them in memory, twice. */
+/** The dongle holds them in memory. */
 const MAX_PRESERVED_BYTES = 4096;
 const MAX_PRESERVED_RANGES = 16;
 /** So much of a field is compared with what the firmware has there. */
