@@ -20,6 +20,7 @@ const COMMENT = /^(#|\/\/|;)/;
 export function readColumns(text: string, name: string, columns: readonly string[], warn: Warn): Row[] {
   const sheet = sheetLines(text, name);
   const { delimiter, header } = findHeader(sheet, name, columns);
+  if (sheet.numbers.length - sheet.numbers.indexOf(header.line) - 1 > MAX_SHEET_ROWS) throw tooManyRows(name);
   const places = columns.map((column) => {
     const [place, again] = placesOf(column, header);
     if (again !== undefined) throw badTable(`${name} line ${header.line}: two columns are called "${column}"`);
@@ -34,7 +35,6 @@ export function readColumns(text: string, name: string, columns: readonly string
     const first = cells.find(Boolean) ?? '';
     const isComment = COMMENT.test(first) && !(first.length > 1 && FORMULA_ERROR.test(first));
     rows.push({ line, cells: wanted, isComment, isTooWide: cells.slice(header.cells.length).some(Boolean) });
-    if (rows.length > MAX_SHEET_ROWS) throw tooManyRows(name);
   });
 
   const units = withoutComments(rows, name, warn);
@@ -84,13 +84,23 @@ function topRows({ text, numbers }: SheetLines, delimiter: string): Row[] {
 
 function forEachRow(sheet: SheetLines, name: string, delimiter: string, visit: (row: Row) => void): void {
   try {
-    parseRows(sheet, { delimiter }, visit);
+    parseRows({ ...sheet, text: withoutEmptyEnds(sheet.text, delimiter) }, { delimiter }, visit);
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
     const odd = sheet.text.split('\n').findIndex((line) => line.split('"').length % 2 === 0);
     const line = sheet.numbers.at(odd < 0 ? Number(error.lines) - 1 : odd) ?? sheet.numbers.at(-1);
     throw badTable(`${name} line ${line} has a quote that is never closed`);
   }
+}
+
+/** A spreadsheet pads each row with every column that was ever formatted, and the parser takes as long over an empty cell. */
+function withoutEmptyEnds(text: string, delimiter: string): string {
+  const bare = (line: string): string => {
+    let end = line.length;
+    while (line[end - 1] === delimiter) end--;
+    return line.slice(0, end);
+  };
+  return text.split('\n').map(bare).join('\n');
 }
 
 /** Visits each row that holds anything as it is parsed, so that only the wanted cells need be kept. */
