@@ -35,7 +35,8 @@ function pointerBytesOf(n: number): number {
 }
 
 /**
- * The data of a file that is too large to live in its directory, block by block. It stays there until the file is changed.
+ * The data of a file that is too large to live in its directory, block by block. It stays there until the file is
+ * changed.
  * @param readLastByte Reads it through littlefs, which shows where the last block is.
  */
 export function blocksOfFile(sizeBytes: number, readLastByte: () => void): Area[] {

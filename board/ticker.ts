@@ -1,6 +1,7 @@
 /**
- * Kaluma's timers count milliseconds in 32 bits. One that is due as they wrap, after 49.7 days, never fires; nor does one
- * that falls due just before, while other code runs. So around the wrap a pin watch stands by, which needs no clock.
+ * Kaluma's timers count milliseconds in 32 bits. One that is due as they wrap, after 49.7 days, never fires; nor does
+ * one that falls due just before, while other code runs. So around the wrap a pin watch stands by, which needs no
+ * clock.
  */
 
 const WRAP_US = 2 ** 32 * 1000;

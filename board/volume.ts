@@ -1,7 +1,7 @@
 /**
- * Kaluma 1.2.1 takes littlefs's configuration from `malloc` and never sets its `metadata_max`. Unless that happens to be
- * zero, littlefs writes past the end of a full directory block, into whichever file has the next one. So the file system
- * is mounted again: in memory that should be zero, and on a device that lets no such write through.
+ * Kaluma 1.2.1 takes littlefs's configuration from `malloc` and never sets its `metadata_max`. Unless that happens to
+ * be zero, littlefs writes past the end of a full directory block, into whichever file has the next one. So the file
+ * system is mounted again: in memory that should be zero, and on a device that lets no such write through.
  */
 import { Failure } from '../src/dongle/bus/failure.js';
 import { FILE_BLOCK_COUNT, kalumaSector, Offset, SECTOR_BYTES } from '../src/dongle/flash-map.js';
@@ -47,7 +47,10 @@ function remount(): Kaluma.Volume {
 /** The littlefs under `fs`. Going to it directly saves a millisecond a path, and garbage at every read. */
 export const volume = remount();
 
-/** The first write, which every start makes, shows whether the mount took. With a small `metadata_max`, all of them fail. */
+/**
+ * The first write, which every start makes, shows whether the mount took. With a small `metadata_max`, all of them
+ * fail.
+ */
 const enum Mount {
   Untried,
   Sound,

@@ -4,7 +4,9 @@ import { InputError } from '../host/input-error.js';
 /** Several dongles may each have a question. */
 let terminalFree = Promise.resolve();
 
-/** Returns only if the user has agreed, at the terminal or with --yes. `what` is a clause: "this erases all of flash". */
+/**
+ * Returns only if the user has agreed, at the terminal or with --yes. `what` is a clause: "this erases all of flash".
+ */
 export function confirm(what: string, { yes }: { yes?: boolean }): Promise<void> {
   if (yes) return Promise.resolve();
   const answered = terminalFree.then(() => ask(what));

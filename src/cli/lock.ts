@@ -34,7 +34,10 @@ function tryToTake(path: string): boolean {
   }
 }
 
-/** Under a lock of its own, or one command could remove the lock that another has just taken in the abandoned one's place. */
+/**
+ * Under a lock of its own, or one command could remove the lock that another has just taken in the abandoned one's
+ * place.
+ */
 function removeIfAbandoned(path: string): void {
   if (!isAbandoned(path) || !tryToTake(`${path}.break`)) return;
   if (isAbandoned(path)) rmSync(path, { force: true });

@@ -8,7 +8,9 @@ export class VcdRecorder {
   private readonly startNs: number;
   private readonly unwatch: (() => void)[];
 
-  /** @param tickNs 1, 10 or 100. PulseView makes a sample of every tick, so it should be no finer than the bus needs. */
+  /**
+   * @param tickNs 1, 10 or 100. PulseView makes a sample of every tick, so it should be no finer than the bus needs.
+   */
   constructor(
     private readonly rig: Rig,
     private readonly tickNs: number,

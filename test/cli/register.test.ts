@@ -181,6 +181,7 @@ test('a register that is damaged or from a later release is left as it is, and n
     ['', 'bad-register'],
     [`<<<<<<< HEAD\n${good}`, 'bad-register'],
     [good.replace('"1002"', '"1001"'), 'bad-register'],
+    [good.replace('"1002"', '"x"'), 'bad-register'],
     [good.replace('"format": 1', '"format": 2'), 'newer-format'],
   ];
   for (const [content, code] of cases) {

@@ -1,6 +1,6 @@
 /**
- * What commit 30fce51, release 0.1.0, really wrote and printed. Its four jobs are for an STM32G491RE, and their firmware
- * is `firmwareOf`. "valve" has serial numbers from TF-001001, at 0x08000200.
+ * What commit 30fce51, release 0.1.0, really wrote and printed. Its four jobs are for an STM32G491RE, and their
+ * firmware is `firmwareOf`. "valve" has serial numbers from TF-001001, at 0x08000200.
  *
  *     full.uf2        uf2 pump valve fan door --flash-size 4M --pin led=16, which fills the shelf and puts "door" above it
  *     small.uf2       uf2 valve

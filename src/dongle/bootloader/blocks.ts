@@ -4,7 +4,9 @@ import { xorOf } from './bytes.js';
 export interface Block {
   address: number;
   bytes: Uint8Array;
-  /** The XOR of the bytes. It is worked out on the computer, since that would take the dongle longer than sending them. */
+  /**
+   * The XOR of the bytes. It is worked out on the computer, since that would take the dongle longer than sending them.
+   */
   xor: number;
   /** Whether the next block starts where this one ends. */
   more: boolean;

@@ -11,7 +11,9 @@ const CHECKSUM_MS_PER_128_KIB = 128;
 /** A Special command's packet is at most 1,024 bytes, so the high byte of its length is at most this. */
 const LONGEST_PACKET_HIGH = 4;
 
-/** How long a command's first frame is offered. An idle ROM has no work, so more silence means a reset or another board. */
+/**
+ * How long a command's first frame is offered. An idle ROM has no work, so more silence means a reset or another board.
+ */
 const IDLE_REFUSAL_US = 20_000;
 /** A deadline that is younger than this is as good as a new one. */
 const FRESH_DEADLINE_US = 40_000;
@@ -75,7 +77,8 @@ export abstract class Bootloader {
   abstract findMismatch(blocks: Blocks): Block | undefined;
   abstract erasePages(pageNumbers: readonly number[], timeoutMs?: number): void;
   /**
-   * Where noise can turn a list of pages into another that the ROM accepts: erases them, and makes sure that it was they.
+   * Where noise can turn a list of pages into another that the ROM accepts: erases them, and makes sure that it was
+   * they.
    * @param lastAddress Of the last page in the list, which may be written to first.
    */
   erasePagesProvably?(pageNumbers: readonly number[], timeoutMs: number, lastAddress: number): void;
@@ -132,7 +135,9 @@ export abstract class Bootloader {
     this.changeProtection(Opcode.ReadoutProtect, OPTIONS_TIMEOUT_MS);
   }
 
-  /** Lifts read protection, which erases all of flash, on some parts only after the acknowledgement. The part may reset. */
+  /**
+   * Lifts read protection, which erases all of flash, on some parts only after the acknowledgement. The part may reset.
+   */
   readoutUnprotect(timeoutMs = ERASE_TIMEOUT_MS): void {
     this.changeProtection(Opcode.ReadoutUnprotect, timeoutMs);
   }

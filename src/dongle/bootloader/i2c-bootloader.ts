@@ -245,7 +245,9 @@ export class I2cBootloader extends Bootloader {
     this.exchange([packetOf(bytes)]);
   }
 
-  /** The frames of a command that is sent once for each block. Its address and its last frame are still to be filled. */
+  /**
+   * The frames of a command that is sent once for each block. Its address and its last frame are still to be filled.
+   */
   private framesFor(opcode: Opcode): Uint8Array[] {
     this.opcode = this.require(opcode);
     return [setLoneByte(this.opcodeFrame, this.opcode), this.addressFrame, this.lengthFrame];

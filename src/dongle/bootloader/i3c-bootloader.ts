@@ -24,8 +24,8 @@ const SYNC = 0x5a;
 /** Where the first round of addresses starts: well clear of the lowest, which other targets may still have. */
 const FIRST_TRIAL_ADDRESS = 0x30;
 /**
- * The size of what is written into a page to prove its erasure, and its offset there. It is a whole number of write units
- * on every part, and leaves the page's first word blank for the ROM.
+ * The size of what is written into a page to prove its erasure, and its offset there. It is a whole number of write
+ * units on every part, and leaves the page's first word blank for the ROM.
  */
 const WITNESS_BYTES = 16;
 
@@ -181,8 +181,9 @@ export class I3cBootloader extends Bootloader {
   }
 
   /**
-   * A clock that the ROM misses, or sees twice, shifts the rest of a list by a bit, and parity and XOR often survive that
-   * (docs/i3c.md). It always changes the last number. So that page is made to hold something, and must then be blank.
+   * A clock that the ROM misses, or sees twice, shifts the rest of a list by a bit, and parity and XOR often survive
+   * that (docs/i3c.md). It always changes the last number. So that page is made to hold something, and must then be
+   * blank.
    */
   override erasePagesProvably(pageNumbers: readonly number[], timeoutMs: number, lastAddress: number): void {
     const witness = lastAddress + WITNESS_BYTES;
@@ -230,8 +231,8 @@ export class I3cBootloader extends Bootloader {
   }
 
   /**
-   * Waits for a chunk's status inside the loop. ST's Open Bootloader stays there after refusing one, so it is then sent a
-   * size of zero, which is refused in the loop and out.
+   * Waits for a chunk's status inside the loop. ST's Open Bootloader stays there after refusing one, so it is then sent
+   * a size of zero, which is refused in the loop and out.
    */
   private awaitWritten(): void {
     try {

@@ -43,7 +43,9 @@ export interface I2cBursts {
    */
   play(confirm: boolean): Burst;
 
-  /** Reads the status a few times while it is `busy`, and plays the burst, unconfirmed, the moment that it may proceed. */
+  /**
+   * Reads the status a few times while it is `busy`, and plays the burst, unconfirmed, the moment that it may proceed.
+   */
   playWhenReady(busy: number): Burst;
 
   /**

@@ -11,7 +11,9 @@ const enum Nine {
 
 /** I2C on plain GPIO calls, on any pins. A line is an output only while it is low. */
 export class GpioI2c extends I2cController {
-  /** The wait that fills half a clock period, after the one pin call that it always holds. On Kaluma above 55 kHz, none. */
+  /**
+   * The wait that fills half a clock period, after the one pin call that it always holds. On Kaluma above 55 kHz, none.
+   */
   private readonly pauseUs: number;
   private stretchLeftUs = 0;
   private sdaMode = PinMode.Input;

@@ -12,7 +12,9 @@ const { at } = I2C_PROGRAM;
 const word = (instruction: number): number => instruction * 0x10000;
 const words = (...instructions: number[]): number[] => instructions.map(word);
 
-/** The word that a script pushes. Each transaction begins by putting its number, from 1, in the ISR, so one is enough. */
+/**
+ * The word that a script pushes. Each transaction begins by putting its number, from 1, in the ISR, so one is enough.
+ */
 export const enum Result {
   /** Anything below `Refused` is from a script that ran to its end. */
   Ended = 0,

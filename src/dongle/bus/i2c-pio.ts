@@ -182,8 +182,8 @@ export class PioI2c extends I2cController implements I2cBursts {
   }
 
   /**
-   * Compares a word at a time. At 400 kHz that leaves a third of the time over, which chores can use half a millisecond at
-   * a time: for so long the FIFO keeps the wire busy.
+   * Compares a word at a time. At 400 kHz that leaves a third of the time over, which chores can use half a millisecond
+   * at a time: for so long the FIFO keeps the wire busy.
    */
   readMatches(address: number, expected: Uint8Array, chores: readonly (() => void)[] = []): Comparison {
     const { length } = expected;
@@ -278,8 +278,9 @@ export class PioI2c extends I2cController implements I2cBursts {
   }
 
   /**
-   * Follows a script, and returns whether it ran to its end. If not, takes the shifter out of `drain` and sends the STOP
-   * that a refusal lacks. The watcher's budget is never spent before the deadline, so a result that comes before it is real.
+   * Follows a script, and returns whether it ran to its end. If not, takes the shifter out of `drain` and sends the
+   * STOP that a refusal lacks. The watcher's budget is never spent before the deadline, so a result that comes before
+   * it is real.
    */
   private settle(result: number): boolean {
     const whole = result < Result.Refused;

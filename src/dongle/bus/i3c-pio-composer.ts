@@ -13,8 +13,8 @@ export const enum Shape {
 }
 
 /**
- * Puts one message after another together in the same buffer, which leaves no garbage to speak of. `put` sends the whole
- * of a buffer, so a message lies at its end and the script starts by skipping to there.
+ * Puts one message after another together in the same buffer, which leaves no garbage to speak of. `put` sends the
+ * whole of a buffer, so a message lies at its end and the script starts by skipping to there.
  */
 export class Composer {
   readonly script: Uint32Array;

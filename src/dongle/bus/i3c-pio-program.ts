@@ -1,9 +1,9 @@
 import { assemble, delay, If, jmp, mov, Op, PULL, Reg, set, shiftIn, shiftOut, side } from './pio-assembly.js';
 
 /**
- * I3C SDR on one state machine. Only the two loops that must run at full speed are in its memory. The rest of a message,
- * its branches included, is a script of single instructions (i3c-pio-scripts.ts) that arrives in the same `put` as the
- * data, so the clock never waits for JavaScript.
+ * I3C SDR on one state machine. Only the two loops that must run at full speed are in its memory. The rest of a
+ * message, its branches included, is a script of single instructions (i3c-pio-scripts.ts) that arrives in the same
+ * `put` as the data, so the clock never waits for JavaScript.
  */
 
 /** A push-pull bit is 6 cycles low and 4 high, which makes 12.5 MHz at the full system clock. */

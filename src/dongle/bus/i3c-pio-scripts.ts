@@ -17,8 +17,8 @@ import {
 } from './pio-assembly.js';
 
 /**
- * The pieces of an I3C message. A word is an instruction, with its operand in the high half, and takes three cycles plus
- * its delay. Each piece starts and ends with SCL high, unless it says otherwise.
+ * The pieces of an I3C message. A word is an instruction, with its operand in the high half, and takes three cycles
+ * plus its delay. Each piece starts and ends with SCL high, unless it says otherwise.
  */
 
 const { at } = I3C_PROGRAM;
@@ -60,8 +60,8 @@ export const skip = (count: number): number[] => [withOperand(shiftOut(Reg.X, 16
 const report = (result: Result): number[] => [withOperand(shiftOut(Reg.Isr, 16), result), PUSH];
 
 /**
- * Reads a bit, starting with SCL low. A target lets go of its 0 when SCL rises, and SDA rising then would be a STOP: so a 0 is taken
- * over first.
+ * Reads a bit, starting with SCL low. A target lets go of its 0 when SCL rises, and SDA rising then would be a STOP: so
+ * a 0 is taken over first.
  */
 const SAMPLE_AND_HOLD = [SAMPLE].concat(skipIf(If.Pin, [SDA_DRIVE]), RISE);
 /** Ends a read, from inside its last T bit. If the target has more, pulling SDA low while SCL is high cuts it short. */
@@ -99,7 +99,9 @@ const BEGIN_CAPTURE = [CLEAR, set(Reg.X, 1), shiftIn(Reg.X, 8)];
 /** Pads the one bit that follows captured bytes to a byte of its own, and pushes the word that it is in. */
 export const endCapture = (sizeBytes: number): number => shiftIn(Reg.Null, 31 - 8 * ((sizeBytes + 1) & 3));
 
-/** Pushes the bytes of a read. It may be cut short at `captureWords`; `END_READ` then adds 0x80 if the target had more. */
+/**
+ * Pushes the bytes of a read. It may be cut short at `captureWords`; `END_READ` then adds 0x80 if the target had more.
+ */
 export const capture = (sizeBytes: number): number[] =>
   BEGIN_CAPTURE.concat(
     repeat(

@@ -21,11 +21,16 @@ import { type Carrier, carrier, scriptOf, startAt, swapBytes } from './pio-machi
 import { type BusPins, type Gpio, type PioBlock, type StateMachine, SYSTEM_KHZ, type Time } from './port.js';
 
 const { at } = I3C_PROGRAM;
-/** Takes the machine out of `skip`, where a script that ended early has left it. Its FIFO is empty once `get` returns. */
+/**
+ * Takes the machine out of `skip`, where a script that ended early has left it. Its FIFO is empty once `get` returns.
+ */
 const STOP_SKIPPING = jmp(at.next);
 /** The frames of commands fit in two words. */
 const FRAME_BYTES = 8;
-/** How often SDA is read for an interrupt before that is left to the caller, who has a deadline: some milliseconds' worth. */
+/**
+ * How often SDA is read for an interrupt before that is left to the caller, who has a deadline: some milliseconds'
+ * worth.
+ */
 const QUICK_LOOKS = 200;
 /** What a script may need besides its header and a chunk. */
 const SPARE_WORDS = 100;
@@ -34,14 +39,16 @@ const MOST_TARGETS = 12;
 const MOST_TRIES = 8;
 
 /**
- * I3C SDR on the PIO, for a bus with no I2C devices on it. Making a piece of a script takes milliseconds, so all are made
- * beforehand, and a message only copies them.
+ * I3C SDR on the PIO, for a bus with no I2C devices on it. Making a piece of a script takes milliseconds, so all are
+ * made beforehand, and a message only copies them.
  */
 export class PioI3c implements I3cBus {
   private readonly machine: StateMachine;
   private readonly readPin: Gpio['read'];
   private readonly sda: number;
-  /** A second machine, which never runs. It sets SCL's direction, since `set pindirs` reaches only SDA from the first. */
+  /**
+   * A second machine, which never runs. It sets SCL's direction, since `set pindirs` reaches only SDA from the first.
+   */
   private readonly sclOwner: StateMachine;
   private readonly slowReader: SlowReader;
   private readonly openDrain: scripts.OpenDrainScripts;
@@ -201,7 +208,9 @@ export class PioI3c implements I3cBus {
     return long.script;
   }
 
-  /** Runs the composed script, which captures bytes and one more bit. That bit is 0 after the whole of a target's data. */
+  /**
+   * Runs the composed script, which captures bytes and one more bit. That bit is 0 after the whole of a target's data.
+   */
   private fetch(into: Uint8Array): ReadEnd {
     const { length } = into;
     const { machine } = this;

@@ -23,7 +23,9 @@ export const enum ReadEnd {
 export const FIRST_ADDRESS = 0x08;
 /** The most that a message carries, besides a `last` byte. */
 export const I3C_CHUNK_BYTES = 2048;
-/** The most that `read` can fetch at full speed. Nothing may wait for JavaScript in a message, so it must fit the FIFO. */
+/**
+ * The most that `read` can fetch at full speed. Nothing may wait for JavaScript in a message, so it must fit the FIFO.
+ */
 export const I3C_READ_BYTES = 16;
 
 /**
@@ -41,8 +43,8 @@ export interface I3cBus {
   assignAddresses(firstAddress: number): I3cTarget[];
 
   /**
-   * Prepares to write the bytes and then `last`, if given. A frame, which is up to 8 bytes with no `last`, holds until the
-   * next is staged. Any other message holds only while frames are sent and interrupts served.
+   * Prepares to write the bytes and then `last`, if given. A frame, which is up to 8 bytes with no `last`, holds until
+   * the next is staged. Any other message holds only while frames are sent and interrupts served.
    */
   stage(address: number, bytes: Uint8Array, last?: number): I3cMessage;
   /** Returns false if the address is not acknowledged. */
@@ -53,6 +55,9 @@ export interface I3cBus {
   /** Tells whether the target sends exactly these bytes, of any length. */
   readMatches(address: number, expected: Uint8Array): Comparison;
 
-  /** Serves an interrupt that is waiting or comes within some milliseconds, and returns its byte if it came from this address. */
+  /**
+   * Serves an interrupt that is waiting or comes within some milliseconds, and returns its byte if it came from this
+   * address.
+   */
   interrupt(address: number): number | undefined;
 }

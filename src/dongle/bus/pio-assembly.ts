@@ -1,6 +1,6 @@
 /**
- * PIO instructions as numbers (RP2040 datasheet, 3.4). Kaluma's own assembler gets `mov x, null` wrong, and is not there
- * on other runtimes. Side-set and delay are ORed in: `jmp(at.bit, If.XDec) | side(1) | delay(3)`.
+ * PIO instructions as numbers (RP2040 datasheet, 3.4). Kaluma's own assembler gets `mov x, null` wrong, and is not
+ * there on other runtimes. Side-set and delay are ORed in: `jmp(at.bit, If.XDec) | side(1) | delay(3)`.
  */
 
 export const enum If {

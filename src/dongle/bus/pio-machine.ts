@@ -11,15 +11,18 @@ export function startAt(machine: StateMachine, address: number): void {
 }
 
 /**
- * Turns each word round, given two views of the same memory: a state machine shifts a word's top byte first, where memory
- * has it last. Two native reversals take 0.6 µs a byte, and a loop in JavaScript would take 16.
+ * Turns each word round, given two views of the same memory: a state machine shifts a word's top byte first, where
+ * memory has it last. Two native reversals take 0.6 µs a byte, and a loop in JavaScript would take 16.
  */
 export function swapBytes(bytes: Uint8Array, words: Uint32Array): void {
   bytes.reverse();
   words.reverse();
 }
 
-/** The words as an array that `put` takes. This is five times quicker than the constructor, which would go through an iterator. */
+/**
+ * The words as an array that `put` takes. This is five times quicker than the constructor, which would go through an
+ * iterator.
+ */
 export function scriptOf(words: readonly number[]): Uint32Array {
   const script = new Uint32Array(words.length);
   script.set(words);

@@ -11,8 +11,8 @@ const LONGEST_RISE_US = 200;
 export type RiseTimes = Record<keyof BusPins, number | null>;
 
 /**
- * Times the lines with the watcher's loop, on the block that holds the I2C program. No driver may be using the pins. SDA
- * moves only while SCL is low, so no target sees a START.
+ * Times the lines with the watcher's loop, on the block that holds the I2C program. No driver may be using the pins.
+ * SDA moves only while SCL is low, so no target sees a START.
  */
 export function riseTimes(gpio: Gpio, time: Time, pins: BusPins, [sclMachine, sdaMachine]: PioBlock): RiseTimes {
   function pullLow(machine: StateMachine, pin: number): void {

@@ -120,11 +120,13 @@ export interface UnitPlan {
   fields: [address: number, sizeBytes: number, secret: boolean, column: string][];
   rowCount: number;
   /**
-   * A row is a checksum word over itself and the rows above it in the sheet, then its fields end to end, padded to words.
-   * With `lots`, a last word is its number in the sheet.
+   * A row is a checksum word over itself and the rows above it in the sheet, then its fields end to end, padded to
+   * words. With `lots`, a last word is its number in the sheet.
    */
   rowBytes: number;
-  /** Which of the logged values must differ from board to board. Those of `fields` come first, then the scanned ones. */
+  /**
+   * Which of the logged values must differ from board to board. Those of `fields` come first, then the scanned ones.
+   */
   unique?: number[];
   /** The rest need format 2. Only these numbers and rows may be given out. They are in rising order of `lot`. */
   lots?: Lot[];

@@ -49,7 +49,9 @@ export class ChipSettings {
     this.confirm(() => holds(this.readOptions(), bits), final || this.shutOut(options));
   }
 
-  /** ROMs differ on what Write Protect's list means. So each list is tried until the option bytes are as they must be. */
+  /**
+   * ROMs differ on what Write Protect's list means. So each list is tried until the option bytes are as they must be.
+   */
   writeProtect(lists: readonly number[][], wanted: Protection): void {
     const { session } = this;
     const { bootloader } = session;
@@ -113,7 +115,10 @@ export class ChipSettings {
     return off.every(([start, end, mask]) => (options[start] & mask) > (options[end] & mask));
   }
 
-  /** The option bytes, and then any more. Each is read twice, since Read Memory has no checksum and they may be written back. */
+  /**
+   * The option bytes, and then any more. Each is read twice, since Read Memory has no checksum and they may be written
+   * back.
+   */
   private readOptions(more: readonly Extent[] = []): Uint8Array | undefined {
     const { session } = this;
     if (!session.target.options) return undefined;

@@ -23,7 +23,9 @@ const POWER_OFF_MS = 300;
 const POWER_ON_MS = 20;
 /** NRST that is still low after this long is being held. */
 const LONGEST_RISE_MS = 1000;
-/** Behind a capacitor, the Pico may see NRST high at 1.2 V where the STM32 needs 2.3 V. That takes 2.7 times as long. */
+/**
+ * Behind a capacitor, the Pico may see NRST high at 1.2 V where the STM32 needs 2.3 V. That takes 2.7 times as long.
+ */
 const FURTHER_RISE = 2;
 
 /**

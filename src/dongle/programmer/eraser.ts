@@ -14,7 +14,9 @@ export const enum Page {
   Spoilt,
 }
 
-/** The most erase time in one list of pages. A longer one is split, to keep its deadline within what the PIO can count. */
+/**
+ * The most erase time in one list of pages. A longer one is split, to keep its deadline within what the PIO can count.
+ */
 const LONGEST_LIST_MS = 25_000;
 /** What ST advises for ROMs that mishandle a list: one page a command, then this much silence. */
 const SINGLE_PAGE_SETTLE_MS = 40;

@@ -134,7 +134,9 @@ export class Flasher {
     }
   }
 
-  /** Tells an F4 or F7 its supply voltage, which it forgets at every reset. If it refuses, it only erases more slowly. */
+  /**
+   * Tells an F4 or F7 its supply voltage, which it forgets at every reset. If it refuses, it only erases more slowly.
+   */
   private selectSupply(): void {
     const { supply } = this.job.manifest.flash;
     try {
@@ -195,7 +197,10 @@ export class Flasher {
     };
   }
 
-  /** Writes the vector tables from the top down, so that the very last write is the stack pointer and reset vector that the chip boots from. */
+  /**
+   * Writes the vector tables from the top down, so that the very last write is the stack pointer and reset vector that
+   * the chip boots from.
+   */
   private writeVectors(): void {
     const { spans } = this.job;
     this.session.begin('write');

@@ -19,7 +19,9 @@ import type { Numberings } from './wary-eraser.js';
 /** How often the same point is tried again. */
 const RETRIES = 3;
 
-/** What a run tells its caller, or asks of it. Each is called only between commands, so it may print or write to flash. */
+/**
+ * What a run tells its caller, or asks of it. Each is called only between commands, so it may print or write to flash.
+ */
 export interface Hooks {
   readonly onPhase?: (phase: Phase) => void;
   readonly onFinding?: (finding: Finding) => void;
@@ -155,7 +157,9 @@ export class Programmer {
     startApplication(session, start, startAddress, () => this.verifier.confirmBoard(session));
   }
 
-  /** Without a unique ID, a board that answers after an interruption may be another, and must not get the same number. */
+  /**
+   * Without a unique ID, a board that answers after an interruption may be another, and must not get the same number.
+   */
   private distrustBoard(): void {
     this.inspected = false;
     if (!this.unitTaken) return;

@@ -7,7 +7,9 @@ import { load } from '../load.js';
 import { type Controls, restartTarget } from './controls.js';
 import type { Effect, Identity, Outcome, Phase, RunError } from './outcome.js';
 
-/** The wait for a reset that lasts longer than the dongle can see: behind a supervisor chip, a diode or a transistor. */
+/**
+ * The wait for a reset that lasts longer than the dongle can see: behind a supervisor chip, a diode or a transistor.
+ */
 export const RESET_MARGIN_MS = 250;
 
 const FLASH_BASE = 0x08000000;

@@ -70,7 +70,9 @@ export class Verifier {
     if (!session.locked && !session.checkUid()) this.verifySpans(Spans.All);
   }
 
-  /** Reads the blocks back. A difference that is gone at a second look was noise, and the verification must start again. */
+  /**
+   * Reads the blocks back. A difference that is gone at a second look was noise, and the verification must start again.
+   */
   verifyBlocks(blocks: Blocks, flags: number): void {
     const block = this.bootloader.findMismatch(blocks);
     if (!block) return;

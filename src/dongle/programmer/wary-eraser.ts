@@ -70,7 +70,8 @@ export class WaryEraser {
 
   /**
    * Erases a page of bank 2, and returns whether that has shown the ROM's numbering. Under each numbering the other's
-   * number names no page, so the wrong one is refused or ignored. A page that is blank already shows nothing, and gets both.
+   * number names no page, so the wrong one is refused or ignored. A page that is blank already shows nothing, and gets
+   * both.
    */
   private eraseByEitherNumber(page: number, shift: number): boolean {
     const { session, job, eraser, verifier, numberings } = this;

@@ -13,7 +13,10 @@ export interface OpenBus {
   readonly bootloader: Bootloader;
 }
 
-/** The dongle's two buses. Each has a PIO block to itself, loaded once, so going from one to the other only hands the two pins over. */
+/**
+ * The dongle's two buses. Each has a PIO block to itself, loaded once, so going from one to the other only hands the
+ * two pins over.
+ */
 export class Buses {
   /** Why neither bus can be used. */
   readonly fault?: Failure;

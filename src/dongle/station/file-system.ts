@@ -2,7 +2,9 @@
 import { FILE_BLOCK_COUNT, SECTOR_BYTES } from '../flash-map.js';
 import type { Files } from './platform.js';
 
-/** Kept back for the directory once it has split, a block being rewritten, and small files that outgrow the directory. */
+/**
+ * Kept back for the directory once it has split, a block being rewritten, and small files that outgrow the directory.
+ */
 const RESERVED_BLOCKS = 7;
 /** A job never takes the last of the room that the log needs to go on. */
 const LOG_BLOCKS = 4;

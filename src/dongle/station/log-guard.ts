@@ -4,8 +4,8 @@ import type { Parts } from './parts.js';
 import type { LogHeading } from './records.js';
 
 /**
- * Whether that file has a record which has not been exported, from a job that stops when the log is full. Release 0.1 did
- * not note which jobs do, so its records count if they have a unit, or the name of a job that may.
+ * Whether that file has a record which has not been exported, from a job that stops when the log is full. Release 0.1
+ * did not note which jobs do, so its records count if they have a unit, or the name of a job that may.
  * @param runningId A job that is known not to stop.
  */
 export function holdsProduction(parts: Parts, runningId: string): boolean {

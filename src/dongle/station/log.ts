@@ -9,8 +9,8 @@ import type { Logbook, LogHeading } from './records.js';
 import { Stored } from './stored.js';
 
 /**
- * The log is lines of JSON in files named after their first record (docs/internals/storage.md). A line that is an object says
- * which job the records after it are about; a record is an array, with these fields.
+ * The log is lines of JSON in files named after their first record (docs/internals/storage.md). A line that is an
+ * object says which job the records after it are about; a record is an array, with these fields.
  */
 export const LOG_VERSION = 1;
 export const enum Field {
@@ -43,7 +43,10 @@ export type Reset = 'quota-reset' | 'numbers-reset';
 type Entry = Omit<RunResult, 'error'> & { error?: { code: string; step: string; address?: number } };
 
 const PREFIX = 'log-';
-/** The size of one of the log's files. More of them make littlefs slower at everything. Larger ones waste room that 2,000 records need beside a 256 KiB job. */
+/**
+ * The size of one of the log's files. More of them make littlefs slower at everything. Larger ones waste room that
+ * 2,000 records need beside a 256 KiB job.
+ */
 const SEGMENT_BLOCKS = 3;
 /** A segment takes no more records once it is this long. The rest is for the one that gets it there. */
 const SEGMENT_BYTES = SEGMENT_BLOCKS * DATA_BYTES_PER_BLOCK - 256;

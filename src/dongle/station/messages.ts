@@ -4,12 +4,14 @@ import type { Outcome, Phase, RunError } from '../programmer/outcome.js';
 import type { Settings } from './settings.js';
 
 /**
- * What goes over the USB console (docs/internals/link.md). The computer types `tapflash("command", {arguments})`, and the dongle
- * prints lines of `@tapflash {json}`. Within a version, things may be added but never changed.
+ * What goes over the USB console (docs/internals/link.md). The computer types `tapflash("command", {arguments})`, and
+ * the dongle prints lines of `@tapflash {json}`. Within a version, things may be added but never changed.
  */
 export const LINK_VERSION = 1;
 export const LINE_PREFIX = '@tapflash ';
-/** The most of a job that is asked for at once. In base64 with its checksum, it fits Kaluma's 2 KiB of console input. */
+/**
+ * The most of a job that is asked for at once. In base64 with its checksum, it fits Kaluma's 2 KiB of console input.
+ */
 export const CHUNK_BYTES = 1024;
 
 export interface JobSummary {
@@ -129,7 +131,9 @@ export interface RunResult extends Outcome, Unit {
 }
 
 export interface Diagnosis {
-  /** How long two fixed pieces of JavaScript took: a tight loop, and one of many calls, which misses the flash cache. */
+  /**
+   * How long two fixed pieces of JavaScript took: a tight loop, and one of many calls, which misses the flash cache.
+   */
   workUs: { loop: number; calls: number };
   files: [name: string, sizeBytes: number][];
   /** Absent on the plain GPIO driver, whose pins the PIO may not take. */
@@ -155,8 +159,8 @@ export interface Commands {
   /** Pulses NRST, with BOOT0 as given. */
   reset: [{ boot0: boolean }, object];
   /**
-   * Prints the log's lines as events. Those up to `cleared` have been exported and no longer count. `sizeBytes` is their
-   * length with one more for each, to tell that none was lost on the way.
+   * Prints the log's lines as events. Those up to `cleared` have been exported and no longer count. `sizeBytes` is
+   * their length with one more for each, to tell that none was lost on the way.
    */
   log: [object, { cleared: number; next: number; sizeBytes: number }];
   /** Measures the dongle and its wires, and connects to a bootloader as a job with this target would. */
@@ -165,8 +169,8 @@ export interface Commands {
   /** Starts its quota again; and with `reuse`, its numbers and rows. */
   'reset-counter': [{ name: string; reuse?: boolean }, object];
   /**
-   * Says whether a counter's units come only from lots, and gives the counter as it then is. `close` takes back the lots up
-   * to that one, and `takenIn` says that a register has noted what was `unbooked`.
+   * Says whether a counter's units come only from lots, and gives the counter as it then is. `close` takes back the
+   * lots up to that one, and `takenIn` says that a register has noted what was `unbooked`.
    */
   book: [{ name: string; booked: boolean; close?: number; takenIn?: boolean }, Counter];
   /** Some of the rows of a job that has no lots, from this index on, as their records in hex. */

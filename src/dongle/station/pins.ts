@@ -63,7 +63,9 @@ export class Pins {
     return new Input(() => read(pin) === active, stillMs);
   }
 
-  /** An output that is driven both ways, and active high unless inverted. Released, it is only pulled to its idle level. */
+  /**
+   * An output that is driven both ways, and active high unless inverted. Released, it is only pulled to its idle level.
+   */
   pushPull(name: PinName, activeHigh = true): Switch | undefined {
     const { write, mode } = this.gpio;
     const pin = this.settings.pins[name];

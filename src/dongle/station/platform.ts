@@ -20,7 +20,9 @@ export interface Platform {
   readonly about: () => About;
 }
 
-/** A flat file system. If the power goes, a change has happened wholly or not at all, but a new file may be left empty. */
+/**
+ * A flat file system. If the power goes, a change has happened wholly or not at all, but a new file may be left empty.
+ */
 export interface Files {
   list(): string[];
   sizeOf(name: string): number;

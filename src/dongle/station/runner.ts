@@ -20,7 +20,9 @@ export interface RunRequest {
   readonly values?: Values;
 }
 
-/** Runs jobs with their bookkeeping: a run that cannot be recorded does not start, and one that was not has not passed. */
+/**
+ * Runs jobs with their bookkeeping: a run that cannot be recorded does not start, and one that was not has not passed.
+ */
 export class Runner {
   /** Kept once it is loaded, since every board of a numbered job needs it. */
   private units?: Modules['units'];

@@ -24,7 +24,10 @@ export interface Rescue {
   readonly identity?: KeptIdentity;
 }
 
-/** What was read from boards whose runs have not passed yet: a file for each, by its unique ID (docs/internals/storage.md). */
+/**
+ * What was read from boards whose runs have not passed yet: a file for each, by its unique ID
+ * (docs/internals/storage.md).
+ */
 export class SavedBoards {
   constructor(private readonly files: Files) {}
 

@@ -51,7 +51,10 @@ export class Station implements Parts {
   private nextKeepAliveUs = 0;
   /** When the last tick or work ended. Absent during a tick, and before the first. */
   private awaySinceMs?: number;
-  /** The time in which no input was watched. It is left out of the triggers' time, so that a short press or pulse is not taken for a long one. */
+  /**
+   * The time in which no input was watched. It is left out of the triggers' time, so that a short press or pulse is not
+   * taken for a long one.
+   */
   private unwatchedMs = 0;
   private working = false;
   private prepared = false;
@@ -106,7 +109,9 @@ export class Station implements Parts {
     this.awaySinceMs = this.time.nowUs() / 1000;
   }
 
-  /** @param announce Prints the result. That can block, so it is done before BUSY ends and START must be watched again. */
+  /**
+   * @param announce Prints the result. That can block, so it is done before BUSY ends and START must be watched again.
+   */
   runSelected(request: RunRequest, announce?: boolean): RunResult {
     const { store } = this;
     const open = (): [string, Job] => {
@@ -163,7 +168,9 @@ export class Station implements Parts {
     return this.store.current(this.time.keepAlive);
   }
 
-  /** Does a little of the work that follows a change of job: checking it, and loading its driver. BUSY ends with that. */
+  /**
+   * Does a little of the work that follows a change of job: checking it, and loading its driver. BUSY ends with that.
+   */
   private prepare(): void {
     const prepared = this.store.prepare();
     if (prepared === this.prepared) return;

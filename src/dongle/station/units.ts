@@ -13,7 +13,9 @@ import { type Next, nextUnit, unbookedOf } from './stock.js';
 
 export { stockOf } from './stock.js';
 
-/** One board's serial number, row and share of the quota. Each is in flash as taken before any of it goes to the board. */
+/**
+ * One board's serial number, row and share of the quota. Each is in flash as taken before any of it goes to the board.
+ */
 export class Turn {
   /** What the board has been given, for the log. */
   unit: Unit = {};

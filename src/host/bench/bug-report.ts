@@ -1,4 +1,6 @@
-/** One file to attach to a bug report. It holds no firmware, no unique ID, and nothing of a job or a record but sizes. */
+/**
+ * One file to attach to a bug report. It holds no firmware, no unique ID, and nothing of a job or a record but sizes.
+ */
 import type { Diagnosis, Status } from '../../dongle/station/messages.js';
 import { toHex } from '../bytes.js';
 import { findPart } from '../devices/index.js';

@@ -21,7 +21,9 @@ export interface Check {
   advice?: string;
 }
 
-/** The checks that were made, and what they were made from. They end at the first that failed, whose cause is `error`. */
+/**
+ * The checks that were made, and what they were made from. They end at the first that failed, whose cause is `error`.
+ */
 export interface Examination {
   readonly checks: Check[];
   error?: DongleError;

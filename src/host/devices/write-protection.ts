@@ -13,8 +13,8 @@ export interface ProtectionState {
 
 export interface WriteProtection extends ProtectionState {
   /**
-   * What to send. AN4221 has it be a list of sectors, but ST's Open Bootloader reads it otherwise on some families. There
-   * the list in its form comes first.
+   * What to send. AN4221 has it be a list of sectors, but ST's Open Bootloader reads it otherwise on some families.
+   * There the list in its form comes first.
    */
   readonly lists: number[][];
   /** What is then protected, which can be more than was asked for. */
@@ -121,7 +121,9 @@ function byBits(part: Part, scheme: ProtectionBits | ProtectionGroups, wanted: P
   };
 }
 
-/** Each run of pages takes the next of its bank's areas. Open Bootloader takes a first and a last page for each area. */
+/**
+ * Each run of pages takes the next of its bank's areas. Open Bootloader takes a first and a last page for each area.
+ */
 function byAreas(part: Part, { areas }: ProtectionAreas, wanted: Page[]): WriteProtection | undefined {
   const indexOf = indexInBank(pagesOf(part));
   const runsLeft = [1, 2].map((bank) => {

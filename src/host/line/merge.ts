@@ -64,7 +64,10 @@ export function mergeLogs(exports: readonly Export[], job?: string): LineSummary
   };
 }
 
-/** Each record once, though exports may overlap. One that names no dongle is put down to its file, unless another names it. */
+/**
+ * Each record once, though exports may overlap. One that names no dongle is put down to its file, unless another names
+ * it.
+ */
 function withoutOverlap(exports: readonly Export[]): Traced[] {
   const contentOf = ({ sequence, boot, uptimeS, job, uid, serial, values, result }: Traced): string =>
     JSON.stringify([sequence, boot, uptimeS, job, uid, serial, values, result]);

@@ -89,8 +89,8 @@ function shareOf(line: Line, booking: Booking, parts: readonly Usable[], { dongl
 }
 
 /**
- * Frees the lots of a holder that will never use them, but for so many units from their start. Where the holder has lost
- * count of some, those are the ones. Returns how many it has freed.
+ * Frees the lots of a holder that will never use them, but for so many units from their start. Where the holder has
+ * lost count of some, those are the ones. Returns how many it has freed.
  */
 export function writeOff(booking: Booking, holder: Holder, used: number): number {
   const own = booking.heldLots.filter(({ dongle }) => dongle === holder);

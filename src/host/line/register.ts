@@ -4,7 +4,7 @@ import { InputError } from '../input-error.js';
 
 export const REGISTER_FORMAT = 1;
 
-const decimal = z.string().regex(/^\d{1,32}$/);
+const decimal = z.string().regex(/^\d{1,32}$/, { abort: true });
 const count = z.int().min(0);
 
 const lot = z
@@ -26,12 +26,7 @@ const lot = z
     rows: z.array(z.string()).optional(),
   })
   .refine(({ count, used, rows }) => used <= count && (rows?.length ?? count) === count)
-  .refine(
-    ({ count, serial }) =>
-      !serial ||
-      !/^\d+$/.test(serial.first + serial.last + serial.step) ||
-      serialAt(serial, count - 1) === BigInt(serial.last),
-  );
+  .refine(({ count, serial }) => !serial || serialAt(serial, count - 1) === BigInt(serial.last));
 
 /** What a dongle gave out with no lot from this register. */
 const takenIn = z.looseObject({
@@ -65,7 +60,9 @@ export interface RegisterStore {
   /** For messages. */
   readonly name: string;
   read(): Register;
-  /** Makes a change that nobody else can come between, and that is safely stored on return. If it throws, none is made. */
+  /**
+   * Makes a change that nobody else can come between, and that is safely stored on return. If it throws, none is made.
+   */
   update<Result>(change: (register: Register) => Result): Result;
 }
 
@@ -122,7 +119,9 @@ export function isSameName(a: string, b: string): boolean {
   return a.normalize().toLowerCase() === b.normalize().toLowerCase();
 }
 
-/** The product that a recipe means by its counter or by its file's name, so that either may change. It is added if new. */
+/**
+ * The product that a recipe means by its counter or by its file's name, so that either may change. It is added if new.
+ */
 export function productFor(register: Register, counter: string, recipe: string): Product {
   const byName = register.products.find(({ names }) => names.some((name) => isSameName(name, counter)));
   const byFile = register.products.find(({ recipes }) => recipes.some(({ file }) => isSameName(file, recipe)));

@@ -27,8 +27,8 @@ export interface Supplied {
 }
 
 /**
- * What a job would have left on a dongle with this counter. Throws if a press would fail; but a job that keeps identities
- * is of use with none.
+ * What a job would have left on a dongle with this counter. Throws if a press would fail; but a job that keeps
+ * identities is of use with none.
  */
 export function checkStock({ bytes, plan }: LoadedJob, counter: Counter, dongle: string): Stock {
   const read = (position: number, into: Uint8Array): void => into.set(bytes.subarray(position, position + into.length));
@@ -43,8 +43,8 @@ export function checkStock({ bytes, plan }: LoadedJob, counter: Counter, dongle:
 
 /**
  * Books the dongles' lots, and gives the job that each is to get. It is all tried on a copy of the register first, so a
- * refusal leaves every dongle as it was. A dongle gives a lot up before the register frees it, and the register has a lot
- * before a dongle gets it. So whatever is cut off, no unit is in two places.
+ * refusal leaves every dongle as it was. A dongle gives a lot up before the register frees it, and the register has a
+ * lot before a dongle gets it. So whatever is cut off, no unit is in two places.
  */
 export async function supply(line: Line, dongles: readonly Connected[], request: SupplyRequest): Promise<Supplied[]> {
   const { count, justOne, confirm, warn, check } = request;

@@ -39,7 +39,9 @@ export class RemoteFlash {
     }
   }
 
-  /** Programs the first byte of a page, which is erased or is to be zero. A cut meanwhile leaves every other as it is. */
+  /**
+   * Programs the first byte of a page, which is erased or is to be zero. A cut meanwhile leaves every other as it is.
+   */
   async writeByte(offset: number, byte: number): Promise<void> {
     const write = `f.write(0,new Uint8Array(${PAGE_BYTES}).fill(255).fill(${byte},0,1),${offset})`;
     const [found] = await this.readAfter([write], offset, 1);

@@ -16,9 +16,9 @@ export function isUf2(bytes: Uint8Array): boolean {
 }
 
 /**
- * The RP2040's boot ROM writes a UF2 rightly only if each sector that it touches is complete, and the blocks are numbered
- * straight through (erratum RP2040-E14). So sectors are filled out with 0xFF. Those above a Pico's flash come first: where they
- * land on the start of a smaller chip, the rest of the file then mends it.
+ * The RP2040's boot ROM writes a UF2 rightly only if each sector that it touches is complete, and the blocks are
+ * numbered straight through (erratum RP2040-E14). So sectors are filled out with 0xFF. Those above a Pico's flash come
+ * first: where they land on the start of a smaller chip, the rest of the file then mends it.
  */
 export function encodeUf2(runs: readonly Run[]): Uint8Array {
   const sectors = new Map<number, Uint8Array>();

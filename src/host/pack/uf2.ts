@@ -20,7 +20,9 @@ export interface DongleImage {
 
 const at = (offset: number, bytes: Uint8Array): Run => ({ address: XIP_BASE + offset, bytes });
 
-/** What a whole dongle has in flash. A later run lies over an earlier one. Kaluma's storage and files are left alone. */
+/**
+ * What a whole dongle has in flash. A later run lies over an earlier one. Kaluma's storage and files are left alone.
+ */
 export function dongleRuns({ bundle, jobs, settings, flashBytes, kaluma }: DongleImage): Run[] {
   const sizes = jobs.map((job) => job.length);
   const places = placeJobs(sizes, flashBytes);

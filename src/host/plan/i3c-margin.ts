@@ -8,7 +8,9 @@ import type { Warn } from '../input-error.js';
 export const INPUT_DELAY_NS = 32;
 /** The longest that an I3C target may take from SCL's fall to its data. */
 const TURNAROUND_NS = 12;
-/** The dongle samples a target's bit so long after SCL's fall, and its own, for the parity, so long after setting it. */
+/**
+ * The dongle samples a target's bit so long after SCL's fall, and its own, for the parity, so long after setting it.
+ */
 const READ_CYCLES = 6;
 const ECHO_CYCLES = 5;
 /** A few centimetres of wire and their capacitance use up less than this. */

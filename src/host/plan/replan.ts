@@ -39,8 +39,8 @@ export function withBus(plan: Plan, part: Part, settings: Partial<BusSettings>):
 }
 
 /**
- * A job of release 0.1 lists sectors for Write Protect as AN4221 does, and on some parts reads nothing back. Gives it the
- * step that it would be packed with now, or returns the very same plan.
+ * A job of release 0.1 lists sectors for Write Protect as AN4221 does, and on some parts reads nothing back. Gives it
+ * the step that it would be packed with now, or returns the very same plan.
  */
 export function withProtectionChecked(plan: Plan, part: Part): Plan {
   const { writeProtection: scheme } = part.device.options;

@@ -72,7 +72,9 @@ export function verifyingTables(contents: Contents, ranges: readonly Range[]): T
   return { blockBytes, pages: [], spans: spans.map((span) => cutter.region(span, blocks)), blocks };
 }
 
-/** Flags each block that the next one follows on from. Where a job preserves, parts of its per-unit blocks go unwritten. */
+/**
+ * Flags each block that the next one follows on from. Where a job preserves, parts of its per-unit blocks go unwritten.
+ */
 export function chained(
   blocks: readonly PlannedBlock[],
   { preserve }: Pick<Manifest, 'preserve'> = {},

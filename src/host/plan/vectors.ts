@@ -26,8 +26,9 @@ export function vectorTables({ part, files }: Recipe, flash: Image): number[] {
 }
 
 /**
- * The vector table that a range reaches into, if any. One is always at the start of flash, and others are known by their
- * first two words. Each has the core's sixteen entries, and goes on for as long as its words are handlers or zero.
+ * The vector table that a range reaches into, if any. One is always at the start of flash, and others are known by
+ * their first two words. Each has the core's sixteen entries, and goes on for as long as its words are handlers or
+ * zero.
  */
 export function vectorTableOver(part: Part, flash: Image, range: Range): Range | undefined {
   const lowest = alignDown(range.address - 4 * MOST_VECTORS, TABLE_ALIGNMENT_BYTES);

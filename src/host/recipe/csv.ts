@@ -93,7 +93,10 @@ function forEachRow(sheet: SheetLines, name: string, delimiter: string, visit: (
   }
 }
 
-/** A spreadsheet pads each row with every column that was ever formatted, and the parser takes as long over an empty cell. */
+/**
+ * A spreadsheet pads each row with every column that was ever formatted, and the parser takes as long over an empty
+ * cell.
+ */
 function withoutEmptyEnds(text: string, delimiter: string): string {
   const bare = (line: string): string => {
     let end = line.length;

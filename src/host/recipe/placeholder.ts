@@ -2,7 +2,9 @@
 import { z } from 'zod';
 import { bytes } from './values.js';
 
-/** The bytes that it could mean. Text may also be hexadecimal, and the firmware settles which. Empty if none is stated. */
+/**
+ * The bytes that it could mean. Text may also be hexadecimal, and the firmware settles which. Empty if none is stated.
+ */
 export type Placeholder = readonly Uint8Array[];
 
 /** Text, a number, or a list of bytes. */

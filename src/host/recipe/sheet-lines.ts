@@ -55,7 +55,9 @@ export function tooManyRows(name: string): InputError {
   return tooLarge(`${name} has more than ${grouped(MAX_SHEET_ROWS)} rows`);
 }
 
-/** Visits the lines that are not empty. One ends at CR or LF, or at CRs and an LF, as converting line ends twice leaves. */
+/**
+ * Visits the lines that are not empty. One ends at CR or LF, or at CRs and an LF, as converting line ends twice leaves.
+ */
 function forEachLine(text: string, visit: (line: string, number: number) => void): void {
   const isEnd = (at: number): boolean => text.charCodeAt(at) === LF || text.charCodeAt(at) === CR;
   let number = 1;

@@ -48,7 +48,10 @@ const COLUMNS: Record<string, Column> = {
   dongle: (record, text) => text(record.dongle),
 };
 
-/** Whether an export has every line of an earlier one. That may be of the other kind, or from a release with fewer columns. */
+/**
+ * Whether an export has every line of an earlier one. That may be of the other kind, or from a release with fewer
+ * columns.
+ */
 export function supersedes(logs: readonly RunLog[], earlier: string): boolean {
   const linesOf = (text: string): string[] => text.replace(BYTE_ORDER_MARK, '').split(/\r?\n/).filter(Boolean);
   const old = linesOf(earlier);

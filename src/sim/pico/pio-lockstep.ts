@@ -98,8 +98,8 @@ class Lockstep {
   }
 
   /**
-   * A loop that polls a pin and counts Y down may turn a billion times during one stretched clock, so it is not stepped:
-   * the turns are counted when the pin changes or Y runs out.
+   * A loop that polls a pin and counts Y down may turn a billion times during one stretched clock, so it is not
+   * stepped: the turns are counted when the pin changes or Y runs out.
    */
   private startSkip(): boolean {
     const { machine } = this;

@@ -25,7 +25,9 @@ export interface Stm32Options {
   readonly controlPins?: boolean;
 }
 
-/** Faults that are a setting of the option bytes: how each is made and undone. A protection command spends its fault. */
+/**
+ * Faults that are a setting of the option bytes: how each is made and undone. A protection command spends its fault.
+ */
 const SETTINGS: Partial<Record<FaultName, (memory: Memory, on: boolean, value?: string) => void>> = {
   'read-protected': (memory, on) => memory.options.setReadProtected(on),
   'factory-boot-select': (memory, on) => memory.options.setBootSelect(on),

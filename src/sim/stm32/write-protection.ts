@@ -59,8 +59,8 @@ export class WriteProtection {
   }
 
   /**
-   * Takes a list as ST's Open Bootloader does, and returns false on a family where that is as `set` does. It adds groups,
-   * those of bank 2 from 128; or sets as many areas as there are pairs of a first and a last page.
+   * Takes a list as ST's Open Bootloader does, and returns false on a family where that is as `set` does. It adds
+   * groups, those of bank 2 from 128; or sets as many areas as there are pairs of a first and a last page.
    */
   setAsOpenBootloader(list: readonly number[]): boolean {
     const scheme = this.device.options.writeProtection;

@@ -1,4 +1,6 @@
-/** The files in fixtures/ are format 1, as docs/internals/storage.md describes it. Every later release must open them. */
+/**
+ * The files in fixtures/ are format 1, as docs/internals/storage.md describes it. Every later release must open them.
+ */
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as assert from 'uvu/assert';

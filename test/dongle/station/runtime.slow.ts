@@ -140,7 +140,10 @@ onKaluma('a small metadata_max is found at start-up, and then nothing is written
   assert.is((await b.log()).records.length, 2);
 });
 
-/** Adds to the revision of both of the superblock's blocks, and mends the CRC of their first commits (littlefs's SPEC.md). */
+/**
+ * Adds to the revision of both of the superblock's blocks, and mends the CRC of their first commits (littlefs's
+ * SPEC.md).
+ */
 function age(flash: Uint8Array, newest: number) {
   const blocks = [0, 1].map((i) => Buffer.from(flash.buffer, Offset.Files + i * SECTOR_BYTES, SECTOR_BYTES));
   const step = newest - Math.max(...blocks.map((block) => block.readUInt32LE(0)));

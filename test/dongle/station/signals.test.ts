@@ -8,7 +8,9 @@ import { assertPass, type Bench, bench, breakWrites, EVERY_PIN, isWriting, jobOf
 const test = suite('lights and fixture lines');
 const settings = { pins: EVERY_PIN };
 
-/** The blinks between pauses of over a second, as an operator counts them. The last group may be cut, and is left out. */
+/**
+ * The blinks between pauses of over a second, as an operator counts them. The last group may be cut, and is left out.
+ */
 function countBlinks(b: Bench, ms: number) {
   const edges = b.edgesOf(b.wires.led);
   b.wait(ms);

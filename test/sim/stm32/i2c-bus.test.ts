@@ -24,7 +24,9 @@ function tookMs(bench: I2cBench, action: () => unknown) {
   return Math.round((bench.rig.clock.nowNs - startNs) / MS);
 }
 
-/** Drives the lines from a script such as "d 600 c 1300 C": c and d pull SCL and SDA low, C and D let go, numbers wait. */
+/**
+ * Drives the lines from a script such as "d 600 c 1300 C": c and d pull SCL and SDA low, C and D let go, numbers wait.
+ */
 function wiggle(rig: Rig, script: string) {
   const pins = { c: rig.scl.connect('the test'), d: rig.sda.connect('the test') };
   for (const word of script.split(' ')) {

@@ -60,7 +60,10 @@ function u0Options(wrpWidth: number): Options {
 const nSWAP_BANK = layoutBit('nSWAP_BANK', 0, 20);
 const DUAL_BANK = layoutBit('DUAL_BANK', 0, 21);
 
-/** RM0444 numbers bank 2 from 256 at both sizes, and STM32CubeProgrammer straight on. ST's HAL heeds DUAL_BANK at 256 KiB alone. */
+/**
+ * RM0444 numbers bank 2 from 256 at both sizes, and STM32CubeProgrammer straight on. ST's HAL heeds DUAL_BANK at 256
+ * KiB alone.
+ */
 function g0bLayouts(kib: number): Layout[] {
   const bank2 = { firstPage: 256, mayBeStraight: true };
   if (kib === 128) return [single(kib, [2])];
