@@ -8,6 +8,8 @@ export * as counterEditor from './station/counter-editor.js';
 export * as savedBoards from './station/saved-boards.js';
 export * as diagnosis from './station/diagnosis.js';
 export * as blinkCodes from './station/blink-codes.js';
+export * as shelf from './station/shelf.js';
+export * as jobCheck from './job/job-check.js';
 export * as seating from './station/seating.js';
 export * as units from './station/units.js';
 export * as scan from './station/scan.js';

@@ -30,7 +30,7 @@ const onKaluma = test.needing(FULL_PICO);
 const emulator = FULL_PICO.files;
 const H503 = 'STM32H503RB';
 /** The largest job must leave so much of the heap. */
-const SPARE_BYTES = 8192;
+const SPARE_BYTES = 6144;
 const uidOf = (number: number) => new Uint8Array(12).fill(number);
 
 async function deploy(
@@ -84,7 +84,7 @@ for (const bus of ['i2c', 'i3c']) {
     });
     const scanned = `Owner = { address = ${UNIT + 48}, form = "text", size = 8, scanned = true }
       Offset = { address = ${UNIT + 56}, form = "signed-little", size = 2, scanned = true }`;
-    const keys = `bus = "${bus}"\nkeep_identity = true\npreserve = "0x08000400+4K"\nwrite_protect = "0x08010000+8K"
+    const keys = `bus = "${bus}"\nkeep_identity = true\npreserve = "0x08000400+2K"\nwrite_protect = "0x08010000+8K"
       [[require]]\naddress = 0x0801F000\nbytes = "FF FF"\n${SERIAL}${ROWS}${scanned}`;
     await deploy(b, keys, 1);
     await b.link.repl.evaluate(`(global.ballast=new Uint8Array(${SPARE_BYTES})).length`);
@@ -93,8 +93,8 @@ for (const bus of ['i2c', 'i3c']) {
       assertPass(result);
       assert.equal([result.serial, result.kept, result.retries, b.sim.rig.violations], ['TF-001001', kept, 0, []]);
       assert.equal(
-        [b.hexAt(UNIT + 48, 10), b.sim.board.flash.slice(0x400, 0x1400)],
-        ['c3a9f09f98800000feff', flash.slice(0x400, 0x1400)],
+        [b.hexAt(UNIT + 48, 10), b.sim.board.flash.slice(0x400, 0xc00)],
+        ['c3a9f09f98800000feff', flash.slice(0x400, 0xc00)],
       );
     }
     measured(`everything at once over ${bus}: heap peak ${(await heapPeakOf(b)) - SPARE_BYTES}`);

@@ -1,5 +1,5 @@
 import { Failure } from '../bus/failure.js';
-import { Checksum, checksumText } from './checksum.js';
+import { checksumText } from './checksum.js';
 import {
   BLOCK_HEADER_BYTES,
   CHECKSUM_BYTES,
@@ -21,7 +21,6 @@ export interface JobSource {
 
 const REGION_BYTES = Region.Words * 4;
 const REGIONS_PER_READ = 32;
-const CHECK_BYTES_PER_STEP = 2048;
 
 export function damaged(note: string): Failure {
   return new Failure('bad-job', { note });
@@ -101,29 +100,6 @@ export class Job {
     const words = new Uint32Array(sizeBytes / 4);
     this.source.read(position, new Uint8Array(words.buffer));
     return words;
-  }
-}
-
-/** Checks a whole job in steps of 20 ms, so that the console and the light stay alive meanwhile. */
-export class JobCheck {
-  private readonly checksum = new Checksum();
-  private readonly words = new Uint32Array(CHECK_BYTES_PER_STEP / 4);
-  private position = 0;
-
-  constructor(private readonly job: Job) {}
-
-  /** Returns true once the job has proved whole. */
-  step(): boolean {
-    const { job, words } = this;
-    const sizeBytes = Math.min(job.sizeBytes - CHECKSUM_BYTES - this.position, CHECK_BYTES_PER_STEP);
-    if (sizeBytes > 0) {
-      job.source.read(this.position, new Uint8Array(words.buffer, 0, sizeBytes));
-      this.checksum.add(words, sizeBytes / 4);
-      this.position += sizeBytes;
-      return false;
-    }
-    if (checksumText(this.checksum.words) !== job.id) throw damaged('its checksum is wrong');
-    return true;
   }
 }
 

@@ -1,5 +1,6 @@
 import { Failure } from '../bus/failure.js';
-import { Job, JobCheck, type JobSource } from '../job/job.js';
+import { JobCheck } from '../job/job-check.js';
+import { Job, type JobSource } from '../job/job.js';
 import type { Lot, Manifest } from '../job/manifest.js';
 import { numbered, roomForJob, sizesOf } from './file-system.js';
 import { FILE_PREFIX, type JobStore, SHELF_PREFIX, UPLOAD } from './job-store.js';

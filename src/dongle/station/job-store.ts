@@ -1,12 +1,13 @@
 import { Failure } from '../bus/failure.js';
-import { damaged, Job, JobCheck } from '../job/job.js';
+import type { JobCheck } from '../job/job-check.js';
+import { damaged, Job } from '../job/job.js';
 import { load } from '../load.js';
 import { numbered } from './file-system.js';
 import type { JobSummary } from './messages.js';
 import type { Files, Platform } from './platform.js';
-import type { State } from './records.js';
+import type { Catalogue, State } from './records.js';
 import { DEFAULT_SETTINGS, type Settings } from './settings.js';
-import { Shelf } from './shelf.js';
+import type { Shelf } from './shelf.js';
 import { Stored } from './stored.js';
 
 export const FILE_PREFIX = 'job-';
@@ -24,7 +25,7 @@ export function summaryOf(key: string, { id, manifest, sizeBytes }: Job): JobSum
 export class JobStore {
   readonly state: Stored<State>;
   private readonly files: Files;
-  private readonly shelf: Shelf;
+  private catalogue?: Catalogue;
   /** The selected job, once opened, and its check until that has ended. */
   private job?: Job;
   private check?: JobCheck;
@@ -32,13 +33,14 @@ export class JobStore {
 
   constructor(private readonly platform: Platform) {
     this.files = platform.files;
-    this.shelf = new Shelf(platform.flash);
     this.state = new Stored<State>(this.files, 'state', { settings: DEFAULT_SETTINGS, selected: null, hidden: [] });
   }
 
   /** Clears up after a cut upload, and takes on the wiring and jobs of a UF2 that was just dropped. */
   start(): void {
-    const { shelf, files } = this;
+    const { files } = this;
+    const shelf = this.shelf();
+    this.catalogue = shelf.catalogue;
     if (files.list().includes(UPLOAD)) files.remove(UPLOAD);
     if (shelf.catalogue && shelf.isNew) {
       const selected = shelf.catalogue.jobs.length > 0 ? `${SHELF_PREFIX}1` : this.selected;
@@ -62,7 +64,7 @@ export class JobStore {
   }
 
   keys(): string[] {
-    const onShelf = (this.shelf.catalogue?.jobs ?? []).map((_, i) => SHELF_PREFIX + (i + 1));
+    const onShelf = (this.catalogue?.jobs ?? []).map((_, i) => SHELF_PREFIX + (i + 1));
     const inFiles = numbered(this.files, FILE_PREFIX).map((number) => FILE_PREFIX + number);
     return onShelf.filter((key) => !this.state.get().hidden.includes(key)).concat(inFiles);
   }
@@ -89,7 +91,7 @@ export class JobStore {
     try {
       if (!this.job) {
         this.job = this.open(this.requireKey(this.selected));
-        this.check = new JobCheck(this.job);
+        this.check = new (load('jobCheck').JobCheck)(this.job);
       } else if (this.check?.step()) {
         this.check = undefined;
       }
@@ -108,7 +110,7 @@ export class JobStore {
 
   open(key: string): Job {
     if (!key.startsWith(SHELF_PREFIX)) return new Job(this.files.open(key));
-    return new Job(this.shelf.open(Number(key.slice(SHELF_PREFIX.length)) - 1));
+    return new Job(this.shelf().open(Number(key.slice(SHELF_PREFIX.length)) - 1));
   }
 
   requireKey(key: string | null): string {
@@ -121,5 +123,9 @@ export class JobStore {
     this.job = undefined;
     this.check = undefined;
     this.fault = undefined;
+  }
+
+  private shelf(): Shelf {
+    return new (load('shelf').Shelf)(this.platform.flash, this.catalogue);
   }
 }

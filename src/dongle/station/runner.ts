@@ -1,19 +1,13 @@
-import { isFailure } from '../bus/failure.js';
 import type { Job } from '../job/job.js';
 import { load, type Modules } from '../load.js';
 import { newOutcome, runErrorOf } from '../programmer/outcome.js';
 import { type Hooks, Programmer } from '../programmer/programmer.js';
-import { Session } from '../programmer/session.js';
 import { summaryOf } from './job-store.js';
 import type { RunResult, Values } from './messages.js';
 import { numberingsIn } from './numberings.js';
 import type { Parts } from './parts.js';
-import { Presence } from './presence.js';
 import type { Rescue } from './saved-boards.js';
 import type { Turn } from './units.js';
-
-/** A probe is repeated anyway, so it waits little beyond the part's own start-up. */
-const PROBE_MARGIN_MS = 10;
 
 export interface RunRequest {
   readonly hooks: Hooks;
@@ -86,20 +80,6 @@ export class Runner {
   /** Frees the bus after a run that was cut off at any point. */
   abandon(): void {
     this.parts.buses.abandon();
-  }
-
-  /** Resets the board, if there is one, and asks for its bootloader. */
-  probe({ manifest: { target } }: Job): Presence {
-    const { buses, time, controls } = this.parts;
-    const { bootloader } = buses.openFor(target);
-    const session = new Session(bootloader, time, controls, target, newOutcome());
-    try {
-      return session.enter(false, PROBE_MARGIN_MS) ? Presence.There : Presence.Gone;
-    } catch (error) {
-      return isFailure(error, 'no-pull-ups') ? Presence.Gone : Presence.Unknown;
-    } finally {
-      bootloader.releaseBus();
-    }
   }
 
   /** Absent for a run that counts nothing. */

@@ -45,12 +45,11 @@ function readWords(flash: Pick<Flash, 'read'>, offset: number, sizeBytes: number
 
 /** The dongle's view of its shelf. */
 export class Shelf {
-  /** Absent if there is no shelf, or it is not whole. */
-  readonly catalogue?: Catalogue;
-
-  constructor(private readonly flash: Flash) {
-    this.catalogue = readCatalogue(flash, Offset.ShelfHead, SHELF_VERSION) as Catalogue | undefined;
-  }
+  /** @param catalogue Read unless it is given. Absent if there is no shelf, or it is not whole. */
+  constructor(
+    private readonly flash: Flash,
+    readonly catalogue = readCatalogue(flash, Offset.ShelfHead, SHELF_VERSION) as Catalogue | undefined,
+  ) {}
 
   /** Whether a UF2 has been dropped on the Pico since `markSeen`. */
   get isNew(): boolean {

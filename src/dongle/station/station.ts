@@ -83,8 +83,8 @@ export class Station implements Parts {
     if (this.buses.fault) this.signals.showFailure(this.buses.fault.code);
     if (settings.auto !== 'off') {
       const sense = settings.auto === 'sense' ? pins.input('sense', false, 0) : undefined;
-      const ask = (): Presence => attempt(() => this.runner.probe(this.selectedJob())) ?? Presence.Unknown;
-      const { Seating } = load('seating');
+      const { Seating, lookForBoard } = load('seating');
+      const ask = (): Presence => attempt(() => lookForBoard(this, this.selectedJob())) ?? Presence.Unknown;
       this.seating = new Seating(sense, ask);
     }
   }

@@ -3,7 +3,7 @@ import { toAsciiJson } from './messages.js';
 import type { Files } from './platform.js';
 
 /** A larger file could use up the heap as it is parsed, at every start. */
-const MOST_BYTES = 12 * 1024;
+const MOST_BYTES = 8 * 1024;
 
 /** A small JSON file. One that cannot be understood is never overwritten: it may hold counters from a later release. */
 export class Stored<Value extends object> {

@@ -16,7 +16,7 @@ import { type Examination, examine } from './doctor.js';
 
 const REPORT_FORMAT = 1;
 /** What the dongle's fixed pieces of JavaScript take on the full Pico, with its model of the flash cache. */
-export const MODEL_WORK_US: Diagnosis['workUs'] = { loop: 22_700, calls: 73_400 };
+export const MODEL_WORK_US: Diagnosis['workUs'] = { loop: 22_700, calls: 55_300 };
 
 interface Measurements extends Partial<Diagnosis> {
   optionBytes?: string;

@@ -13,7 +13,7 @@ import { flashOf, requireInFlash } from './memory.js';
 import { vectorTableOver } from './vectors.js';
 
 /** The dongle holds them in memory. */
-const MAX_PRESERVED_BYTES = 4096;
+const MAX_PRESERVED_BYTES = 2048;
 const MAX_PRESERVED_RANGES = 16;
 /** So much of a field is compared with what the firmware has there. */
 const MARK_BYTES = 32;

@@ -106,11 +106,11 @@ export function assertEveryNumberExplained(records: readonly LogRecord[], first 
 }
 
 /** The files of a log that has just become full, by name. */
-export function fullLog() {
+export function fullLog(jobId = '37b3ea1ef0ff6fe2') {
   const files = new Map<string, string>();
   for (let sequence = 1; files.size < 17;) {
     const name = `log-${sequence}`;
-    let text = '{"format":1,"id":"37b3ea1ef0ff6fe2","name":"pump","version":"1.10","part":"STM32G071RB"}\n';
+    let text = `{"format":1,"id":"${jobId}","name":"pump","version":"1.10","part":"STM32G071RB"}\n`;
     for (; text.length < 12_010; sequence++) {
       text += `[${sequence},1,${10_000 + sequence},1900000000,"KwBBAA1QS1M5MjUg","X-${100_000 + sequence}",0,0,32,2,2838,6180,240,0,7]\n`;
     }

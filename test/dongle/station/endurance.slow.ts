@@ -1,4 +1,5 @@
 import * as assert from 'uvu/assert';
+import { jobId } from '../../../src/host/pack/decode.js';
 import { FLASH, program } from '../../host/plan/helpers.js';
 import { FULL_PICO, HEAP_BUDGET_BYTES } from '../../support/emulator.js';
 import { measured, suite } from '../../support/suite.js';
@@ -37,11 +38,12 @@ async function writeFile(b: Bench, name: string, count: number, piece: string) {
 onKaluma(
   'a full log fits beside a 256 KiB job, is read within the heap, and leaves the room that is counted',
   async () => {
-    const b = await bench(jobOf(`khz = 1000\nlog_full = "drop-oldest"\n${SERIAL}`), { emulator: FULL_PICO.files });
+    const job = jobOf(`khz = 1000\nlog_full = "drop-oldest"\n${SERIAL}`);
+    const b = await bench(job, { emulator: FULL_PICO.files });
     const large = jobOf('', { app: program(FLASH, 256 * 1024), device: 'STM32G0B1RE' });
     await writeFile(b, 'job-2', Math.ceil(large.length / 1024), 'new Uint8Array(1024)');
     let count = 0;
-    for (const text of fullLog().values()) {
+    for (const text of fullLog(jobId(job)).values()) {
       const [heading, ...lines] = text.split(/(?<=\n)/);
       const record = `"["+(${count}+i)+${JSON.stringify(lines[lines.length - 1].replace(/^\[\d+/, ''))}`;
       const line = `new TextEncoder().encode(i?${record}:${JSON.stringify(heading)})`;

@@ -32,7 +32,7 @@ function filesIn(texts: Map<string, string>) {
 /** Of that job's own records. */
 async function withFullLog(job: Uint8Array) {
   const b = await bench(job);
-  for (const [name, text] of fullLog()) b.files.set(name, Buffer.from(text.replace('37b3ea1ef0ff6fe2', jobId(job))));
+  for (const [name, text] of fullLog(jobId(job))) b.files.set(name, Buffer.from(text));
   await b.dongle.boot();
   return b;
 }

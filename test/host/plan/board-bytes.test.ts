@@ -27,7 +27,7 @@ test('a kept range that would be erased is refused with advice that works', () =
 
 test('what the dongle could not preserve is refused', () => {
   refused(() => g0('preserve = "0x08000004+4"'), 'in-vector-table');
-  refused(() => g0('erase = "everything"\npreserve = "0x08010000+5K"'), 'preserve-too-large');
+  refused(() => g0('erase = "everything"\npreserve = "0x08010000+3K"'), 'preserve-too-large');
   refused(() => g0('preserve = "0x08004000+8"\n[serial]\naddress = 0x08004004\nbytes = 4'), 'overlap');
   refused(() => fromRecipe('STM32G031K8', 'preserve = "0x08000700+8"'), 'no-uid');
 });

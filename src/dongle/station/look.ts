@@ -1,0 +1,22 @@
+import { isFailure } from '../bus/failure.js';
+import type { Job } from '../job/job.js';
+import { newOutcome } from '../programmer/outcome.js';
+import { Session } from '../programmer/session.js';
+import type { Parts } from './parts.js';
+import { Presence } from './presence.js';
+
+/** A probe is repeated anyway, so it waits little beyond the part's own start-up. */
+const PROBE_MARGIN_MS = 10;
+
+/** Resets the board, if there is one, and asks for its bootloader. */
+export function lookForBoard({ buses, time, controls }: Parts, { manifest: { target } }: Job): Presence {
+  const { bootloader } = buses.openFor(target);
+  const session = new Session(bootloader, time, controls, target, newOutcome());
+  try {
+    return session.enter(false, PROBE_MARGIN_MS) ? Presence.There : Presence.Gone;
+  } catch (error) {
+    return isFailure(error, 'no-pull-ups') ? Presence.Gone : Presence.Unknown;
+  } finally {
+    bootloader.releaseBus();
+  }
+}
