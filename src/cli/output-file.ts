@@ -11,11 +11,17 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
+import { type FileKind, requireNameFor } from '../host/file-names.js';
 import { InputError } from '../host/input-error.js';
 import { cannotWrite } from './output.js';
 
-/** Refuses, before any long work, a path that cannot be written or that is one of the inputs. */
-export function checkOutput(path: string, inputs: readonly string[] = []): void {
+/** Refuses, before any long work, a path that cannot be written, is one of the inputs, or promises another kind. */
+export function checkOutput(path: string, kind: FileKind, inputs: readonly string[] = []): void {
+  requireWritable(path, inputs);
+  requireNameFor(kind, path);
+}
+
+function requireWritable(path: string, inputs: readonly string[]): void {
   if (path === '') throw new InputError('file-unwritable', 'the name of the output file is empty');
   try {
     const stats = statSync(path, { bigint: true, throwIfNoEntry: false });

@@ -123,7 +123,7 @@ function prepare(path: string): void {
     const inTheWay = (error as NodeJS.ErrnoException).code === 'EEXIST';
     throw cannotWrite(path, inTheWay ? { code: 'ENOTDIR' } : error);
   }
-  checkOutput(path);
+  checkOutput(path, 'json');
 }
 
 function read(path: string): Saved {

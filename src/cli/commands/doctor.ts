@@ -25,7 +25,7 @@ export function registerDoctor(program: Command): void {
   command.addOption(report.conflicts('all'));
   addAllOption(addBenchOptions(command, 'doctor', 'doctor --device STM32G071RB --report report.json'));
   command.action(async (options: Options) => {
-    if (options.report !== undefined) checkOutput(options.report);
+    if (options.report !== undefined) checkOutput(options.report, 'json');
     await withKalumas(options, async (reached, unreached) => {
       const reports = await withProgress((progress) => onEach(reached, (each) => doctor(each, options, progress)));
       printReports(command, reports, unreached);

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { dirname, relative, sep } from 'node:path';
 import type { Command } from 'commander';
 import { findPart } from '../../host/devices/index.js';
+import { requireNameFor } from '../../host/file-names.js';
 import { sourceOf } from '../../host/firmware/index.js';
 import { hexAddress } from '../../host/format.js';
 import { nameAfter } from '../../host/load/name.js';
@@ -22,6 +23,7 @@ export function registerInit(program: Command): void {
     .addHelpText('after', '\nExample:\n  tapflash init boot.hex app.bin@0x08004000 --device STM32G071RB');
   command.action((firmware: string[], { device, output }: { device?: string; output: string }) => {
     const part = device === undefined ? undefined : findPart(device);
+    requireNameFor('recipe', output);
     const sources = firmware.map((name) => sourceOf(DISK, name));
     const files = sources.map(({ path, address }) => {
       const fromRecipe = relative(dirname(output), path).replaceAll(sep, '/');

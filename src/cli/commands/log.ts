@@ -93,7 +93,7 @@ function outputOf({ csv, plain, clear, json }: LogOptions): string | undefined {
     throw new InputError('usage', '--csv and --json cannot both go to stdout', 'Give --csv a file.');
   }
   if (plain && csv === undefined) throw new InputError('usage', '--plain is a kind of --csv', 'Add --csv.');
-  if (path !== undefined) checkOutput(path);
+  if (path !== undefined) checkOutput(path, 'csv');
   if (clear && (path === undefined || statSync(path, { throwIfNoEntry: false })?.isFile() === false)) {
     const hint = 'Name one, as in `tapflash log --csv week-12.csv --clear`.';
     throw new InputError('usage', '--clear removes only what has been exported to a file on disk', hint);

@@ -21,7 +21,7 @@ export function registerPack(program: Command): void {
     )
     .action((inputs: string[], { output, ...options }: JobFlags & { output: string }) => {
       const job = loadJob(DISK, inputs, jobFlagsOf(options));
-      checkOutput(output, job.paths);
+      checkOutput(output, 'job', job.paths);
       writeOutput(output, job.bytes);
       const result = { output, ...jobFacts(job), pages: job.plan.pages.length };
       const what = `${jobName(result)} for ${result.part}, ${plural(result.pages, 'page')}`;

@@ -1,8 +1,8 @@
 import { type Command, Option } from 'commander';
 import { allOfFlash } from '../../host/bench/bench.js';
 import type { Range } from '../../host/devices/index.js';
-import { between, endOf, rangeOf, rangeText } from '../../host/devices/ranges.js';
-import { flatten, imageBytes, type Run, toIntelHex } from '../../host/firmware/index.js';
+import { rangeOf, rangeText } from '../../host/devices/ranges.js';
+import { dump, DUMP_FORMATS, type DumpFormat, dumpFormatFor, imageBytes, type Run } from '../../host/firmware/index.js';
 import { byteSize } from '../../host/format.js';
 import { range } from '../../host/recipe/values.js';
 import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
@@ -12,7 +12,7 @@ import { printResult } from '../output.js';
 
 interface Options extends BenchOptions {
   output: string;
-  format?: 'bin' | 'hex';
+  format?: DumpFormat;
 }
 
 export function registerRead(program: Command): void {
@@ -21,13 +21,11 @@ export function registerRead(program: Command): void {
     .description("copy the board's memory to a file")
     .argument('[range]', 'such as 0x08000000+4K (default: all of flash)', asInRecipe('the range', range))
     .requiredOption('-o, --output <file>', 'the file to write')
-    .addOption(
-      new Option('--format <format>', '(default: hex for a name ending in .hex, else bin)').choices(['bin', 'hex']),
-    );
+    .addOption(new Option('--format <format>', '(default: what the name ends in, else bin)').choices(DUMP_FORMATS));
   addBenchOptions(command, 'read -o backup.hex', 'read 0x0801F800+2K -o settings.bin');
   command.action(async (wanted: Range | undefined, options: Options) => {
-    const { output, format = /\.i?hex$/i.test(output) ? 'hex' : 'bin' } = options;
-    checkOutput(output);
+    const { output, format = dumpFormatFor(output) } = options;
+    checkOutput(output, format);
     const { image, erasedValue } = await withBench(options, async (bench) => {
       const { part } = await bench.identifyUnlocked();
       const image: Run[] = [];
@@ -37,8 +35,7 @@ export function registerRead(program: Command): void {
       return { image, erasedValue: part.device.erasedValue };
     });
     const ranges = image.map(rangeOf);
-    const { address, sizeBytes } = between(ranges[0].address, endOf(ranges[ranges.length - 1]));
-    writeOutput(output, format === 'hex' ? toIntelHex(image) : flatten(image, address, sizeBytes, erasedValue));
+    writeOutput(output, dump(image, format, erasedValue));
     const text = `${output}: ${byteSize(imageBytes(image))} from ${ranges.map(rangeText).join(' and ')}`;
     printResult(command, { output, format, ranges }, text);
   });

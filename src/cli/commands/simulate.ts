@@ -5,8 +5,8 @@ import { DEFAULT_PINS, type Settings } from '../../dongle/station/settings.js';
 import { checkValues } from '../../host/bench/run.js';
 import { findPart } from '../../host/devices/index.js';
 import { DongleError } from '../../host/dongle-error.js';
+import { dumpFormatFor } from '../../host/firmware/index.js';
 import { byteSize, duration, plural } from '../../host/format.js';
-import { readInputFile } from '../../host/input-files.js';
 import { type JobFlags, type LoadedJob, loadJob } from '../../host/load/load.js';
 import { floorMs } from '../../host/plan/floor.js';
 import { explain } from '../../host/report/explain.js';
@@ -14,6 +14,7 @@ import { jobName } from '../../host/report/names.js';
 import { phaseRows, runWarnings } from '../../host/report/run-report.js';
 import { table } from '../../host/report/text.js';
 import { readBundle } from '../../sim/bundle-file.js';
+import { flashFile, flashFrom } from '../../sim/flash-file.js';
 import type { Observation, Simulation } from '../../sim/simulation.js';
 import { VcdRecorder } from '../../sim/vcd.js';
 import { DISK } from '../disk.js';
@@ -50,8 +51,8 @@ export function registerSimulate(program: Command): void {
   addSetOption(addJobOptions(command, { bus: false }))
     .addOption(new Option('--bus <bus>', 'the I2C driver, or the bus').choices(['pio', 'gpio', 'i2c', 'i3c']))
     .option('--target <part>', "the part on the board, if not the job's")
-    .option('--flash-in <file>', "the board's flash beforehand, as raw bytes from its base")
-    .option('--flash-out <file>', "write the board's flash afterwards")
+    .option('--flash-in <file>', "the board's flash beforehand: HEX or S-records by its name, else raw bytes")
+    .option('--flash-out <file>', "write the board's flash afterwards, in the same way")
     .option('--vcd <file>', 'write SCL, SDA, NRST and BOOT0 for PulseView')
     .option('--full', 'run real Kaluma on an emulated RP2040, for true times and heap use')
     .addOption(new Option('--kaluma <file>', 'Kaluma for --full (default: from ~/.cache/tapflash)').implies(full))
@@ -89,8 +90,8 @@ async function simulate(command: Command, inputs: string[], options: Options): P
   checkValues(unit?.scanned, values);
   const read = [...job.paths, options.kaluma, options.bootrom].filter((path) => path !== undefined);
   // --flash-out may replace --flash-in, which carries a board from one run to the next.
-  if (options.flashOut !== undefined) checkOutput(options.flashOut, read);
-  if (options.vcd !== undefined) checkOutput(options.vcd, read.concat(options.flashIn ?? []));
+  if (options.flashOut !== undefined) checkOutput(options.flashOut, dumpFormatFor(options.flashOut), read);
+  if (options.vcd !== undefined) checkOutput(options.vcd, 'vcd', read.concat(options.flashIn ?? []));
 
   const simulation = await start(job, driver, options);
   const { rig, board, dongle } = simulation;
@@ -98,7 +99,8 @@ async function simulate(command: Command, inputs: string[], options: Options): P
   const observation = values ? await simulation.runWith(values) : simulation.press();
   const heapPeak = options.full && Number(await dongle.link.repl.evaluate('process.memoryUsage().heapPeak'));
   if (options.vcd !== undefined && recorder) writeOutput(options.vcd, recorder.finish());
-  if (options.flashOut !== undefined) writeOutput(options.flashOut, board.flash);
+  if (options.flashOut !== undefined)
+    writeOutput(options.flashOut, flashFile(board.part, board.flash, options.flashOut));
 
   const { result, busMs, violations } = observation;
   const facts = {
@@ -134,14 +136,19 @@ async function simulate(command: Command, inputs: string[], options: Options): P
 }
 
 /** The simulator is imported only here, since it is slow to load. */
-async function start({ bytes, plan }: LoadedJob, driver: Settings['driver'], options: Options): Promise<Simulation> {
+async function start(
+  { bytes, plan, part }: LoadedJob,
+  driver: Settings['driver'],
+  options: Options,
+): Promise<Simulation> {
   const { Simulation } = await import('../../sim/simulation.js');
   const { missCycles, slowdown } = options;
+  const target = options.target === undefined ? part : findPart(options.target);
   return Simulation.start(bytes, {
-    target: options.target === undefined ? undefined : findPart(options.target),
+    target,
     settings: { driver, pins: { ...DEFAULT_PINS, power: plan.manifest.start === 'power' ? POWER_GPIO : null } },
     emulator: options.full ? { ...readEmulatorFiles(options), missCycles, slowdown } : undefined,
-    flash: options.flashIn === undefined ? undefined : readInputFile(DISK, options.flashIn),
+    flash: options.flashIn === undefined ? undefined : flashFrom(DISK, target, options.flashIn),
     faults: options.fault,
   });
 }

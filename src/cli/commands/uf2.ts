@@ -58,7 +58,7 @@ export function registerUf2(program: Command): void {
     );
     const kaluma = options.kaluma === undefined ? undefined : readKaluma(DISK, options.kaluma);
     const { code: bundle, version } = readBundle();
-    checkOutput(output, [...loaded.flatMap((job) => job.paths), ...(options.kaluma ? [options.kaluma] : [])]);
+    checkOutput(output, 'uf2', [...loaded.flatMap((job) => job.paths), ...(options.kaluma ? [options.kaluma] : [])]);
     const imageOf = (shares: readonly Uf2Share[]): DongleImage => {
       return { bundle, jobs: shares.map(({ job }) => job.bytes), settings, flashBytes, kaluma };
     };

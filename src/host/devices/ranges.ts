@@ -1,6 +1,5 @@
 /** Arithmetic on ranges of addresses. Addresses reach 2^32, so none of it uses bit operators. */
 import type { Range } from './device.js';
-import type { Run } from '../firmware/index.js';
 import { hexRange } from '../format.js';
 import type { Extent } from '../../dongle/job/manifest.js';
 
@@ -12,7 +11,7 @@ export function endOf({ address, sizeBytes }: Range): number {
   return address + sizeBytes;
 }
 
-export function rangeOf({ address, bytes }: Run): Range {
+export function rangeOf({ address, bytes }: { address: number; bytes: ArrayLike<number> }): Range {
   return { address, sizeBytes: bytes.length };
 }
 

@@ -3,7 +3,7 @@
 import { hasSignature, toLatin1, uint32At } from '../bytes.js';
 import { InputError } from '../input-error.js';
 import { looksLikeDfuSe } from './dfu.js';
-import { looksLikeElf } from './elf.js';
+import { looksLikeElf } from './elf-tables.js';
 import { decodeText } from './text.js';
 
 export type Format = 'hex' | 'srec' | 'elf' | 'dfuse' | 'binary';
@@ -93,8 +93,10 @@ function characters(bytes: Uint8Array): string {
 /** Damage at one end leaves a record at the other, and damage at both leaves mostly digits. */
 function holdsRecords(head: string, tail: string): boolean {
   if (/^(:|S\d)[\da-f]{8}/i.test(head)) return true;
-  // eslint-disable-next-line no-control-regex
+  /* eslint-disable no-control-regex */
+  if (/^[^\x01-\x08\x0e-\x1f]*?[\r\n][ \t]*(:|S\d)[\da-f]{8}/i.test(head)) return true; // after lines of text
   if (/[\r\n](:|S\d)[\da-f]{8,}[\s\x1a]*$/i.test(tail)) return true;
+  /* eslint-enable no-control-regex */
   const marked =
     /(:|S\d)[\da-f]{8}|[\da-f]{8}[\r\n]/i.test(head) || (/^(:|S\d)/.test(head) && head.length > TINY_BYTES);
   return marked && count(head, /[\da-f:S\r\n]/gi) >= 0.8 * head.length;

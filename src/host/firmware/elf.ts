@@ -1,38 +1,14 @@
-// 32-bit little-endian ELF, with the field names of the System V ABI.
-import { hasSignature, toLatin1, uint16At, uint32At } from '../bytes.js';
+/** What an ELF file puts into memory: the same as the HEX file that its own toolchain makes of it. */
+import type { Range } from '../devices/index.js';
+import { between, subtract } from '../devices/ranges.js';
+import { hexAddress, hexRange } from '../format.js';
 import { InputError } from '../input-error.js';
 import { damaged } from './damaged.js';
+import { type Elf, HEADER_BYTES, readElfTables, type Section, type Segment, stretch } from './elf-tables.js';
 import { type Contents, ImageBuilder } from './image-builder.js';
 
-const MAGIC = '\x7fELF';
-const [HEADER_BYTES, SEGMENT_BYTES, SECTION_BYTES] = [52, 32, 40];
-const [ELFCLASS32, ELFCLASS64, ELFDATA2LSB, ELFDATA2MSB] = [1, 2, 1, 2];
-const [ET_REL, ET_EXEC, ET_DYN] = [1, 2, 3];
-const EM_ARM = 40;
-const PT_LOAD = 1;
-const [SHT_NULL, SHT_STRTAB, SHT_NOBITS] = [0, 3, 8];
-const SHF_ALLOC = 2;
-const SHN_XINDEX = 0xffff;
-
-interface Segment {
-  readonly index: number;
-  readonly type: number;
-  readonly offset: number;
-  readonly vaddr: number;
-  readonly paddr: number;
-  readonly filesz: number;
-  readonly memsz: number;
-}
-
-interface Section {
-  readonly name: number;
-  readonly type: number;
-  readonly flags: number;
-  readonly addr: number;
-  readonly offset: number;
-  readonly size: number;
-  readonly link: number;
-}
+/** What linkers pad with. The last is LLD's trap instruction. */
+const FILLERS = [0x00, 0xff, 0xd4];
 
 /** A stretch of the file that goes into memory. */
 interface Load {
@@ -42,105 +18,91 @@ interface Load {
   readonly size: number;
 }
 
-/** Also true where the start of the file is damaged or shifted, so that `readElf` gets to say so. */
-export function looksLikeElf(file: Uint8Array): boolean {
-  const head = toLatin1(file.subarray(0, 2 * HEADER_BYTES));
-  const armExecutable = '\x02\0\x28\0\x01\0\0\0'; // e_type, e_machine, e_version
-  const entrySizes = '\x34\0\x20\0'; // e_ehsize, e_phentsize
-  return (
-    head.startsWith(MAGIC) ||
-    head.includes(`${MAGIC}\x01\x01\x01`) ||
-    (head.includes(armExecutable) && head.includes(entrySizes)) ||
-    (hasSignature(file, entrySizes, 40) && hasSignature(file, '\x28\0', 46))
-  );
-}
-
+/**
+ * GNU's and LLVM's objcopy convert sections. Keil's fromelf and IAR's ielftool convert segments, with the bytes that lie
+ * between their sections.
+ */
 export function readElf(file: Uint8Array, name: string): Contents {
-  checkHeader(file, name);
-  const segments = readSegments(file, name);
-  const sections = readSections(file, name);
-  const loads = sections.length > 1 ? sectionLoads(file, name, sections, segments) : segmentLoads(name, segments);
+  const elf = readElfTables(file, name);
+  const bytesOf = ({ label, offset, size }: Load): Uint8Array => stretch(file, name, label, offset, size);
+  const holdsData = (load: Load): boolean => bytesOf(load).some((byte) => !FILLERS.includes(byte));
+  const inSections = elf.sections.length > 1 ? sectionLoads(elf) : segmentLoads(name, elf.segments);
+  const inGaps = gapLoads(elf, inSections);
+  const bySegments = isFromKeilOrIar(elf);
+  const loads = bySegments ? [...inSections, ...inGaps] : inSections;
 
   const builder = new ImageBuilder(name, (index) => `${name} ${loads[index].label}`);
   let totalBytes = 0;
-  loads.forEach(({ label, address, offset, size }, index) => {
-    const bytes = stretch(file, name, label, offset, size);
-    if ((totalBytes += size) > file.length) throw damaged(name, 'the ELF tables list more data than the file holds');
-    builder.add(address, bytes, index);
+  loads.forEach((load, index) => {
+    const bytes = bytesOf(load);
+    totalBytes += bytes.length;
+    if (totalBytes > file.length) throw damaged(name, 'the ELF tables list more data than the file holds');
+    builder.add(load.address, bytes, index);
   });
-  return builder.finish(uint32At(file, 24));
+
+  const leftOut = (what: string): string => `${name}: ${what} is not written, as objcopy leaves it out too`;
+  const warnings = [
+    ...(bySegments ? [] : inGaps)
+      .filter(holdsData)
+      .map(({ address, size }) => leftOut(`the data at ${hexRange(address, size)}, which is in no section,`)),
+    ...unallocatedLoads(elf)
+      .filter(holdsData)
+      .map(({ label, address }) => leftOut(`${label} at ${hexAddress(address)}, which lacks the alloc flag,`)),
+  ];
+  return { ...builder.finish(elf.entry), warnings };
 }
 
-function checkHeader(file: Uint8Array, name: string): void {
-  const unsupported = (what: string, hint = 'Give the file that the Arm cross-compiler linked.'): InputError =>
-    new InputError('unsupported-elf', `${name} is ${what}`, hint);
-
-  if (!hasSignature(file, MAGIC)) throw damaged(name, 'it is an ELF file whose first bytes are damaged');
-  stretch(file, name, 'header', 0, HEADER_BYTES);
-  if (file[4] === ELFCLASS64) throw unsupported('a 64-bit ELF file, not 32-bit Arm firmware');
-  if (file[5] === ELFDATA2MSB) throw unsupported('a big-endian ELF file, not little-endian Arm firmware');
-  if (file[4] !== ELFCLASS32 || file[5] !== ELFDATA2LSB) throw damaged(name, 'the ELF header is damaged');
-  const [type, machine] = [uint16At(file, 16), uint16At(file, 18)];
-  if (machine !== EM_ARM) throw unsupported(`an ELF file for another processor (machine ${machine}), not for Arm`);
-  if (type === ET_REL) throw unsupported('a relocatable ELF object, which has no addresses yet', 'Link it first.');
-  if (type !== ET_EXEC && type !== ET_DYN) throw unsupported(`an ELF file of type ${type}, not an executable`);
+/** Those two put the segment table behind the data. GNU ld and LLD put it first. */
+function isFromKeilOrIar({ phoff, segments }: Elf): boolean {
+  return segments.every(({ offset, filesz }) => offset + filesz <= phoff);
 }
 
-/** The loadable segments. */
-function readSegments(file: Uint8Array, name: string): Segment[] {
-  const [phoff, phentsize, phnum] = [uint32At(file, 28), uint16At(file, 42), uint16At(file, 44)];
-  if (phnum === 0) return [];
-  if (phentsize !== SEGMENT_BYTES) throw damaged(name, 'the ELF segment table is damaged');
-  return rows(stretch(file, name, 'segment table', phoff, phnum * SEGMENT_BYTES), SEGMENT_BYTES)
-    .map(([type, offset, vaddr, paddr, filesz, memsz], index) => ({ index, type, offset, vaddr, paddr, filesz, memsz }))
-    .filter((segment) => segment.type === PT_LOAD);
+/** Some linkers leave every physical address zero; objcopy then takes the sections' own addresses. */
+function placedSegments({ segments }: Elf): readonly Segment[] {
+  return segments.length > 1 && segments.every((segment) => segment.paddr === 0) ? [] : segments;
 }
 
-function readSections(file: Uint8Array, name: string): Section[] {
-  const [shoff, shentsize, shnum] = [uint32At(file, 32), uint16At(file, 46), uint16At(file, 48)];
-  if (shoff === 0) return [];
-  const read = (count: number): Section[] =>
-    rows(stretch(file, name, 'section table', shoff, count * SECTION_BYTES), SECTION_BYTES).map(
-      ([name, type, flags, addr, offset, size, link]) => ({ name, type, flags, addr, offset, size, link }),
-    );
-  const [first] = read(1);
-  if (shentsize !== SECTION_BYTES || first.type !== SHT_NULL) throw damaged(name, 'the ELF section table is damaged');
-  // A count too large for the header is kept in section 0.
-  return read(shnum || first.size);
+function sectionLoads(elf: Elf): Load[] {
+  const segments = placedSegments(elf);
+  const sections = elf.sections.filter(({ hasData, allocated }) => hasData && allocated);
+  return sections.map((section) => loadOf(section, loadAddress(section, segments)));
 }
 
-/** Sections, not segments: a segment may also hold the ELF header and padding, which would land on a bootloader. */
-function sectionLoads(file: Uint8Array, name: string, sections: Section[], segments: Segment[]): Load[] {
-  const names = sectionNames(file, name, sections);
-  // Some linkers leave every physical address zero; objcopy then takes the sections' own addresses.
-  const placed = segments.length > 1 && segments.every((segment) => segment.paddr === 0) ? [] : segments;
-  return sections.flatMap((section, index) => {
-    const { type, flags, offset, size } = section;
-    if (!(flags & SHF_ALLOC) || type === SHT_NULL || type === SHT_NOBITS || size === 0) return [];
-    const title = /^[ -~]+/.exec(toLatin1(names.subarray(section.name, section.name + 80)))?.[0] ?? index;
-    return { label: `section ${title}`, address: loadAddress(section, placed), offset, size };
-  });
+/** Sections that were given an address and will not be loaded. Debug sections have none. */
+function unallocatedLoads({ sections }: Elf): Load[] {
+  const placed = sections.filter(({ hasData, allocated, addr }) => hasData && !allocated && addr !== 0);
+  return placed.map((section) => loadOf(section, section.addr));
 }
 
-function sectionNames(file: Uint8Array, name: string, sections: Section[]): Uint8Array {
-  const shstrndx = uint16At(file, 50);
-  if (shstrndx === 0) return new Uint8Array(0);
-  const table = sections.at(shstrndx === SHN_XINDEX ? sections[0].link : shstrndx);
-  if (table?.type !== SHT_STRTAB) throw damaged(name, 'the ELF section table is damaged');
-  return stretch(file, name, 'table of section names', table.offset, table.size);
+function loadOf({ title, offset, size }: Section, address: number): Load {
+  return { label: `section ${title}`, address, offset, size };
 }
 
 /**
  * A section loads where its place in the file puts it within a segment. The run-time address only settles a tie,
  * because Keil's linker keeps initialised data, which runs in RAM, inside the segment for flash.
  */
-function loadAddress({ addr, offset, size }: Section, segments: Segment[]): number {
+function loadAddress({ addr, offset, size }: Section, segments: readonly Segment[]): number {
   const holders = segments.filter((each) => each.offset <= offset && offset + size <= each.offset + each.filesz);
   const segment = holders.find((each) => each.vaddr <= addr && addr + size <= each.vaddr + each.memsz) ?? holders.at(0);
   return segment ? segment.paddr + offset - segment.offset : addr;
 }
 
-function segmentLoads(name: string, segments: Segment[]): Load[] {
+/** What the segments hold beside these loads and the file's own headers. */
+function gapLoads(elf: Elf, loads: readonly Load[]): Load[] {
+  const inFile = ({ offset, size }: Load): Range => between(offset, offset + size);
+  const taken = [between(0, HEADER_BYTES), between(elf.phoff, elf.phend), ...loads.map(inFile)];
+  return placedSegments(elf).flatMap(({ index, paddr, offset, filesz }) =>
+    subtract([between(offset, offset + filesz)], taken).map((gap) => ({
+      label: `segment ${index}`,
+      address: paddr + gap.address - offset,
+      offset: gap.address,
+      size: gap.sizeBytes,
+    })),
+  );
+}
+
+function segmentLoads(name: string, segments: readonly Segment[]): Load[] {
   return segments
     .filter((segment) => segment.filesz > 0)
     .map(({ index, paddr, offset, filesz }) => {
@@ -153,16 +115,4 @@ function segmentLoads(name: string, segments: Segment[]): Load[] {
       }
       return { label: `segment ${index}`, address: paddr, offset, size: filesz };
     });
-}
-
-function stretch(file: Uint8Array, name: string, what: string, offset: number, size: number): Uint8Array {
-  if (offset + size > file.length) throw damaged(name, `the ELF file is cut off: its ${what} runs past the end`);
-  return file.subarray(offset, offset + size);
-}
-
-/** A table as rows of 32-bit words. */
-function rows(table: Uint8Array, rowBytes: number): number[][] {
-  return Array.from({ length: table.length / rowBytes }, (_, row) =>
-    Array.from({ length: rowBytes / 4 }, (_, column) => uint32At(table, row * rowBytes + 4 * column)),
-  );
 }

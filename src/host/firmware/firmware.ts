@@ -7,7 +7,6 @@ import { type Contents, ImageBuilder } from './image-builder.js';
 import { ADDRESS_LIMIT, type Image } from './image.js';
 import { readIntelHex } from './intel-hex.js';
 import { readSRecords } from './s-record.js';
-import { decodeWithDamage } from './text.js';
 
 /** One firmware file, read. */
 export interface Firmware extends Contents {
@@ -23,8 +22,8 @@ interface Placement {
 
 /** The formats that carry their own addresses. */
 const READERS: Record<Exclude<Format, 'binary'>, { title: string; read(file: Uint8Array, name: string): Contents }> = {
-  hex: { title: 'an Intel HEX', read: (file, name) => readIntelHex(decodeWithDamage(file), name) },
-  srec: { title: 'an S-record', read: (file, name) => readSRecords(decodeWithDamage(file), name) },
+  hex: { title: 'an Intel HEX', read: readIntelHex },
+  srec: { title: 'an S-record', read: readSRecords },
   elf: { title: 'an ELF', read: readElf },
   dfuse: { title: 'a DfuSe', read: readDfuSe },
 };

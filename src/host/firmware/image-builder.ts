@@ -9,6 +9,8 @@ export interface Contents {
   readonly entry?: number;
   /** Where in the file an address gets its data, such as "app.hex line 12"; just the file's name if nowhere. */
   readonly locate: (address: number) => string;
+  /** What the file holds that is left out. */
+  readonly warnings?: readonly string[];
 }
 
 /**

@@ -1,3 +1,4 @@
+export { dump, DUMP_FORMATS, type DumpFormat, dumpFormatFor } from './dump.js';
 export { mergeFirmware, parseFirmware, type Firmware } from './firmware.js';
 export { flatten, imageBytes, sliceImage, type Image, type Run } from './image.js';
 export { toIntelHex } from './intel-hex.js';

@@ -21,8 +21,8 @@ const FRAME_BYTES = 5;
 const SEGMENT_BYTES = 0x10000;
 const WRITTEN_RECORD_BYTES = 16;
 
-export function readIntelHex(text: string, name: string): Contents {
-  const records = new RecordReader(text, name);
+export function readIntelHex(file: Uint8Array, name: string): Contents {
+  const records = new RecordReader(file, name, /:([\da-f]|$)/imy);
   const builder = new ImageBuilder(name, (line) => `${name} line ${line}`);
   let base = 0;
   let segmented = false;
@@ -30,8 +30,7 @@ export function readIntelHex(text: string, name: string): Contents {
   let entry: number | undefined;
   let dataEnd: number | undefined;
 
-  while (records.next()) {
-    if (records.mark(1) !== ':') throw records.notARecord('":"', 12);
+  while (records.next(ended)) {
     const length = records.decode(1, FRAME_BYTES) - FRAME_BYTES;
     const address = base + records.field(1, 2);
     const type: Type = records.bytes[3];
@@ -72,7 +71,7 @@ export function readIntelHex(text: string, name: string): Contents {
     }
   }
   if (!ended) throw records.cutOff('end record (:00000001FF)', dataEnd);
-  return builder.finish(entry);
+  return { ...builder.finish(entry), warnings: records.warnings };
 }
 
 /** Records of up to 16 bytes, aligned so that none crosses a 64 KiB boundary, where readers disagree. */

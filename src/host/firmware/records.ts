@@ -1,49 +1,77 @@
-import { hex, hexAddress } from '../format.js';
+import { hex, hexAddress, plural } from '../format.js';
 import { InputError } from '../input-error.js';
 import { damaged } from './damaged.js';
+import { judgeStray } from './stray-text.js';
+import { decodeAscii } from './text.js';
 
-const [TAB, LF, CR, CTRL_Z, SPACE, NO_BREAK_SPACE, BYTE_ORDER_MARK] = [0x09, 0x0a, 0x0d, 0x1a, 0x20, 0xa0, 0xfeff];
+const [LF, CR] = [0x0a, 0x0d];
 /** Intel HEX has the longer records: 255 bytes of data and five around them. */
 const MAX_RECORD_BYTES = 260;
+/** Less than the shortest record with data in it, so none can have been there. */
+const MOST_PADDING_IN_FILE = 12;
 
 const NIBBLES = Int8Array.from({ length: 128 }, (_, code) => '0123456789abcdef'.indexOf(lowerCase(code)));
+/** What transfers pad with, and what is left of the marks of other encodings. */
+const PADDING = /[\p{Cc}\ufffd]/u;
 
-/** Walks the lines of an Intel HEX or S-record file, each a short mark and then bytes as pairs of digits. */
+/** Walks the records of an Intel HEX or S-record file, each a short mark and then bytes as pairs of digits. */
 export class RecordReader {
   /** The current record's line, from 1. */
   line = 1;
   /** The current record after `decode`. The next one overwrites it. */
   readonly bytes = new Uint8Array(MAX_RECORD_BYTES);
+  private readonly text: string;
+  private readonly skippedLines: number[] = [];
   private start = 0;
   private end = 0;
 
+  /** @param recordStart A sticky pattern for how a record begins, even one that is cut off. */
   constructor(
-    private readonly text: string,
+    file: Uint8Array,
     private readonly name: string,
-  ) {}
-
-  /** Moves to the next line that is not blank. False at the end of the file. */
-  next(): boolean {
-    const { text } = this;
-    let [at, line] = [this.end, this.line];
-    for (; at < text.length; at++) {
-      const code = text.charCodeAt(at);
-      if (code === LF || (code === CR && text.charCodeAt(at + 1) !== LF)) line++;
-      else if (code !== CR && !isBlank(code)) break;
-    }
-    if (at === text.length) return false;
-
-    this.line = line;
-    this.start = at;
-    while (at < text.length && !isLineEnd(text.charCodeAt(at))) at++;
-    while (isBlank(text.charCodeAt(at - 1))) at--;
-    this.end = at;
-    return true;
+    private readonly recordStart: RegExp,
+  ) {
+    this.text = decodeAscii(file);
   }
 
-  /** The first characters of the line. */
+  get warnings(): string[] {
+    const [first, ...others] = this.skippedLines;
+    const more = others.length > 0 ? `, and ${plural(others.length, 'more line')},` : '';
+    return first ? [`${this.name} line ${first}${more} holds text that is no record, which is skipped`] : [];
+  }
+
+  /**
+   * Moves to the next record. False at the end of the file.
+   * @param closed Whether the last record ended a file, after which there may be any amount of padding.
+   */
+  next(closed: boolean): boolean {
+    const { text, recordStart } = this;
+    for (let at = this.end, line = this.line, padding = 0; at < text.length;) {
+      const code = text.charCodeAt(at);
+      recordStart.lastIndex = at;
+      if (isLineEnd(code)) {
+        if (code === LF || text.charCodeAt(at + 1) !== LF) line++;
+        at++;
+      } else if (recordStart.test(text)) {
+        [this.start, this.line] = [at, line];
+        return true;
+      } else if (/\s/.test(text[at])) {
+        at++;
+      } else if (PADDING.test(text[at])) {
+        padding++;
+        if (!closed && padding > MOST_PADDING_IN_FILE)
+          throw this.error('bytes that are no text stand where a record is due', line);
+        at++;
+      } else {
+        at = this.skipText(at, line, closed);
+      }
+    }
+    return false;
+  }
+
+  /** The first characters of the record. */
   mark(length: number): string {
-    return this.text.slice(this.start, Math.min(this.start + length, this.end));
+    return this.text.slice(this.start, this.start + length);
   }
 
   /**
@@ -51,21 +79,25 @@ export class RecordReader {
    * @param uncountedBytes How many of a record's bytes its first byte, the length, leaves out.
    */
   decode(markLength: number, uncountedBytes: number): number {
-    const { text, bytes, end } = this;
+    const { text, bytes } = this;
     const first = this.start + markLength;
-    for (let at = first, value = 0; at < end; at++) {
+    let at = first;
+    for (let value = 0; at < text.length; at++) {
       const nibble = NIBBLES[text.charCodeAt(at)] ?? -1;
-      if (nibble < 0) throw this.error(`${quote(text[at])} in column ${this.column(at)} is not a hexadecimal digit`);
-      bytes[(at - first) >>> 1] = value = ((value << 4) | nibble) & 0xff;
+      if (nibble < 0) break;
+      value = ((value << 4) | nibble) & 0xff;
+      bytes[(at - first) >>> 1] = value;
     }
-    const digits = end - first;
-    if (digits < 2) throw this.error('the record is cut off');
+    this.end = at;
+    const digits = at - first;
     const expected = 2 * (bytes[0] + uncountedBytes);
-    if (digits !== expected) {
-      const problem = digits < expected ? 'cut off' : 'too long';
-      throw this.error(`the record is ${problem}: it has ${digits} digits where its length calls for ${expected}`);
+    if (digits === expected) return digits / 2;
+    if ((digits < 2 || digits < expected) && this.restOfLine(at).trim() !== '') {
+      throw this.error(`${quote(text[at])} in column ${this.column(at)} is not a hexadecimal digit`);
     }
-    return digits / 2;
+    if (digits < 2) throw this.error('the record is cut off');
+    const problem = digits < expected ? 'cut off' : 'too long';
+    throw this.error(`the record is ${problem}: it has ${digits} digits where its length calls for ${expected}`);
   }
 
   /** The record's last byte must bring the sum of them all to `total`. */
@@ -89,24 +121,38 @@ export class RecordReader {
     return damaged(`${this.name} line ${line}`, problem);
   }
 
-  notARecord(mark: string, length: number): InputError {
-    return this.error(`a record starts with ${mark}, but this line starts with ${quote(this.mark(length))}`);
-  }
-
   /** @param dataEnd The address after the last data read, if there was any. */
   cutOff(missing: string, dataEnd?: number): InputError {
     const after = dataEnd === undefined ? '' : ` after the data up to ${hexAddress(dataEnd - 1)}`;
     return this.error(`the file is cut off: there is no ${missing}${after}`);
   }
 
+  /** Returns where the line ends. */
+  private skipText(at: number, line: number, closed: boolean): number {
+    const rest = this.restOfLine(at);
+    let end = rest.length;
+    while (/\s/.test(rest[end - 1]) || (closed && PADDING.test(rest[end - 1]))) end--;
+    const stray = judgeStray(rest.slice(0, end), !closed);
+    if (stray === 'doubtful') {
+      throw new InputError(
+        'damaged-firmware',
+        `${this.name} line ${line}: ${quote(rest.slice(0, 24))} is no record, but may have been one`,
+        'If the line is only a note, delete it. Otherwise build the file again, or fetch a fresh copy.',
+      );
+    }
+    if (stray === 'text') this.skippedLines.push(line);
+    return at + rest.length;
+  }
+
+  private restOfLine(at: number): string {
+    let end = at;
+    while (end < this.text.length && !isLineEnd(this.text.charCodeAt(end))) end++;
+    return this.text.slice(at, end);
+  }
+
   private column(at: number): number {
     return at - Math.max(this.text.lastIndexOf('\n', at), this.text.lastIndexOf('\r', at));
   }
-}
-
-/** Files joined end to end carry their Ctrl-Z and byte-order marks into the middle. */
-function isBlank(code: number): boolean {
-  return code === SPACE || code === TAB || code === CTRL_Z || code === NO_BREAK_SPACE || code === BYTE_ORDER_MARK;
 }
 
 function isLineEnd(code: number): boolean {

@@ -1,6 +1,9 @@
 // Motorola S-records. A record is "S", type, length, address, data, checksum.
+import { toHex } from '../bytes.js';
+import { cutOnGrid, rangeOf } from '../devices/ranges.js';
 import { hexAddress, plural } from '../format.js';
 import { ImageBuilder, type Contents } from './image-builder.js';
+import { flatten, type Image } from './image.js';
 import { RecordReader } from './records.js';
 
 interface RecordType {
@@ -22,6 +25,7 @@ const TYPES = new Map<string, RecordType>([
 
 /** The length and the checksum. */
 const FRAME_BYTES = 2;
+const WRITTEN_RECORD_BYTES = 16;
 
 /** Enough of a data record to place it under any type. */
 interface DataRecord {
@@ -31,8 +35,8 @@ interface DataRecord {
   readonly sizeBytes: number;
 }
 
-export function readSRecords(text: string, name: string): Contents {
-  const records = new RecordReader(text, name);
+export function readSRecords(file: Uint8Array, name: string): Contents {
+  const records = new RecordReader(file, name, /S(\d[\da-f]|\d?$)/imy);
   const builder = new ImageBuilder(name, (line) => `${name} line ${line}`);
   let closed = false;
   let inFile = 0;
@@ -41,10 +45,10 @@ export function readSRecords(text: string, name: string): Contents {
   let headerAsDataLine: number | undefined;
   let previous: DataRecord | undefined;
 
-  for (let first = true; records.next(); first = false) {
+  for (let first = true; records.next(closed); first = false) {
     const mark = records.mark(2).toUpperCase();
     const type = TYPES.get(mark);
-    if (!type) throw records.notARecord('S0 to S3 or S5 to S9', 12);
+    if (!type) throw records.error('a record starts with S0 to S3 or S5 to S9, and this one does not');
     const { role, addressBytes } = type;
     const sizeBytes = records.decode(2, 1);
     const length = sizeBytes - FRAME_BYTES - addressBytes;
@@ -87,7 +91,23 @@ export function readSRecords(text: string, name: string): Contents {
     closed = role === 'count' || role === 'end';
   }
   if (!closed) throw records.cutOff('count (S5, S6) or end record (S7 to S9)', previous && span(previous).end);
-  return builder.finish(entry);
+  return { ...builder.finish(entry), warnings: records.warnings };
+}
+
+/** S3 records of up to 16 bytes, between an empty header and an end record with no start address. */
+export function toSRecords(image: Image): string {
+  const word = (value: number): number[] => [24, 16, 8, 0].map((shift) => (value >>> shift) & 0xff);
+  const pieces = image.flatMap((run) => cutOnGrid(rangeOf(run), WRITTEN_RECORD_BYTES));
+  const data = pieces.map(({ address, sizeBytes }) =>
+    record('S3', [...word(address), ...flatten(image, address, sizeBytes, 0)]),
+  );
+  return [record('S0', [0, 0]), ...data, record('S7', word(0))].join('');
+}
+
+function record(mark: string, fields: readonly number[]): string {
+  const bytes = Uint8Array.of(fields.length + 1, ...fields, 0);
+  bytes[bytes.length - 1] = ~bytes.reduce((sum, byte) => sum + byte);
+  return `${mark}${toHex(bytes).toUpperCase()}\n`;
 }
 
 /** Address zero and then text. Real data can look like this, but not as a lone record 16 MiB below the rest. */

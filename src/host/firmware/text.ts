@@ -13,23 +13,18 @@ const NOT_TEXT = /[\x00-\x08\x0e-\x19\x1b-\x1f\x7f\ufffe\uffff]/;
  */
 export function decodeText(bytes: Uint8Array): string | undefined {
   try {
-    const text = decode(bytes, true);
+    const text = decode(bytes);
     return NOT_TEXT.test(text) ? undefined : text;
   } catch {
     return undefined;
   }
 }
 
-/** As `decodeText`, but damage stays in the text, where a reader can name its line. */
-export function decodeWithDamage(bytes: Uint8Array): string {
-  return decode(bytes, false);
-}
-
-function decode(bytes: Uint8Array, fatal: boolean): string {
+function decode(bytes: Uint8Array): string {
   const encoding = encodingOf(bytes);
   // `copy /a` appends a one-byte Ctrl-Z whatever the encoding.
   const oddCtrlZ = bytes.length % 2 === 1 && bytes.at(-1) === CTRL_Z;
-  const text = new TextDecoder(encoding, { fatal }).decode(oddCtrlZ ? bytes.subarray(0, -1) : bytes);
+  const text = new TextDecoder(encoding, { fatal: true }).decode(oddCtrlZ ? bytes.subarray(0, -1) : bytes);
   let end = text.length;
   while (text.charCodeAt(end - 1) === CTRL_Z) end--;
   return text.slice(0, end);
@@ -45,4 +40,13 @@ function encodingOf(bytes: Uint8Array): Encoding {
   sample.forEach((byte, index) => (zeros[index % 2] += Number(byte === 0)));
   if (Math.abs(zeros[0] - zeros[1]) <= sample.length / 8) return 'utf-8';
   return zeros[1] > zeros[0] ? 'utf-16le' : 'utf-16be';
+}
+
+/**
+ * For a file whose ASCII is all that counts. Its pieces may have been saved in different encodings, and damage stays in
+ * the text, where a reader can name its line. Without the lone zero bytes, UTF-16's ASCII reads as UTF-8's does.
+ */
+export function decodeAscii(bytes: Uint8Array): string {
+  const isKept = (byte: number, at: number): boolean => byte !== 0 || bytes[at - 1] === 0 || bytes[at + 1] === 0;
+  return new TextDecoder().decode(bytes.includes(0) ? bytes.filter(isKept) : bytes);
 }

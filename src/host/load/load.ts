@@ -81,7 +81,7 @@ export function loadJob(
   const paths = [whole?.path, ...recipe.files.map((file) => file.name), recipe.units?.path].filter(
     (path) => path !== undefined,
   );
-  warnings.push(...planWarnings);
+  warnings.push(...recipe.files.flatMap((file) => file.warnings ?? []), ...planWarnings);
   const { part, units: sheet } = recipe;
   return { bytes: encodeJob(plan), plan, part, warnings, paths, recipePath: whole?.path, sheet };
 }

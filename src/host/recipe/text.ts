@@ -14,6 +14,8 @@ export interface SavedText {
 // eslint-disable-next-line no-control-regex
 export const NOT_TEXT = /[\x00-\x08\x0e-\x19\x1b-\x1f\x7f]/;
 const SAMPLE_BYTES = 64 * 1024;
+/** Of a HEX or S-record file, which may begin with a comment. */
+const RECORD_LINE = /^[ \t]*(:|S\d)[\da-f]{8,}/im;
 
 /** The text with its line ends as they are. `codePage` is used for a file that is neither UTF-8 nor UTF-16. */
 export function decodeSaved(bytes: Uint8Array, codePage?: string): Omit<SavedText, 'strayLine'> {
@@ -40,6 +42,6 @@ export function looksLikeRecipe(bytes: Uint8Array): boolean {
   const strays = text.match(/[^\s -~\x80-\xfe]/g)?.length ?? 0;
   const zeros = sample.split('\0').length - 1;
   const isPadded = zeros > 1 && Math.abs(zeros / sample.length - 0.5) > 0.1;
-  if (strays > 1 || isPadded || /^\s*(<|:|S\d)/.test(text)) return false;
+  if (strays > 1 || isPadded || /^\s*(<|:|S\d)/.test(text) || RECORD_LINE.test(text)) return false;
   return /^[ \t]*(["']?[a-z][\w-]{2,}["']?[ \t]*=|\[+[a-z][\w.]{2,}\]|# [ -~]{8})/im.test(text);
 }

@@ -89,12 +89,18 @@ test('containers are refused by name', () => {
   assertRefused(() => parse(join('TAPFLASH', DATA)), /Tapflash job/);
 });
 
-test('junk before or after the records is refused with its line', () => {
+test('junk before or after the records is skipped, or refused with its line if it could hide one', () => {
   for (const text of [HEX, SREC]) {
-    for (const junk of ['; built on Monday\n', '\0', '\x80', 'x', randomBytes(2000), new Uint8Array(512).fill(0xff)]) {
-      assertRefused(() => parse(join(junk, text)), /app line 1:/);
-      assertRefused(() => parse(join(text, junk)), /app line 8:/);
+    for (const junk of ['; built on Monday\n', '\0', '\x80']) {
+      assert.equal(
+        [parse(join(junk, text)).image, parse(join(text, junk)).image],
+        [parse(text).image, parse(text).image],
+      );
     }
+    for (const junk of ['x', randomBytes(2000), new Uint8Array(512).fill(0xff)]) {
+      assertRefused(() => parse(join(junk, text)), /app line 1:/);
+    }
+    assertRefused(() => parse(join(text, randomBytes(2000))), /app line 8:/);
     assertRefused(() => parse(join('\x01', text.slice(1, -9), '\xfe')), /app line 1:/);
   }
 });

@@ -6,7 +6,7 @@ import { DISK } from '../../../src/cli/disk.js';
 import { readFirmware } from '../../../src/host/firmware/index.js';
 import { InputError } from '../../../src/host/input-error.js';
 import { scratch } from '../../support/files.js';
-import { suite } from '../../support/suite.js';
+import { suite, tool } from '../../support/suite.js';
 import { ARM_GCC, buildProgram } from '../../support/toolchain.js';
 import { assertRefused, FLASH, parse, shown } from './samples.js';
 
@@ -99,6 +99,70 @@ withGcc('data that runs in RAM but lies inside the flash segment, as in a Keil f
   assert.is(elf.readUInt16LE(E_PHNUM), 1);
   assert.equal(shown(parse(elf).image), [[FLASH, '0100000002000000']]);
   assert.is(parse(elf).locate(FLASH + 4), 'app section .data');
+});
+
+/** Two sections in one segment, with these 12 bytes between them. */
+function withGap(gap: string) {
+  const script = 'SECTIONS { .a 0x08000000 : { *(.a) } .b 0x08000010 : { *(.b) } }';
+  const path = link('.section .a,"a"\n.word 0x11111111\n.section .b,"a"\n.word 0x22222222', script, '-Wl,-N');
+  return patched(path, (elf) => elf.write(gap, elf.readUInt32LE(elf.readUInt32LE(E_PHOFF) + 4) + 4, 'hex'));
+}
+
+/** Keil's and IAR's linkers put the segment table after the data. */
+function withTableLast(elf: Buffer) {
+  const moved = Buffer.concat([
+    elf,
+    elf.subarray(elf.readUInt32LE(E_PHOFF)).subarray(0, 32 * elf.readUInt16LE(E_PHNUM)),
+  ]);
+  moved.writeUInt32LE(elf.length, E_PHOFF);
+  return moved;
+}
+
+withGcc("a Keil or IAR file's whole segment is loaded, with what lies between its sections", () => {
+  for (const gap of ['00'.repeat(12), 'c0ffee'.repeat(4)]) {
+    const firmware = parse(withTableLast(withGap(gap)));
+    assert.equal(shown(firmware.image), [[FLASH, `11111111${gap}22222222`]]);
+    assert.equal(firmware.warnings, []);
+  }
+});
+
+withGcc("data between a GNU file's sections is left out as objcopy does, but with a warning", () => {
+  const sections = [
+    [FLASH, '11111111'],
+    [FLASH + 16, '22222222'],
+  ];
+  const [padded, hiding] = ['00'.repeat(12), 'c0ffee'.repeat(4)].map((gap) => parse(withGap(gap)));
+  assert.equal([shown(padded.image), padded.warnings], [sections, []]);
+  assert.equal(shown(hiding.image), sections);
+  assert.match(hiding.warnings?.join() ?? '', /0x08000004-0x0800000F, which is in no section, is not written/);
+});
+
+withGcc('a section that was given an address but no alloc flag is named in a warning', () => {
+  const script = 'SECTIONS { .text 0x08000000 : { *(.text) } .version 0x08001000 : { *(.version) } }';
+  const firmware = readFirmware(DISK, link('.text\n.word 1\n.section .version\n.word 7', script), 0);
+  assert.equal(shown(firmware.image), [[FLASH, '01000000']]);
+  assert.match(firmware.warnings?.join() ?? '', /section \.version at 0x08001000, which lacks the alloc flag/);
+});
+
+test.needing(
+  ARM_GCC,
+  tool('ld.lld', 'lld'),
+  tool('llvm-objcopy', 'llvm'),
+)("LLD's file loads as llvm-objcopy converts it", () => {
+  const path = scratch({
+    'a.s':
+      '.section .v,"a"\n.word 1\n.text\n.balign 64\n.word 2\n.section .f,"ax"\n.balign 32\n.word 3\n.data\n.word 4\n.bss\n.space 9\n',
+    'a.ld': `MEMORY { F : ORIGIN = 0x08004000, LENGTH = 4K  R : ORIGIN = 0x20000000, LENGTH = 4K }
+      SECTIONS { .v : { *(.v) } > F  .text : { *(.text) } > F  .f : { *(.f) } > F
+        .data : { *(.data) } > R AT > F  .bss : { *(.bss) } > R }`,
+  });
+  const run = (command: string, ...args: string[]) => execFileSync(command, args, { cwd: path(), stdio: 'pipe' });
+  run('arm-none-eabi-as', '-o', 'a.o', 'a.s');
+  run('ld.lld', '-T', 'a.ld', '-o', 'a.elf', 'a.o');
+  run('llvm-objcopy', '-O', 'ihex', 'a.elf', 'a.hex');
+  const [elf, hex] = ['a.elf', 'a.hex'].map((name) => readFirmware(DISK, path(name), 0));
+  assert.is(hex.image.length, 3);
+  assert.equal([shown(elf.image), elf.warnings], [shown(hex.image), []]);
 });
 
 withGcc('a file with no section table loads its segments, unless they hold the header', () => {

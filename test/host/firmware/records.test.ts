@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { toIntelHex } from '../../../src/host/firmware/index.js';
+import { dump, toIntelHex } from '../../../src/host/firmware/index.js';
 import { scratch } from '../../support/files.js';
 import { randomBytes } from '../../support/random.js';
 import { suite } from '../../support/suite.js';
@@ -46,6 +46,13 @@ const SAVED: Record<string, (text: string) => string | Uint8Array> = {
     const [first, ...rest] = text.trimEnd().split('\n');
     return [first, ...rest.slice(0, -1).reverse(), rest.at(-1)].join('\n');
   },
+  comments: (text) => `; made by a tool\n# at 12:00\n${text.replaceAll('\n', ' // a note\n;\n')}`,
+  'a comment in Latin-1': (text) => Buffer.from(`; f\xfcr die Pumpe\n${text}`, 'latin1'),
+  'zero padding': (text) => text + '\0'.repeat(1000),
+  'padding of ones': (text) => Buffer.concat([Buffer.from(text), Buffer.alloc(77, 0xff)]),
+  'form feeds and flow control': (text) => text.replaceAll('\n', '\n\f').replace('\n', '\x11\n\x13'),
+  'itself appended with no newline between': (text) => text.trimEnd().repeat(2),
+  'itself appended in UTF-16': (text) => Buffer.concat([Buffer.from(text), utf16(`\ufeff${text}`)]),
   'itself appended': (text) => `\ufeff${text}\x1a`.repeat(2),
 };
 
@@ -55,6 +62,37 @@ for (const [way, save] of Object.entries(SAVED)) {
     assert.equal(read(save(SREC)), shown(IMAGE));
   });
 }
+
+test('text between and after records is skipped, and a warning names its line', () => {
+  for (const text of [HEX, SREC]) {
+    const firmware = parse(`${text.replace('\n', '\nPage 2\n')}Build finished\n`);
+    assert.equal(shown(firmware.image), shown(IMAGE));
+    assert.equal(firmware.warnings, ['app line 2, and 1 more line, holds text that is no record, which is skipped']);
+    assert.equal(parse(`; a comment\n${text}`).warnings, []);
+  }
+});
+
+test('a line that may once have been a record is refused', () => {
+  for (const text of [HEX, SREC]) {
+    const lines = text.split('\n');
+    const withLine = (line: string) => lines.with(2, line).join('\n');
+    for (const damaged of [
+      lines[2].slice(1),
+      `;${lines[2].slice(1)}`,
+      `# ${lines[2]}`,
+      lines[2].slice(-6),
+      '<<<<<<< HEAD',
+    ]) {
+      assertRefused(() => parse(withLine(damaged)), /app line 3: .* may have been one/, 'damaged-firmware');
+    }
+    assertRefused(() => parse(withLine('\0'.repeat(lines[2].length))), /app line 3: bytes that are no text/);
+  }
+});
+
+test.needing(SREC_CAT)('a file with a comment line is read as srec_cat reads it', () => {
+  const text = HEX.replace('\n', '\n; the application\n');
+  assert.equal(read(text), read(srecCat(['-', '-intel', '-o', '-', '-motorola'], text)));
+});
 
 test('records may be as long as their length byte allows', () => {
   const bytes = randomBytes(255);
@@ -99,7 +137,6 @@ test('data after an end record is kept, and starts from base zero', () => {
   assert.equal(read(HEX + hexRecord(0, 4, [7]) + HEX_END), [[4, '07'], ...shown(IMAGE)]);
   assert.equal(read(SREC + sRecord(1, 4, [7]) + sRecord(5, 1)), [[4, '07'], ...shown(IMAGE)]);
   assertRefused(() => parse(HEX + hexRecord(0, 4, [7])), /app line 8: the file is cut off/);
-  assertRefused(() => parse(`${HEX}Build finished\n`), /app line 8: a record starts with ":"/);
 });
 
 test('a file without its last record is cut off, at a line and an address', () => {
@@ -203,6 +240,13 @@ test.needing(SREC_CAT)('srec_cat reads a written HEX file as the image', () => {
     assert.equal(read(srecCat(['-', '-intel', '-o', '-', '-motorola'], toIntelHex(image))), shown(image));
   });
   fc.assert(property, { seed: 4, numRuns: 40 });
+});
+
+test.needing(SREC_CAT)('srec_cat reads written S-records as the image', () => {
+  const property = fc.property(images, (image) => {
+    assert.equal(read(srecCat(['-', '-motorola', '-o', '-', '-intel'], dump(image, 'srec', 0))), shown(image));
+  });
+  fc.assert(property, { seed: 5, numRuns: 20 });
 });
 
 test('a written record never crosses a 64 KiB boundary', () => {
