@@ -3,6 +3,7 @@ import { type Command, Option } from 'commander';
 import type { z } from 'zod';
 import { InputError } from '../host/input-error.js';
 import type { JobFlags } from '../host/load/load.js';
+import { range } from '../host/recipe/values.js';
 
 /** A leading zero with no x is hexadecimal that lost its prefix, so it is not taken as decimal. */
 const WHOLE_NUMBER = /^(0x[\da-f]+(_[\da-f]+)*|0|[1-9]\d*)$/i;
@@ -52,6 +53,7 @@ export function addBoardOptions(command: Command, { bus = true } = {}): Command 
 export function addFirmwareOptions(command: Command): Command {
   return command
     .option('--address <address>', 'where a raw binary goes (default: the start of flash)', wholeNumber('--address'))
+    .option('--exclude <range>', 'leave out the data there; may be repeated', repeated(asInRecipe('--exclude', range)))
     .addOption(new Option('--start <how>', 'how to start the firmware').choices(['go', 'reset', 'power', 'none']));
 }
 
@@ -60,12 +62,38 @@ export function addJobOptions(command: Command, { bus = true } = {}): Command {
     .option('--name <name>', "the job's name in the log (default: the first file's)")
     .option('--erase-all', 'erase all of flash, not only the pages that the firmware touches')
     .option('--rewrite', 'rewrite even the pages that are right already')
-    .option('--unlock', 'unlock a protected board, which erases all of its flash');
+    .option('--unlock', 'unlock a protected board, which erases all of its flash')
+    .option('--keep-boot0-pin', 'on C0, G0 and U0, keep BOOT0 working so that the board can be programmed again')
+    .addOption(allowPermanentOption());
+}
+
+export function allowPermanentOption(): Option {
+  const option = new Option('--allow-permanent <names>', 'option fields that may be set although that is hard to undo');
+  return option.argParser((text, earlier: string[] = []) => [
+    ...earlier,
+    ...text.split(',').map((name) => name.trim()),
+  ]);
 }
 
 /** Picks the job's flags out of a command's options. A --bus that names a driver and not a bus is left out. */
 export function jobFlagsOf(options: Omit<JobFlags, 'bus'> & { bus?: string }): JobFlags {
   const { device, address, banks, khz, i2cAddress, name, eraseAll, rewrite, unlock, start } = options;
+  const { keepBoot0Pin, exclude, allowPermanent } = options;
   const bus = options.bus === 'i2c' || options.bus === 'i3c' ? options.bus : undefined;
-  return { device, address, banks, bus, khz, i2cAddress, name, eraseAll, rewrite, unlock, start };
+  return {
+    device,
+    address,
+    banks,
+    bus,
+    khz,
+    i2cAddress,
+    name,
+    eraseAll,
+    rewrite,
+    unlock,
+    start,
+    keepBoot0Pin,
+    exclude,
+    allowPermanent,
+  };
 }

@@ -18,6 +18,7 @@ import { registerInit } from './commands/init.js';
 import { registerInspect } from './commands/inspect.js';
 import { registerJobs } from './commands/jobs.js';
 import { registerLog } from './commands/log.js';
+import { registerOptions } from './commands/options.js';
 import { registerPack } from './commands/pack.js';
 import { registerPreserved } from './commands/preserved.js';
 import { registerProtect, registerUnprotect } from './commands/protect.js';
@@ -54,6 +55,7 @@ const COMMANDS: Record<string, ((program: Command) => void)[]> = {
     registerCrc,
     registerGo,
     registerReset,
+    registerOptions,
     registerProtect,
     registerUnprotect,
     registerSpecial,

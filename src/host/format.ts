@@ -4,6 +4,11 @@ export function hex(value: number, digits = 2): string {
   return `0x${value.toString(16).toUpperCase().padStart(digits, '0')}`;
 }
 
+/** In decimal, unless it is too large to be a choice or a level. */
+export function optionValue(value: number): string {
+  return value < 16 ? String(value) : hex(value);
+}
+
 export function hexAddress(address: number): string {
   return hex(address, 8);
 }

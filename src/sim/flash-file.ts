@@ -1,9 +1,9 @@
 /** A simulated board's flash, to and from a file in the format that its name promises. */
-import type { Part } from '../host/devices/index.js';
-import { endOf, rangeOf } from '../host/devices/ranges.js';
+import { flashOf, type Part } from '../host/devices/index.js';
+import { endOf, rangeOf } from '../host/ranges.js';
 import { dump, dumpFormatFor, flatten, parseFirmware, sliceImage } from '../host/firmware/index.js';
 import { type InputFiles, readInputFile } from '../host/input-files.js';
-import { flashOf, requireInFlash } from '../host/plan/memory.js';
+import { requireInFlash } from '../host/plan/memory.js';
 
 /** @param flash From the base of flash, with any gap between its banks. */
 export function flashFile(part: Part, flash: Uint8Array, path: string): string | Uint8Array {

@@ -6,7 +6,7 @@ import {
   type Part,
   writeProtection,
 } from '../../src/host/devices/index.js';
-import { overlap } from '../../src/host/devices/ranges.js';
+import { overlap } from '../../src/host/ranges.js';
 import { InputError } from '../../src/host/input-error.js';
 import { encodeJob } from '../../src/host/pack/encode.js';
 import { planJob } from '../../src/host/plan/planner.js';
@@ -41,7 +41,7 @@ function drawPart({ pick, chance }: Dice): Part {
 }
 
 function drawExtras(roll: Dice, part: Part, firstPage: { address: number; sizeBytes: number }): Partial<Recipe> {
-  const field = optionFields(part.device).find(({ name }) => /^(IWDG_SW|WDG_SW)$/.test(name));
+  const field = optionFields(part).find(({ name }) => /^I?WDG1?_(SW|HW)$/.test(name));
   const serial = {
     address: firstPage.address + 64,
     sizeBytes: 4,
@@ -131,7 +131,7 @@ function drawOnce(roll: Dice) {
     return nearly;
   };
 
-  const fields = optionFields(device).filter(({ name }) => name in (extras.options ?? {}));
+  const fields = device.options.fields.filter(({ name }) => name in (extras.options ?? {}));
   return {
     title: `${device.name} ${part.flashBytes / 1024}K ${part.bankMode}, ${bus} ${driver} ${khz} kHz, ${Object.keys(extras).join('+') || 'plain'}`,
     part,

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
-import { DEVICES, findPart, writeProtectedRanges } from '../../src/host/devices/index.js';
+import { DEVICES, findPart, pagesOf, writeProtectedRanges } from '../../src/host/devices/index.js';
 import { FLASH, program } from '../host/plan/helpers.js';
 import { suite, tool } from '../support/suite.js';
 import { bench, fails, json, passes } from './in-process.js';
@@ -117,20 +117,29 @@ test('write protection shows in info, and stops an erase until it is lifted', as
 
 test("no part's factory option bytes read as write-protected", () => {
   for (const { productId, options, name } of DEVICES) {
-    const factory = Buffer.concat([options, ...(options.more ?? [])].map((range) => range.factory));
+    const factory = options.factory;
     assert.equal(writeProtectedRanges(findPart(productId.toString(16)), factory) ?? [], [], name);
   }
 });
 
-test("write protection is read in the board's own bank mode, and info says when bank 2's is not read", async () => {
+test("write protection is read in the board's own bank mode", async () => {
   // RM0440: WRP1AR at 0x18 names pages, which have 2 KiB while DBANK, bit 22 of OPTR, is set, and 4 KiB otherwise.
   const part = findPart('G474RE');
   const dual = part.device.options.factory.with(0x18, 1).with(0x1a, 1);
   const single = dual.with(2, dual[2] & ~0x40);
   assert.equal(writeProtectedRanges(part, dual), [{ address: FLASH + 2048, sizeBytes: 2048 }]);
   assert.equal(writeProtectedRanges(part, single), [{ address: FLASH + 4096, sizeBytes: 4096 }]);
-  assert.match((await passes('info', '--sim', 'G474RE')).warnings[0], 'bank 2');
-  assert.equal((await passes('info', '--sim', 'G0B1RE')).warnings, []);
+});
+
+test("bank 2's write protection is set, read and lifted where it has option bytes of its own", async () => {
+  for (const part of ['G474RE', 'L476RG', 'L4R5ZI']) {
+    const board = bench(part);
+    const { address, sizeBytes } = pagesOf(findPart(part)).at(-2)!;
+    await board.passes('protect', '--write', `${address}+${sizeBytes}`, '--device', part);
+    assert.equal((await board.passes('info', '--device', part)).writeProtected, [{ address, sizeBytes }]);
+    assert.not((await board.passes('unprotect', '--write', '--device', part)).unconfirmed);
+    assert.equal((await board.passes('info', '--device', part)).writeProtected, []);
+  }
 });
 
 test('a read-protected board is erased only with --yes', async () => {

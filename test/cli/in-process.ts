@@ -13,6 +13,7 @@ import { registerGo } from '../../src/cli/commands/go.js';
 import { registerInfo } from '../../src/cli/commands/info.js';
 import { registerJobs } from '../../src/cli/commands/jobs.js';
 import { registerLog } from '../../src/cli/commands/log.js';
+import { registerOptions } from '../../src/cli/commands/options.js';
 import { registerPack } from '../../src/cli/commands/pack.js';
 import { registerInspect } from '../../src/cli/commands/inspect.js';
 import { registerPreserved } from '../../src/cli/commands/preserved.js';
@@ -50,6 +51,7 @@ const COMMANDS = [
   registerGo,
   registerInfo,
   registerJobs,
+  registerOptions,
   registerPack,
   registerProtect,
   registerRead,

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { allOfFlash } from '../../host/bench/bench.js';
 import { checksum, type Checksum } from '../../host/bench/queries.js';
 import type { Range } from '../../host/devices/index.js';
-import { rangeText } from '../../host/devices/ranges.js';
+import { rangeText } from '../../host/ranges.js';
 import { hex } from '../../host/format.js';
 import { InputError } from '../../host/input-error.js';
 import { range } from '../../host/recipe/values.js';

@@ -1,5 +1,16 @@
 import type { Command } from 'commander';
-import { type Device, DEVICES, findDevices, flashSizes, type Layout, pagesOf } from '../../host/devices/index.js';
+import {
+  type Device,
+  DEVICES,
+  findDevices,
+  findPart,
+  flashSizes,
+  type Layout,
+  pagesOf,
+  type Part,
+  regionsOf,
+} from '../../host/devices/index.js';
+import { rangeText } from '../../host/ranges.js';
 import { byteSize, hex, hexAddress } from '../../host/format.js';
 import { printResult } from '../output.js';
 
@@ -15,20 +26,35 @@ export function registerDevices(program: Command): void {
     .addHelpText('after', '\nExamples:\n  tapflash devices G0\n  tapflash devices STM32G071RBT6 --json')
     .action((filter: string | undefined, _options: unknown, command: Command) => {
       const devices = filter === undefined ? DEVICES : findDevices(filter);
-      printResult(command, { devices: devices.map(summary) }, devices.map(entry).join('\n\n'));
+      printResult(
+        command,
+        { devices: devices.map(summary) },
+        devices.map((device) => entry(device, devices.length === 1)).join('\n\n'),
+      );
     });
 }
 
-function entry(device: Device): string {
+function entry(device: Device, withMap: boolean): string {
   const addresses = device.i2cAddresses.map((address) => hex(address)).join(' or ');
   const rows = [
     row('Lines', device.lines.map((line) => line.name).join(', ')),
     row('I2C', `address ${addresses}, up to ${device.maxKhz} kHz, SCL/SDA on ${device.i2cPins.join(', ')}`),
     ...device.i3cPins.map((pins) => row('I3C', `SCL/SDA on ${pins}`)),
     ...flash(device).map((text, index) => row(index === 0 ? 'Flash' : '', text)),
+    ...(withMap ? memoryRows(device) : []),
     ...device.cautions.map((caution) => row('Caution', caution)),
   ];
   return [`${hex(device.productId, 3)}  ${device.name} (${device.confidence})`, ...rows].join('\n');
+}
+
+function largest(device: Device): Part {
+  return findPart(hex(device.productId, 3));
+}
+
+function memoryRows(device: Device): string[] {
+  return regionsOf(largest(device)).map((region, index) =>
+    row(index === 0 ? 'Memory' : '', `${rangeText(region)}  ${region.name}`),
+  );
 }
 
 /** One line where only the size varies, else one for each size and bank mode. */
@@ -85,7 +111,8 @@ function summary(device: Device): object {
       pagesPerBank: pageRuns(device, layout),
       bank2: layout.bank2,
     })),
-    optionBytesWritable: device.options.writable,
+    optionBytesWritable: !device.options.areas[0].fixed,
+    regions: regionsOf(largest(device)),
     cautions: device.cautions,
     confidence: device.confidence,
     sources: device.sources,

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { unaliased } from '../../host/devices/index.js';
 import { DongleError } from '../../host/dongle-error.js';
 import { hexAddress } from '../../host/format.js';
 import { InputError } from '../../host/input-error.js';
@@ -19,7 +20,7 @@ export function registerGo(program: Command): void {
     const address = await withBench(options, async (bench) => {
       const { part } = await bench.identifyUnlocked();
       const { flashBase, erasedValue } = part.device;
-      const startAddress = given ?? flashBase;
+      const startAddress = unaliased(part.device, given ?? flashBase);
       const vectors = await bench.read(part, { address: startAddress, sizeBytes: VECTOR_BYTES });
       if (vectors.every((byte) => byte === erasedValue)) {
         const hint = 'Program the board, or give the address of its vector table.';

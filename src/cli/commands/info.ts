@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import { readWriteProtection } from '../../host/bench/queries.js';
-import { hidesBank2Protection } from '../../host/devices/index.js';
-import { rangeText } from '../../host/devices/ranges.js';
+import { rangeText } from '../../host/ranges.js';
 import { byteSize, hex } from '../../host/format.js';
 import { commandName, productName, protocolName } from '../../host/report/names.js';
 import { table } from '../../host/report/text.js';
@@ -42,7 +41,6 @@ export function registerInfo(program: Command): void {
       ['Write protection', writeProtected ? writeProtected.map(rangeText).join(', ') || 'off' : hidden],
       ...opcodes.map((opcode, index) => [index === 0 ? 'Commands' : '', commandName(opcode)]),
     ]);
-    const partly = writeProtected && hidesBank2Protection(part);
-    printResult(command, result, text, partly ? ["bank 2's write protection is not read, and may be on"] : []);
+    printResult(command, result, text);
   });
 }

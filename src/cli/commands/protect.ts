@@ -1,7 +1,7 @@
 /** `protect` and `unprotect`. */
 import type { Command } from 'commander';
 import type { Range } from '../../host/devices/index.js';
-import { rangeText } from '../../host/devices/ranges.js';
+import { rangeText } from '../../host/ranges.js';
 import { InputError } from '../../host/input-error.js';
 import { readProtectStep, writeProtectStep, writeUnprotectStep } from '../../host/plan/protection.js';
 import { range } from '../../host/recipe/values.js';

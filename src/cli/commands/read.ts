@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { allOfFlash } from '../../host/bench/bench.js';
 import type { Range } from '../../host/devices/index.js';
-import { rangeOf, rangeText } from '../../host/devices/ranges.js';
+import { rangeOf, rangeText } from '../../host/ranges.js';
 import { dump, DUMP_FORMATS, type DumpFormat, dumpFormatFor, imageBytes, type Run } from '../../host/firmware/index.js';
 import { byteSize } from '../../host/format.js';
 import { range } from '../../host/recipe/values.js';

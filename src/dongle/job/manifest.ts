@@ -98,11 +98,23 @@ export interface Protection {
   off?: [startOffset: number, endOffset: number, mask: number][];
 }
 
+/** One write of option bytes. All but `bits` and `final` need format 2. */
+export interface OptionWrite {
+  bits: Bits[];
+  /** Whether the part may never answer again. */
+  final: boolean;
+  /** Further areas, whose offsets follow on from the target's. All but the one that is written must stay as they are. */
+  more?: Extent[];
+  /** Which is written, if not the target's, which is 0. */
+  area?: number;
+  /** The offsets of the registers that are read in one word, and written in the next. */
+  pairs?: number[];
+}
+
 export type Step =
-  /** Memory other than flash, from the job's blocks. With `once` it must be blank, or right already. */
+  /** EEPROM or OTP. With `once` it must be blank, or right already. Per-unit blocks there need format 2. */
   | { kind: 'write'; firstBlock: number; blockCount: number; once: boolean }
-  /** With `final`, the part will never answer again. */
-  | { kind: 'options'; bits: Bits[]; final: boolean }
+  | ({ kind: 'options' } & OptionWrite)
   /** `otherLists` say the same as `sectors` to ROMs that read the list in another way. They need format 2. */
   | ({ kind: 'write-protect'; sectors: number[]; otherLists?: number[][] } & Protection)
   | ({ kind: 'write-unprotect' } & Protection)
@@ -158,6 +170,8 @@ export interface Lot {
 export interface KeepRule {
   /** A vector table. It is written last, so where it is blank the identity may be half written. */
   vectors?: number;
+  /** Whether the identity is in OTP or EEPROM, where no erase reaches it. Its serial number is then written last. */
+  lasting?: boolean;
   /** Fields that must be neither blank nor the firmware's own bytes, and must start so. Both are in hex. */
   marks: [field: number, firmware: string, prefix: string][];
 }

@@ -1,7 +1,7 @@
 import { sameBytes } from '../bootloader/bytes.js';
 import { ERASE_TIMEOUT_MS, Opcode } from '../bootloader/protocol.js';
 import { Failure } from '../bus/failure.js';
-import type { Bits, Extent, Protection } from '../job/manifest.js';
+import type { Extent, OptionWrite, Protection } from '../job/manifest.js';
 import { rejoin, Rejoined } from './rejoin.js';
 import { holds, type Session } from './session.js';
 import type { Verifier } from './verifier.js';
@@ -10,6 +10,7 @@ import type { Verifier } from './verifier.js';
 const REJOIN_MS = 1000;
 
 const unreadable = (): Failure => new Failure('options-failed', { opcode: Opcode.ReadMemory });
+const sizeOf = (extents: readonly Extent[]): number => extents.reduce((sum, [, sizeBytes]) => sum + sizeBytes, 0);
 
 /** Changes a chip's option bytes and protection. Each change may reset it, and is read back afterwards. */
 export class ChipSettings {
@@ -38,15 +39,23 @@ export class ChipSettings {
   }
 
   /** Changes some option bits. A write replaces every option, so the others are read and written back. */
-  writeOptions(bits: readonly Bits[], final: boolean): void {
+  writeOptions({ bits, final, more = [], area = 0, pairs = [] }: OptionWrite): void {
     const { bootloader, target } = this.session;
-    const { options: extent } = target;
-    const options = this.readOptions();
-    if (!options || !extent) throw unreadable();
+    const options = this.readOptions(more);
+    if (!options || !target.options) throw unreadable();
     if (holds(options, bits)) return;
     for (const [offset, mask, value] of bits) options[offset] = (options[offset] & ~mask) | value;
-    this.send(() => bootloader.writeMemory(extent[0], options));
-    this.confirm(() => holds(this.readOptions(), bits), final || this.shutOut(options));
+    for (const offset of pairs) options.set(options.slice(offset, offset + 4), offset + 4);
+
+    const extents = [target.options].concat(more);
+    const [start, end] = [sizeOf(extents.slice(0, area)), sizeOf(extents.slice(0, area + 1))];
+    const isDone = (now?: Uint8Array): boolean =>
+      holds(now, bits) &&
+      !!now &&
+      sameBytes(now.subarray(0, start), options.subarray(0, start)) &&
+      sameBytes(now.subarray(end), options.subarray(end));
+    this.send(() => bootloader.writeMemory(extents[area][0], options.slice(start, end)));
+    this.confirm(() => isDone(this.readOptions(more)), final || this.shutOut(options));
   }
 
   /**
@@ -123,7 +132,7 @@ export class ChipSettings {
     const { session } = this;
     if (!session.target.options) return undefined;
     const extents = [session.target.options].concat(more);
-    const options = new Uint8Array(extents.reduce((sum, [, sizeBytes]) => sum + sizeBytes, 0));
+    const options = new Uint8Array(sizeOf(extents));
     let offset = 0;
     for (const extent of extents) {
       const bytes = session.peek(...extent);

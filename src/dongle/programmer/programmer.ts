@@ -25,8 +25,8 @@ const RETRIES = 3;
 export interface Hooks {
   readonly onPhase?: (phase: Phase) => void;
   readonly onFinding?: (finding: Finding) => void;
-  /** Called once the board is known to suit the job. It may read the board, and refuse it. */
-  readonly beforeErase?: (session: Session, reader: BlockReader) => void;
+  /** Called once the board is known to suit the job. It may refuse it, and gives those of its own bytes that are known. */
+  readonly beforeErase?: (session: Session, reader: BlockReader) => Patch[] | undefined;
   /** Records this board's number as taken, and returns its own bytes. Called just before the first write. */
   readonly takeUnit?: () => Patch[];
   readonly numberings?: Numberings;
@@ -57,12 +57,7 @@ export class Programmer {
     const verifier = new Verifier(bootloader, job, reader);
     this.verifier = verifier;
     this.session = new Session(bootloader, time, controls, job.manifest.target, this.outcome, hooks.onPhase);
-    const takeUnit = (): void => {
-      if (this.unitTaken || !job.manifest.unit) return;
-      reader.patches = hooks.takeUnit?.() ?? [];
-      this.unitTaken = true;
-    };
-    this.flasher = new Flasher(this.session, job, reader, verifier, takeUnit, hooks.numberings);
+    this.flasher = new Flasher(this.session, job, reader, verifier, () => this.takeUnit(), hooks.numberings);
     bootloader.forbiddenOpcodes = job.manifest.target.forbiddenOpcodes;
   }
 
@@ -147,6 +142,7 @@ export class Programmer {
     if (!this.inspected || session.locked) this.inspect();
     this.flasher.run();
     if (session.uid && job.spans.count > 0) this.verifier.confirmBoard(session);
+    this.takeUnit(); // for a unit that is all in OTP or EEPROM
     for (; this.stepsDone < steps.length; this.stepsDone++) {
       session.begin('finish');
       session.step = steps[this.stepsDone].kind;
@@ -155,6 +151,12 @@ export class Programmer {
     }
     session.begin('start');
     startApplication(session, start, startAddress, () => this.verifier.confirmBoard(session));
+  }
+
+  private takeUnit(): void {
+    if (this.unitTaken || !this.job.manifest.unit) return;
+    this.reader.patches = this.hooks.takeUnit?.() ?? [];
+    this.unitTaken = true;
   }
 
   /**
@@ -188,7 +190,8 @@ export class Programmer {
     }
     if (this.unlockSent) session.note('wiped'); // also where its acknowledgement was lost
     this.flasher.layoutKnown = checkFit(session, job.manifest);
-    this.hooks.beforeErase?.(session, this.reader);
+    const known = this.hooks.beforeErase?.(session, this.reader);
+    if (known && !this.unitTaken) this.reader.patches = known;
     if (steps.length > 0) this.steps().check(steps); // last, so that its module and those of `beforeErase` are not in the heap together
     this.inspected = true;
   }

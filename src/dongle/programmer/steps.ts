@@ -1,6 +1,8 @@
+import { isErased, sameBytes } from '../bootloader/bytes.js';
 import { Opcode } from '../bootloader/protocol.js';
 import { Failure } from '../bus/failure.js';
 import type { BlockReader } from '../job/block-reader.js';
+import { Flag } from '../job/format.js';
 import { damaged } from '../job/job.js';
 import type { Step } from '../job/manifest.js';
 import { load } from '../load.js';
@@ -8,6 +10,8 @@ import type { ChipSettings } from './chip-settings.js';
 import type { Finding } from './outcome.js';
 import { isTransient, type Session } from './session.js';
 import type { Verifier } from './verifier.js';
+
+const BLANK_OTP = 0xff;
 
 /** The command that a step cannot do without, so that its absence is found before anything is erased. */
 function opcodeFor(step: Step): Opcode {
@@ -48,6 +52,8 @@ export class Steps {
       if (step.kind === 'write-protect' && step.bits.length === 0) {
         throw damaged('it was packed by release 0.1, and its write protection cannot be read back');
       }
+      if (step.kind !== 'write' || !step.once || this.session.locked) continue;
+      for (let i = 0; i < step.blockCount; i++) this.isDue(step.firstBlock + i, true);
     }
   }
 
@@ -57,7 +63,7 @@ export class Steps {
         for (let i = 0; i < step.blockCount; i++) this.writeBlock(step.firstBlock + i, step.once);
         return;
       case 'options':
-        return this.settings.writeOptions(step.bits, step.final);
+        return this.settings.writeOptions(step);
       case 'write-protect':
         return this.settings.writeProtect([step.sectors].concat(step.otherLists ?? []), step);
       case 'write-unprotect':
@@ -80,13 +86,21 @@ export class Steps {
     return this.chipSettings;
   }
 
+  /** Whether the board's memory differs from a block. Refuses OTP that holds anything else. */
+  private isDue(index: number, once: boolean): boolean {
+    const { address, bytes } = this.reader.read(index);
+    const held = this.session.bootloader.readMemory(address, bytes.length);
+    if (sameBytes(held, bytes)) return false;
+    if (!once || isErased(held, BLANK_OTP)) return true;
+    this.verifier.verifyRead(address, held);
+    throw new Failure('otp-used', { address });
+  }
+
   private writeBlock(index: number, once: boolean): void {
     const { session, reader } = this;
     const { bootloader } = session;
-    const { address, bytes } = reader.read(index);
-    const before = bootloader.readMemory(address, bytes.length);
-    if (before.every((byte, i) => byte === bytes[i])) return;
-    if (once && before.some((byte) => byte !== 0xff)) throw new Failure('otp-used', { address });
+    if (!this.isDue(index, once)) return;
+    if (reader.flags & Flag.PerUnit && reader.patches.length === 0) throw damaged('it has no unit to write');
     if (!session.outcome.changed) session.note('unknown'); // a write that is refused may be half done
     session.change('complete', () => bootloader.writeBlocks(reader.backwards(index)));
     this.verifier.verifyBlocks(reader.backwards(index), reader.flags);

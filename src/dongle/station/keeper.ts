@@ -11,7 +11,7 @@ import type { Session } from '../programmer/session.js';
 import type { Held } from '../programmer/write-back.js';
 import { parseSerial } from './parse-serial.js';
 import type { Files } from './platform.js';
-import { type Rescue, SavedBoards } from './saved-boards.js';
+import { type KeptIdentity, type Rescue, SavedBoards } from './saved-boards.js';
 
 /**
  * What an earlier run has saved counts for more than what the board holds, which that run may have erased. It returns
@@ -24,20 +24,29 @@ export function rescue(files: Files, job: Job, session: Session, reader: BlockRe
   const uid = hexOf(session.uid);
   const saved = new SavedBoards(files);
   const ranges = preserve?.extents ?? [];
-  const places = unit?.keep ? placesOf(unit) : [];
+  const places = unit?.keep && !unit.keep.lasting ? placesOf(unit) : [];
   const earlier = saved.read(uid);
   if (![[], ranges, ranges.concat(places)].some((extents) => liesAt(earlier, extents))) throw new Failure('unfinished');
 
   const preserved = earlier.length > 0 ? earlier.slice(0, ranges.length) : readAll(session.bootloader, ranges);
-  const held = earlier.length > ranges.length ? earlier.slice(ranges.length) : identityOn(session.bootloader, manifest);
+  const isOnBoard = places.length > 0 && earlier.length <= ranges.length;
+  const held = isOnBoard ? identityOn(session.bootloader, manifest) : earlier.slice(ranges.length);
   const all = preserved.concat(held);
   const isBlank = all.every(({ bytes }) => isErased(bytes, flash.erasedValue));
   if (all.length > earlier.length && !isBlank) saved.write(uid, all);
   if (preserve) reader.preserved = new (load('writeBack').WriteBack)(job, reader, preserved, preserve.unitBytes);
-  const identity =
-    held.length > 0 ? { held, serial: unit?.serial && parseSerial(unit.serial, held[0].bytes) } : undefined;
+  const identity = identityOf(manifest, held);
   if (identity && unit?.serial && identity.serial === undefined) throw new Failure('unfinished'); // saved under another series
   return { uid, wasSaved: earlier.length > 0, identity };
+}
+
+/** One in OTP or EEPROM, which needs no saving. */
+export function lastingIdentity(bootloader: Bootloader, manifest: Manifest): KeptIdentity | undefined {
+  return identityOf(manifest, identityOn(bootloader, manifest));
+}
+
+function identityOf({ unit }: Manifest, held: Held[]): KeptIdentity | undefined {
+  return held.length > 0 ? { held, serial: unit?.serial && parseSerial(unit.serial, held[0].bytes) } : undefined;
 }
 
 /** The board's serial number and then its row's fields; or nothing, unless it has them all and may keep them. */

@@ -63,8 +63,11 @@ export class Runner {
       numberings: numberingsIn(store.state),
       takeUnit: turn && unit && (() => turn.take(unit)),
       beforeErase(session, reader) {
-        if (preserve || unit?.keep) rescue ??= load('keeper').rescue(platform.files, job, session, reader);
-        turn?.meet(session.uid, rescue?.identity);
+        const lasting = unit?.keep?.lasting;
+        if (preserve || (unit?.keep && !lasting))
+          rescue ??= load('keeper').rescue(platform.files, job, session, reader);
+        const identity = lasting ? load('keeper').lastingIdentity(bootloader, job.manifest) : rescue?.identity;
+        return turn?.meet(session.uid, identity);
       },
     }).run();
     if (rescue) new (load('savedBoards').SavedBoards)(platform.files).release(rescue, outcome);

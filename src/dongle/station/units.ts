@@ -41,11 +41,12 @@ export class Turn {
     }
   }
 
-  /** Throws if the job may not have this board, before it is erased. */
-  meet(uid?: Uint8Array, identity?: KeptIdentity): void {
+  /** Throws if the job may not have this board, before it is erased. Returns those of its bytes that are known already. */
+  meet(uid?: Uint8Array, identity?: KeptIdentity): Held[] {
     this.kept = identity;
     if (this.job.manifest.unit?.keep && !identity && !this.hasTaken) this.next();
     if (uid) this.scan?.meet(hexOf(uid), this.ledger.counterOf(this.job));
+    return (identity?.held ?? []).concat(this.scan?.held ?? []);
   }
 
   /** Books what the board is to get as taken, and returns its bytes. */

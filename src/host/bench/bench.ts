@@ -4,8 +4,8 @@ import type { Step } from '../../dongle/job/manifest.js';
 import type { Identity } from '../../dongle/programmer/outcome.js';
 import type { RunResult, Values } from '../../dongle/station/messages.js';
 import { fromBase64 } from '../bytes.js';
-import { deviceById, findPart, type Part, type Range } from '../devices/index.js';
-import { extentOf, widen } from '../devices/ranges.js';
+import { deviceById, findPart, flashOf, type Part, type Range } from '../devices/index.js';
+import { extentOf, widen } from '../ranges.js';
 import { DongleError } from '../dongle-error.js';
 import { hexAddress } from '../format.js';
 import { InputError } from '../input-error.js';
@@ -14,7 +14,7 @@ import type { Dongle, DongleEvent } from '../link/dongle.js';
 import type { Input } from '../load/input.js';
 import { busAskedFor, type JobFlags, type LoadedJob, loadJob } from '../load/load.js';
 import { encodeJob } from '../pack/encode.js';
-import { flashOf } from '../plan/memory.js';
+import { plainly } from '../plan/addresses.js';
 import type { Plan } from '../plan/plan.js';
 import { benchPlan, type BenchSettings } from '../plan/planner.js';
 import type { BusSettings } from '../recipe/recipe.js';
@@ -118,6 +118,7 @@ export class Bench {
   /** It reads whole words, since some ROMs take nothing else. */
   async read(part: Part, wanted: Range, label?: string): Promise<Uint8Array> {
     if (wanted.sizeBytes > LONGEST_READ_BYTES) throw new InputError('bad-value', 'at most 16 MiB can be read at once');
+    wanted = plainly(part, wanted);
     const range = widen(wanted, 4);
     const bytes = new Uint8Array(range.sizeBytes);
     let doneBytes = 0;

@@ -53,7 +53,7 @@ export async function examineForReport(
     if (!found || found.board.locked) return;
     await tryTo(
       'option bytes',
-      async () => (measured.optionBytes = toHex(await bench.read(found.part, found.part.device.options))),
+      async () => (measured.optionBytes = toHex(await bench.read(found.part, found.part.device.options.areas[0]))),
     );
   };
   const seen = await examine(dongle, greeting, bench, ours, measure);

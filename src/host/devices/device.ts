@@ -1,7 +1,6 @@
-export interface Range {
-  readonly address: number;
-  readonly sizeBytes: number;
-}
+import type { Range } from '../ranges.js';
+
+export type { Range };
 
 /** A value that the bootloader may let us read: read this range, then take the value from `offset`. */
 export interface Probe extends Range {
@@ -13,6 +12,14 @@ export interface Probe extends Range {
 export interface Duration {
   readonly typical: number;
   readonly max: number;
+}
+
+export type RegionKind = 'flash' | 'alias' | 'otp' | 'eeprom' | 'data' | 'options' | 'system' | 'ram' | 'external';
+
+/** A named part of the memory map. */
+export interface Region extends Range {
+  readonly kind: RegionKind;
+  readonly name: string;
 }
 
 export type BankMode = 'single' | 'dual';
@@ -54,6 +61,12 @@ export interface Device {
   readonly ram: readonly Range[];
   readonly otp?: Range;
   readonly eeprom?: Range;
+  /** The part of `eeprom` that chips with this much flash have. */
+  readonly smallEeprom?: Range & { readonly flashBytes: number };
+  /** Where else the processor sees flash. */
+  readonly alias?: { readonly name: string; readonly address: number; readonly secure: boolean };
+  /** What else has addresses, and is not written. */
+  readonly otherMemory: readonly Region[];
   readonly options: Options;
   readonly uid: Probe;
   /** A little-endian 16-bit count of KiB. */
@@ -110,23 +123,32 @@ export interface Timing {
   readonly estimated: boolean;
 }
 
-/** The option bytes as the bootloader shows them. */
-export interface Options extends Range {
-  /** Whether Write Memory of this whole range is known to be safe. */
-  readonly writable: boolean;
-  /** Words of write protection that lie elsewhere, and are only read. Their offsets follow on from this range's. */
-  readonly more?: readonly (Range & { readonly factory: Uint8Array })[];
-  /** What a new chip holds. Reserved bits, and settings that nothing here names, may differ on a real one. */
+/** The option bytes as the bootloader shows them. An offset counts through all the areas, end to end. */
+export interface Options {
+  readonly areas: readonly OptionArea[];
+  /** What a new chip holds. Reserved bits, and fields whose factory value is not known, may differ on a real one. */
   readonly factory: Uint8Array;
   /** How each value is paired with its complement: this many bytes of value, then as many inverted. 0 for none. */
   readonly complementBytes: number;
+  /** Whether each value and its complement are shown twice over. A write takes the first copy. */
+  readonly mirrored: boolean;
+  readonly fields: readonly OptionField[];
   /** The read protection byte and its values. Level 1 is any other. Absent where a product state does that job. */
   readonly readProtection?: { readonly offset: number; readonly level0: number; readonly level2: number };
   /** nBOOT_SEL: while it is set, a programmed part ignores BOOT0. */
   readonly bootSelect?: OptionBit;
-  /** The settings that a user may name. Empty unless `writable`. */
-  readonly fields: readonly OptionField[];
   readonly writeProtection: ProtectionBits | ProtectionAreas | ProtectionGroups;
+  /** Whether write protection is set with the ROM's commands for it, and not by a write of the option bytes. */
+  readonly protectsByCommand: boolean;
+}
+
+/** What one Read Memory or Write Memory takes. */
+export interface OptionArea extends Range {
+  readonly offset: number;
+  /** Why it is never written, if it is not. */
+  readonly fixed?: string;
+  /** The offsets of the registers that are read in one word, and written in the next. */
+  readonly pairs: readonly number[];
 }
 
 /** `width` bits, from bit `bit` of the byte at `offset` upwards. */
@@ -139,12 +161,15 @@ export interface OptionBits {
 export interface OptionField extends OptionBits {
   /** As the reference manual has it. */
   readonly name: string;
-  /** Whether setting it can lock a part for good. */
-  readonly irreversible: boolean;
-  /** Whether it moves or renumbers pages. */
-  readonly layout: boolean;
-  /** Whether it can close the way into the bootloader by BOOT0 and NRST. */
-  readonly entry: boolean;
+  readonly factory: number;
+  /** False where `factory` is only a likely value. */
+  readonly factoryKnown: boolean;
+  /** Why it is never written, if it is not. */
+  readonly fixed?: string;
+  /** The lines that share this product ID and lack it. */
+  readonly notOn: readonly string[];
+  /** What its values mean, where that differs from family to family. */
+  readonly values?: Readonly<Record<number, string>>;
 }
 
 /** One bit for each sector. */

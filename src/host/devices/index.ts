@@ -1,11 +1,12 @@
 export type * from './device.js';
 export { findDevices, findPart } from './find-part.js';
-export { flashSizes, layoutConditions, pagesOf, straightShift } from './layout.js';
-export { optionFields, optionPatch, type OptionPatch, optionRanges, type OptionSetting } from './options.js';
+export { flashSizes, layoutConditions, pagesOf, partUnder, straightShift } from './layout.js';
+export * from './option-fields.js';
+export { optionOffset, optionPatch, type OptionPatch, type OptionSetting, patched, valueOf } from './options.js';
+export { eepromOf, flashOf, regionsOf, unaliased } from './regions.js';
 export { deviceById, DEVICES } from './table.js';
 export { flashTimes, type FlashTimes } from './times.js';
 export {
-  hidesBank2Protection,
   noWriteProtection,
   type ProtectionState,
   writeProtectedRanges,

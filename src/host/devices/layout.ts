@@ -11,6 +11,16 @@ export function layoutConditions(part: Part): readonly LayoutCondition[] {
   return layoutOf(part).conditions;
 }
 
+/** The part in the bank mode that these option bytes select. Undefined if they select none, as with swapped banks. */
+export function partUnder(part: Part, optionBytes: Uint8Array): Part | undefined {
+  const layout = part.device.layouts.find(
+    ({ flashBytes, conditions }) =>
+      flashBytes === part.flashBytes &&
+      conditions.every(({ offset, mask, value }) => (optionBytes[offset] & mask) === value),
+  );
+  return layout && { ...part, bankMode: layout.bankMode };
+}
+
 /** By rising address. Unless the flash size is known, a page that a smaller chip numbers otherwise is unconfirmed. */
 export function pagesOf(part: Part): readonly Page[] {
   const { device } = part;

@@ -1,10 +1,10 @@
 /** Changes to option bytes, worked out so that the dongle need only compute `(old & ~mask) | value`. */
 import { plural } from '../format.js';
 import { InputError } from '../input-error.js';
-import type { Device, OptionBits, OptionField, Range } from './device.js';
-import { totalBytes } from './ranges.js';
+import type { Device, OptionBits } from './device.js';
+import { contains } from '../ranges.js';
 
-/** Both arrays are as long as all of `optionRanges`. */
+/** Both arrays are as long as all the areas. */
 export interface OptionPatch {
   readonly mask: Uint8Array;
   readonly value: Uint8Array;
@@ -16,20 +16,27 @@ export interface OptionSetting extends OptionBits {
   readonly name?: string;
 }
 
-/** The settings that a user may name. Read and write protection are not among them: each has steps of its own. */
-export function optionFields(device: Device): readonly OptionField[] {
-  return device.options.fields;
+/** @param bytes All the areas, end to end. */
+export function valueOf({ offset, bit, width }: OptionBits, bytes: Uint8Array): number {
+  const lowFirst = bytes.subarray(offset, offset + Math.ceil((bit + width) / 8));
+  const whole = lowFirst.reduceRight((value, byte) => value * 256 + byte, 0);
+  return Math.floor(whole / 2 ** bit) % 2 ** width;
 }
 
-/** The option bytes, and any more that are only read. An offset counts through them all. */
-export function optionRanges({ options }: Device): Range[] {
-  return [options, ...(options.more ?? [])].map(({ address, sizeBytes }) => ({ address, sizeBytes }));
+export function patched(bytes: Uint8Array, { mask, value }: OptionPatch): Uint8Array {
+  return bytes.map((byte, offset) => (byte & ~mask[offset]) | value[offset]);
+}
+
+/** Undefined for an address that is in none of the areas. */
+export function optionOffset({ options }: Device, address: number): number | undefined {
+  const area = options.areas.find((each) => contains(each, address));
+  return area && area.offset + address - area.address;
 }
 
 /** Sets each field, and its complement where the area holds one. Of two settings for one bit, the later wins. */
 export function optionPatch(device: Device, settings: readonly OptionSetting[]): OptionPatch {
-  const { complementBytes } = device.options;
-  const sizeBytes = totalBytes(optionRanges(device));
+  const { complementBytes, factory } = device.options;
+  const sizeBytes = factory.length;
   const patch = { mask: new Uint8Array(sizeBytes), value: new Uint8Array(sizeBytes) };
   const put = (offset: number, mask: number, isSet: boolean): void => {
     if (offset >= sizeBytes) throw new RangeError(`${device.name} has no option byte at offset ${offset}`);

@@ -1,8 +1,8 @@
 /** From pages to what the Write Protect command takes, and from option bytes back to pages. */
 import type { OptionBit, Page, Part, ProtectionAreas, ProtectionBits, ProtectionGroups, Range } from './device.js';
-import { pagesOf } from './layout.js';
+import { pagesOf, partUnder } from './layout.js';
 import { optionPatch, type OptionPatch, type OptionSetting } from './options.js';
-import { join } from './ranges.js';
+import { join } from '../ranges.js';
 
 /** What the option bytes show when some pages are protected, and no others. */
 export interface ProtectionState {
@@ -45,16 +45,11 @@ export function noWriteProtection(part: Part): ProtectionState | undefined {
 
 /**
  * The flash that is write-protected, in the bank mode that the option bytes select; undefined if they do not tell.
- * @param optionBytes All of `optionRanges`, joined.
+ * @param optionBytes All the areas, end to end.
  */
 export function writeProtectedRanges(part: Part, optionBytes: Uint8Array): Range[] | undefined {
-  const layout = part.device.layouts.find(
-    ({ flashBytes, conditions }) =>
-      flashBytes === part.flashBytes &&
-      conditions.every(({ offset, mask, value }) => (optionBytes[offset] & mask) === value),
-  );
-  if (!layout) return undefined;
-  const actual = { ...part, bankMode: layout.bankMode };
+  const actual = partUnder(part, optionBytes);
+  if (!actual) return undefined;
   const scheme = part.device.options.writeProtection;
   const pages = pagesOf(actual);
   const valueOf = ({ offset, mask }: OptionBit): number => (optionBytes[offset] & mask) / (mask & -mask);
@@ -70,12 +65,6 @@ export function writeProtectedRanges(part: Part, optionBytes: Uint8Array): Range
   }
   const guards = guardsOf(actual, scheme);
   return guards && join(pages.filter((page) => valueOf(guards.bitOf(page)) === guards.protectedWhen));
-}
-
-/** Whether bank 2's areas are among option bytes of its own, which `writeProtectedRanges` is not given. */
-export function hidesBank2Protection(part: Part): boolean {
-  const scheme = part.device.options.writeProtection;
-  return scheme.kind === 'areas' && part.bankMode === 'dual' && scheme.areas.every(({ bank }) => bank === 1);
 }
 
 /** Which bit guards each page, and the code that stands for that bit. */

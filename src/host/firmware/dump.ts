@@ -1,5 +1,5 @@
 /** A board's memory as a file. */
-import { between, endOf, rangeOf } from '../devices/ranges.js';
+import { between, endOf, rangeOf } from '../ranges.js';
 import { kindPromisedBy } from '../file-names.js';
 import { flatten, type Image } from './image.js';
 import { toIntelHex } from './intel-hex.js';

@@ -1,8 +1,7 @@
 /** What an ELF file puts into memory: the same as the HEX file that its own toolchain makes of it. */
-import type { Range } from '../devices/index.js';
-import { between, subtract } from '../devices/ranges.js';
 import { hexAddress, hexRange } from '../format.js';
 import { InputError } from '../input-error.js';
+import { between, type Range, subtract } from '../ranges.js';
 import { damaged } from './damaged.js';
 import { type Elf, HEADER_BYTES, readElfTables, type Section, type Segment, stretch } from './elf-tables.js';
 import { type Contents, ImageBuilder } from './image-builder.js';

@@ -1,6 +1,6 @@
 // Motorola S-records. A record is "S", type, length, address, data, checksum.
 import { toHex } from '../bytes.js';
-import { cutOnGrid, rangeOf } from '../devices/ranges.js';
+import { cutOnGrid, rangeOf } from '../ranges.js';
 import { hexAddress, plural } from '../format.js';
 import { ImageBuilder, type Contents } from './image-builder.js';
 import { flatten, type Image } from './image.js';

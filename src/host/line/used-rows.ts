@@ -2,7 +2,7 @@
 import type { UnitPlan } from '../../dongle/job/manifest.js';
 import type { Unbooked } from '../../dongle/station/messages.js';
 import { fromHex, toHex, uint32At } from '../bytes.js';
-import { totalBytes } from '../devices/ranges.js';
+import { totalBytes } from '../ranges.js';
 import type { Connected } from '../link/dongle.js';
 import { readLog } from '../link/log.js';
 import { ROW_CRC_BYTES } from '../plan/units.js';

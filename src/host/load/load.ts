@@ -1,6 +1,6 @@
 /** From the files that a user names to a job. */
 import type { Start } from '../../dongle/job/manifest.js';
-import { type BankMode, findPart, type Part } from '../devices/index.js';
+import { type BankMode, findPart, type Part, type Range } from '../devices/index.js';
 import { mergeFirmware, parseFirmware } from '../firmware/index.js';
 import { InputError, type Warn } from '../input-error.js';
 import type { InputFiles } from '../input-files.js';
@@ -28,6 +28,10 @@ export interface JobFlags extends Partial<BusSettings> {
   readonly rewrite?: boolean;
   readonly unlock?: boolean;
   readonly start?: Start;
+  readonly keepBoot0Pin?: boolean;
+  /** These two add to the recipe's. */
+  readonly exclude?: readonly Range[];
+  readonly allowPermanent?: readonly string[];
 }
 
 export interface LoadedJob {
@@ -42,7 +46,18 @@ export interface LoadedJob {
   readonly sheet?: UnitTable;
 }
 
-const SETTLED_BY_PACKING = ['address', 'banks', 'name', 'eraseAll', 'rewrite', 'unlock', 'start'] as const;
+const SETTLED_BY_PACKING = [
+  'address',
+  'banks',
+  'name',
+  'eraseAll',
+  'rewrite',
+  'unlock',
+  'start',
+  'keepBoot0Pin',
+  'exclude',
+  'allowPermanent',
+] as const;
 
 /** A job that was packed by an earlier release may be one that is refused now. It can still be looked at. */
 export type Purpose = 'verify' | 'inspect';
@@ -163,6 +178,9 @@ function fromFirmware(inputs: readonly Input[], part: Part, flags: JobFlags, set
     mode: flags.rewrite ? 'rewrite' : settings.mode,
     unlock: flags.unlock ?? settings.unlock,
     start: flags.start ?? settings.start,
+    keepBoot0Pin: flags.keepBoot0Pin ?? settings.keepBoot0Pin,
+    exclude: [...(settings.exclude ?? []), ...(flags.exclude ?? [])],
+    allowPermanent: [...(settings.allowPermanent ?? []), ...(flags.allowPermanent ?? [])],
   });
 }
 
@@ -171,7 +189,7 @@ function openJob({ bytes, path, address }: Input, flags: JobFlags, mode?: Purpos
   const given = { ...flags, address: flags.address ?? address };
   const settled = SETTLED_BY_PACKING.find((key) => given[key] !== undefined && given[key] !== false);
   if (settled) {
-    const flag = `--${settled.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)}`;
+    const flag = `--${settled.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
     const hint = `Pack the firmware or the recipe again with ${flag}.`;
     throw new InputError('flag-not-allowed', `${path} is a job, which ${flag} cannot change`, hint);
   }

@@ -11,13 +11,12 @@ import {
   Region,
 } from '../../dongle/job/format.js';
 import { hasSignature, sameBytes, toLatin1, uint32At } from '../bytes.js';
-import { deviceById, pagesOf, type Part } from '../devices/index.js';
-import { alignUp, endOf, join, rangeOf, subtract, totalBytes } from '../devices/ranges.js';
+import { deviceById, flashOf, pagesOf, type Part } from '../devices/index.js';
+import { alignUp, endOf, join, rangeOf, subtract, totalBytes } from '../ranges.js';
 import { flatten } from '../firmware/index.js';
 import { hexAddress } from '../format.js';
 import { InputError } from '../input-error.js';
 import { stm32Crc } from '../plan/crc.js';
-import { flashOf } from '../plan/memory.js';
 import type { Plan, PlanManifest, PlannedBlock, PlannedPage, Span } from '../plan/plan.js';
 import { blocksBelow } from '../plan/tables.js';
 import { perUnitRanges, ROW_CRC_BYTES, ROW_NUMBER_BYTES } from '../plan/units.js';
@@ -174,7 +173,10 @@ function checkTables({ manifest, pages, spans, blocks }: Plan, part: Part): void
       'its spans miss a page',
     );
   check(pages.length === 0 || manifest.flash.erase.length === 2, 'it has no rules for erasing');
-  check(subtract(perUnitRanges(manifest), pages).length === 0, 'its per-unit data is outside its pages');
+  check(
+    subtract(perUnitRanges(manifest), [...pages, ...ranges]).length === 0,
+    'its per-unit data is outside its pages',
+  );
 
   for (const region of [...pages, ...spans]) {
     const { address, sizeBytes, firstBlock, blockCount } = region;
@@ -187,8 +189,8 @@ function checkTables({ manifest, pages, spans, blocks }: Plan, part: Part): void
   }
 
   let used = spans.reduce((count, span) => count + span.blockCount, 0);
-  for (const step of manifest.steps) {
-    if (step.kind !== 'write') continue;
+  const writes = manifest.steps.filter((step) => step.kind === 'write');
+  for (const step of writes.sort((a, b) => a.firstBlock - b.firstBlock)) {
     check(step.firstBlock === used, 'a step names the wrong blocks');
     used += step.blockCount;
   }

@@ -4,14 +4,15 @@ import {
   BLOCK_HEADER_BYTES,
   BlockWord,
   CHECKSUM_BYTES,
+  Flag,
   Header,
   MAGIC,
   MAX_MANIFEST_BYTES,
   Region,
 } from '../../dongle/job/format.js';
-import type { Manifest } from '../../dongle/job/manifest.js';
+import type { Manifest, Step } from '../../dongle/job/manifest.js';
 import { fromLatin1, putWords, viewOf } from '../bytes.js';
-import { alignUp } from '../devices/ranges.js';
+import { alignUp } from '../ranges.js';
 import { byteSize } from '../format.js';
 import { InputError } from '../input-error.js';
 import { stm32Crc } from '../plan/crc.js';
@@ -52,7 +53,7 @@ export function encodeJob({ manifest, pages, spans, blocks, rows, rowMarks }: Pl
   const put = (at: number, words: readonly number[]): void => putWords(view, at, words);
 
   job.set(fromLatin1(MAGIC));
-  put(Header.Version * 4, [formatOf(manifest), job.length, text.length]);
+  put(Header.Version * 4, [formatOf({ manifest, blocks }), job.length, text.length]);
   job.set(fromLatin1(text), HEADER_BYTES);
   [...pages, ...spans].forEach((region, index) => put(outline.pagesAt + index * outline.regionBytes, wordsOf(region)));
 
@@ -94,9 +95,16 @@ export function checksumOf(job: Uint8Array): [number, number] {
 }
 
 /** A reader of format 1 would ignore these fields, to the harm of the board. */
-function formatOf({ steps, requires, preserve, unit }: Manifest): number {
+function formatOf({
+  manifest: { steps, requires, preserve, unit },
+  blocks,
+}: Pick<Plan, 'manifest' | 'blocks'>): number {
+  const isPerUnit = (step: Step): boolean =>
+    step.kind === 'write' &&
+    blocks.slice(step.firstBlock, step.firstBlock + step.blockCount).some(({ flags }) => flags & Flag.PerUnit);
+  if (steps.some(isPerUnit)) return 2;
   if (requires ?? preserve ?? unit?.lots ?? unit?.scanned ?? unit?.keep) return 2;
-  return steps.some((step) => 'otherLists' in step || 'more' in step || 'off' in step) ? 2 : 1;
+  return steps.some((step) => 'otherLists' in step || 'more' in step || 'off' in step || 'pairs' in step) ? 2 : 1;
 }
 
 function wordsOf(region: Span & Partial<PlannedPage>): number[] {

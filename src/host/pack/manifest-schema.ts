@@ -10,7 +10,7 @@ const decimal = z.string().regex(/^\d{1,32}$/);
 const hex = z.string().regex(/^([\da-f]{2})*$/);
 const extent = z.tuple([word, word.min(1)]);
 const probe = z.tuple([word, word.min(1).max(256), byte]);
-const bits = z.tuple([byte, byte, byte]);
+const bits = z.tuple([halfWord, byte, byte]);
 
 const target = z.looseObject({
   part: z.string(),
@@ -49,11 +49,22 @@ const flash = z.looseObject({
 });
 
 const sectors = z.array(byte).min(1);
-const protection = { bits: z.array(bits), more: z.array(extent).optional(), off: z.array(bits).optional() };
+const protection = {
+  bits: z.array(bits),
+  more: z.array(extent).optional(),
+  off: z.array(z.tuple([halfWord, halfWord, byte])).optional(),
+};
 
 const step = z.discriminatedUnion('kind', [
   z.looseObject({ kind: z.literal('write'), firstBlock: word, blockCount: word.min(1), once: z.boolean() }),
-  z.looseObject({ kind: z.literal('options'), bits: z.array(bits), final: z.boolean() }),
+  z.looseObject({
+    kind: z.literal('options'),
+    bits: z.array(bits),
+    final: z.boolean(),
+    more: z.array(extent).optional(),
+    area: byte.optional(),
+    pairs: z.array(halfWord).optional(),
+  }),
   z.looseObject({ kind: z.literal('write-protect'), sectors, otherLists: z.array(sectors).optional(), ...protection }),
   z.looseObject({ kind: z.literal('write-unprotect'), ...protection }),
   z.looseObject({ kind: z.literal('read-protect') }),
@@ -100,7 +111,13 @@ const unit = z.looseObject({
   unique: z.array(word).optional(),
   lots: z.array(lot).optional(),
   scanned: z.array(z.tuple([word, word.min(1), z.boolean(), z.string(), z.enum(FORMS)])).optional(),
-  keep: z.looseObject({ vectors: word.optional(), marks: z.array(z.tuple([word, hex, hex])) }).optional(),
+  keep: z
+    .looseObject({
+      vectors: word.optional(),
+      lasting: z.boolean().optional(),
+      marks: z.array(z.tuple([word, hex, hex])),
+    })
+    .optional(),
 });
 
 export const MANIFEST: z.ZodType<PlanManifest> = z.looseObject({
@@ -125,6 +142,7 @@ export const MANIFEST: z.ZodType<PlanManifest> = z.looseObject({
       flashSizeKnown: z.boolean(),
       bankMode: z.enum(['single', 'dual']),
       keep: z.array(extent),
+      excluded: z.array(extent).optional(),
     })
     .optional(),
 });

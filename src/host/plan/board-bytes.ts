@@ -3,13 +3,15 @@ import type { KeepRule, Manifest, UnitPlan } from '../../dongle/job/manifest.js'
 import { parseSerial } from '../../dongle/station/parse-serial.js';
 import { toHex } from '../bytes.js';
 import type { Page, Range } from '../devices/index.js';
-import { extentOf, join, overlap, rangeOf, rangeText, subtract, totalBytes } from '../devices/ranges.js';
+import { extentOf, join, overlap, rangeOf, rangeText, subtract, totalBytes, widen } from '../ranges.js';
 import { flatten, type Image } from '../firmware/index.js';
 import { byteSize } from '../format.js';
 import { InputError, type Warn } from '../input-error.js';
 import { isIdentity, offsetsOf } from '../recipe/identity.js';
 import type { Recipe } from '../recipe/recipe.js';
-import { flashOf, requireInFlash } from './memory.js';
+import { EEPROM_WORD_BYTES } from './data-writes.js';
+import { liesIn, rangesOf, requireInFlash } from './memory.js';
+import { UNIT_MEMORIES } from './units.js';
 import { vectorTableOver } from './vectors.js';
 
 /** The dongle holds them in memory. */
@@ -26,8 +28,7 @@ export function planRequires(
   warn: Warn,
 ): Manifest['requires'] {
   if (requires.length === 0) return undefined;
-  const { otp, eeprom } = part.device;
-  const readable = [...flashOf(part), otp, eeprom].filter((range) => range !== undefined);
+  const readable = rangesOf(part, ...UNIT_MEMORIES);
   for (const range of requires.map(rangeOf)) {
     if (subtract([range], readable).length > 0) {
       const message = `the required bytes at ${rangeText(range)} are not in the flash, OTP or EEPROM of ${part.name}`;
@@ -83,12 +84,12 @@ export function planKeeping(recipe: Recipe, unit: UnitPlan | undefined, flash: I
   const { part, serial, units } = recipe;
   const { fields = [], rows = [] } = units ?? {};
   const { erasedValue } = part.device;
-  const firmwareAt = ({ address, sizeBytes }: Range): Uint8Array => flatten(flash, address, sizeBytes, erasedValue);
-  const refuse = (fault: string, hint: string): InputError =>
-    new InputError('bad-identity', `keep_identity ${fault}`, hint);
+  const firmwareAt = ({ address, sizeBytes }: Range): Uint8Array =>
+    flatten(recipe.image, address, sizeBytes, erasedValue);
   if (!unit || (!serial && fields.length === 0))
     throw refuse('has nothing to keep', 'Add a [serial] or [units] table.');
-  requireUid(recipe, 'keep_identity');
+  const lasting = isLasting(recipe);
+  if (!lasting) requireUid(recipe, 'keep_identity');
   const unwritten = serial ? [firmwareAt(serial), new Uint8Array(serial.sizeBytes).fill(erasedValue)] : [];
   if (serial && unwritten.some((bytes) => parseSerial(serial, bytes) !== undefined)) {
     throw refuse(
@@ -111,11 +112,36 @@ export function planKeeping(recipe: Recipe, unit: UnitPlan | undefined, flash: I
       `Add a [serial] table. Without one, a column that is not secret must start with the same ${PREFIX_BYTES} bytes in every row.`,
     );
   }
-  if (recipe.unlock) warn('unlocking a read-protected board erases its identity, so it gets a new one');
+  const inOtp = serial && liesIn(part, serial, 'otp');
+  if (recipe.unlock && !inOtp) warn('unlocking a read-protected board erases its identity, so it gets a new one');
+  if (lasting) return { lasting, marks };
   const [vectors] = flash;
   const hasVectors =
     vectors && firmwareAt({ address: vectors.address, sizeBytes: 4 }).some((byte) => byte !== erasedValue);
   return { ...(hasVectors && { vectors: vectors.address }), marks };
+}
+
+function refuse(fault: string, hint: string): InputError {
+  return new InputError('bad-identity', `keep_identity ${fault}`, hint);
+}
+
+/** Whether the identity is in OTP or EEPROM. There only a serial number, written last and at once, shows it whole. */
+function isLasting({ part, serial, units }: Recipe): boolean {
+  const places = [...(serial ? [serial] : []), ...(units?.fields ?? [])];
+  const memory = UNIT_MEMORIES.find((kind) => places.every((place) => liesIn(part, place, kind)));
+  if (memory === 'flash') return false;
+  if (!memory)
+    throw refuse(
+      'needs the serial number and every column in one memory',
+      'Put them all in flash, in OTP or in EEPROM.',
+    );
+  if (!serial) throw refuse('in OTP or EEPROM needs a serial number', 'Add a [serial] table there.');
+  const unitBytes = memory === 'otp' ? part.device.writeUnitBytes : EEPROM_WORD_BYTES;
+  if (typeof serial.form === 'string' && widen(serial, unitBytes).sizeBytes > unitBytes) {
+    const hint = `Keep it within ${unitBytes} aligned bytes, or give it a pattern.`;
+    throw refuse('could take a half-written binary serial number for a whole one', hint);
+  }
+  return true;
 }
 
 /** In hex: these bytes of the first row if every row has them, and otherwise none. */

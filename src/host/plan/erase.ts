@@ -1,5 +1,6 @@
 /** Decides what a job erases, and how the dongle can tell that nothing else went with it. */
 import {
+  flashOf,
   flashSizes,
   layoutConditions,
   type Page,
@@ -12,8 +13,8 @@ import { type Image, sliceImage } from '../firmware/index.js';
 import { byteSize, plural } from '../format.js';
 import { InputError, type Warn } from '../input-error.js';
 import type { FlashPlan } from '../../dongle/job/manifest.js';
-import { flashOf, locate, requireInFlash } from './memory.js';
-import { cutAt, endOf, extentOf, overlap, rangeText, subtract, totalBytes } from '../devices/ranges.js';
+import { liesIn, locate, requireInFlash } from './memory.js';
+import { cutAt, endOf, extentOf, overlap, rangeText, subtract, totalBytes } from '../ranges.js';
 import type { Recipe } from '../recipe/recipe.js';
 import { siblingsOf } from './target.js';
 
@@ -32,12 +33,21 @@ export function pagesToErase(recipe: Recipe, flash: Image, perUnit: readonly Ran
       'Give the full part number, as it is printed on the chip.',
     );
   }
-  for (const range of eraseRanges) requireInFlash(part, range, 'the range to erase');
+  for (const range of eraseRanges.filter((each) => !liesIn(part, each, 'eeprom'))) {
+    requireInFlash(part, range, 'the range to erase');
+  }
   const isTouched = (page: Page): boolean =>
     sliceImage(flash, page.address, page.sizeBytes).length > 0 ||
     [...perUnit, ...eraseRanges].some((range) => overlap(range, page));
   const pages = recipe.erase === 'everything' ? pagesOf(part) : pagesOf(part).filter(isTouched);
   checkKept(recipe, flash, pages, warn);
+  for (const range of subtract(recipe.exclude, recipe.preserve).filter((each) =>
+    pages.some((page) => overlap(page, each)),
+  )) {
+    warn(
+      `the excluded range ${rangeText(range)} is in flash that the job erases; list it under preserve to keep its bytes`,
+    );
+  }
   return pages;
 }
 

@@ -4,7 +4,7 @@
  */
 import { flashTimes, type Part, type Range } from '../devices/index.js';
 import type { Plan } from './plan.js';
-import { contains, join, rangeOf, totalBytes } from '../devices/ranges.js';
+import { contains, join, rangeOf, totalBytes } from '../ranges.js';
 import { flashBlockCount } from './replan.js';
 import { FRAME_BYTES } from './tables.js';
 

@@ -1,30 +1,44 @@
-/** Which of a part's memories an address belongs to, and what to say when it is none. */
-import { flashSizes, type Page, pagesOf, type Part, type Range } from '../devices/index.js';
+/** Which of a part's memories an address belongs to, and what to say when it is none that can be written. */
+import {
+  flashOf,
+  flashSizes,
+  type Page,
+  pagesOf,
+  type Part,
+  type Range,
+  type Region,
+  type RegionKind,
+  regionsOf,
+} from '../devices/index.js';
+import { contains, endOf, join, overlap, rangeOf, rangeText, subtract } from '../ranges.js';
 import { type Image, sliceImage } from '../firmware/index.js';
 import { byteSize, hexAddress } from '../format.js';
 import { InputError } from '../input-error.js';
-import { contains, endOf, join, overlap, rangeOf, rangeText, subtract } from '../devices/ranges.js';
 import type { Recipe } from '../recipe/recipe.js';
 
+const WRITABLE = ['flash', 'eeprom', 'otp', 'options'] as const;
+
 /** An image, divided by where it goes. */
-export interface Memories {
-  readonly flash: Image;
-  readonly eeprom: Image;
-  readonly otp: Image;
-  readonly options: Image;
+export type Memories = Readonly<Record<(typeof WRITABLE)[number], Image>>;
+
+const WHY_NOT: Partial<Record<RegionKind, string>> = {
+  external: "The ROM bootloader cannot reach it: program it with an external loader, or from the board's own firmware.",
+  data: "Tapflash does not write it, since no source says how the bootloader would: write it from the board's own firmware.",
+  system: "That is ST's bootloader, which cannot be written.",
+  ram: 'RAM is lost at the next reset. Data that the firmware needs there must have a load address in flash.',
+};
+
+export function rangesOf(part: Part, ...kinds: readonly RegionKind[]): Range[] {
+  const regions = regionsOf(part).filter(({ kind }) => kinds.includes(kind));
+  return regions.map(({ address, sizeBytes }) => ({ address, sizeBytes }));
 }
 
-/** Where else Cortex-M programs are linked to see flash: the boot alias, F7's ITCM bus, and TrustZone's secure side. */
-const FLASH_ALIASES = [0x00000000, 0x00200000, 0x0c000000];
-const EXTERNAL_MEMORY: Range = { address: 0x60000000, sizeBytes: 0x80000000 };
-
-/** One range, or two where there is a gap between the banks. */
-export function flashOf(part: Part): Range[] {
-  return join(pagesOf(part));
+export function liesIn(part: Part, range: Range, ...kinds: readonly RegionKind[]): boolean {
+  return subtract([range], rangesOf(part, ...kinds)).length === 0;
 }
 
 export function requireInFlash(part: Part, range: Range, what: string): void {
-  if (subtract([range], flashOf(part)).length === 0) return;
+  if (liesIn(part, range, 'flash')) return;
   const flash = flashOf(part).map(rangeText).join(' and ');
   throw new InputError(
     'outside-flash',
@@ -40,56 +54,71 @@ export function pagesCovering(part: Part, range: Range, what = 'the range'): Pag
 }
 
 /** The file and line that an address gets its data from. */
-export function locate({ files }: Recipe, address: number): string {
+export function locate({ files }: Pick<Recipe, 'files'>, address: number): string {
   return files.find((file) => sliceImage(file.image, address, 1).length > 0)?.locate(address) ?? 'the firmware';
 }
 
 export function divideImage(recipe: Recipe): Memories {
   const { part, image } = recipe;
-  const { eeprom, otp, options } = part.device;
-  const flash = flashOf(part);
-  const others = [eeprom, otp, options].filter((range) => range !== undefined);
-  const [stray] = subtract(image.map(rangeOf), [...flash, ...others]);
-  if (stray) {
-    throw new InputError(
+  const strays = subtract(image.map(rangeOf), rangesOf(part, ...WRITABLE));
+  if (strays.length > 0) throw cannotWrite(recipe, strays);
+  const inside = (kind: RegionKind): Image =>
+    join(rangesOf(part, kind)).flatMap(({ address, sizeBytes }) => sliceImage(image, address, sizeBytes));
+  return { flash: inside('flash'), eeprom: inside('eeprom'), otp: inside('otp'), options: inside('options') };
+}
+
+export function exclusionAdvice(ranges: readonly Range[]): string {
+  const flags = ranges.map(({ address, sizeBytes }) => {
+    const size = sizeBytes % 1024 === 0 ? byteSize(sizeBytes).replace(/ (.)iB/, '$1') : sizeBytes;
+    return `--exclude ${hexAddress(address)}+${size}`;
+  });
+  return `To program the rest, add ${flags.join(' ')}, or put that under exclude in a recipe.`;
+}
+
+/** What can be written, in words. */
+export function memoryMap(part: Part, kinds: readonly RegionKind[] = WRITABLE): string {
+  const regions = kinds.flatMap((kind) => regionsOf(part).filter((region) => region.kind === kind));
+  return `${part.name} has ${regions.map((region) => `${region.name} ${rangeText(region)}`).join(', ')}.`;
+}
+
+function cannotWrite(recipe: Recipe, strays: readonly Range[]): InputError {
+  const { part } = recipe;
+  const regionAt = ({ address }: Range): Region | undefined =>
+    regionsOf(part).find((region) => WHY_NOT[region.kind] && contains(region, address));
+  const [stray] = strays;
+  const region = regionAt(stray);
+  const data = `${locate(recipe, stray.address)}: the data at ${hexAddress(stray.address)}`;
+  // A whole region is offered, so that the flag still fits the next build.
+  const excludable = strays.filter((each) => regionAt(each) ?? !likelyMistake(recipe, each.address));
+  const advice = exclusionAdvice(join(excludable.flatMap((each) => [regionAt(each) ?? each, each])));
+  if (region) {
+    return new InputError(
       'outside-memory',
-      `${locate(recipe, stray.address)}: the data at ${hexAddress(stray.address)} is outside the memory of ${part.name}`,
-      `${likelyMistake(recipe, stray.address)} ${memoryMap(part)}`,
+      `${data} is in ${part.name}'s ${region.name}`,
+      `${WHY_NOT[region.kind]} ${advice}`,
     );
   }
-  const inside = (range?: Range): Image => (range ? sliceImage(image, range.address, range.sizeBytes) : []);
-  return { flash: flash.flatMap(inside), eeprom: inside(eeprom), otp: inside(otp), options: inside(options) };
+  const hint = likelyMistake(recipe, stray.address) ?? `Check that the firmware was built for this part. ${advice}`;
+  return new InputError(
+    'outside-memory',
+    `${data} is outside the memory of ${part.name}`,
+    `${hint} ${memoryMap(part)}`,
+  );
 }
 
-function likelyMistake({ part, image }: Recipe, address: number): string {
-  const { flashBase, ram, rom } = part.device;
-  const alias = FLASH_ALIASES.find((base) => contains({ address: base, sizeBytes: part.flashBytes }, address));
-  if (alias !== undefined) {
-    const meant = hexAddress(address - alias + flashBase);
-    return `Did you mean ${meant}? Link or place the firmware for flash at ${hexAddress(flashBase)}.`;
+/** Where leaving the data out would only give a board that does not run. */
+function likelyMistake({ part, image }: Recipe, address: number): string | undefined {
+  const { flashBase, maxFlashBytes } = part.device;
+  if (address < part.flashBytes) {
+    return (
+      `Did you mean ${hexAddress(address + flashBase)}? Address 0 shows flash only after a boot from it. Give a raw binary ` +
+      `that address, or move the file with \`arm-none-eabi-objcopy --change-addresses ${hexAddress(flashBase)}\`.`
+    );
   }
-  if (ram.some((range) => contains(range, address))) {
-    return 'That is RAM: link the firmware for flash, or give that section a load address there or mark it NOLOAD.';
-  }
-  if (contains(rom.systemMemory, address)) return "That is ST's bootloader, which cannot be written.";
-  if (contains(EXTERNAL_MEMORY, address)) return 'That is external memory, which the ROM bootloader cannot reach.';
-  if (address > flashBase && address <= flashBase + 2 * part.device.maxFlashBytes) {
-    const nearby = sliceImage(image, flashBase, 4 * part.device.maxFlashBytes).map(rangeOf);
-    const neededBytes = endOf(nearby[nearby.length - 1]) - flashBase;
-    const enough = flashSizes(part.device).find((size) => size >= neededBytes && size > part.flashBytes);
-    const larger = enough ? ` It is also sold with ${byteSize(enough)}: check the part number.` : '';
-    return `The firmware reaches ${byteSize(neededBytes)} into flash, and this part has ${byteSize(part.flashBytes)}.${larger}`;
-  }
-  return 'Check that the firmware was built for this part.';
-}
-
-function memoryMap(part: Part): string {
-  const { eeprom, otp, options } = part.device;
-  const areas = [
-    ...flashOf(part).map((range) => `flash ${rangeText(range)}`),
-    eeprom && `EEPROM ${rangeText(eeprom)}`,
-    otp && `OTP ${rangeText(otp)}`,
-    `option bytes ${rangeText(options)}`,
-  ];
-  return `${part.name} has ${areas.filter(Boolean).join(', ')}.`;
+  if (address < flashBase || address > flashBase + 2 * maxFlashBytes) return undefined;
+  const nearby = sliceImage(image, flashBase, 4 * maxFlashBytes).map(rangeOf);
+  const neededBytes = endOf(nearby[nearby.length - 1]) - flashBase;
+  const enough = flashSizes(part.device).find((size) => size >= neededBytes && size > part.flashBytes);
+  const larger = enough ? ` It is also sold with ${byteSize(enough)}: check the part number.` : '';
+  return `The firmware reaches ${byteSize(neededBytes)} into flash, and this part has ${byteSize(part.flashBytes)}.${larger}`;
 }

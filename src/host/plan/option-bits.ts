@@ -1,14 +1,7 @@
 /** Between the device table's view of option bytes and the job's. */
-import {
-  type Device,
-  type OptionBits,
-  optionPatch,
-  type OptionPatch,
-  type OptionSetting,
-  type Part,
-} from '../devices/index.js';
-import { InputError } from '../input-error.js';
-import type { Bits, Step } from '../../dongle/job/manifest.js';
+import type { Bits, Extent, Step } from '../../dongle/job/manifest.js';
+import { type Device, optionOffset, optionPatch, type OptionPatch } from '../devices/index.js';
+import { cutOnGrid, extentOf } from '../ranges.js';
 
 export type Level = 0 | 1 | 2;
 
@@ -19,29 +12,46 @@ export function bitsOf({ mask, value }: OptionPatch): Bits[] {
   return [...mask].flatMap((bits, offset): Bits[] => (bits ? [[offset, bits, value[offset] & bits]] : []));
 }
 
-/** The other options are read and written back, so the level is always stated: a misread byte must not lock a part. */
-export function optionsStep(device: Device, bits: readonly Bits[], { level = 0, final = false } = {}): Step {
+/** @param extents Those that a job's offsets count through. An older job's may not be the table's areas. */
+export function patchOf(device: Device, bits: readonly Bits[], extents: readonly Extent[]): OptionPatch {
+  const places = extents.flatMap(([address, sizeBytes]) => cutOnGrid({ address, sizeBytes }, 1));
+  const patch = optionPatch(device, []);
+  for (const [offsetInJob, mask, value] of bits) {
+    const offset = optionOffset(device, places[offsetInJob]?.address);
+    if (offset === undefined) continue;
+    patch.mask[offset] |= mask;
+    patch.value[offset] |= value;
+  }
+  return patch;
+}
+
+/** One write for each area that has any of the bits. That of the first area comes last, since it may be final. */
+export function optionsSteps(device: Device, bits: readonly Bits[], { level = 0, final = false } = {}): Step[] {
+  const { areas } = device.options;
+  const more = areas.slice(1).map(extentOf);
+  const steps = areas.flatMap(({ offset, sizeBytes, pairs }, area): Step[] => {
+    const own = bits.filter(([at]) => offset <= at && at < offset + sizeBytes);
+    if (own.length === 0 && (area > 0 || level === 0)) return [];
+    const step: Step = {
+      kind: 'options',
+      bits: [...own, ...(area === 0 ? levelBits(device, level) : [])].sort(([a], [b]) => a - b),
+      final: final && area === 0,
+      ...(more.length > 0 && { more }),
+      ...(area > 0 && { area }),
+      ...(pairs.length > 0 && { pairs: [...pairs] }),
+    };
+    return [step];
+  });
+  return steps.reverse();
+}
+
+/**
+ * The other options are read and written back, so the level is stated: a misread byte must not lock a part. But a part
+ * with TrustZone also answers at level 0.5, and a return from there to level 0 would erase it.
+ */
+function levelBits(device: Device, level: number): Bits[] {
   const { readProtection } = device.options;
-  const value = readProtection && [readProtection.level0, LEVEL_1, readProtection.level2][level];
-  const pin = readProtection ? [byteSetting(readProtection.offset, value!)] : [];
-  const all = [...bits, ...bitsOf(optionPatch(device, pin))].sort(([a], [b]) => a - b);
-  return { kind: 'options', bits: all, final };
-}
-
-export function byteSetting(offset: number, value: number): OptionSetting {
-  return { offset, bit: 0, width: 8, value };
-}
-
-/** No field is wider than a byte, but one may straddle two. */
-export function valueOf({ offset, bit, width }: OptionBits, bytes: Uint8Array): number {
-  return (((bytes[offset + 1] << 8) | bytes[offset]) >> bit) & ((1 << width) - 1);
-}
-
-export function requireWritable(part: Part, what: string): void {
-  if (part.device.options.writable) return;
-  throw new InputError(
-    'options-not-writable',
-    `${what}, but no safe way to write the option bytes of ${part.name} through its bootloader is known`,
-    'Set them over SWD, and leave them out of the job.',
-  );
+  if (!readProtection || (level === 0 && device.alias?.secure)) return [];
+  const value = [readProtection.level0, LEVEL_1, readProtection.level2][level];
+  return bitsOf(optionPatch(device, [{ offset: readProtection.offset, bit: 0, width: 8, value }]));
 }

@@ -1,55 +1,70 @@
 /** Option bytes and protection, in the order that leaves a board reachable for as long as it is needed. */
-import {
-  layoutConditions,
-  type OptionBits,
-  type OptionField,
-  optionFields,
-  optionPatch,
-  type OptionSetting,
-  type Part,
-} from '../devices/index.js';
+import type { Bits, Step } from '../../dongle/job/manifest.js';
+import { isWriteProtection, optionFields, optionPatch, type Page, type Part, switchOf } from '../devices/index.js';
 import type { Image } from '../firmware/index.js';
 import { InputError, type Warn } from '../input-error.js';
-import type { Bits, Step } from '../../dongle/job/manifest.js';
-import { optionsInImage } from './image-options.js';
-import { bitsOf, type Level, optionsStep, requireWritable, valueOf } from './option-bits.js';
-import { level2Refused, readProtectStep, writeProtectStep } from './protection.js';
 import type { Recipe } from '../recipe/recipe.js';
-import { suggest } from '../suggest.js';
+import { type ImageOptions, optionsInImage } from './image-options.js';
+import { bitsOf, type Level, optionsSteps } from './option-bits.js';
+import {
+  type Change,
+  changesOf,
+  closesEntry,
+  isBootSelect,
+  namedSettings,
+  requireAllowed,
+  type Setting,
+} from './option-changes.js';
+import { level2Refused, readProtectStep, writeProtectStep } from './protection.js';
 
-type Change = OptionField & OptionSetting;
+export interface OptionSteps {
+  readonly steps: Step[];
+  readonly level: Level;
+  readonly changes: readonly Change[];
+}
 
-export function optionSteps(recipe: Recipe, image: Image, warn: Warn): { steps: Step[]; level: Level } {
-  const { part } = recipe;
+/** @param pages Those that the job writes. */
+export function optionSteps(
+  recipe: Recipe,
+  image: Image,
+  pages: readonly Pick<Page, 'address'>[],
+  warn: Warn,
+): OptionSteps {
+  const { part, writeProtect } = recipe;
   const { device } = part;
-  const fromImage = optionsInImage(recipe, image);
-  if (fromImage.level === 2 && !recipe.allowLevel2) throw level2Refused(fromImage.levelSource);
-  if (fromImage.level && (recipe.readProtection ?? fromImage.level) !== fromImage.level) {
-    throw new InputError(
-      'option-conflict',
-      `${fromImage.levelSource} sets read protection level ${fromImage.level}, but the recipe says ${recipe.readProtection}`,
-    );
-  }
-  const level = recipe.readProtection ?? fromImage.level ?? 0;
+  const fromImage = optionsInImage(recipe, image, warn);
+  const level = levelOf(recipe, fromImage);
   const lock = level === 0 ? undefined : readProtectStep(part, level, recipe.allowLevel2);
-
-  const settings = [...fromImage.settings, ...namedSettings(recipe)];
-  const changes = changesFromFactory(part, settings);
-  for (const change of changes) judge(recipe, change, warn);
+  const named = namedSettings(recipe);
+  const settings = [...fromImage.settings, ...named];
+  const changes = changesOf(part, settings);
+  requireAllowed(recipe, changes, pages);
+  if (writeProtect.length > 0) requireNoRival(named, changes);
+  for (const { name, value } of changes.filter(closesEntry)) {
+    warn(`with ${name} = ${value}, BOOT0 and NRST may no longer reach the bootloader`);
+  }
 
   // What may shut the bootloader out goes in one last write, which Readout Protect could not follow.
-  const lastWrite = level !== 1 || changes.some((change) => change.irreversible);
-  const closing = lastWrite ? changes.filter((change) => change.irreversible || closesEntry(part, change)) : [];
-  const closingBits = bitsOf(optionPatch(device, closing));
-  const earlyBits = without(bitsOf(optionPatch(device, settings)), closingBits);
+  const locksOut = ({ hazard }: Change): boolean => hazard === 'lockout' || hazard === 'boot';
+  const lastWrite = level !== 1 || changes.some(locksOut);
+  const closing = lastWrite ? changes.filter((change) => locksOut(change) || closesEntry(change)) : [];
+  // A lock on write protection must not come before the protection.
+  const late = writeProtect.length > 0 ? changes.filter((change) => change.hazard && !closing.includes(change)) : [];
+  const [closingBits, lateBits] = [closing, late].map((some) => bitsOf(optionPatch(device, some)));
 
-  const steps: Step[] = [];
-  if (earlyBits.length > 0) steps.push(optionsStep(device, earlyBits));
-  if (recipe.writeProtect.length > 0) steps.push(writeProtectStep(part, recipe.writeProtect, warn));
-  if (closing.length > 0) steps.push(optionsStep(device, closingBits, { level, final: true }));
+  const steps = optionsSteps(device, without(without(bitsOf(optionPatch(device, settings)), closingBits), lateBits));
+  if (writeProtect.length > 0)
+    steps.push(writeProtectStep(part, writeProtect, warn), ...optionsSteps(device, lateBits));
+  if (closing.length > 0) steps.push(...optionsSteps(device, closingBits, { level, final: true }));
   else if (lock) steps.push(lock);
+  return { steps, level, changes };
+}
 
-  const ignoresBoot0 = !!device.options.bootSelect && !changes.some((change) => isBootSelect(part, change));
+/** Says where a new chip will not do as the recipe seems to expect. */
+export function warnOfNewChips(recipe: Recipe, { steps, level, changes }: OptionSteps, warn: Warn): void {
+  const { part } = recipe;
+  warnOfSwitches(part, namedSettings(recipe), changes, warn);
+  const ignoresBoot0 = !!part.device.options.bootSelect && !changes.some(isBootSelect);
   if (ignoresBoot0) warnOfBoot0(recipe, steps.length, warn);
   const last = steps.at(-1);
   if (last?.kind === 'options' && last.final && level > 0) {
@@ -60,70 +75,42 @@ export function optionSteps(recipe: Recipe, image: Image, warn: Warn): { steps: 
         "a board will pass on its bootloader's word, unless the recipe has keep_boot0_pin = true",
     );
   }
-  return { steps, level };
 }
 
-function namedSettings({ part, options, keepBoot0Pin }: Recipe): Change[] {
-  const fields = optionFields(part.device);
-  const settings = Object.entries(options).map(([name, value]) => {
-    requireWritable(part, `the recipe sets ${name}`);
-    const field = fields.find((each) => each.name.toUpperCase() === name.toUpperCase());
-    if (field) return { ...field, value };
-    const names = fields.map((each) => each.name);
-    const hint = /^(RDP|n?WRP)/i.test(name)
-      ? 'Use the keys read_protection and write_protect, above [options].'
-      : suggest(name, names, 'It has');
-    throw new InputError('unknown-option', `${part.name} has no option called ${name}`, hint);
-  });
-  const twice = settings.find(({ name, value }) => settings.some((each) => each.name === name && each.value !== value));
-  if (twice) throw new InputError('option-conflict', `[options] gives ${twice.name} two different values`);
-  if (!keepBoot0Pin) return settings;
-
-  const field = fields.find((each) => isBootSelect(part, each));
-  if (!field) {
-    throw new InputError('unknown-option', `${part.name} heeds BOOT0 as it is shipped`, 'Leave keep_boot0_pin out.');
+function levelOf({ readProtection, allowLevel2, allowPermanent }: Recipe, { level, levelSource }: ImageOptions): Level {
+  if (level === 2 && !allowLevel2) throw level2Refused(levelSource);
+  if (level && (readProtection ?? level) !== level) {
+    const message = `${levelSource} sets read protection level ${level}, but the recipe says ${readProtection}`;
+    throw new InputError('option-conflict', message);
   }
-  if (settings.some(({ name, value }) => name === field.name && value !== 0)) {
-    throw new InputError('option-conflict', `keep_boot0_pin clears ${field.name}, but [options] sets it`);
-  }
-  return [...settings, { ...field, value: 0 }];
-}
-
-/** The fields that end up other than a new chip has them. On the way, refuses a change to the layout. */
-function changesFromFactory(part: Part, settings: readonly OptionSetting[]): Change[] {
-  const { factory } = part.device.options;
-  const patch = optionPatch(part.device, settings);
-  const result = factory.map((byte, offset) => (byte & ~patch.mask[offset]) | patch.value[offset]);
-  return optionFields(part.device).flatMap((field) => {
-    if (valueOf(field, patch.mask) === 0) return [];
-    const [value, shipped] = [valueOf(field, result), valueOf(field, factory)];
-    const condition = layoutConditions(part).find(({ name }) => name === field.name);
-    const assumed = condition ? Number(condition.value !== 0) : shipped;
-    if (field.layout && value !== assumed) {
-      throw new InputError(
-        'layout-change',
-        `the job would set ${field.name} to ${value}, which moves the pages that it has just written`,
-        'Set it over SWD first, and state the bank mode with banks.',
-      );
-    }
-    return value === shipped ? [] : [{ ...field, value }];
-  });
-}
-
-function judge({ part, allowPermanent }: Recipe, change: Change, warn: Warn): void {
-  const { name, value } = change;
-  if (change.irreversible && !allowPermanent.some((allowed) => allowed.toUpperCase() === name.toUpperCase())) {
+  if (level === 1 && readProtection === undefined && !allowPermanent.some((name) => name.toUpperCase() === 'RDP')) {
     throw new InputError(
       'irreversible',
-      `the job would set ${name} to ${value}, which can lock the chip for good`,
-      `If that is meant, put allow_permanent_options = ["${name}"] in the recipe.`,
+      `${levelSource} sets read protection level 1, which takes an erase to undo`,
+      'If that is meant, put read_protection = 1 in the recipe, or add --allow-permanent RDP.',
     );
   }
-  if (closesEntry(part, change)) warn(`with ${name} = ${value}, BOOT0 and NRST may no longer reach the bootloader`);
+  return readProtection ?? level ?? 0;
+}
+
+/** Refuses what sets the same bits as write_protect, or changes what they mean. */
+function requireNoRival(named: readonly Setting[], changes: readonly Change[]): void {
+  const rival = named.find(isWriteProtection) ?? changes.find(({ name }) => name === 'SPRMOD' || name === 'WPRMOD');
+  if (!rival) return;
+  const message = `write_protect and ${rival.name} both decide what is write-protected`;
+  throw new InputError('option-conflict', message, 'Leave one of them out.');
+}
+
+function warnOfSwitches(part: Part, named: readonly Setting[], changes: readonly Change[], warn: Warn): void {
+  for (const setting of named) {
+    const needed = switchOf(optionFields(part), setting);
+    if (!needed || [...named, ...changes].some(({ name }) => name === needed.name)) continue;
+    warn(`${setting.name} has no effect unless ${needed.name} is 1, which it is not on a new chip`);
+  }
 }
 
 function warnOfBoot0({ part, image, options }: Recipe, resets: number, warn: Warn): void {
-  const remedy = 'keep_boot0_pin = true in a recipe clears nBOOT_SEL';
+  const remedy = '--keep-boot0-pin, or keep_boot0_pin = true in a recipe, clears nBOOT_SEL';
   if (resets > 1) {
     warn(
       `this job will fail on a new ${part.name}: it changes the option bytes ${resets} times, and after the first ` +
@@ -132,14 +119,6 @@ function warnOfBoot0({ part, image, options }: Recipe, resets: number, warn: War
   } else if (image.length > 0 || Object.keys(options).length > 0) {
     warn(`once programmed, ${part.name} ignores BOOT0 and the dongle cannot reach it again; ${remedy}`);
   }
-}
-
-function closesEntry(part: Part, change: Change): boolean {
-  return change.entry && !isBootSelect(part, change);
-}
-
-function isBootSelect({ device }: Part, { offset, bit }: OptionBits): boolean {
-  return device.options.bootSelect?.offset === offset && device.options.bootSelect.mask === 1 << bit;
 }
 
 function without(bits: readonly Bits[], others: readonly Bits[]): Bits[] {

@@ -22,6 +22,8 @@ export interface PlanManifest extends Manifest {
     bankMode: BankMode;
     /** The flash that the recipe said must survive. */
     keep: Extent[];
+    /** The firmware's data that was left out. */
+    excluded?: Extent[];
   };
 }
 

@@ -1,17 +1,19 @@
 /** From what the user wants to what the dongle does. Everything here is pure: one recipe, one plan. */
-import { flashSizes, type Part, type Range } from '../devices/index.js';
+import { flashOf, flashSizes, type Part, type Range } from '../devices/index.js';
 import { InputError, type Warn } from '../input-error.js';
 import type { Manifest, Start, Step, Target } from '../../dongle/job/manifest.js';
+import { withPlainAddresses } from './addresses.js';
 import { planKeeping, planPreserve, planRequires } from './board-bytes.js';
+import { eepromWords, otpUnits } from './data-writes.js';
 import { eraseRules, pagesToErase } from './erase.js';
 import { warnOfMargin } from './i3c-margin.js';
-import { divideImage, flashOf, type Memories } from './memory.js';
+import { divideImage, type Memories } from './memory.js';
 import type { Plan, PlanManifest } from './plan.js';
-import { endOf, extentOf, join, overlap, rangeOf, subtract, widen } from '../devices/ranges.js';
+import { endOf, extentOf, join, overlap, rangeOf, subtract, widen } from '../ranges.js';
 import type { BusSettings, Recipe } from '../recipe/recipe.js';
-import { eepromWords, otpUnits, planFinish } from './steps.js';
+import { planFinish } from './steps.js';
 import { chained, FRAME_BYTES, programmingTables, type Tables, verifyingTables } from './tables.js';
-import { targetFor } from './target.js';
+import { sizesLacking, targetFor } from './target.js';
 import { checkUnitPlaces } from './unit-places.js';
 import { perUnitRanges, unitPlanFor } from './units.js';
 import { checkPlacement, startAddressOf, vectorTables } from './vectors.js';
@@ -28,9 +30,10 @@ export interface BenchSettings extends Partial<BusSettings> {
 /** Every record of the dongle's log repeats these. */
 export const MAX_LABEL_LENGTH = 64;
 
-export function planJob(recipe: Recipe): { plan: Plan; warnings: string[] } {
+export function planJob(given: Recipe): { plan: Plan; warnings: string[] } {
   const warnings: string[] = [];
   const warn: Warn = (message) => warnings.push(message);
+  const recipe = withPlainAddresses(given, warn);
   for (const key of ['name', 'version', 'counter'] as const) checkLabel(key, recipe[key]);
   const memories = divideImage(recipe);
   for (const file of recipe.files) checkPlacement(recipe.part, file, warn);
@@ -69,7 +72,7 @@ export function countsOf(tables: Tables): Pick<Manifest['flash'], `${'page' | 's
 function planProgramming(recipe: Recipe, memories: Memories, warn: Warn): Plan {
   const { part, bus, name, version, unlock, counter, quota, logFull } = recipe;
   const unit = unitPlanFor(recipe);
-  if (unit) checkUnitPlaces(recipe, unit, memories.flash, warn);
+  if (unit) checkUnitPlaces(recipe, unit, recipe.image, warn);
   const keep = recipe.keepIdentity ? planKeeping(recipe, unit, memories.flash, warn) : undefined;
   const erased = pagesToErase(recipe, memories.flash, perUnitRanges({ unit }), warn);
   const requires = planRequires(recipe, erased, warn);
@@ -79,6 +82,8 @@ function planProgramming(recipe: Recipe, memories: Memories, warn: Warn): Plan {
   if (recipe.erase === 'everything') {
     target.wrongKib = flashSizes(part.device).flatMap((size) => (size === part.flashBytes ? [] : [size / 1024]));
   }
+  const lacking = sizesLacking(part, [...memories.eeprom.map(rangeOf), ...perUnit]);
+  target.wrongKib = [...new Set([...target.wrongKib, ...lacking])];
   warnOfOpenSize(part, target, warn);
 
   const contents = { part, bus, image: memories.flash };
@@ -105,7 +110,7 @@ function planProgramming(recipe: Recipe, memories: Memories, warn: Warn): Plan {
     ...(preserve && { preserve }),
     ...(quota !== undefined && { quota }),
     logFull,
-    host: hostNotes(part, [...recipe.keep, ...subtract(join(recipe.preserve), erased)]),
+    host: hostNotes(part, [...recipe.keep, ...subtract(join(recipe.preserve), erased)], recipe.exclude),
   };
   return { manifest, pages: tables.pages, spans: tables.spans, blocks, rows: recipe.units?.rows ?? [] };
 }
@@ -117,8 +122,8 @@ function planVerifying(recipe: Recipe, memories: Memories, warn: Warn): Plan {
   if (perUnit.length > 0) warn('the words that hold per-unit data differ from board to board, and are not compared');
   if (memories.options.length > 0) warn('the option bytes in the firmware are not compared');
   const flash = join(memories.flash.map((run) => widen(rangeOf(run), Math.max(4, part.device.writeUnitBytes))));
-  const others = [...eepromWords(memories.eeprom, () => {}), ...otpUnits(recipe, memories.otp)];
-  const ranges = [...subtract(flash, perUnit), ...others];
+  const others = [...eepromWords(memories.eeprom.map(rangeOf), () => {}), ...otpUnits(recipe, memories.otp)];
+  const ranges = subtract([...flash, ...others], perUnit);
   const { name, version, counter, start = 'go' } = recipe;
   const startAddress = startAddressOf(part, memories.flash);
   return verifyingPlan(recipe, ranges, {
@@ -163,8 +168,10 @@ function unchangedFlash(part: Part | undefined, tables: Tables): Manifest['flash
   return { mode: 'verify', ...countsOf(tables), erasedValue, massErase: false, erase: [], guards: [] };
 }
 
-function hostNotes({ flashBytes, flashSizeKnown, bankMode }: Part, keep: readonly Range[]): PlanManifest['host'] {
-  return { flashBytes, flashSizeKnown, bankMode, keep: keep.map(extentOf) };
+function hostNotes(part: Part, keep: readonly Range[], excluded: readonly Range[] = []): PlanManifest['host'] {
+  const { flashBytes, flashSizeKnown, bankMode } = part;
+  const notes = { flashBytes, flashSizeKnown, bankMode, keep: keep.map(extentOf) };
+  return excluded.length > 0 ? { ...notes, excluded: excluded.map(extentOf) } : notes;
 }
 
 function checkLabel(key: string, text: string): void {

@@ -1,6 +1,5 @@
 /** The steps that protect a board, and that lift write protection. */
 import {
-  hidesBank2Protection,
   noWriteProtection,
   optionPatch,
   type Part,
@@ -10,12 +9,14 @@ import {
 } from '../devices/index.js';
 import { InputError, type Warn } from '../input-error.js';
 import type { Protection, Step } from '../../dongle/job/manifest.js';
+import { plainly } from './addresses.js';
 import { pagesCovering } from './memory.js';
-import { bitsOf, optionsStep, requireWritable } from './option-bits.js';
-import { extentOf, rangeText, subtract } from '../devices/ranges.js';
+import { bitsOf, optionsSteps } from './option-bits.js';
+import { extentOf, rangeText, subtract } from '../ranges.js';
 
 /** Through the option bytes where that is possible: sources disagree on what the command's list means. */
-export function writeProtectStep(part: Part, ranges: readonly Range[], warn: Warn): Step {
+export function writeProtectStep(part: Part, given: readonly Range[], warn: Warn): Step {
+  const ranges = given.map((range) => plainly(part, range));
   const pages = ranges.flatMap((range) => pagesCovering(part, range, 'the range to write-protect'));
   const protection = writeProtection(part, pages);
   if (!protection) {
@@ -29,7 +30,7 @@ export function writeProtectStep(part: Part, ranges: readonly Range[], warn: War
   if (subtract(covers, ranges).length > 0) {
     warn(`write protection will cover ${covers.map(rangeText).join(', ')}, which is more than was asked for`);
   }
-  if (part.device.options.writable) return optionsStep(part.device, bitsOf(expect));
+  if (!part.device.options.protectsByCommand) return optionsSteps(part.device, bitsOf(expect))[0];
   const [sectors, ...otherLists] = lists;
   return { kind: 'write-protect', sectors, ...(otherLists.length > 0 && { otherLists }), ...shownBy(part, protection) };
 }
@@ -37,7 +38,7 @@ export function writeProtectStep(part: Part, ranges: readonly Range[], warn: War
 export function writeUnprotectStep(part: Part): Step {
   const { device } = part;
   const scheme = device.options.writeProtection;
-  if (scheme.kind === 'areas' && device.options.writable) {
+  if (scheme.kind === 'areas' && !device.options.protectsByCommand) {
     const settings = scheme.areas.flatMap(({ start, end }) => {
       const width = 32 - Math.clz32(start.mask);
       return [
@@ -45,18 +46,20 @@ export function writeUnprotectStep(part: Part): Step {
         { offset: end.offset, bit: 0, width, value: 0 },
       ];
     });
-    return optionsStep(device, bitsOf(optionPatch(device, settings)));
+    return optionsSteps(device, bitsOf(optionPatch(device, settings)))[0];
   }
-  const none = hidesBank2Protection(part) ? undefined : noWriteProtection(part);
+  const none = noWriteProtection(part);
   return { kind: 'write-unprotect', ...(none ? shownBy(part, none) : { bits: [] }) };
 }
 
 function shownBy({ device: { options } }: Part, { expect, off }: ProtectionState): Protection {
   const bits = bitsOf(expect);
-  const needsMore = options.more && bits.some(([offset]) => offset >= options.sizeBytes);
+  const [first, ...more] = options.areas;
+  const offsets = [...bits.map(([offset]) => offset), ...off.map(({ end }) => end.offset)];
+  const needsMore = offsets.some((offset) => offset >= first.sizeBytes);
   return {
     bits,
-    ...(needsMore && { more: options.more.map(extentOf) }),
+    ...(needsMore && { more: more.map(extentOf) }),
     ...(off.length > 0 && { off: off.map(({ start, end }) => [start.offset, end.offset, start.mask]) }),
   };
 }
@@ -71,9 +74,8 @@ export function readProtectStep(part: Part, level: 1 | 2 = 1, allowLevel2 = fals
     );
   }
   if (level === 1) return { kind: 'read-protect' };
-  requireWritable(part, 'read protection level 2 is an option byte');
   if (!allowLevel2) throw level2Refused('the recipe');
-  return optionsStep(part.device, [], { level, final: true });
+  return optionsSteps(part.device, [], { level, final: true })[0];
 }
 
 export function level2Refused(source: string): InputError {

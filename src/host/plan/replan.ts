@@ -6,7 +6,7 @@ import type { Warn } from '../input-error.js';
 import type { Plan } from './plan.js';
 import { countsOf, verifyingPlan } from './planner.js';
 import { writeProtectStep } from './protection.js';
-import { join, rangeOf, subtract, widen } from '../devices/ranges.js';
+import { extentOf, join, rangeOf, subtract, widen } from '../ranges.js';
 import type { BusSettings } from '../recipe/recipe.js';
 import { chained, programmingTables } from './tables.js';
 import { busFor } from './target.js';
@@ -56,7 +56,8 @@ export function withProtectionChecked(plan: Plan, part: Part): Plan {
     const pages = pagesOf(part).filter(({ number }) => step.sectors.includes(number));
     return writeProtectStep(part, join(pages), () => {});
   });
-  return { ...plan, manifest: { ...plan.manifest, steps } };
+  const target = { ...plan.manifest.target, options: extentOf(part.device.options.areas[0]) };
+  return { ...plan, manifest: { ...plan.manifest, target, steps } };
 }
 
 /** Compares a board with all that the job would have left in its memory, blank parts of pages included. */

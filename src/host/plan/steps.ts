@@ -1,17 +1,13 @@
 /** What a job does once flash is verified. */
-import type { Range } from '../devices/index.js';
-import { flatten, type Image, imageBytes } from '../firmware/index.js';
-import { hexAddress } from '../format.js';
-import { InputError, type Warn } from '../input-error.js';
 import type { Start, Step } from '../../dongle/job/manifest.js';
-import { locate, type Memories } from './memory.js';
-import { optionSteps } from './option-steps.js';
-import type { PlannedBlock } from './plan.js';
-import { cutOnGrid, join, rangeOf, totalBytes, widen } from '../devices/ranges.js';
+import { InputError, type Warn } from '../input-error.js';
 import type { Recipe } from '../recipe/recipe.js';
-import { FRAME_BYTES, type Tables } from './tables.js';
-
-const BLANK_OTP = 0xff;
+import { dataWrites } from './data-writes.js';
+import type { Memories } from './memory.js';
+import { optionSteps, warnOfNewChips } from './option-steps.js';
+import type { PlannedBlock } from './plan.js';
+import type { Tables } from './tables.js';
+import { startsSecure } from './vectors.js';
 
 export interface Finish {
   readonly steps: Step[];
@@ -21,20 +17,9 @@ export interface Finish {
 }
 
 export function planFinish(recipe: Recipe, memories: Memories, tables: Tables, warn: Warn): Finish {
-  const steps: Step[] = [];
-  const blocks: PlannedBlock[] = [];
-  const write = (image: Image, ranges: readonly Range[], padding: number, once: boolean): void => {
-    const pieces = ranges.flatMap((range) => cutOnGrid(range, Math.min(tables.blockBytes, FRAME_BYTES.i2c)));
-    if (pieces.length === 0) return;
-    steps.push({ kind: 'write', firstBlock: tables.blocks.length + blocks.length, blockCount: pieces.length, once });
-    for (const { address, sizeBytes } of pieces) {
-      blocks.push({ address, bytes: flatten(image, address, sizeBytes, padding), flags: 0 });
-    }
-  };
-  write(memories.eeprom, eepromWords(memories.eeprom, warn), recipe.part.device.erasedValue, false);
-  write(memories.otp, otpUnits(recipe, memories.otp), BLANK_OTP, true);
-
-  const options = optionSteps(recipe, memories.options, warn);
+  const { steps, blocks } = dataWrites(recipe, memories, tables, warn);
+  const options = optionSteps(recipe, memories.options, tables.pages, warn);
+  warnOfNewChips(recipe, options, warn);
   steps.push(...recipe.specials.map((special): Step => ({ kind: 'special', ...special })), ...options.steps);
   const stranded = steps.slice(0, -1).find(isFinal);
   if (stranded) {
@@ -47,35 +32,11 @@ export function planFinish(recipe: Recipe, memories: Memories, tables: Tables, w
   if (options.level > 0 && recipe.start === 'go') {
     throw new InputError('bad-start', 'a read-protected part refuses Go', 'Start it with "reset" or "power".');
   }
-  const onlyErases = recipe.image.length === 0 && tables.blocks.length === 0 && tables.pages.length > 0;
-  const start = recipe.start ?? (options.level > 0 || steps.some(isFinal) ? 'reset' : onlyErases ? 'none' : 'go');
+  const onlyErases =
+    recipe.image.length === 0 && tables.blocks.length === 0 && tables.pages.length + recipe.eraseRanges.length > 0;
+  const cannotRun = onlyErases || startsSecure(recipe.part, memories.flash);
+  const start = recipe.start ?? (options.level > 0 || steps.some(isFinal) ? 'reset' : cannotRun ? 'none' : 'go');
   return { steps, blocks, start };
-}
-
-/** In verify mode too, these are the only bytes of OTP that a job answers for. */
-export function otpUnits(recipe: Recipe, otp: Image): Range[] {
-  if (otp.length > 0 && !recipe.writeOtp && recipe.mode !== 'verify') {
-    throw new InputError(
-      'irreversible',
-      `${locate(recipe, otp[0].address)}: the data at ${hexAddress(otp[0].address)} is for OTP, which can be written only once`,
-      'If that is meant, put write_otp = true in a recipe.',
-    );
-  }
-  // Writing a blank unit would use it up.
-  const unitBytes = recipe.part.device.writeUnitBytes;
-  const units = join(otp.map((run) => widen(rangeOf(run), unitBytes))).flatMap((run) => cutOnGrid(run, unitBytes));
-  return join(units.filter((unit) => flatten(otp, unit.address, unitBytes, BLANK_OTP).some((b) => b !== BLANK_OTP)));
-}
-
-/** EEPROM is not erased first, so even its erased value is written. */
-export function eepromWords(eeprom: Image, warn: Warn): Range[] {
-  const words = join(eeprom.map((run) => widen(rangeOf(run), 4)));
-  if (totalBytes(words) > imageBytes(eeprom)) {
-    warn(
-      'EEPROM is written in words of 4 bytes, so the rest of each word that the firmware fills only partly is cleared',
-    );
-  }
-  return words;
 }
 
 function isFinal(step: Step): boolean {

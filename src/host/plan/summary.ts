@@ -1,15 +1,26 @@
 /** What a job does, for people. It holds no byte of the firmware or of a row. */
-import { concatBytes } from '../bytes.js';
-import { layoutConditions, type Part, type Range, writeProtectedRanges } from '../devices/index.js';
+import {
+  flashOf,
+  type Hazard,
+  hazardOf,
+  HAZARDS,
+  layoutConditions,
+  type OptionField,
+  type OptionPatch,
+  type Part,
+  patched,
+  type Range,
+  valueOf,
+  writeProtectedRanges,
+} from '../devices/index.js';
 import { flatten } from '../firmware/index.js';
-import { byteSize, hex, hexAddress, hexRange, plural } from '../format.js';
-import type { Bits, Protection, Step } from '../../dongle/job/manifest.js';
+import { byteSize, hex, hexAddress, hexRange, optionValue, plural } from '../format.js';
+import type { OptionWrite, Protection, Step } from '../../dongle/job/manifest.js';
 import { mayUnlock } from '../../dongle/programmer/fit.js';
 import { stm32Crc } from './crc.js';
-import { flashOf } from './memory.js';
-import { valueOf } from './option-bits.js';
+import { patchOf } from './option-bits.js';
 import type { Plan } from './plan.js';
-import { join, overlap, rangeOf, rangeText, subtract, totalBytes, widen } from '../devices/ranges.js';
+import { join, overlap, rangeOf, rangeText, subtract, totalBytes, widen } from '../ranges.js';
 import { flashBlockCount } from './replan.js';
 import { perUnitRanges } from './units.js';
 
@@ -26,6 +37,14 @@ export interface Summary {
   /** As Get Checksum gives them, for each run of pages. Per-unit data leaves a run without one. */
   readonly checksums: readonly (Range & { readonly crc?: number })[];
   readonly steps: readonly string[];
+  readonly options: readonly FieldSet[];
+}
+
+/** An option field that a job writes. */
+export interface FieldSet {
+  readonly name: string;
+  readonly value: number;
+  readonly hazard?: Hazard;
 }
 
 const STARTS = {
@@ -64,16 +83,20 @@ export function summarise(plan: Plan, part: Part): Summary {
       ...plan.manifest.steps.map((step) => describe(step, plan, part)),
       STARTS[plan.manifest.start],
     ],
+    options: plan.manifest.steps.flatMap((step) => (step.kind === 'options' ? fieldsSetBy(step, plan, part) : [])),
   };
 }
 
-function readingWork({ manifest: { requires = [], preserve, unit } }: Plan): string[] {
+function readingWork({ manifest: { requires = [], preserve, unit, steps } }: Plan): string[] {
   const preserved = preserve?.extents.map((extent) => hexRange(...extent)) ?? [];
   return [
     ...requires.map(
       ([address, bytes]) => `Stop unless the board holds ${bytes.toUpperCase()} at ${hexAddress(address)}`,
     ),
     ...(unit?.keep ? ["Read the board's number and row, and keep them if they are valid"] : []),
+    ...(steps.some((step) => step.kind === 'write' && step.once)
+      ? ['Stop unless the OTP is blank, or right already']
+      : []),
     ...(preserved.length > 0 ? [`Save ${preserved.join(', ')} on the dongle, to be written back`] : []),
   ];
 }
@@ -95,13 +118,13 @@ function describe(step: Step, plan: Plan, part: Part): string {
       return `Write ${step.once ? 'OTP, for good' : 'EEPROM'}: ${ranges.map(rangeText).join(', ')}`;
     }
     case 'options':
-      return `Set option bytes: ${optionsText(step.bits, part)}${step.final ? '; the bootloader may never answer again' : ''}`;
+      return `Set option bytes: ${optionsText(step, plan, part)}${step.final ? '; the bootloader may never answer again' : ''}`;
     case 'special': {
       const sizeBytes = step.data.length + (step.extra?.length ?? 0);
       return `Send ${step.extra ? 'Extended ' : ''}Special ${hex(step.opcode, 4)} with ${plural(sizeBytes, 'byte')}`;
     }
     case 'write-protect':
-      return `Write-protect ${protectedText(step, part)}, and read that back`;
+      return `Write-protect ${protectedText(step, plan, part)}, and read that back`;
     case 'read-protect':
       return 'Apply read protection level 1';
     default:
@@ -110,27 +133,45 @@ function describe(step: Step, plan: Plan, part: Part): string {
 }
 
 /** The ranges that a board shows as protected once it holds the step's bits. */
-function protectedText({ bits }: Protection, part: Part): string {
-  const { factory, more = [] } = part.device.options;
-  const options = concatBytes([factory, ...more.map((each) => each.factory)]);
-  const conditions = layoutConditions(part).map(({ offset, mask, value }) => [offset, mask, value]);
-  for (const [offset, mask, value] of [...conditions, ...bits]) options[offset] = (options[offset] & ~mask) | value;
-  return writeProtectedRanges(part, options)?.map(rangeText).join(', ') ?? 'sectors';
+function protectedText(step: Protection, plan: Plan, part: Part): string {
+  const options = Uint8Array.from(part.device.options.factory);
+  for (const { offset, mask, value } of layoutConditions(part)) options[offset] = (options[offset] & ~mask) | value;
+  return (
+    writeProtectedRanges(part, patched(options, patchIn(step, plan, part)))
+      ?.map(rangeText)
+      .join(', ') ?? 'sectors'
+  );
 }
 
-function optionsText(bits: readonly Bits[], { device: { options } }: Part): string {
-  const [mask, value] = [new Uint8Array(257), new Uint8Array(257)];
-  for (const each of bits) [mask[each[0]], value[each[0]]] = [mask[each[0]] | each[1], value[each[0]] | each[2]];
-  const texts = options.fields.flatMap((field) =>
-    valueOf(field, mask) ? [`${field.name} = ${valueOf(field, value)}`] : [],
-  );
+function patchIn({ bits, more = [] }: Protection, { manifest: { target } }: Plan, { device }: Part): OptionPatch {
+  return patchOf(device, bits, target.options ? [target.options, ...more] : []);
+}
 
-  const { writeProtection: scheme, readProtection: rdp } = options;
-  const guarding =
-    scheme.kind === 'bits' ? scheme.bits : scheme.kind === 'areas' ? scheme.areas.map((area) => area.end) : [];
-  if (guarding.some((bit) => mask[bit.offset] & bit.mask)) texts.push('write protection');
-  if (rdp && mask[rdp.offset] && value[rdp.offset] !== rdp.level0) {
-    texts.push(value[rdp.offset] === rdp.level2 ? 'read protection level 2, FOR GOOD' : 'read protection level 1');
+/** The fields that a step writes, but for read protection. */
+function fieldsSetBy(step: OptionWrite, plan: Plan, part: Part): FieldSet[] {
+  const { fields, factory } = part.device.options;
+  const patch = patchIn(step, plan, part);
+  const result = patched(factory, patch);
+  const given = (field: OptionField): number | undefined =>
+    valueOf(field, patch.mask) ? valueOf(field, result) : undefined;
+  return fields.flatMap((field) => {
+    const value = given(field);
+    return value === undefined || field.name === 'RDP'
+      ? []
+      : [{ name: field.name, value, hazard: hazardOf(fields, field, given) }];
+  });
+}
+
+function optionsText(step: OptionWrite, plan: Plan, part: Part): string {
+  const set = fieldsSetBy(step, plan, part);
+  const text = ({ name, value, hazard }: FieldSet): string =>
+    `${name} = ${optionValue(value)}${hazard ? ` (${HAZARDS[hazard]})` : ''}`;
+  const texts = [...set.filter(({ hazard }) => hazard), ...set.filter(({ hazard }) => !hazard)].map(text);
+
+  const { readProtection: rdp } = part.device.options;
+  const level = step.bits.find(([offset]) => offset === rdp?.offset)?.[2];
+  if (rdp && level !== undefined && level !== rdp.level0) {
+    texts.push(level === rdp.level2 ? 'read protection level 2, FOR GOOD' : 'read protection level 1');
   }
-  return texts.join(', ') || 'as the firmware has them';
+  return texts.join(', ') || 'reserved bits, as the firmware has them';
 }

@@ -5,7 +5,7 @@ import { Flag } from '../../dongle/job/format.js';
 import type { Manifest, Target } from '../../dongle/job/manifest.js';
 import { stm32Crc } from './crc.js';
 import type { Plan, PlannedBlock, PlannedPage, Span } from './plan.js';
-import { alignDown, between, cutAt, cutOnGrid, endOf, join, overlap, subtract, widen } from '../devices/ranges.js';
+import { alignDown, between, cutAt, cutOnGrid, endOf, join, overlap, subtract, widen } from '../ranges.js';
 
 export interface Tables extends Pick<Plan, 'pages' | 'spans' | 'blocks'> {
   readonly blockBytes: number;
@@ -38,7 +38,8 @@ export function programmingTables(
 ): Tables {
   const { part, bus } = contents;
   const blockBytes = Math.min(FRAME_BYTES[bus], ...pages.map((page) => page.sizeBytes));
-  const cutter = new Cutter(contents, blockBytes, Math.max(4, part.device.writeUnitBytes), perUnit);
+  const inPages = perUnit.filter((range) => pages.some((page) => overlap(page, range)));
+  const cutter = new Cutter(contents, blockBytes, Math.max(4, part.device.writeUnitBytes), inPages);
 
   const vectorSpans = cutter.vectorSpans(vectorTables);
   const apart = [...vectorSpans, ...cutter.perUnitSpans(vectorSpans)];

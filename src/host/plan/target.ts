@@ -1,10 +1,18 @@
 /** What the dongle needs to know about a part, since it carries no table of them. */
-import { type Device, flashSizes, layoutConditions, pagesOf, type Part, type Probe } from '../devices/index.js';
+import {
+  type Device,
+  flashSizes,
+  layoutConditions,
+  pagesOf,
+  type Part,
+  type Probe,
+  type Range,
+} from '../devices/index.js';
 import { hex } from '../format.js';
 import { InputError } from '../input-error.js';
 import type { Target } from '../../dongle/job/manifest.js';
 import type { PlannedPage } from './plan.js';
-import { endOf, extentOf } from '../devices/ranges.js';
+import { endOf, extentOf, overlap, subtract } from '../ranges.js';
 import { type BusSettings, DEFAULT_KHZ } from '../recipe/recipe.js';
 
 type NumberedPage = Pick<PlannedPage, 'address' | 'sizeBytes' | 'number'>;
@@ -55,7 +63,7 @@ export function targetFor(
     wrongKib: flashSizes(device)
       .filter((flashBytes) => pages.length > 0 && !suits(part, pages, flashBytes))
       .map((flashBytes) => flashBytes / 1024),
-    options: extentOf(options),
+    options: extentOf(options.areas[0]),
     layout: conditions.map(({ offset, mask, value }) => [offset, mask, value]),
     ...(options.bootSelect && {
       locksOut: [options.bootSelect.offset, options.bootSelect.mask, options.bootSelect.mask],
@@ -84,6 +92,13 @@ export function busFor(
   if (bus === 'i3c') throw new InputError('bad-i2c-address', 'an I2C address has no meaning on I3C', 'Leave it out.');
   checkI2cAddress(i2cAddress);
   return { bus, khz, addresses: [i2cAddress] };
+}
+
+/** The flash sizes, in KiB, whose smaller EEPROM lacks any of these ranges. */
+export function sizesLacking({ device: { eeprom, smallEeprom } }: Part, ranges: readonly Range[]): number[] {
+  if (!eeprom || !smallEeprom) return [];
+  const isMissing = (range: Range): boolean => ranges.some((each) => overlap(each, range));
+  return subtract([eeprom], [smallEeprom]).some(isMissing) ? [smallEeprom.flashBytes / 1024] : [];
 }
 
 /** The device at every size and in every bank mode. */

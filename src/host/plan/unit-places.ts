@@ -2,7 +2,7 @@
 import type { UnitPlan } from '../../dongle/job/manifest.js';
 import { toLatin1 } from '../bytes.js';
 import type { Part, Range } from '../devices/index.js';
-import { rangeText } from '../devices/ranges.js';
+import { rangeText } from '../ranges.js';
 import { flatten, type Image } from '../firmware/index.js';
 import { hex, hexAddress } from '../format.js';
 import { InputError, type Warn } from '../input-error.js';

@@ -1,16 +1,18 @@
 /** Where each board has bytes of its own. */
 import type { Manifest, UnitPlan } from '../../dongle/job/manifest.js';
 import { sameBytes } from '../bytes.js';
-import type { Range } from '../devices/index.js';
-import { alignUp, overlap, rangeText, totalBytes } from '../devices/ranges.js';
+import type { Part, Range } from '../devices/index.js';
+import { alignUp, overlap, rangeText, totalBytes } from '../ranges.js';
 import { InputError } from '../input-error.js';
 import { isIdentity, offsetsOf } from '../recipe/identity.js';
 import type { Recipe, UnitTable } from '../recipe/recipe.js';
-import { requireInFlash } from './memory.js';
+import { liesIn, memoryMap } from './memory.js';
 
 /** The running CRC that each row begins with, and the number that a lot's row ends with. */
 export const ROW_CRC_BYTES = 4;
 export const ROW_NUMBER_BYTES = 4;
+
+export const UNIT_MEMORIES = ['flash', 'otp', 'eeprom'] as const;
 
 export function unitPlanFor(recipe: Recipe): UnitPlan | undefined {
   const { serial, units } = recipe;
@@ -24,7 +26,7 @@ export function unitPlanFor(recipe: Recipe): UnitPlan | undefined {
   const wanted: typeof taken = columns.map((field) => ({ range: field, what: `column "${field.column}" at` }));
   if (serial) wanted.unshift({ range: serial, what: 'the serial number at' });
   for (const { range, what } of wanted) {
-    requireInFlash(recipe.part, range, what);
+    requireWritable(recipe.part, range, what);
     const other = taken.find((each) => overlap(each.range, range));
     if (other) {
       throw new InputError('overlap', `${what} ${rangeText(range)} overlaps ${other.what} ${rangeText(other.range)}`);
@@ -48,6 +50,16 @@ export function unitPlanFor(recipe: Recipe): UnitPlan | undefined {
   }
   if (units && (plan.scanned || fields.some(({ unique }) => unique !== undefined))) plan.unique = uniqueValuesOf(units);
   return plan;
+}
+
+export function unitRangesOf({ serial, units }: Pick<Recipe, 'serial' | 'units'>): Range[] {
+  return [...(serial ? [serial] : []), ...(units?.fields ?? []), ...(units?.scanned ?? [])];
+}
+
+function requireWritable(part: Part, range: Range, what: string): void {
+  if (UNIT_MEMORIES.some((kind) => liesIn(part, range, kind))) return;
+  const message = `${what} ${rangeText(range)} does not lie in the flash, OTP or EEPROM of ${part.name}`;
+  throw new InputError('outside-flash', message, memoryMap(part, UNIT_MEMORIES));
 }
 
 /** Which of the logged values are identities. One that is the same in every row of a sheet is taken to be meant so. */

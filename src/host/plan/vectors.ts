@@ -1,9 +1,9 @@
 /** Finds the vector tables in an image. */
 import { viewOf } from '../bytes.js';
-import type { Part, Range } from '../devices/index.js';
+import { type Part, type Range, unaliased } from '../devices/index.js';
 import { type Firmware, flatten, type Image, imageBytes, sliceImage } from '../firmware/index.js';
 import { hexAddress } from '../format.js';
-import { alignDown, contains, endOf, overlap, rangeOf } from '../devices/ranges.js';
+import { alignDown, contains, endOf, overlap, rangeOf } from '../ranges.js';
 import type { Recipe } from '../recipe/recipe.js';
 import type { Warn } from '../input-error.js';
 
@@ -52,6 +52,12 @@ export function startAddressOf(part: Part, flash: Image): number {
   return flash.length > 0 && isVectorTable(part, flash, flash[0].address) ? flash[0].address : part.device.flashBase;
 }
 
+/** Whether the program that is started was linked for TrustZone's secure side. */
+export function startsSecure(part: Part, flash: Image): boolean {
+  const reset = vectorsAt(flash, startAddressOf(part, flash))?.reset ?? 0;
+  return !!part.device.alias?.secure && unaliased(part.device, reset) !== reset;
+}
+
 /** A raw binary does not say where it was linked for, but its reset vector gives it away. */
 export function checkPlacement(part: Part, { name, format, image }: Firmware, warn: Warn): void {
   if (format !== 'binary') return;
@@ -60,7 +66,7 @@ export function checkPlacement(part: Part, { name, format, image }: Firmware, wa
   if (!vectors || !isStack(part, vectors.stack) || vectors.reset % 2 === 0) {
     if (place.address !== part.device.flashBase) return;
     warn(`${name} is placed at the start of flash, but does not begin with a vector table that suits ${part.name}`);
-  } else if (!contains(place, vectors.reset - 1)) {
+  } else if (!contains(place, unaliased(part.device, vectors.reset) - 1)) {
     warn(
       `${name} is placed at ${hexAddress(place.address)}, but its reset vector, ${hexAddress(vectors.reset)}, lies ` +
         `outside it: give the address that it was linked for, as in ${name}@ADDRESS`,
@@ -75,7 +81,9 @@ function isVectorTable(part: Part, image: Image, address: number): boolean {
 
 /** The address of Thumb code in flash. */
 function isHandler({ device }: Part, word: number): boolean {
-  return word % 2 === 1 && contains({ address: device.flashBase, sizeBytes: device.maxFlashBytes }, word);
+  return (
+    word % 2 === 1 && contains({ address: device.flashBase, sizeBytes: device.maxFlashBytes }, unaliased(device, word))
+  );
 }
 
 function vectorsAt(image: Image, address: number): Vectors | undefined {

@@ -42,6 +42,7 @@ export function readRecipeFile(files: InputFiles, bytes: Uint8Array, path: strin
   const settings: Partial<Recipe> = {
     name: keys.name,
     version: keys.version,
+    exclude: keys.exclude,
     bus: keys.bus,
     khz: keys.khz,
     i2cAddress: keys.i2c_address,

@@ -17,6 +17,8 @@ export interface Recipe extends BusSettings {
   readonly image: Image;
   /** What the image was made of, to find each file's vector table and to name a line in a message. */
   readonly files: readonly Firmware[];
+  /** Where the firmware's data is left out. */
+  readonly exclude: readonly Range[];
   readonly name: string;
   readonly version: string;
 
@@ -41,7 +43,7 @@ export interface Recipe extends BusSettings {
   /** Where absent, the option bytes in the image decide. */
   readonly readProtection?: 0 | 1 | 2;
   readonly allowLevel2: boolean;
-  /** The names of irreversible option fields that may be set. */
+  /** The names of the option fields that may be set although that is hard to undo. */
   readonly allowPermanent: readonly string[];
   /** Where absent, Go if the steps allow it. */
   readonly start?: Start;
@@ -88,6 +90,7 @@ export function recipeFor(part: Part, image: Image, overrides: Partial<Recipe> =
     part,
     image,
     files: [],
+    exclude: [],
     name,
     version: '',
     bus,

@@ -65,6 +65,7 @@ const RECIPE = z
     name: label,
     version: label,
     files: list(text),
+    exclude: list(range),
     device: text,
     banks: choice('single', 'dual'),
     bus: choice('i2c', 'i3c'),

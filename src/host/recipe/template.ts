@@ -1,7 +1,7 @@
 /** The recipe that `tapflash init` writes. It offers only the keys that the part has a use for. */
 import { findPart, pagesOf, type Part } from '../devices/index.js';
 import { hex, hexAddress } from '../format.js';
-import { endOf, rangeText } from '../devices/ranges.js';
+import { endOf, rangeText } from '../ranges.js';
 import { RECIPE_FORMAT } from './schema.js';
 
 /** Stands in for the addresses of the examples until the part is known. */
@@ -14,7 +14,7 @@ export function recipeTemplate(name: string, files: readonly string[], givenPart
   const pages = pagesOf(part);
   const [first, last] = [pages[0], pages[pages.length - 1]];
   const unitAt = (offset: number): string => hexAddress(endOf(pages.at(-2) ?? last) - 64 + offset);
-  const field = options.fields.find((each) => each.name.endsWith('WDG_SW'));
+  const field = options.fields.find((each) => /^I?WDG1?_(SW|HW)$/.test(each.name));
   const quoted = (text: string): string => JSON.stringify(text);
 
   const sections = [
@@ -27,6 +27,9 @@ version = "1.0.0"
 
 # HEX, S-record, ELF, DfuSe or binary, relative to this file. A binary takes an address: "app.bin@0x08004000".
 files = [${files.map(quoted).join(', ')}]
+
+# Data that is left out, such as assets for external flash.
+# exclude = ["0x90000000+256M"]
 
 # As it is printed on the chip. \`tapflash devices\` lists the parts.
 ${givenPart ? `device = ${quoted(part.name)}` : `# device = ${quoted(part.name)}`}`,
@@ -56,7 +59,7 @@ ${givenPart ? `device = ${quoted(part.name)}` : `# device = ${quoted(part.name)}
 
     options.bootSelect &&
       `# Once programmed, this part ignores BOOT0, and the dongle cannot reach it again. This clears nBOOT_SEL so that it can.
-# keep_boot0_pin = true`,
+keep_boot0_pin = true`,
 
     `# Applied once the flash is verified.
 # write_protect = ["${rangeText(first)}"]${options.readProtection ? '\n# read_protection = 1' : ''}
@@ -76,7 +79,7 @@ ${givenPart ? `device = ${quoted(part.name)}` : `# device = ${quoted(part.name)}
 # keep_identity = true`,
 
     field &&
-      `# Option bytes, by the reference manual's names. The rest stay as they are.
+      `# Option bytes, by the names that \`tapflash options\` lists. The rest stay as they are.
 # [options]
 # ${field.name} = 1`,
 

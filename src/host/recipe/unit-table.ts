@@ -1,6 +1,6 @@
 /** The [units] table of a recipe: a CSV file with one row for each board. */
 import { toLatin1 } from '../bytes.js';
-import { totalBytes } from '../devices/ranges.js';
+import { totalBytes } from '../ranges.js';
 import { byteSize, plural } from '../format.js';
 import type { Warn } from '../input-error.js';
 import { AS_TEXT, bytesOfCell, type Cell, type Fault, firstRounded, unwrap } from './cells.js';

@@ -13,7 +13,7 @@ import type { Greeting } from '../link/handshake.js';
 import { describeWrongKaluma, GET_KALUMA, INSTALL_KALUMA } from '../pack/kaluma-download.js';
 import { effectOf, stateOfBoard } from './effect.js';
 import { DEPLOY_RECIPE, LINE_WORDS, type Words } from './line-words.js';
-import { commandName, deviceFlag, deviceNamed, productName } from './names.js';
+import { comesInBothModes, commandName, deviceFlag, deviceNamed, productName } from './names.js';
 import { printable } from './text.js';
 
 export class RunFailure extends DongleError {
@@ -133,7 +133,7 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
   'verify-failed': verifyFailed,
   'otp-used': ({ address }) => [
     `the OTP memory${at(address)} already holds other data`,
-    'It can be written only once, so this board cannot take this job.',
+    'It can be written only once. If it is a serial number that the board may keep, put keep_identity = true in the recipe.',
   ],
   'options-failed': ({ where, opcode, note, step, command, run }) =>
     step === 'special'
@@ -232,7 +232,7 @@ function at(address: number | undefined): string {
   return address === undefined ? '' : ` at ${hexAddress(address)}`;
 }
 
-function bankMode({ address, note }: Facts): Words {
+function bankMode({ address, note, target, run }: Facts): Words {
   if (note) {
     return [
       'the bank mode is unknown: this bootloader shows neither its option bytes nor checksums',
@@ -240,9 +240,12 @@ function bankMode({ address, note }: Facts): Words {
     ];
   }
   if (address === undefined) {
+    const hasTwoModes = comesInBothModes(target?.part ?? run?.job?.part ?? '');
     return [
       "wrong bank mode: the board's option bytes lay its flash out otherwise than the job does",
-      'Pack again with --banks single or --banks dual, whichever the board has.',
+      hasTwoModes
+        ? 'Pack again with --banks single or --banks dual, whichever the board has. `tapflash options` shows that.'
+        : 'Its banks are swapped. `tapflash options` shows the field that does it, and can set it back.',
     ];
   }
   return [
@@ -288,7 +291,7 @@ function noAnswer({ run, device, target, where, actual, others = [] }: Facts): W
     'Check that the board has power, that BOOT0 is high when NRST is released, and that SCL/SDA go to ' +
       (pins.length > 0 ? `the bootloader's pins: ${pins.join(' or ')}.` : 'pins that the bootloader uses.'),
     device?.options.bootSelect &&
-      'Once programmed, this part ignores BOOT0 unless its option bit nBOOT_SEL is cleared (keep_boot0_pin in a recipe).',
+      'Once programmed, this part ignores BOOT0 unless its option bit nBOOT_SEL is cleared (--keep-boot0-pin, or keep_boot0_pin in a recipe).',
     others.length > 0 && `Other devices answer at ${others.map((address) => hex(address)).join(', ')}.`,
     !i3c &&
       addresses.length === 0 &&

@@ -9,7 +9,7 @@ import { drawFlashMap } from './flash-map.js';
 import { jobName } from './names.js';
 
 export function jobReport({ bytes, plan, part }: LoadedJob, { map, steps, checksums }: Summary): string {
-  const { target, unit, quota, counter, logFull } = plan.manifest;
+  const { target, unit, quota, counter, logFull, host } = plan.manifest;
   const addresses = target.addresses.map((address) => hex(address)).join(' or ');
   const size = `${part.flashSizeKnown ? '' : 'up to '}${byteSize(part.flashBytes)}`;
   const sections = {
@@ -20,13 +20,13 @@ export function jobReport({ bytes, plan, part }: LoadedJob, { map, steps, checks
     ],
     Part: [`${part.name} (${hex(part.device.productId, 3)}), ${size} of flash in ${part.bankMode}-bank mode`],
     Bus: [`${target.bus.toUpperCase()} at ${target.khz} kHz${addresses && `, address ${addresses}`}`],
-    Flash: drawFlashMap(map),
+    Flash: [...drawFlashMap(map), ...(host?.excluded ?? []).map((extent) => `${hexRange(...extent)}  excluded`)],
     Units: [
       ...(unit ? unitLines(unit) : []),
       ...(quota ? [`at most ${plural(quota, 'board')} may pass`] : []),
       ...(unit || quota ? [`counted under "${counter}"`] : []),
     ],
-    Steps: steps.map((step, index) => `${index + 1}. ${step}`),
+    Steps: steps.flatMap((step, index) => wrapList(`${index + 1}. ${step}`)),
     CRC: checksums.map(
       ({ address, sizeBytes, crc }) =>
         `${hexRange(address, sizeBytes)}  ${crc === undefined ? 'differs from board to board' : hex(crc, 8)}`,
@@ -36,6 +36,12 @@ export function jobReport({ bytes, plan, part }: LoadedJob, { map, steps, checks
   return Object.entries(sections)
     .flatMap(([title, lines]) => lines.map((line, index) => `${(index === 0 ? title : '').padEnd(7)}${line}`.trimEnd()))
     .join('\n');
+}
+
+/** Breaks a long line after its commas. */
+function wrapList(text: string): string[] {
+  const lines = text.match(/.{1,110}(?:,(?= )|$)|.+/g) ?? [];
+  return lines.map((line, index) => (index === 0 ? line : `  ${line}`));
 }
 
 function unitLines({ serial, fields, rowCount, scanned = [] }: UnitPlan): string[] {

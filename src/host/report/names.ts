@@ -1,6 +1,6 @@
 /** What messages call things. */
 import type { JobSummary, Status, Stock } from '../../dongle/station/messages.js';
-import { type Device, deviceById, findPart, flashSizes } from '../devices/index.js';
+import { type Device, deviceById, findPart, flashSizes, type Line } from '../devices/index.js';
 import { grouped, hex } from '../format.js';
 import { InputError } from '../input-error.js';
 import type { LoadedJob } from '../load/load.js';
@@ -80,12 +80,22 @@ export function deviceNamed(name: string): Device | undefined {
   }
 }
 
+/** Whether a part of this name can be in either bank mode. One that is unknown may. */
+export function comesInBothModes(name: string): boolean {
+  if (!deviceNamed(name)) return true;
+  const { device, flashBytes, flashSizeKnown } = findPart(name);
+  const layouts = device.layouts.filter((layout) => !flashSizeKnown || layout.flashBytes === flashBytes);
+  return new Set(layouts.map(({ bankMode }) => bankMode)).size > 1;
+}
+
 /**
  * A value for --device that suits a chip with this ID and, if it is known, this much flash. The lines that share an ID
- * are programmed alike, so it names the one that comes in most sizes.
+ * are programmed alike, so it names one that has every option field, and comes in most sizes.
  */
 export function deviceFlag(device: Device, flashBytes?: number): string {
-  const lines = device.lines.toSorted((a, b) => Object.keys(b.flashBytes).length - Object.keys(a.flashBytes).length);
+  const lacks = ({ name }: Line): number => Number(device.options.fields.some(({ notOn }) => notOn.includes(name)));
+  const sizeCount = ({ flashBytes: sizes }: Line): number => Object.keys(sizes).length;
+  const lines = device.lines.toSorted((a, b) => lacks(a) - lacks(b) || sizeCount(b) - sizeCount(a));
   const sized = lines.flatMap((line) =>
     Object.keys(line.flashBytes)
       .filter((letter) => line.flashBytes[letter] === flashBytes)

@@ -1,7 +1,7 @@
 /** A run's steps, as `simulate`, `flash` and `run` show them. */
 import { type Identity, type Phase, PHASES, type RunError } from '../../dongle/programmer/outcome.js';
 import type { RunResult } from '../../dongle/station/messages.js';
-import { rangeOf, totalBytes } from '../devices/ranges.js';
+import { rangeOf, totalBytes } from '../ranges.js';
 import { byteSize, duration, hex, plural } from '../format.js';
 import type { Plan } from '../plan/plan.js';
 import { jobName, productName, protocolName } from './names.js';
@@ -16,14 +16,15 @@ export function phaseRows({ manifest, blocks, pages }: Plan, result: RunResult):
   const { board, error, phaseMs, pagesErased, upToDate, retries, serial, row } = result;
   const programs = manifest.flash.mode !== 'verify' && pages.length > 0 && !upToDate;
   const written = pagesErased < pages.length ? 'the pages that differ' : byteSize(totalBytes(blocks.map(rangeOf)));
+  const writes = programs && blocks.length > 0;
   const unit = `${serial ? `, serial number ${serial}` : ''}${row ? `, row ${row}` : ''}`;
   const texts: Record<Phase, string | false | undefined> = {
     connect: board && `found ${boardText(board)}`,
     compare: upToDate && 'flash is up to date',
     erase: programs && plural(pagesErased, 'page'),
-    write: programs && blocks.length > 0 && written + unit,
+    write: writes && written + unit,
     verify: 'flash matches',
-    finish: manifest.steps.map((step) => step.kind).join(', '),
+    finish: manifest.steps.map((step) => step.kind).join(', ') + (writes ? '' : unit),
     start: manifest.start === 'none' ? 'left in the bootloader' : 'the bootloader has handed over',
   };
   const failedIn = error && phaseOf(error);

@@ -81,6 +81,7 @@ const TABLE = {
   'options-unreadable': { summary: 'the option bytes cannot be read' },
   'options-refused': { summary: 'a Write to the option bytes is refused' },
   'options-ignored': { summary: 'a Write to the option bytes is acknowledged, but not applied' },
+  'options-spill': { summary: 'a Write to one area of option bytes changes a bit in another' },
   'reset-after-options': { summary: 'any part resets after a change of options or protection' },
   'no-reset-after-options': { summary: 'no part resets after a change of options or protection' },
 

@@ -1,5 +1,5 @@
 import type { Device, Part, Probe, Range } from '../../host/devices/device.js';
-import { layoutConditions } from '../../host/devices/index.js';
+import { eepromOf, layoutConditions } from '../../host/devices/index.js';
 import type { Faults } from './faults.js';
 import { Flash } from './flash.js';
 import { OptionBytes } from './option-bytes.js';
@@ -60,17 +60,20 @@ export class Memory {
   areaOf(address: number, sizeBytes = 1): Area | undefined {
     if (this.flash.contains(address, sizeBytes)) return 'flash';
     if (this.device.ram.some((range) => within(range, address, sizeBytes))) return 'ram';
-    return (['otp', 'eeprom', 'options'] as const).find((area) => within(this.device[area], address, sizeBytes));
+    if (this.options.view(address, sizeBytes)) return 'options';
+    if (within(eepromOf(this.part), address, sizeBytes)) return 'eeprom';
+    return within(this.device.otp, address, sizeBytes) ? 'otp' : undefined;
   }
 
   /** The live bytes of a range that lies in one area. */
   view(address: number, sizeBytes: number): Uint8Array | undefined {
     const area = this.areaOf(address, sizeBytes);
     if (area === 'flash') return this.flash.view(address, sizeBytes);
+    if (area === 'options') return this.options.view(address, sizeBytes);
     const ranges = area === 'ram' ? this.device.ram : [area && this.device[area]];
     const range = ranges.find((candidate) => within(candidate, address, sizeBytes));
     if (!area || !range) return undefined;
-    const bytes = area === 'ram' ? this.ramIn(range) : area === 'options' ? this.options.bytes : this[area];
+    const bytes = area === 'ram' ? this.ramIn(range) : this[area];
     return bytes.subarray(address - range.address, address - range.address + sizeBytes);
   }
 
@@ -87,10 +90,8 @@ export class Memory {
 
   /** What Read Memory gives, or undefined where it refuses. */
   read(address: number, sizeBytes: number): Uint8Array | undefined {
-    const more = this.options.moreAt(address, sizeBytes);
-    if ((more || this.areaOf(address, sizeBytes) === 'options') && this.faults.has('options-unreadable'))
-      return undefined;
-    const bytes = more ?? this.view(address, sizeBytes);
+    if (this.areaOf(address, sizeBytes) === 'options' && this.faults.has('options-unreadable')) return undefined;
+    const bytes = this.view(address, sizeBytes);
     if (bytes) return bytes.slice();
 
     const { uid, flashSize, rom } = this.device;

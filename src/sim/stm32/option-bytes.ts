@@ -1,4 +1,4 @@
-import type { LayoutCondition, OptionBit, Options } from '../../host/devices/device.js';
+import type { LayoutCondition, OptionArea, OptionBit, Options } from '../../host/devices/device.js';
 
 /** Any value but those of levels 0 and 2 would do. */
 const RDP_LEVEL_1 = 0xbb;
@@ -7,17 +7,13 @@ const lowestBit = (mask: number): number => mask & -mask;
 
 /** The option bytes, and the settings that they hold. A change takes effect at once. */
 export class OptionBytes {
-  /** All that offsets count through. `bytes` is the range that can be written, and `more` has the rest. */
-  private readonly all: Uint8Array;
+  /** All the areas, end to end. */
   readonly bytes: Uint8Array;
-  readonly more: Uint8Array;
   /** Stands in for the product state of a part that has no RDP byte. */
   closed = false;
 
   constructor(private readonly layout: Options) {
-    this.all = Uint8Array.from([layout, ...(layout.more ?? [])].flatMap(({ factory }) => [...factory]));
-    this.bytes = this.all.subarray(0, layout.sizeBytes);
-    this.more = this.all.subarray(layout.sizeBytes);
+    this.bytes = Uint8Array.from(layout.factory);
   }
 
   get readProtectionLevel(): 0 | 1 | 2 {
@@ -42,15 +38,30 @@ export class OptionBytes {
     if (bootSelect) this.setBits(bootSelect, asShipped ? factory[bootSelect.offset] : 0);
   }
 
-  /** The bytes of `more` that are at this address, if all of them lie in one of its ranges. */
-  moreAt(address: number, sizeBytes: number): Uint8Array | undefined {
-    let offset = 0;
-    for (const range of this.layout.more ?? []) {
-      const at = address - range.address;
-      if (at >= 0 && at + sizeBytes <= range.sizeBytes) return this.more.slice(offset + at, offset + at + sizeBytes);
-      offset += range.sizeBytes;
+  /** The live bytes of a range that lies in one area. */
+  view(address: number, sizeBytes: number): Uint8Array | undefined {
+    const area = this.areaAt(address);
+    if (!area || address + sizeBytes > area.address + area.sizeBytes) return undefined;
+    const offset = area.offset + address - area.address;
+    return this.bytes.subarray(offset, offset + sizeBytes);
+  }
+
+  areaAt(address: number): OptionArea | undefined {
+    return this.layout.areas.find((area) => area.address <= address && address < area.address + area.sizeBytes);
+  }
+
+  /** Of a pair of registers, only the second is written, and the first then shows it. Fixed fields take no write. */
+  write({ offset, sizeBytes, pairs }: OptionArea, data: Uint8Array): void {
+    const { bytes } = this;
+    const before = bytes.slice();
+    bytes.fill(0xff, offset, offset + sizeBytes).set(data, offset);
+    for (const current of pairs) bytes.copyWithin(current, current + 4, current + 8);
+    for (const field of this.layout.fields.filter(({ fixed }) => fixed)) {
+      for (let bit = field.bit; bit < field.bit + field.width; bit++) {
+        const at = field.offset + (bit >> 3);
+        this.setBits({ offset: at, mask: 1 << (bit % 8) }, before[at]);
+      }
     }
-    return undefined;
   }
 
   meets(conditions: readonly LayoutCondition[]): boolean {
@@ -72,7 +83,7 @@ export class OptionBytes {
   }
 
   field({ offset, mask }: OptionBit): number {
-    return (this.all[offset] & mask) / lowestBit(mask);
+    return (this.bytes[offset] & mask) / lowestBit(mask);
   }
 
   setField(field: OptionBit, value: number): void {
@@ -80,8 +91,9 @@ export class OptionBytes {
   }
 
   private setBits({ offset, mask }: OptionBit, value: number): void {
-    const { complementBytes } = this.layout;
-    this.all[offset] = (this.all[offset] & ~mask) | (value & mask);
-    if (complementBytes > 0) this.all[offset + complementBytes] = ~this.all[offset];
+    const { complementBytes, areas } = this.layout;
+    this.bytes[offset] = (this.bytes[offset] & ~mask) | (value & mask);
+    if (complementBytes > 0) this.bytes[offset + complementBytes] = ~this.bytes[offset];
+    if (areas.some(({ pairs }) => pairs.includes(offset - (offset % 4)))) this.bytes[offset + 4] = this.bytes[offset];
   }
 }

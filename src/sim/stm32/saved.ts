@@ -16,7 +16,7 @@ const SAVED = z.object({
   }),
   flash: z.base64(),
   optionBytes: z.base64(),
-  /** Absent in a board that release 0.1 saved, which has that protection in `unseenProtection`. */
+  /** The areas after the first. Absent in a board that release 0.1 saved, which has their protection in `unseenProtection`. */
   moreOptions: z.base64().optional(),
   otp: z.base64(),
   eeprom: z.base64(),
@@ -34,12 +34,13 @@ const damaged = (cause: string): InputError =>
 
 export function save({ part, flash, options, writeProtection, otp, eeprom, uid }: Memory): SavedStm32 {
   const { device, ...rest } = part;
+  const firstBytes = device.options.areas[0].sizeBytes;
   return {
     version: 1,
     part: { productId: device.productId, ...rest },
     flash: encode(flash.bytes),
-    optionBytes: encode(options.bytes),
-    moreOptions: encode(options.more),
+    optionBytes: encode(options.bytes.subarray(0, firstBytes)),
+    moreOptions: encode(options.bytes.subarray(firstBytes)),
     otp: encode(otp),
     eeprom: encode(eeprom),
     uid: encode(uid),
@@ -63,7 +64,7 @@ export function parseSaved(json: unknown): { saved: SavedStm32; part: Part } {
 }
 
 export function restore(memory: Memory, saved: SavedStm32): void {
-  const load = (name: 'flash' | 'optionBytes' | 'otp' | 'eeprom' | 'uid', into: Uint8Array): void => {
+  const load = (name: 'flash' | 'otp' | 'eeprom' | 'uid', into: Uint8Array): void => {
     const bytes = Buffer.from(saved[name], 'base64');
     // Flash may once have been laid out with a gap between its banks, and so be longer.
     if (name === 'flash' ? bytes.length < memory.part.flashBytes : bytes.length !== into.length) {
@@ -71,22 +72,36 @@ export function restore(memory: Memory, saved: SavedStm32): void {
     }
     into.set(bytes.subarray(0, into.length));
   };
-  load('optionBytes', memory.options.bytes);
+  restoreOptions(memory, saved);
   memory.layOutFlash();
   load('flash', memory.flash.bytes);
   load('otp', memory.otp);
   load('eeprom', memory.eeprom);
   load('uid', memory.uid);
   memory.options.closed = saved.closed;
-  const { options, writeProtection, flash } = memory;
-  if (saved.moreOptions === undefined && options.more.length > 0) {
-    const seen =
-      memory.device.options.writeProtection.kind === 'groups'
-        ? []
-        : flash.pages.filter((page) => writeProtection.covers(page));
-    writeProtection.set([...seen.map((page) => page.number), ...saved.unseenProtection]);
-  } else {
-    options.more.set(Buffer.from(saved.moreOptions ?? '', 'base64').subarray(0, options.more.length));
-    writeProtection.unseen = new Set(saved.unseenProtection);
+  const { writeProtection, flash } = memory;
+  writeProtection.unseen = new Set(saved.unseenProtection);
+  if (saved.moreOptions !== undefined || saved.unseenProtection.length === 0) return;
+  writeProtection.set(
+    flash.pages
+      .filter((page) => writeProtection.covers(page))
+      .map((page) => writeProtection.sectorOf(page))
+      .concat(saved.unseenProtection),
+  );
+}
+
+/** Release 0.1 saved another amount on some parts, and zero for the registers that it did not know. */
+function restoreOptions({ device, options }: Memory, { optionBytes, moreOptions }: SavedStm32): void {
+  const bytes = Buffer.concat([optionBytes, moreOptions ?? ''].map((text) => Buffer.from(text, 'base64')));
+  const { length } = options.bytes;
+  const isRelease1 = moreOptions === undefined;
+  if (isRelease1 ? bytes.length === 0 || bytes.length % 4 !== 0 || bytes.length > length : bytes.length !== length) {
+    throw damaged(`optionBytes has ${bytes.length} bytes, not ${length}`);
+  }
+  const { complementBytes, writeProtection: scheme } = device.options;
+  for (let offset = 0; offset < bytes.length; offset += 4) {
+    const wasKnown = complementBytes > 0 || (scheme.kind === 'bits' && scheme.bits[0].offset === offset);
+    const isUnknown = isRelease1 && !wasKnown && bytes.readUInt32LE(offset) === 0;
+    if (!isUnknown) options.bytes.set(bytes.subarray(offset, offset + 4), offset);
   }
 }

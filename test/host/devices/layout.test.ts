@@ -122,7 +122,7 @@ test('factory option bytes meet the conditions of the first mode at each size, a
     const all = layoutConditions(part);
     const met = all.every(({ offset, mask, value }) => (options.factory[offset] & mask) === value);
     assert.is(met, isFactory, part.name);
-    for (const { offset } of all) assert.ok(offset < options.sizeBytes, part.name);
+    for (const { offset } of all) assert.ok(offset < options.areas[0].sizeBytes, part.name);
   }
 });
 

@@ -2,10 +2,12 @@ import fc from 'fast-check';
 import * as assert from 'uvu/assert';
 import {
   DEVICES,
+  findField,
   findPart,
   optionFields,
   optionPatch,
   pagesOf,
+  termOf,
   writeProtection,
 } from '../../../src/host/devices/index.js';
 import type { Device, OptionPatch } from '../../../src/host/devices/index.js';
@@ -15,13 +17,10 @@ import { EVERY_PART } from './every-part.js';
 
 const test = suite('option bytes');
 const device = (name: string) => findPart(name).device;
-const field = (name: string, fieldName: string) => optionFields(device(name)).find((each) => each.name === fieldName)!;
-
-const factoryOf = (options: Device['options']) =>
-  Buffer.concat([options, ...(options.more ?? [])].map((range) => range.factory));
+const field = (name: string, fieldName: string) => findField(findPart(name), fieldName);
 
 function patched({ options }: Device, { mask, value }: OptionPatch) {
-  return Buffer.from(factoryOf(options).map((old, offset) => (old & ~mask[offset]) | value[offset]));
+  return Buffer.from(options.factory.map((old, offset) => (old & ~mask[offset]) | value[offset]));
 }
 
 function withField(name: string, fieldName: string, value: number) {
@@ -52,11 +51,11 @@ test('a new chip holds what real ones are reported to', () => {
 
 test('every area fits one command, starts unprotected and has its complements right', () => {
   for (const each of DEVICES) {
-    const { sizeBytes, factory, readProtection, writeProtection: scheme } = each.options;
-    assert.ok(sizeBytes % 4 === 0 && sizeBytes <= 256 && factory.length === sizeBytes, each.name);
+    const { areas, factory, readProtection, writeProtection: scheme } = each.options;
+    for (const { sizeBytes } of areas) assert.ok(sizeBytes % 4 === 0 && sizeBytes <= 256, each.name);
     assert.ok(complementsHold(each, factory), each.name);
     assert.is(readProtection && factory[readProtection.offset], /^STM32(H5|H7R)/.test(each.name) ? undefined : 0xaa);
-    const read = ({ offset, mask }: { offset: number; mask: number }) => factoryOf(each.options)[offset] & mask;
+    const read = ({ offset, mask }: { offset: number; mask: number }) => factory[offset] & mask;
     if (scheme.kind === 'areas')
       for (const { start, end } of scheme.areas) assert.ok(read(start) > read(end), each.name);
     if (scheme.kind === 'groups') for (const bit of scheme.banks.flat()) assert.ok(read(bit), each.name);
@@ -67,7 +66,7 @@ test('every area fits one command, starts unprotected and has its complements ri
 test('nBOOT_SEL is bit 24, and ships set, on C0, G0 and U0 alone', () => {
   for (const { name, options } of DEVICES) {
     assert.equal(options.bootSelect, /^STM32[CGU]0/.test(name) ? { offset: 3, mask: 1 } : undefined, name);
-    if (options.bootSelect) assert.ok(options.writable && options.factory[3] & 1, name);
+    if (options.bootSelect) assert.ok(options.factory[3] & 1, name);
   }
 });
 
@@ -87,35 +86,104 @@ test('a value that does not fit its field is refused by name', () => {
   }
 });
 
-test('fields that lock a part, move its pages or close the bootloader are flagged', () => {
-  assert.equal([field('G071', 'BOOT_LOCK').irreversible, field('G071', 'IWDG_SW').irreversible], [true, false]);
-  assert.equal([field('G0B1', 'DUAL_BANK').layout, field('G0B1', 'nBOOT0').layout], [true, false]);
-  assert.equal([field('L432', 'nBOOT1').entry, field('L432', 'BOR_LEV').entry], [true, false]);
+// Each is the field's address and its value in place, worked by hand from the manual's picture of the register.
+const WORKED: [part: string, field: string, value: number, address: number, bits: number][] = [
+  ['U083', 'BOR_EN', 1, 0x40022020, 0x00000100],
+  ['U083', 'BOR_LEV', 2, 0x40022020, 0x00000400],
+  ['U031', 'BOOT_LOCK', 1, 0x40022080, 0x00010000],
+  ['G071', 'PCROP1B_END', 0x21, 0x1fff7830, 0x00000021],
+  ['G0B1', 'SEC_SIZE2', 3, 0x1fff7870, 0x00300000],
+  ['C031', 'WRP1B_END', 5, 0x1fff7820, 0x00050000],
+  ['F411', 'SPRMOD', 1, 0x1fffc008, 0x00008000],
+  ['F429', 'BFB2', 1, 0x1fffc000, 0x00000010],
+  ['F469', 'nWRP_BANK2', 0x801, 0x1ffec008, 0x00000801],
+  ['F746', 'BOOT_ADD1', 0x2000, 0x1fff0018, 0x00002000],
+  ['F767', 'nDBANK', 1, 0x1fff0008, 0x00002000],
+  ['F722', 'PCROP_RDP', 1, 0x1fff0028, 0x00008000],
+  ['L071', 'WPRMOD', 1, 0x1ff80000, 0x00000100],
+  ['G474', 'DBANK', 1, 0x1fff7800, 0x00400000],
+  ['G474', 'WRP2B_END', 9, 0x1ffff820, 0x00090000],
+  ['L476', 'WRP2A_STRT', 7, 0x1ffff818, 0x00000007],
+  ['L496', 'nSWBOOT0', 1, 0x1fff7800, 0x04000000],
+  ['L4P5', 'BOR_LEV', 4, 0x1ff00000, 0x00000400],
+  ['L4R5', 'PCROP2_STRT', 0x10001, 0x1ff01008, 0x00010001],
+  ['WB55', 'BOR_LEV', 4, 0x1fff8000, 0x00000800],
+  ['WB15', 'SFSA', 0x65, 0x1fff7870, 0x00000065],
+  ['L562', 'NSBOOTADD0', 0x08004000 >>> 7, 0x40022044, 0x08004000],
+  ['U575', 'SRAM3_ECC', 1, 0x40022040, 0x00800000],
+  ['U385', 'UNLOCK_2B', 1, 0x4002206c, 0x80000000],
+  ['WBA52', 'TZEN', 1, 0x40022040, 0x80000000],
+  ['H563', 'TZEN', 0xb4, 0x40022070, 0xb4000000],
+  ['H563', 'EDATA2_EN', 1, 0x400221f0, 0x00008000],
+  ['H503', 'NSBOOTADD', 0x080100, 0x40022080, 0x08010000],
+  ['H743', 'BOOT_ADD1', 0x1ff0, 0x52002040, 0x1ff00000],
+  ['H723', 'TCM_AXI_SHARED', 3, 0x52002070, 0x00000003],
+  ['H7S3', 'I2C_NI3C', 1, 0x52002268, 0x00000200],
+];
+
+test('fields lie where the manuals have them', () => {
+  for (const [name, fieldName, value, address, bits] of WORKED) {
+    const { areas, complementBytes } = device(name).options;
+    const area = areas.findLast((each) => each.address <= address && address < each.address + each.sizeBytes)!;
+    const patch = optionPatch(device(name), [{ ...field(name, fieldName), value }]);
+    const word = Buffer.from(patch.value).readUIntLE(area.offset + address - area.address, complementBytes || 4);
+    assert.is(word, bits, `${name} ${fieldName}`);
+  }
 });
 
-test('only writable areas have fields, and none overlaps another or the read protection byte', () => {
+test("ST's other spellings name the same field", () => {
+  const spellings = [
+    ['F072', 'RAM_PARITY', 'RAM_PARITY_CHECK'],
+    ['L071', 'IWDG_SW', 'WDG_SW'],
+    ['WB55', 'IWDGSTDBY', 'IWDG_STDBY'],
+    ['G491', 'PB4_PUEN', 'PB4_PUPEN'],
+    ['U575', 'DBANK', 'DUALBANK'],
+    ['L4R5', 'dbank', 'DBANK'],
+    ['U575', 'WRP1A_PSTRT', 'WRP1A_STRT'],
+    ['H743', 'NRST_STBY_D1', 'nRST_STDBY'],
+    ['H743', 'BOOT_CM7_ADD0', 'BOOT_ADD0'],
+  ];
+  for (const [name, spelling, meant] of spellings) assert.is(field(name, spelling).name, meant);
+});
+
+test('the value line lacks what RM0454 leaves out, and a bare product ID lacks nothing', () => {
+  const names = (name: string) => optionFields(findPart(name)).map((each) => each.name);
+  const lacked = ['BOR_EN', 'BORR_LEV', 'BORF_LEV', 'nRST_SHDW', 'NRST_MODE', 'IRHEN', 'BOOT_LOCK', 'SEC_SIZE'];
+  for (const name of ['G030F6', 'G050', 'G070RB', 'G0B0']) {
+    assert.equal([lacked.filter((each) => names(name).includes(each)), names(name).includes('nBOOT_SEL')], [[], true]);
+  }
+  for (const name of ['G031', '0x460']) assert.ok(lacked.every((each) => names(name).includes(each)));
+});
+
+test('every field is described and has a name of its own, and none overlaps another', () => {
   for (const each of DEVICES) {
-    assert.is(optionFields(each).length > 0, each.options.writable, each.name);
-    const taken = new Uint8Array(each.options.sizeBytes);
-    taken[each.options.readProtection?.offset ?? 0] = 0xff;
-    for (const one of optionFields(each)) {
+    const taken = new Uint8Array(each.options.factory.length);
+    for (const one of each.options.fields) {
+      assert.ok(termOf(one).about);
+      assert.is(findField(findPart(`0x${each.productId.toString(16)}`), one.name), one);
       optionPatch(each, [{ ...one, value: 0 }]).mask.forEach((mask, offset) => {
         assert.is(taken[offset] & mask, 0, `${each.name} ${one.name}`);
         taken[offset] |= mask;
       });
     }
+    for (const { name, offset, mask } of each.layouts.flatMap((layout) => layout.conditions)) {
+      const one = each.options.fields.find((other) => other.name === name)!;
+      assert.equal([one.offset, 1 << one.bit, termOf(one).hazard], [offset, mask, 'layout']);
+    }
   }
 });
 
 test('any settings read back from the patched area, with its complements intact', () => {
-  const writable = fc.constantFrom(...DEVICES.filter((each) => each.options.writable));
-  const property = fc.property(writable, fc.array(fc.nat(255), { minLength: 30, maxLength: 30 }), (each, values) => {
-    const settings = optionFields(each).map((one, index) => ({ ...one, value: values[index] % 2 ** one.width }));
+  const property = fc.property(fc.constantFrom(...DEVICES), fc.infiniteStream(fc.nat(2 ** 32 - 1)), (each, values) => {
+    const settings = each.options.fields.map((one) => ({ ...one, value: values.next().value % 2 ** one.width }));
     const bytes = patched(each, optionPatch(each, settings));
-    for (const { offset, bit, width, value } of settings) assert.is((bytes[offset] >> bit) % 2 ** width, value);
+    const whole = BigInt(`0x${Buffer.from(bytes).reverse().toString('hex')}`);
+    for (const { offset, bit, width, value } of settings) {
+      assert.is(Number(BigInt.asUintN(width, whole >> BigInt(8 * offset + bit))), value);
+    }
     assert.ok(complementsHold(each, bytes));
   });
-  fc.assert(property, { seed: 1 });
+  fc.assert(property, { seed: 1, numRuns: 200 });
 });
 
 test('an F0 protects 4 KiB at a time', () => {
@@ -163,10 +231,9 @@ test("the lists are in the form of ST's Open Bootloader first, and then in AN422
   ]);
 });
 
-test('no pages, more runs than areas, or a bank whose areas are not shown cannot be expressed', () => {
+test('no pages, or more runs than areas, cannot be expressed', () => {
   assert.is(protect('G071RB', []), undefined);
   assert.is(protect('G071RB', [0, 2, 4]), undefined);
-  assert.is(protect('L476RG', [256]), undefined);
 });
 
 test('on any part, protection covers the pages asked for and keeps the complements', () => {

@@ -1,5 +1,5 @@
 import * as assert from 'uvu/assert';
-import { deviceById, DEVICES, findPart, flashTimes, pagesOf } from '../../../src/host/devices/index.js';
+import { deviceById, DEVICES, findPart, flashTimes, regionsOf, pagesOf } from '../../../src/host/devices/index.js';
 import { suite } from '../../support/suite.js';
 import { EVERY_PART } from './every-part.js';
 
@@ -61,10 +61,8 @@ test('every probe is one aligned read that holds its value', () => {
 });
 
 test("no two of a device's memories overlap", () => {
-  for (const { name, flashBase, maxFlashBytes, ram, otp, eeprom, options, rom } of DEVICES) {
-    const flash = { address: flashBase, sizeBytes: maxFlashBytes };
-    const ranges = [flash, ...ram, otp, eeprom, options, rom.systemMemory].filter((range) => range !== undefined);
-    ranges.sort((a, b) => a.address - b.address);
+  for (const { name, productId } of DEVICES) {
+    const ranges = regionsOf(findPart(`0x${productId.toString(16)}`));
     ranges.slice(1).forEach(({ address }, at) => assert.ok(ranges[at].address + ranges[at].sizeBytes <= address, name));
   }
 });
@@ -100,6 +98,20 @@ test('every page of every part has an erase time', () => {
         assert.ok(typical > 0 && typical <= max, part.name);
       }
     }
+  }
+});
+
+test('the newer lines are known, with their product IDs and sizes', () => {
+  const parts = {
+    G411KB: [0x468, 128],
+    G411CC: [0x479, 256],
+    G414VC: [0x469, 256],
+    L485JE: [0x415, 512],
+    WBA6MOI: [0x4b0, 2048],
+    H5E4ZK: [0x47a, 3072],
+  };
+  for (const [name, facts] of Object.entries(parts)) {
+    assert.equal([findPart(name).device.productId, findPart(name).flashBytes / 1024], facts);
   }
 });
 

@@ -72,7 +72,9 @@ test('data outside memory is refused with the map and the likely mistake', () =>
   stray('G071R8', FLASH + 0xfff8, /at 0x08010000/, /has 64 KiB/, /also sold with 128 KiB/);
   stray('G071RB', 0x1fff0000, /ST's bootloader/);
   stray('H750VB', 0x90000000, /external memory/);
-  stray('U575ZI', 0x0c000000, /Did you mean 0x08000000/);
+  stray('H563ZI', 0x09000000, /high-cycle data area/);
+  stray('U575ZI', 0x28000000, /RAM/);
+  stray('L071K8', 0x08080000, /EEPROM 0x08080C00-0x080817FF/);
   stray('G474RC', FLASH + 0x20000, /flash 0x08000000-0x0801FFFF, flash 0x08040000-0x0805FFFF/);
 });
 
@@ -131,13 +133,13 @@ test('a job that would erase a kept range is refused', () => {
   assert.match(planned('F411CE', APP, { keep: [at(0x4000, 4)], unlock: true }).warnings[0], /kept 0x08004000/);
 });
 
-test('per-unit data must lie in flash, clear of kept ranges and of each other', () => {
+test('per-unit data must lie in memory that lasts, clear of kept ranges and of each other', () => {
   const serial = { ...at(0x4000, 4), first: '1', step: '1', last: '9', form: 'big' } as const;
   const units = { fields: [{ ...at(0x4003, 2), column: 'MAC', secret: false }], rows: [Uint8Array.of(1, 2)] };
   refused(() => planned('F411CE', APP, { serial, units }), 'overlap', /"MAC".*serial number/);
   refused(() => planned('F411CE', APP, { serial, keep: [at(0x4002, 8)] }), 'overlap', /kept range/);
   refused(() => planned('F411CE', APP, { serial, keep: [at(0x5000, 8)] }), 'keep-erased');
-  refused(() => planned('F411CE', APP, { serial: { ...serial, address: 0x1fff7800 } }), 'outside-flash');
+  refused(() => planned('F411CE', APP, { serial: { ...serial, address: 0x20000000 } }), 'outside-flash');
 });
 
 test("the supply's voltage selects one of AN2606's ranges", () => {

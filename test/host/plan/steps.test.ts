@@ -2,6 +2,7 @@ import * as assert from 'uvu/assert';
 import { findPart } from '../../../src/host/devices/index.js';
 import { decodeJob } from '../../../src/host/pack/decode.js';
 import { encodeJob } from '../../../src/host/pack/encode.js';
+import { summarise } from '../../../src/host/plan/summary.js';
 import { writeUnprotectStep } from '../../../src/host/plan/protection.js';
 import type { Recipe } from '../../../src/host/recipe/recipe.js';
 import { suite } from '../../support/suite.js';
@@ -104,7 +105,7 @@ test('level 2 needs its own key, also where it hides in a file or in a complemen
 
 test("a file's option bytes become a step, and its read protection moves to the end", () => {
   const bytes = [0xaa, 0xfe, 0xfe, 0xfe, 0x55, 1, 1, 1];
-  assert.equal(stepsOf('G071RB', {}, optr(0xfefefebb)), [
+  assert.equal(stepsOf('G071RB', { readProtection: 1 }, optr(0xfefefebb)), [
     options(bytes.map((byte, offset) => [offset, 0xff, byte])),
     { kind: 'read-protect' },
   ]);
@@ -114,7 +115,7 @@ test("a file's option bytes become a step, and its read protection moves to the 
 
 test("an F4's second copy of the read protection byte is never written", () => {
   const bytes = Uint8Array.of(0xef, 0x55, 0x10, 0xaa, 0xef, 0xcc, 0x10, 0x33);
-  assert.equal(stepsOf('F411CE', {}, { address: 0x1fffc000, bytes }), [
+  assert.equal(stepsOf('F411CE', { readProtection: 1 }, { address: 0x1fffc000, bytes }), [
     options([
       [0, 0xff, 0xef],
       [1, 0xff, 0xaa],
@@ -125,19 +126,26 @@ test("an F4's second copy of the read protection byte is never written", () => {
   ]);
 });
 
-test('a family whose option bytes cannot be written safely is refused', () => {
-  refused(() => job('F746ZG', { options: { BOR_LEV: 1 } }), 'options-not-writable');
-  refused(() => job('F746ZG', {}, data(0x1fff0000, 2)), 'options-not-writable', /holds option bytes/);
-  refused(() => job('F746ZG', { readProtection: 2, allowLevel2: true }), 'options-not-writable');
+test('a field that cannot be written safely is refused, with the reason', () => {
+  refused(() => job('WB55RG', { options: { SFSA: 1 } }), 'options-not-writable', /radio core/);
+  refused(() => job('U575ZI', { options: { SECWM1_PSTRT: 1 } }), 'options-not-writable', /secure side/);
+  refused(() => job('L476RG', { options: { WRP2A_STRT: 1 } }), 'options-not-writable', /write_protect/);
+  refused(
+    () => job('L476RG', {}, { address: 0x1ffff808, bytes: Uint8Array.of(0) }),
+    'options-not-writable',
+    /PCROP2_STRT/,
+    /--exclude 0x1FFFF800\+40/,
+  );
   refused(() => job('H503RB', { readProtection: 1 }), 'no-read-protection', /product state/);
 });
 
 test('an unknown field or a value that does not fit is refused', () => {
-  refused(() => job('G071RB', { options: { nBOOTSEL: 0 } }), 'unknown-option', /Did you mean nBOOT_SEL/);
+  refused(() => job('G071RB', { options: { nBOT_SEL: 0 } }), 'unknown-option', /Did you mean nBOOT_SEL/);
   refused(() => job('G071RB', { options: { BORR_LEV: 4 } }), 'bad-option-value', /0 to 3/);
   refused(() => job('G071RB', { options: { nBOOT_SEL: 1 }, keepBoot0Pin: true }), 'option-conflict');
   refused(() => job('G071RB', { options: { BOR_EN: 1, bor_en: 0 } }), 'option-conflict', /BOR_EN/);
-  refused(() => job('F411CE', { keepBoot0Pin: true }), 'unknown-option', /heeds BOOT0/);
+  refused(() => job('G070RB', { options: { BOR_EN: 1 } }), 'unknown-option', /Other lines/);
+  assert.equal(stepsOf('F411CE', { keepBoot0Pin: true }), []);
 });
 
 test('an irreversible field must be named, and is written last, with any read protection', () => {
@@ -177,7 +185,10 @@ test('a field that may close the way in gets a warning, and waits until the rest
 
 test('a field that moves pages may only be what the plan assumes', () => {
   refused(() => job('G0B1RC', { options: { DUAL_BANK: 0 } }), 'layout-change');
-  refused(() => job('L071KB', { options: { BFB2: 1 } }), 'layout-change');
+  assert.not.match(
+    refused(() => job('G0B1RE', { options: { DUAL_BANK: 0 } }), 'layout-change'),
+    'banks',
+  );
   const single = (DUAL_BANK: number) => planned(findPart('G0B1RC', 'single'), [APP], { options: { DUAL_BANK } });
   assert.is(single(0).manifest.steps.length, 1);
   refused(() => single(1), 'layout-change');
@@ -190,7 +201,7 @@ test('a part that will ignore BOOT0 is warned of, and more sharply if the job ne
   assert.equal(job('G071RB', {}, optr(0xfefffeaa)).warnings, []);
 });
 
-test('write protection uses the command where option bytes cannot be written, and says when it covers more', () => {
+test('write protection uses the command on the families that keep it, and says when it covers more', () => {
   const { manifest, warnings } = job('F746ZG', { writeProtect: FIRST_PAGES });
   assert.equal(manifest.steps, [
     {
@@ -218,15 +229,12 @@ test('lifting write protection is checked wherever the bits can be', () => {
   assert.equal(writeUnprotectStep(findPart('H503RB')), {
     kind: 'write-unprotect',
     bits: [
-      [0x70, 0xff, 0xff],
-      [0x74, 0xff, 0xff],
+      [0xe8 - 0x50, 0xff, 0xff],
+      [176, 0xff, 0xff],
     ],
-    more: [
-      [0x400220e8, 4],
-      [0x400221e8, 4],
-    ],
+    more: [[0x400221e8, 24]],
   });
-  assert.equal(writeUnprotectStep(findPart('L476RG')), { kind: 'write-unprotect', bits: [] });
+  assert.equal(writeUnprotectStep(findPart('F767ZI', 'dual')), { kind: 'write-unprotect', bits: [] });
   const areaOff = (at: number) => [
     [at, 0x3f, 0x3f],
     [at + 2, 0x3f, 0],
@@ -237,6 +245,66 @@ test('lifting write protection is checked wherever the bits can be', () => {
     writeUnprotectStep(findPart('G071RB')),
     options([[0, 0xff, 0xaa], [4, 0xff, 0x55], ...areaOff(0x18), ...areaOff(0x20)]),
   );
+});
+
+test('a field that is hard to undo is refused until it is named, from a file as from [options]', () => {
+  const cases: [part: string, name: string, value: number, address: number, bytes: number[]][] = [
+    ['F411CE', 'SPRMOD', 1, 0x1fffc009, [0xff]],
+    ['G071RB', 'SEC_SIZE', 4, 0x1fff7870, [4]],
+    ['G071RB', 'PCROP1A_STRT', 0, 0x1fff7808, [0]],
+    ['L071KB', 'WPRMOD', 1, 0x1ff80001, [1]],
+    ['U575ZI', 'TZEN', 1, 0x40022043, [0x9f]],
+    ['H563ZI', 'PRODUCT_STATE', 0x72, 0x40022055, [0x72]],
+    ['H563ZI', 'LOCKBL', 1, 0x40022094, [1]],
+    ['H743ZI', 'IO_VDD_HSLV', 1, 0x52002023, [0x23]],
+  ];
+  for (const [part, name, value, address, bytes] of cases) {
+    const [named, inFile] = [{ options: { [name]: value } }, { address, bytes: Uint8Array.from(bytes) }];
+    const advice = new RegExp(`allow_permanent_options = \\["${name}"\\]`);
+    refused(() => job(part, named), 'irreversible', advice);
+    refused(() => job(part, {}, inFile), 'irreversible', advice);
+    for (const { plan } of [
+      job(part, { ...named, allowPermanent: [name] }),
+      job(part, { allowPermanent: [name] }, inFile),
+    ]) {
+      const { options: set, steps } = summarise(plan, findPart(part));
+      assert.equal(
+        set.filter(({ hazard }) => hazard).map((each) => [each.name, each.value]),
+        [[name, value]],
+      );
+      assert.match(steps.join(), `${name} = `);
+    }
+  }
+  refused(() => job('G071RB', {}, optr(0xfefefebb)), 'irreversible', /read_protection = 1/);
+});
+
+test('an area that is left off is no hazard, whatever its bounds', () => {
+  assert.is(stepsOf('G071RB', { options: { PCROP1A_STRT: 9, PCROP1A_END: 8 } }).length, 1);
+  refused(() => job('G071RB', { options: { PCROP1A_STRT: 9, PCROP1A_END: 9 } }), 'irreversible', /STRT.*END/);
+});
+
+test('a lock on write protection follows the protection, and rivals of write_protect are refused', () => {
+  const locked = { options: { UNLOCK_1A: 0, BOR_LEV: 1 }, allowPermanent: ['UNLOCK_1A'], writeProtect: FIRST_PAGES };
+  assert.equal(
+    stepsOf('U575ZI', locked).map(({ kind }) => kind),
+    ['options', 'write-protect', 'options'],
+  );
+  refused(
+    () => job('F411CE', { options: { SPRMOD: 1 }, allowPermanent: ['SPRMOD'], writeProtect: FIRST_PAGES }),
+    'option-conflict',
+  );
+  refused(() => job('G071RB', { options: { WRP1A_END: 1 }, writeProtect: FIRST_PAGES }), 'option-conflict');
+});
+
+test("H5's data area may not take a sector that the job writes", () => {
+  const recipe = { options: { EDATA1_EN: 1, EDATA1_STRT: 1 }, allowPermanent: ['EDATA1_EN', 'EDATA1_STRT'] };
+  refused(() => job('H563ZI', recipe, data(FLASH + 126 * 8192, 16)), 'layout-change', /sector 126/);
+  assert.is(stepsOf('H563ZI', recipe, data(FLASH + 125 * 8192, 16)).length, 1);
+});
+
+test('a brown-out level without its switch gets a warning', () => {
+  assert.match(job('U083RC', { options: { BOR_LEV: 2 } }).warnings[0], 'unless BOR_EN is 1');
+  assert.not.match(job('U083RC', { options: { BOR_LEV: 2, BOR_EN: 1 } }).warnings.join(), 'BOR_EN');
 });
 
 test.run();

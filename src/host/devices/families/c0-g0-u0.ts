@@ -1,61 +1,65 @@
-import type { Device, Layout, OptionField, Options, Timing } from '../device.js';
+import type { Device, Layout, Options, Timing } from '../device.js';
 import { BANK_2_TRIED, BLANK_RESET_HANGS, BOOT0_IGNORED, EMPTY_CHECK } from './cautions.js';
-import { complemented, fields, rdpAt, registers, wrpAreas } from './define-options.js';
+import { type Fields, guess, optionBytes, type Word, type Words, wrpArea } from './define-options.js';
 import { define, dual, KIB, kibAt, layoutBit, pages, probes, single, sram, time } from './define.js';
 
-/**
- * FLASH_OPTR and FLASH_SECR. The value line, G0x0, lacks BOR, nRST_SHDW, NRST_MODE, IRHEN and BOOT_LOCK.
- * BORR_LEV and BORF_LEV are where ST's CMSIS headers of 2024 have them; older ST files swap the two.
- */
 // prettier-ignore
-const G0_FIELDS = [
-  ...fields(0x00, {
-    BOR_EN: 8, BORR_LEV: [9, 2], BORF_LEV: [11, 2], nRST_STOP: 13, nRST_STDBY: 14, nRST_SHDW: 15,
-    IWDG_SW: 16, IWDG_STOP: 17, IWDG_STDBY: 18, WWDG_SW: 19, RAM_PARITY_CHECK: 22,
-    nBOOT_SEL: 24, nBOOT1: 25, nBOOT0: 26, NRST_MODE: [27, 2], IRHEN: 29,
-  }),
-  ...fields(0x70, { BOOT_LOCK: 16 }),
-];
-const C0_FIELDS = fields(0x00, { HSE_NOT_REMAPPED: 21, SECURE_MUXING_EN: 23 });
+const OPTR: Fields = {
+  RDP: [0, 8], BOR_EN: 8, nRST_STOP: 13, nRST_STDBY: 14, nRST_SHDW: 15,
+  IWDG_SW: 16, IWDG_STOP: 17, IWDG_STDBY: 18, WWDG_SW: 19, RAM_PARITY_CHECK: 22,
+  nBOOT_SEL: 24, nBOOT1: 25, nBOOT0: 26, NRST_MODE: [27, 2], IRHEN: 29,
+};
 
-// prettier-ignore
-const U0_FIELDS = [
-  ...fields(0x00, {
-    BOR_LEV: [8, 3], nRST_STOP: 13, nRST_STDBY: 14, nRST_SHDW: 15,
-    IWDG_SW: 16, IWDG_STOP: 17, IWDG_STDBY: 18, WWDG_SW: 19, BDRST: 21, RAM_PARITY_CHECK: 22,
-    BKPSRAM_HW_ERASE_DISABLE: 23, nBOOT_SEL: 24, nBOOT1: 25, nBOOT0: 26, NRST_MODE: [27, 2], IRHEN: 29,
-  }),
-  ...fields(0x60, { BOOT_LOCK: 16 }),
-];
+/** BORR_LEV and BORF_LEV are where ST's CMSIS headers of 2024 have them; older ST files swap the two. */
+const G0_OPTR: Fields = { ...OPTR, BORR_LEV: [9, 2], BORF_LEV: [11, 2] };
+const C0_OPTR: Fields = { ...G0_OPTR, HSE_NOT_REMAPPED: 21, SECURE_MUXING_EN: 23 };
 
-const NBOOT_SEL = { offset: 3, mask: 0x01 };
-/** For one bank, with nothing protected: PCROP A's start and end, WRP A, WRP B, PCROP B's start and end. */
-const UNPROTECTED = [0xffffffff, 0, 0xff, 0xff, 0xffffffff, 0];
+const VALUE_LINE = {
+  lines: ['G030', 'G050', 'G070', 'G0B0'],
+  names: /^(BOR|nRST_SHDW|NRST_MODE|IRHEN|PCROP|SEC_SIZE|BOOT_LOCK)/,
+};
 
-function options(wrpWidth: number, moreFields: OptionField[] = [], bank2Areas: number[] = []): Options {
+/** The six words that protect a bank. PCROP counts in quarters of a page. */
+function bankWords(bank: 1 | 2, pageBits: number): Words {
+  const at = bank === 1 ? 0x08 : 0x38;
+  const quarters = [0, pageBits + 2] as const;
   return {
-    address: 0x1fff7800,
-    ...complemented(4, [0xfffffeaa, ...UNPROTECTED, ...UNPROTECTED, 0xffffffff, 0, 0xffffffff]),
-    writable: true,
-    fields: [...G0_FIELDS, ...moreFields],
-    readProtection: rdpAt(0),
-    bootSelect: NBOOT_SEL,
-    writeProtection: wrpAreas(wrpWidth, [0x18, 0x20], bank2Areas),
+    [at + 0x00]: [0xffffffff, { [`PCROP${bank}A_STRT`]: quarters }],
+    [at + 0x08]: [0x00000000, { [`PCROP${bank}A_END`]: quarters, ...(bank === 1 && { PCROP_RDP: 31 }) }],
+    [at + 0x10]: [0x000000ff, wrpArea(`${bank}A`, pageBits)],
+    [at + 0x18]: [0x000000ff, wrpArea(`${bank}B`, pageBits)],
+    [at + 0x20]: [0xffffffff, { [`PCROP${bank}B_STRT`]: quarters }],
+    [at + 0x28]: [0x00000000, { [`PCROP${bank}B_END`]: quarters }],
   };
 }
 
-/** From FLASH_OPTR to FLASH_SECR, as ST's Open Bootloader writes them. It must stop short of the OEM keys. */
-function u0Options(wrpWidth: number): Options {
-  return {
-    address: 0x40022020,
-    ...registers(0x64, { 0x00: 0xfffff8aa, 0x0c: 0xff, 0x10: 0xff }),
-    writable: true,
-    fields: U0_FIELDS,
-    readProtection: rdpAt(0),
-    bootSelect: NBOOT_SEL,
-    writeProtection: wrpAreas(wrpWidth, [0x0c, 0x10]),
+/** RM0444 and RM0490. A page's number within its bank takes `pageBits`. */
+function options(optr: Word, pageBits: number, secSizeBits: number, banks: 1 | 2 = 1): Options {
+  const unused = Object.entries(bankWords(2, pageBits)).map(([at, [factory]]): [string, Word] => [at, [factory]]);
+  const words: Words = {
+    0x00: optr,
+    ...bankWords(1, pageBits),
+    ...(banks === 2 ? bankWords(2, pageBits) : Object.fromEntries(unused)),
+    0x70: [0, { SEC_SIZE: [0, secSizeBits], BOOT_LOCK: 16, ...(banks === 2 && { SEC_SIZE2: [20, secSizeBits] }) }],
   };
+  const areas = [{ address: 0x1fff7800, sizeBytes: 0x80, words }];
+  return optionBytes({ areas, complementBytes: 4, lacking: VALUE_LINE });
 }
+
+/** RM0503: from FLASH_OPTR to FLASH_SECR, as ST's Open Bootloader writes them. It must stop short of the OEM keys. */
+function u0Options(pageBits: number): Options {
+  const words: Words = {
+    0x20: [guess(0xfffff8aa), { ...OPTR, BOR_LEV: [9, 2], BDRST: 21, BKPSRAM_HW_ERASE_DISABLE: 23 }],
+    0x2c: [guess(0x000000ff), wrpArea('1A', pageBits)],
+    0x30: [guess(0x000000ff), wrpArea('1B', pageBits)],
+    0x80: [guess(0xb4000000), { HDP1_PEND: [0, 7], BOOT_LOCK: 16, HDP1EN: [24, 8] }],
+  };
+  const values = { BOR_LEV: ['2.1 V', '2.3 V', '2.6 V', '2.9 V'], HDP1EN: { 0xb4: 'off' } };
+  return optionBytes({ areas: [{ address: 0x40022020, sizeBytes: 0x64, words }], values });
+}
+
+const G0_WORD: Word = [0xfffffeaa, G0_OPTR];
+const C0_WORD: Word = [0xfffffeaa, C0_OPTR];
 
 const nSWAP_BANK = layoutBit('nSWAP_BANK', 0, 20);
 const DUAL_BANK = layoutBit('DUAL_BANK', 0, 21);
@@ -115,7 +119,7 @@ const C0_SMALL = {
   i2cPins: ['PB6/PB7'],
   protocol: 0x11,
   startupMs: 2.1,
-  options: options(4, C0_FIELDS),
+  options: options(C0_WORD, 4, 5),
   systemMemory: kibAt(0x1fff0000, 6),
   rom: ROM,
   cautions: [BOOT0_IGNORED, EMPTY_CHECK],
@@ -164,7 +168,7 @@ export const C0_G0_U0: readonly Device[] = [
     startupMs: 2.262,
     frameTimeoutMs: 2200,
     ram: sram(12),
-    options: options(5, C0_FIELDS),
+    options: options(C0_WORD, 5, 6),
     systemMemory: kibAt(0x1fff0000, 12),
   }),
   define({
@@ -175,7 +179,7 @@ export const C0_G0_U0: readonly Device[] = [
     i2cAddresses: [0x71],
     startupMs: 2.358,
     ram: sram(24),
-    options: options(6, C0_FIELDS),
+    options: options(C0_WORD, 6, 6),
     systemMemory: kibAt(0x1fff0000, 28),
   }),
   define({
@@ -188,7 +192,7 @@ export const C0_G0_U0: readonly Device[] = [
     maxKhz: 400,
     startupMs: 1.527,
     ram: sram(36),
-    options: options(7, C0_FIELDS),
+    options: options([0x3ffffeaa, { ...C0_OPTR, FDCAN1_CKSEL_BL: [30, 2] }], 7, 7),
     systemMemory: kibAt(0x1fff0000, 16),
   }),
   define({
@@ -198,7 +202,7 @@ export const C0_G0_U0: readonly Device[] = [
     lines: { G030: '68', G031: '468', G041: '68' },
     i2cAddresses: [0x56],
     ram: sram(8),
-    options: options(5),
+    options: options(G0_WORD, 5, 6),
     systemMemory: kibAt(0x1fff0000, 8),
     rom: { ...ROM, refusesUid: true, refusesFlashSize: true },
     cautions: [BOOT0_IGNORED, EMPTY_CHECK, 'ROMs V5.1 and V5.2 do not notice I2C while PA3 is low.'],
@@ -211,7 +215,7 @@ export const C0_G0_U0: readonly Device[] = [
     lines: { G050: '68', G051: '68', G061: '68' },
     i2cAddresses: [0x62],
     ram: sram(18),
-    options: options(5),
+    options: options(G0_WORD, 5, 6),
     systemMemory: kibAt(0x1fff0000, 8),
     rom: { ...ROM, busySignal: 'stretch' },
     cautions: [BOOT0_IGNORED, EMPTY_CHECK, 'ROM V5.1 holds SCL low even during a No-Stretch erase.'],
@@ -223,7 +227,7 @@ export const C0_G0_U0: readonly Device[] = [
     lines: { G070: 'B', G071: '68B', G081: 'B' },
     i2cAddresses: [0x51],
     ram: sram(36),
-    options: options(6),
+    options: options(G0_WORD, 6, 7),
     systemMemory: kibAt(0x1fff0000, 28),
     romRamBytes: 0x2700,
     rom: { ...ROM, clearsEmptyFlag: true },
@@ -245,7 +249,7 @@ export const C0_G0_U0: readonly Device[] = [
     layouts: g0bLayouts,
     bankErase: true,
     ram: sram(144),
-    options: options(7, fields(0x00, { nSWAP_BANK: 20, DUAL_BANK: 21 }), [0x48, 0x50]),
+    options: options([0xfffffeaa, { ...G0_OPTR, nSWAP_BANK: 20, DUAL_BANK: 21 }], 7, 8, 2),
     quirks: { bank2PagesPerErase: 1 },
     systemMemory: kibAt(0x1fff0000, 28),
     romRamBytes: 16 * KIB,

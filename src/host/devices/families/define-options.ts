@@ -1,75 +1,135 @@
 /** The shorthand that the family tables describe option bytes in. */
-import type { OptionBit, OptionField, Options, ProtectionAreas } from '../device.js';
+import type { OptionArea, OptionBit, OptionField, Options, ProtectionAreas } from '../device.js';
 
-/** A setting's lowest bit within its word, or that bit and a width. */
-type Position = number | readonly [bit: number, width: number];
+/** Settings by the reference manual's names: each is its lowest bit within a word, or that bit and a width. */
+export type Fields = Readonly<Record<string, number | readonly [bit: number, width: number]>>;
 
-const IRREVERSIBLE = ['BOOT_LOCK'];
-const LAYOUT = ['DUAL_BANK', 'nSWAP_BANK', 'BFB2'];
-const ENTRY = ['BOOT_LOCK', 'BOOT_SEL', 'nBOOT_SEL', 'nSWBOOT0', 'nBOOT0', 'nBOOT1', 'NRST_MODE'];
+/** A word as it leaves the factory, its fields, and why they are never written if they are not. */
+export type Word = readonly [factory: number | Guess, fields?: Fields, fixed?: string];
 
-/** The settings in the word at `wordOffset`, by the reference manual's names and bit numbers. */
-export function fields(wordOffset: number, positions: Readonly<Record<string, Position>>): OptionField[] {
-  return Object.entries(positions).map(([name, position]) => {
+/** Words by the last byte of their address. */
+export type Words = Readonly<Record<number, Word>>;
+
+interface Guess {
+  readonly likely: number;
+}
+
+export interface Area extends Pick<OptionArea, 'address' | 'sizeBytes' | 'fixed'> {
+  readonly words: Words;
+}
+
+interface Entry extends Partial<Pick<Options, 'complementBytes' | 'mirrored' | 'protectsByCommand'>> {
+  readonly areas: readonly Area[];
+  /** Whether each word is a register that is only read, and is followed by the one that is written. */
+  readonly paired?: boolean;
+  /** By default, the areas that the fields WRP1A_STRT, WRP1A_END and so on make. */
+  readonly writeProtection?: (bitsOf: (...names: string[]) => OptionBit[]) => Options['writeProtection'];
+  /** Lines that lack the fields with these names. */
+  readonly lacking?: { readonly lines: readonly string[]; readonly names: RegExp };
+  readonly values?: Readonly<Record<string, OptionField['values']>>;
+}
+
+export const BANK_2_AREA = "sources differ on how the bootloader takes bank 2's own option bytes";
+export const SECURE_ONLY = "only TrustZone's secure side can write it, and the bootloader is not there";
+
+/** A factory value that no source states. */
+export function guess(likely: number): Guess {
+  return { likely };
+}
+
+/** A WRPxyR word: a first page from bit 0, and a last page from bit 16. */
+export function wrpArea(name: string, width: number): Fields {
+  return { [`WRP${name}_STRT`]: [0, width], [`WRP${name}_END`]: [16, width] };
+}
+
+export function optionBytes(entry: Entry): Options {
+  const { complementBytes = 0, mirrored = false, protectsByCommand = false, paired = false } = entry;
+  const startOf = (index: number): number => entry.areas.slice(0, index).reduce((sum, area) => sum + area.sizeBytes, 0);
+  const wordsByArea = entry.areas.map((area, index) => placeWords(area, startOf(index)));
+  const words = wordsByArea.flat();
+  const fields = words.flatMap((word) => fieldsOf(word, entry));
+  const named = (name: string): OptionField | undefined => fields.find((field) => field.name === name);
+  const bitsOf = (...names: string[]): OptionBit[] => names.flatMap((name) => singleBits(named(name)!));
+  const [rdp, bootSelect] = [named('RDP'), named('nBOOT_SEL')];
+  return {
+    areas: entry.areas.map(({ address, sizeBytes, fixed }, index) => {
+      const pairs = paired ? wordsByArea[index].map(({ offset }) => offset) : [];
+      return { address, sizeBytes, offset: startOf(index), fixed, pairs };
+    }),
+    factory: factoryBytes(startOf(entry.areas.length), words, entry),
+    complementBytes,
+    mirrored,
+    fields,
+    readProtection: rdp && { offset: rdp.offset, level0: 0xaa, level2: 0xcc },
+    bootSelect: bootSelect && singleBits(bootSelect)[0],
+    writeProtection: entry.writeProtection?.(bitsOf) ?? protectionAreas(fields),
+    protectsByCommand,
+  };
+}
+
+interface PlacedWord {
+  readonly offset: number;
+  readonly factory: number;
+  readonly factoryKnown: boolean;
+  readonly fields: Fields;
+  readonly fixed?: string;
+}
+
+function placeWords({ address, words, fixed: areaFixed }: Area, start: number): PlacedWord[] {
+  return Object.entries(words).map(([lastByte, [factory, fields = {}, fixed = areaFixed]]) => ({
+    offset: start + Number(lastByte) - (address % 0x100),
+    factory: typeof factory === 'number' ? factory : factory.likely,
+    factoryKnown: typeof factory === 'number',
+    fields,
+    fixed,
+  }));
+}
+
+function fieldsOf({ offset, factory, factoryKnown, fields, fixed }: PlacedWord, entry: Entry): OptionField[] {
+  const all = Object.entries(fields).map(([name, position]): OptionField => {
     const [bit, width] = typeof position === 'number' ? [position, 1] : position;
     return {
       name,
-      offset: wordOffset + (bit >> 3),
+      offset: offset + (bit >> 3),
       bit: bit % 8,
       width,
-      irreversible: IRREVERSIBLE.includes(name),
-      layout: LAYOUT.includes(name),
-      entry: ENTRY.includes(name),
+      factory: (factory >>> bit) % 2 ** width,
+      factoryKnown,
+      fixed,
+      notOn: entry.lacking?.names.test(name) ? entry.lacking.lines : [],
+      values: entry.values?.[name],
     };
   });
+  return all.sort((a, b) => a.offset - b.offset || a.bit - b.bit);
 }
 
-type Contents = Pick<Options, 'sizeBytes' | 'complementBytes' | 'factory'>;
-
-/** Little-endian values of `valueBytes` each, every one followed by its complement. */
-export function complemented(valueBytes: 1 | 2 | 4, values: readonly number[]): Contents {
-  const paired = values.flatMap((value) => [value, ~value]);
-  return { ...contents(valueBytes, paired), complementBytes: valueBytes };
+/** A word that is not listed is all ones in flash, and zero in a register. */
+function factoryBytes(sizeBytes: number, words: readonly PlacedWord[], entry: Entry): Uint8Array {
+  const { complementBytes = 0, mirrored, paired } = entry;
+  const valueBytes = complementBytes || 4;
+  const bytes = new Uint8Array(sizeBytes);
+  const put = (offset: number, values: number[]): void => {
+    const all = values.flatMap((value) => [0, 8, 16, 24].slice(0, valueBytes).map((shift) => value >>> shift));
+    bytes.set(all.slice(0, sizeBytes - offset), offset);
+  };
+  for (let offset = 0; complementBytes > 0 && offset < sizeBytes; offset += 2 * complementBytes) put(offset, [~0, 0]);
+  for (const { offset, factory } of words) {
+    const shown = complementBytes > 0 ? [factory, ~factory] : [factory];
+    put(offset, mirrored || paired ? [...shown, ...shown] : shown);
+  }
+  return bytes;
 }
 
-/** An area of flash controller registers: zero but for the words given by their offsets. */
-export function registers(sizeBytes: number, words: Readonly<Record<number, number>>): Contents {
-  const values = Array.from({ length: sizeBytes / 4 }, (_, index) => words[index * 4] ?? 0);
-  return contents(4, values);
+function singleBits({ offset, bit, width }: OptionField): OptionBit[] {
+  return Array.from({ length: width }, (_, i) => ({ offset: offset + ((bit + i) >> 3), mask: 1 << ((bit + i) % 8) }));
 }
 
-function contents(valueBytes: number, values: readonly number[]): Contents {
-  const sizeBytes = values.length * valueBytes;
-  const byteAt = (offset: number): number => values[Math.floor(offset / valueBytes)] >>> (8 * (offset % valueBytes));
-  const factory = Uint8Array.from({ length: sizeBytes }, (_, offset) => byteAt(offset));
-  return { sizeBytes, complementBytes: 0, factory };
+function protectionAreas(fields: readonly OptionField[]): ProtectionAreas {
+  const areas = fields
+    .filter(({ name }) => /^WRP[12][AB]_STRT$/.test(name))
+    .map(({ name, offset, width }): ProtectionAreas['areas'][number] => {
+      const mask = 2 ** width - 1;
+      return { bank: name.startsWith('WRP1') ? 1 : 2, start: { offset, mask }, end: { offset: offset + 2, mask } };
+    });
+  return { kind: 'areas', areas };
 }
-
-export function rdpAt(offset: number): Options['readProtection'] {
-  return { offset, level0: 0xaa, level2: 0xcc };
-}
-
-/** The first `count` bits of the bytes at these offsets. */
-export function bitsOf(offsets: readonly number[], count = offsets.length * 8): OptionBit[] {
-  return Array.from({ length: count }, (_, index) => ({ offset: offsets[index >> 3], mask: 1 << (index % 8) }));
-}
-
-/** WRPxyR words at these offsets: a first page of `width` bits from bit 0, and a last page from bit 16. */
-export function wrpAreas(width: number, bank1: readonly number[], bank2: readonly number[] = []): ProtectionAreas {
-  const mask = 2 ** width - 1;
-  const inBank = (bank: 1 | 2, offsets: readonly number[]): ProtectionAreas['areas'] =>
-    offsets.map((offset) => ({ bank, start: { offset, mask }, end: { offset: offset + 2, mask } }));
-  return { kind: 'areas', areas: [...inBank(1, bank1), ...inBank(2, bank2)] };
-}
-
-/** Registers of write protection outside the option bytes' range, with nothing protected. */
-export function wrpRegisters(...addresses: number[]): Options['more'] {
-  return addresses.map((address) => ({ address, ...registers(4, { 0: 0xffffffff }) }));
-}
-
-/** The 32 bits of each word at these offsets. */
-export function bitsOfWords(...offsets: number[]): OptionBit[] {
-  return bitsOf(offsets.flatMap((offset) => [offset, offset + 1, offset + 2, offset + 3]));
-}
-
-export const READ_ONLY = { writable: false, fields: [] } as const;

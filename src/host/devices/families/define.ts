@@ -8,11 +8,13 @@ const SRAM_BASE = 0x20000000;
 /** The flash size in KiB that each letter of a part number stands for. */
 // prettier-ignore
 const SIZE_LETTERS: Readonly<Record<string, number>> = {
-  4: 16, 6: 32, 8: 64, B: 128, Z: 192, C: 256, D: 384, E: 512, Y: 640, G: 1024, H: 1536, I: 2048, J: 4096,
+  4: 16, 6: 32, 8: 64, B: 128, Z: 192, C: 256, D: 384, E: 512, Y: 640, G: 1024, H: 1536, I: 2048,
+  K: 3072, J: 4096,
 };
 
 const DEFAULTS = {
   i3cPins: [],
+  otherMemory: [],
   frameTimeoutMs: 1000,
   flashBase: FLASH_BASE,
   erasedValue: 0xff,

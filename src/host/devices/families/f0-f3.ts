@@ -1,27 +1,26 @@
 import type { Device, Options } from '../device.js';
 import { EMPTY_CHECK } from './cautions.js';
-import { bitsOf, complemented, fields, rdpAt } from './define-options.js';
+import { type Fields, optionBytes, type Word, type Words } from './define-options.js';
 import { define, KIB, kibAt, pages, probes, sram, time } from './define.js';
+import { FMC } from './memories.js';
 
-/** The bytes are RDP, USER, DATA0, DATA1 and WRP0 to WRP3. `userBits` are numbered within USER. */
-function options(wrpBits: number, userBits: Record<string, number>): Options {
-  return {
-    address: 0x1ffff800,
-    ...complemented(1, [0xaa, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff]),
-    writable: true,
-    fields: [
-      ...fields(2, { WDG_SW: 0, nRST_STOP: 1, nRST_STDBY: 2, nBOOT1: 4, VDDA_MONITOR: 5, ...userBits }),
-      ...fields(4, { DATA0: [0, 8], DATA1: [16, 8] }),
-    ],
-    readProtection: rdpAt(0),
-    writeProtection: {
-      kind: 'bits',
-      bits: bitsOf([8, 10, 12, 14], wrpBits),
-      protectedWhen: 0,
-      sectorBytes: 4 * KIB,
-      lastCoversRest: true,
-    },
+/** RM0091 and RM0316. Each word is one byte. */
+function options(wrpBytes: number, moreUserBits: Fields): Options {
+  const wrp = ['WRP0', 'WRP1', 'WRP2', 'WRP3'].slice(0, wrpBytes);
+  const words: Words = {
+    0x00: [0xaa, { RDP: [0, 8] }],
+    0x02: [0xff, { WDG_SW: 0, nRST_STOP: 1, nRST_STDBY: 2, nBOOT1: 4, VDDA_MONITOR: 5, ...moreUserBits }],
+    0x04: [0xff, { DATA0: [0, 8] }],
+    0x06: [0xff, { DATA1: [0, 8] }],
+    ...Object.fromEntries(wrp.map((name, index): [number, Word] => [0x08 + 2 * index, [0xff, { [name]: [0, 8] }]])),
   };
+  return optionBytes({
+    areas: [{ address: 0x1ffff800, sizeBytes: 16, words }],
+    complementBytes: 1,
+    writeProtection: (bitsOf) => {
+      return { kind: 'bits', bits: bitsOf(...wrp), protectedWhen: 0, sectorBytes: 4 * KIB, lastCoversRest: true };
+    },
+  });
 }
 
 const F0 = {
@@ -60,7 +59,7 @@ export const F0_F3: readonly Device[] = [
     startupMs: time(3, 230),
     layouts: pages(1),
     ram: sram(6),
-    options: options(8, { nBOOT0: 3, RAM_PARITY_CHECK: 6, BOOT_SEL: 7 }),
+    options: options(1, { nBOOT0: 3, RAM_PARITY_CHECK: 6, BOOT_SEL: 7 }),
     emptyCheck: true,
     systemMemory: kibAt(0x1fffc400, 13),
     cautions: [EMPTY_CHECK],
@@ -73,7 +72,7 @@ export const F0_F3: readonly Device[] = [
     i2cAddresses: [0x3b],
     startupMs: time(6, 230),
     ram: sram(16),
-    options: options(32, { RAM_PARITY_CHECK: 6 }),
+    options: options(4, { RAM_PARITY_CHECK: 6 }),
     systemMemory: kibAt(0x1fffc800, 12),
   }),
   define({
@@ -84,7 +83,7 @@ export const F0_F3: readonly Device[] = [
     i2cAddresses: [0x41],
     startupMs: 2,
     ram: sram(32),
-    options: options(32, { nBOOT0: 3, RAM_PARITY_CHECK: 6, BOOT_SEL: 7 }),
+    options: options(4, { nBOOT0: 3, RAM_PARITY_CHECK: 6, BOOT_SEL: 7 }),
     emptyCheck: true,
     cautions: [EMPTY_CHECK],
     sources: [...F0.sources, 'PiJuice', 'ST Community'],
@@ -99,7 +98,7 @@ export const F0_F3: readonly Device[] = [
     i2cPins: ['PB6/PB7', 'PA8/PB5'],
     startupMs: 0.182,
     ram: sram(16),
-    options: options(16, { SRAM_PE: 6 }),
+    options: options(2, { SRAM_PE: 6 }),
     cautions: ['F301 and F302x6/8 have this ID too, but no I2C bootloader.'],
   }),
   define({
@@ -110,7 +109,7 @@ export const F0_F3: readonly Device[] = [
     i2cAddresses: [0x3f],
     startupMs: 0.155,
     ram: sram(12, kibAt(0x10000000, 4)),
-    options: options(16, { SRAM_PE: 6 }),
+    options: options(2, { SRAM_PE: 6 }),
   }),
   define({
     ...F3,
@@ -121,7 +120,7 @@ export const F0_F3: readonly Device[] = [
     startupMs: 1.542,
     frameTimeoutMs: 10,
     ram: sram(40, kibAt(0x10000000, 8)),
-    options: options(32, { SRAM_PE: 6 }),
+    options: options(4, { SRAM_PE: 6 }),
     romRamBytes: 5 * KIB,
     cautions: [SHORT_TIMEOUT, 'F302xB/C and F303xB/C have this ID too, but no I2C bootloader.'],
   }),
@@ -134,7 +133,7 @@ export const F0_F3: readonly Device[] = [
     startupMs: 1.542,
     frameTimeoutMs: 10,
     ram: sram(32),
-    options: options(32, { SRAM_PE: 6, SDADC12_VDD_MONITOR: 7 }),
+    options: options(4, { SRAM_PE: 6, SDADC12_VDD_MONITOR: 7 }),
     romRamBytes: 5 * KIB,
     cautions: [SHORT_TIMEOUT, 'F373 has this ID too, but no I2C bootloader.'],
   }),
@@ -148,7 +147,8 @@ export const F0_F3: readonly Device[] = [
     startupMs: 1.72,
     frameTimeoutMs: 1500,
     ram: sram(64, kibAt(0x10000000, 16)),
-    options: options(32, { SRAM_PE: 6 }),
+    otherMemory: FMC,
+    options: options(4, { SRAM_PE: 6 }),
     cautions: ['F302xD/E and F303xD/E have this ID too, but no I2C bootloader.'],
   }),
 ];

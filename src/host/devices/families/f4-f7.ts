@@ -1,35 +1,59 @@
 import type { Device, Duration, Layout, Options, Timing } from '../device.js';
-import { bitsOf, complemented, fields, rdpAt, READ_ONLY } from './define-options.js';
+import { type Area, BANK_2_AREA, type Fields, optionBytes, type Words } from './define-options.js';
 import { define, dual, KIB, kibAt, layoutBit, pages, probes, single, sram, time } from './define.js';
+import { FMC, otherRam, QUADSPI, SDRAM } from './memories.js';
 
 const SMALL_SECTORS = [16, 16, 16, 16, 64, 128];
 const LARGE_SECTORS = [32, 32, 32, 32, 128, 256];
 
-/** The area holds each half-word and its complement twice over. A write takes the first copy and changes both. */
-function twice(...halfWords: number[]): number[] {
-  return halfWords.flatMap((value) => [value, value]);
+const USER: Fields = { BOR_LEV: [2, 2], nRST_STOP: 6, nRST_STDBY: 7, RDP: [8, 8] };
+const HALF_WORDS = { complementBytes: 2, mirrored: true, values: { BOR_LEV: ['2.7 V', '2.4 V', '2.1 V', 'off'] } };
+
+/** RM0368 and its kin. On F413, bit 14 of nWRP guards the last two sectors. */
+function f4Options(wrpBits: number, besideWrp: Fields = { SPRMOD: 15 }): Options {
+  const words: Words = { 0x00: [0xaaef, { ...USER, WDG_SW: 5 }], 0x08: [0x7fff, { nWRP: [0, wrpBits], ...besideWrp }] };
+  return optionBytes({
+    ...HALF_WORDS,
+    areas: [{ address: 0x1fffc000, sizeBytes: 16, words }],
+    writeProtection: (bitsOf) => ({
+      kind: 'bits',
+      bits: bitsOf('nWRP'),
+      protectedWhen: 0,
+      lastCoversRest: wrpBits > 14,
+    }),
+  });
 }
 
-/** Bit 15 of the nWRP half-word is SPRMOD, which ships clear. On F413, bit 14 guards the last two sectors. */
-function f4Options(wrpBits: number, nWrp = 0x7fff): Options {
-  return {
+/** RM0090 and RM0386. */
+const F42X_AREAS: Area[] = [
+  {
     address: 0x1fffc000,
-    ...complemented(2, twice(0xaaef, nWrp)),
-    writable: true,
-    fields: fields(0, { BOR_LEV: [2, 2], WDG_SW: 5, nRST_STOP: 6, nRST_STDBY: 7 }),
-    readProtection: rdpAt(1),
-    writeProtection: { kind: 'bits', bits: bitsOf([8, 9], wrpBits), protectedWhen: 0, lastCoversRest: wrpBits > 14 },
-  };
-}
+    sizeBytes: 16,
+    words: {
+      0x00: [0xaaef, { ...USER, BFB2: 4, WDG_SW: 5 }],
+      0x08: [0x3fff, { nWRP: [0, 12], DB1M: 14, SPRMOD: 15 }],
+    },
+  },
+  { address: 0x1ffec008, sizeBytes: 4, words: { 0x08: [0x0fff, { nWRP_BANK2: [0, 12] }] }, fixed: BANK_2_AREA },
+];
 
-function f7Options(wrpBits: number): Options {
-  return {
-    address: 0x1fff0000,
-    ...complemented(2, twice(0xaaff, 0xffff, 0x0080, 0x0040)),
-    ...READ_ONLY,
-    readProtection: rdpAt(1),
-    writeProtection: { kind: 'bits', bits: bitsOf([8, 9], wrpBits), protectedWhen: 0, singleBankOnly: true },
+/** RM0385, RM0410 and RM0431. */
+function f7Options(besideWatchdog: Fields, pcrop?: Words): Options {
+  const words: Words = {
+    0x00: [0xaaff, { ...USER, WWDG_SW: 4, IWDG_SW: 5 }],
+    0x08: [0xffff, { ...besideWatchdog, IWDG_STDBY: 14, IWDG_STOP: 15 }],
+    0x10: [0x0080, { BOOT_ADD0: [0, 16] }],
+    0x18: [0x0040, { BOOT_ADD1: [0, 16] }],
+    ...pcrop,
   };
+  const boot = { 0x0040: 'the bootloader', 0x0080: 'flash on ITCM', 0x2000: 'flash on AXIM' };
+  return optionBytes({
+    ...HALF_WORDS,
+    areas: [{ address: 0x1fff0000, sizeBytes: pcrop ? 48 : 32, words }],
+    values: { ...HALF_WORDS.values, BOOT_ADD0: boot, BOOT_ADD1: boot },
+    writeProtection: (bitsOf) => ({ kind: 'bits', bits: bitsOf('nWRP'), protectedWhen: 0, singleBankOnly: true }),
+    protectsByCommand: true,
+  });
 }
 
 const DB1M = layoutBit('DB1M', 8, 14);
@@ -64,6 +88,7 @@ const WORDWISE = timing(
 );
 
 const CCM = kibAt(0x10000000, 64);
+const BACKUP_SRAM = otherRam('backup SRAM', 0x40024000, 4);
 
 const F4 = {
   i2cPins: ['PB6/PB9', 'PF1/PF0', 'PA8/PC9'],
@@ -85,16 +110,15 @@ const F4 = {
   sources: ['stm32-data', 'stm32flash', 'stlink', 'stm32loader'],
 };
 
-/** These have more option bytes at 0x1FFEC000, and what a write of one area does to the other is not known. */
 const F42X = {
   ...F4,
   layouts: f42xLayouts,
-  options: {
-    ...f4Options(12, 0x3fff),
-    ...READ_ONLY,
-    more: [{ address: 0x1ffec008, ...complemented(2, [0x0fff]) }],
-    writeProtection: { kind: 'bits', bits: [...bitsOf([8, 9], 12), ...bitsOf([16, 17], 12)], protectedWhen: 0 },
-  } satisfies Options,
+  options: optionBytes({
+    ...HALF_WORDS,
+    areas: F42X_AREAS,
+    writeProtection: (bitsOf) => ({ kind: 'bits', bits: bitsOf('nWRP', 'nWRP_BANK2'), protectedWhen: 0 }),
+    protectsByCommand: true,
+  }),
   cautions: [...F4.cautions, "On 1 MiB parts with DB1M set, the ROM's sector numbers for bank 2 are inferred."],
   sources: [...F4.sources, 'OpenOCD'],
 };
@@ -105,7 +129,9 @@ const F7 = {
   timing: { ...BYTEWISE, estimated: true },
   wideTiming: { ...WORDWISE, estimated: true },
   otp: { address: 0x1ff0f000, sizeBytes: 1056 },
-  options: f7Options(8),
+  alias: { name: 'flash on the ITCM bus', address: 0x00200000, secure: false },
+  otherMemory: [otherRam('ITCM RAM', 0, 16), BACKUP_SRAM, ...FMC, QUADSPI, SDRAM],
+  options: f7Options({ nWRP: [0, 8] }),
   ...probes(0x1ff0f420, 0x1ff0f442),
   systemMemory: { address: 0x1ff00000, sizeBytes: 0xedc0 },
   romRamBytes: 16 * KIB,
@@ -149,7 +175,8 @@ export const F4_F7: readonly Device[] = [
     protocol: 0x10,
     startupMs: 74,
     ram: sram(128, CCM),
-    options: f4Options(12),
+    otherMemory: [BACKUP_SRAM, ...FMC],
+    options: f4Options(12, {}),
     cautions: [...F4.cautions, 'ROMs V9.x have I2C; ROMs V3.x do not.'],
   }),
   define({
@@ -185,6 +212,7 @@ export const F4_F7: readonly Device[] = [
     i2cPins: ['PB6/PB7', 'PF1/PF0', 'PA8/PB4', 'PB15/PB14'],
     startupMs: 0.614,
     ram: sram(256),
+    otherMemory: [...FMC, QUADSPI],
     options: f4Options(12),
   }),
   define({
@@ -196,6 +224,7 @@ export const F4_F7: readonly Device[] = [
     i2cPins: ['PB6/PB7', 'PF1/PF0', 'PA8/PB4', 'PB15/PB14'],
     startupMs: 0.642,
     ram: sram(320, CCM),
+    otherMemory: [...FMC, QUADSPI],
     options: f4Options(15),
   }),
   define({
@@ -207,6 +236,7 @@ export const F4_F7: readonly Device[] = [
     protocol: 0x10,
     startupMs: time(74, 82),
     ram: sram(192, CCM),
+    otherMemory: [BACKUP_SRAM, ...FMC, SDRAM],
     cautions: [...F42X.cautions, 'ROM V7.0 listens on PB6/PB9 alone.'],
   }),
   define({
@@ -217,6 +247,7 @@ export const F4_F7: readonly Device[] = [
     i2cAddresses: [0x3c],
     startupMs: 73.61,
     ram: sram(128),
+    otherMemory: [BACKUP_SRAM, ...FMC, QUADSPI, SDRAM],
     options: f4Options(8),
   }),
   define({
@@ -228,6 +259,7 @@ export const F4_F7: readonly Device[] = [
     i2cPins: ['PB6/PB9', 'PF0/PF1', 'PA8/PC9'],
     startupMs: 73.68,
     ram: sram(320, CCM),
+    otherMemory: [BACKUP_SRAM, ...FMC, QUADSPI, SDRAM],
     cautions: [...F42X.cautions, 'AN2606 gives PF0/PF1 the other way round from every other F4.'],
   }),
   define({
@@ -239,6 +271,7 @@ export const F4_F7: readonly Device[] = [
     startupMs: 17.93,
     ram: sram(256),
     otp: { address: 0x1ff07800, sizeBytes: 528 },
+    options: f7Options({ nWRP: [0, 8] }, { 0x20: [0x0000, { PCROP: [0, 8] }], 0x28: [0x8000, { PCROP_RDP: 15 }] }),
     ...probes(0x1ff07a10, 0x1ff07a22),
     systemMemory: kibAt(0x1ff00000, 30),
     rom: { ...F7.rom, busySignal: 'stretch' },
@@ -270,7 +303,7 @@ export const F4_F7: readonly Device[] = [
     layouts: f76xLayouts,
     writeUnitBytes: 32,
     ram: sram(512),
-    options: f7Options(12),
+    options: f7Options({ nWRP: [0, 12], nDBOOT: 12, nDBANK: 13 }),
     cautions: [
       "With nDBANK clear, the ROM's sector numbers for bank 2 are inferred.",
       'Dual-bank boot ignores BOOT_ADD1.',

@@ -1,55 +1,86 @@
 import type { Device, Layout, Options, Timing } from '../device.js';
 import { BANK_2_INFERRED, BANK_2_TRIED, EMPTY_CHECK } from './cautions.js';
-import { complemented, fields, rdpAt, READ_ONLY, wrpAreas } from './define-options.js';
+import { type Area, BANK_2_AREA, type Fields, guess, optionBytes, type Words, wrpArea } from './define-options.js';
 import { define, dual, KIB, kibAt, layoutBit, pages, probes, single, sram, time } from './define.js';
+import { FMC, OCTOSPI1, OCTOSPI2, QUADSPI } from './memories.js';
 
 // prettier-ignore
-const OPTR = {
-  BOR_LEV: [8, 3], nRST_STOP: 12, nRST_STDBY: 13, nRST_SHDW: 14,
-  IWDG_SW: 16, IWDG_STOP: 17, IWDG_STDBY: 18, WWDG_SW: 19, nBOOT1: 23, nSWBOOT0: 26, nBOOT0: 27,
-} as const;
+const OPTR: Fields = {
+  RDP: [0, 8], BOR_LEV: [8, 3], nRST_STOP: 12, nRST_STDBY: 13, nRST_SHDW: 14,
+  IWDG_SW: 16, IWDG_STOP: 17, IWDG_STDBY: 18, WWDG_SW: 19, nBOOT1: 23,
+};
+const SOFT_BOOT: Fields = { nSWBOOT0: 26, nBOOT0: 27 };
+const L47X_OPTR: Fields = { ...OPTR, SRAM2_PE: 24, SRAM2_RST: 25 };
+const L4_OPTR: Fields = { ...L47X_OPTR, ...SOFT_BOOT };
+const G4_OPTR: Fields = { ...OPTR, ...SOFT_BOOT, SRAM_PE: 24, CCMSRAM_RST: 25, NRST_MODE: [28, 2], IRHEN: 30 };
 
-/** With nothing protected: PCROP's start and end, WRP A, WRP B. */
-const UNPROTECTED = [0xffffffff, 0, 0xff00ffff, 0xff00ffff];
+const WORDS = { complementBytes: 4, values: { BOR_LEV: ['1.7 V', '2.0 V', '2.2 V', '2.5 V', '2.8 V'] } };
 
-function l4Options(wrpWidth: number): Options {
+/** The four words that protect a bank. A page's number within it takes `pageBits`, and a PCROP address `pcropBits`. */
+function bankWords(bank: 1 | 2, pageBits: number, pcropBits: number, pcropEnd: number): Words {
   return {
-    address: 0x1fff7800,
-    ...complemented(4, [0xffeff8aa, ...UNPROTECTED]),
-    writable: true,
-    fields: fields(0, { ...OPTR, SRAM2_PE: 24, SRAM2_RST: 25 }),
-    readProtection: rdpAt(0),
-    writeProtection: wrpAreas(wrpWidth, [0x18, 0x20]),
+    0x08: [0xffffffff, { [`PCROP${bank}_STRT`]: [0, pcropBits] }],
+    0x10: [pcropEnd, { [`PCROP${bank}_END`]: [0, pcropBits], ...(bank === 1 && { PCROP_RDP: 31 }) }],
+    0x18: [0xff00ffff, wrpArea(`${bank}A`, pageBits)],
+    0x20: [0xff00ffff, wrpArea(`${bank}B`, pageBits)],
   };
 }
 
-function g4Options(wrpWidth: number, moreBits: Record<string, number> = {}): Options {
-  return {
-    ...l4Options(wrpWidth),
-    ...complemented(4, [0xffeff8aa, ...UNPROTECTED, 0xff00fe00]),
-    fields: [
-      ...fields(0, { ...OPTR, SRAM_PE: 24, CCMSRAM_RST: 25, NRST_MODE: [28, 2], IRHEN: 30, ...moreBits }),
-      ...fields(0x28, { BOOT_LOCK: 16 }),
-    ],
-  };
+/** RM0351, RM0394 and RM0432. */
+function l4Options(
+  optr: Fields,
+  pageBits: number,
+  address = 0x1fff7800,
+  bank2?: Omit<Area, 'words'>,
+  pcropBits = 16,
+): Options {
+  const protection = (bank: 1 | 2): Words => bankWords(bank, pageBits, pcropBits, 0xffff0000);
+  const first = { address, sizeBytes: 40, words: { 0x00: [0xffeff8aa, optr], ...protection(1) } } as const;
+  const areas = bank2 ? [first, { ...bank2, words: protection(2), fixed: BANK_2_AREA }] : [first];
+  return optionBytes({ ...WORDS, areas, protectsByCommand: !!bank2 });
 }
 
-/** Bank 2 has option bytes of its own elsewhere, and what a write of one area does to the other is not known. */
-function firstOfTwoAreas(options: Options, address = options.address): Options {
-  return { ...options, address, ...READ_ONLY };
+/** RM0440. */
+function g4Options(moreOptr: Fields, pageBits: number, banks: 1 | 2 = 1): Options {
+  const protection = (bank: 1 | 2): Words => ({
+    ...bankWords(bank, pageBits, pageBits + 8, 0x00ff0000),
+    0x28: [0xff00fe00, { [`SEC_SIZE${bank}`]: [0, pageBits + 1], ...(bank === 1 && { BOOT_LOCK: 16 }) }],
+  });
+  const areas: Area[] = [
+    {
+      address: 0x1fff7800,
+      sizeBytes: 48,
+      words: { 0x00: [0xffeff8aa, { ...G4_OPTR, ...moreOptr }], ...protection(1) },
+    },
+    { address: 0x1ffff808, sizeBytes: 40, words: protection(2), fixed: BANK_2_AREA },
+  ];
+  return optionBytes({ ...WORDS, areas: areas.slice(0, banks), protectsByCommand: banks === 2 });
 }
 
-/** The area also holds the radio core's security settings, which are not the host's to write. */
-function wbOptions(address: number): Options {
-  const rest = Array<number>(11).fill(0xffffffff);
-  return {
-    address,
-    ...complemented(4, [0x3dfff1aa, ...UNPROTECTED, ...rest]),
-    ...READ_ONLY,
-    readProtection: rdpAt(0),
-    writeProtection: wrpAreas(8, [0x18, 0x20]),
+/** RM0434 and RM0473. A write stops short of the last two words, which hold the radio core's security. */
+function wbOptions(address: number, moreOptr: Fields, radioRam: Fields): Options {
+  const words: Words = {
+    0x00: [guess(0x3dfff1aa), { ...L4_OPTR, ESE: 8, BOR_LEV: [9, 3], ...moreOptr }],
+    0x08: [0xffffffff, { PCROP1A_STRT: [0, 9] }],
+    0x10: [guess(0x00000000), { PCROP1A_END: [0, 9], PCROP_RDP: 31 }],
+    0x18: [0xff00ffff, wrpArea('1A', 8)],
+    0x20: [0xff00ffff, wrpArea('1B', 8)],
+    0x28: [0xffffffff, { PCROP1B_STRT: [0, 9] }],
+    0x30: [0x00000000, { PCROP1B_END: [0, 9] }],
+    0x68: [guess(0xffffc000), { IPCCDBA: [0, 14] }],
   };
+  const secure: Words = {
+    0x70: [guess(0xffffffff), { SFSA: [0, 8], FSD: 8, DDS: 12 }],
+    0x78: [guess(0xffffffff), { ...radioRam, C2OPT: 31 }],
+  };
+  const areas = [
+    { address, sizeBytes: 0x70, words },
+    { address: address + 0x70, sizeBytes: 0x10, words: secure, fixed: "it is the radio core's" },
+  ];
+  return optionBytes({ ...WORDS, areas, protectsByCommand: true });
 }
+
+const L4_PLUS_OPTR: Fields = { ...L4_OPTR, BFB2: 20, DB1M: 21, DBANK: 22 };
 
 const DUALBANK = layoutBit('DUALBANK', 0, 21);
 const DB1M = layoutBit('DB1M', 0, 21);
@@ -105,6 +136,7 @@ const L4 = {
   startupMs: 0.86,
   timing: { ...G4_TIMING, programUs: time(82, 125), eraseMs: time(22, 25), massEraseMs: time(22, 40), estimated: true },
   emptyCheck: true,
+  otherMemory: [QUADSPI],
   romRamBytes: 0x3100,
   cautions: [EMPTY_CHECK],
 };
@@ -131,22 +163,23 @@ export const G4_L4_WB: readonly Device[] = [
     ...G4,
     productId: 0x468,
     name: 'STM32G43x',
-    lines: { G431: '68B', G441: 'B' },
+    lines: { G431: '68B', G441: 'B', G411: '68B' },
     i2cAddresses: [0x54],
     ram: sram(32, kibAt(0x10000000, 10)),
-    options: g4Options(6),
+    options: g4Options({}, 6),
     rom: NO_ENGINEERING_AREA,
   }),
   define({
     ...G4,
     productId: 0x469,
     name: 'STM32G47x',
-    lines: { G471: 'CE', G473: 'BCE', G474: 'BCE', G483: 'E', G484: 'E' },
+    lines: { G414: 'BC', G471: 'CE', G473: 'BCE', G474: 'BCE', G483: 'E', G484: 'E' },
     i2cAddresses: [0x53],
     i2cPins: ['PC4/PA8', 'PC8/PC9', 'PC6/PC7'],
     layouts: g47xLayouts,
     ram: sram(128, kibAt(0x10000000, 32)),
-    options: firstOfTwoAreas(g4Options(7)),
+    otherMemory: [...FMC, QUADSPI],
+    options: g4Options({ BFB2: 20, DBANK: 22 }, 7, 2),
     rom: NO_ENGINEERING_AREA,
     cautions: [BANK_2_INFERRED, 'In dual mode, parts under 512 KiB have a gap before bank 2 at 0x08040000.'],
   }),
@@ -154,10 +187,11 @@ export const G4_L4_WB: readonly Device[] = [
     ...G4,
     productId: 0x479,
     name: 'STM32G49x',
-    lines: { G491: 'CE', G4A1: 'E' },
+    lines: { G491: 'CE', G4A1: 'E', G411: 'C' },
     i2cAddresses: [0x5f],
     ram: sram(112, kibAt(0x10000000, 16)),
-    options: g4Options(8, { PB4_PUPEN: 22 }),
+    otherMemory: [QUADSPI],
+    options: g4Options({ PB4_PUPEN: 22 }, 8),
     sources: [...G4.sources, 'ST Community'],
     confidence: 'two-sources',
   }),
@@ -168,7 +202,7 @@ export const G4_L4_WB: readonly Device[] = [
     lines: { L412: '8B', L422: 'B' },
     i2cAddresses: [0x52],
     ram: sram(40, kibAt(0x10000000, 8)),
-    options: l4Options(6),
+    options: l4Options(L4_OPTR, 6),
     rom: { refusesUid: true, resetsOnOptionChange: true },
     sources: [...L4.sources, 'ST Community'],
   }),
@@ -179,7 +213,7 @@ export const G4_L4_WB: readonly Device[] = [
     lines: { L431: 'BC', L432: 'BC', L433: 'BC', L442: 'C', L443: 'C' },
     i2cAddresses: [0x48],
     ram: sram(64, kibAt(0x10000000, 16)),
-    options: l4Options(7),
+    options: l4Options(L4_OPTR, 7),
     rom: { refusesFlashSize: true, resetsOnOptionChange: true },
     sources: [...L4.sources, 'ST Community'],
   }),
@@ -190,20 +224,21 @@ export const G4_L4_WB: readonly Device[] = [
     lines: { L451: 'CE', L452: 'CE', L462: 'E' },
     i2cAddresses: [0x4a],
     ram: sram(160, kibAt(0x10000000, 32)),
-    options: l4Options(8),
+    options: l4Options(L4_OPTR, 8),
     rom: { resetsOnOptionChange: true },
   }),
   define({
     ...L4,
     productId: 0x415,
     name: 'STM32L47x',
-    lines: { L471: 'EG', L475: 'CEG', L476: 'CEG', L486: 'G' },
+    lines: { L471: 'EG', L475: 'CEG', L476: 'CEG', L485: 'CE', L486: 'G' },
     i2cAddresses: [0x43],
     maxKhz: 400,
     startupMs: time(55, 2560),
     layouts: l47xLayouts,
     ram: sram(96, kibAt(0x10000000, 32)),
-    options: firstOfTwoAreas(l4Options(8)),
+    otherMemory: [...FMC, QUADSPI],
+    options: l4Options({ ...L47X_OPTR, BFB2: 20, DUALBANK: 21 }, 8, 0x1fff7800, { address: 0x1ffff800, sizeBytes: 40 }),
     emptyCheck: false,
     cautions: [
       BANK_2_INFERRED,
@@ -220,7 +255,8 @@ export const G4_L4_WB: readonly Device[] = [
     startupMs: 76.93,
     layouts: l47xLayouts,
     ram: sram(320, kibAt(0x10000000, 64)),
-    options: firstOfTwoAreas(l4Options(8)),
+    otherMemory: [...FMC, QUADSPI],
+    options: l4Options({ ...L4_OPTR, BFB2: 20, DUALBANK: 21 }, 8, 0x1fff7800, { address: 0x1ffff808, sizeBytes: 32 }),
     cautions: [EMPTY_CHECK, BANK_2_INFERRED],
   }),
   define({
@@ -232,7 +268,8 @@ export const G4_L4_WB: readonly Device[] = [
     startupMs: 9.891,
     layouts: l4PlusLayouts(128),
     ram: sram(320, kibAt(0x10000000, 64)),
-    options: firstOfTwoAreas(l4Options(7), 0x1ff00000),
+    otherMemory: [...FMC, OCTOSPI1, OCTOSPI2],
+    options: l4Options(L4_PLUS_OPTR, 7, 0x1ff00000, { address: 0x1ff01000, sizeBytes: 40 }),
     emptyCheck: false,
     romRamBytes: 16 * KIB,
     cautions: [BANK_2_INFERRED, BANK_2_TRIED],
@@ -246,7 +283,8 @@ export const G4_L4_WB: readonly Device[] = [
     startupMs: 10.12,
     layouts: l4PlusLayouts(256),
     ram: sram(640, kibAt(0x10000000, 64)),
-    options: firstOfTwoAreas(l4Options(8), 0x1ff00000),
+    otherMemory: [...FMC, OCTOSPI1, OCTOSPI2],
+    options: l4Options(L4_PLUS_OPTR, 8, 0x1ff00000, { address: 0x1ff01008, sizeBytes: 32 }, 17),
     romRamBytes: 0x3200,
     cautions: [EMPTY_CHECK, BANK_2_INFERRED, BANK_2_TRIED],
   }),
@@ -259,7 +297,11 @@ export const G4_L4_WB: readonly Device[] = [
     sizeLetters: { C: 320 },
     i2cPins: ['PB6/PB7'],
     ram: sram(12, kibAt(0x20030000, 36), kibAt(0x10000000, 36)),
-    options: wbOptions(0x1fff7800),
+    options: wbOptions(
+      0x1fff7800,
+      { IRHEN: 15, RESET_MODE_PB11: 22, GPIO_MODE_PB11: 28 },
+      { SBRV: [0, 17], SBRSA_A: [18, 5], BRSD_A: 23, SBRSA_B: [25, 2], BRSD_B: 30 },
+    ),
     cautions: [
       ...WB.cautions,
       "Erased flash is taken to read 0xFF, although STM32CubeProgrammer's database says 0x00.",
@@ -275,7 +317,8 @@ export const G4_L4_WB: readonly Device[] = [
     i2cPins: ['PB6/PB7', 'PC0/PC1'],
     layouts: pages(4),
     ram: sram(256, kibAt(0x10000000, 64)),
-    options: wbOptions(0x1fff8000),
+    otherMemory: [QUADSPI],
+    options: wbOptions(0x1fff8000, {}, { SBRV: [0, 18], SBRSA: [18, 5], BRSD: 23, SNBRSA: [25, 5], NBRSD: 30 }),
     rom: { unprotectNeedsPowerCycle: true },
     cautions: [...WB.cautions, 'A change of read protection needs a power cycle.'],
   }),

@@ -1,16 +1,25 @@
 import type { Device, Layout, Options, Timing } from '../device.js';
-import { bitsOf, complemented, fields, rdpAt } from './define-options.js';
+import { optionBytes, type Words } from './define-options.js';
 import { define, dual, KIB, kibAt, single, sram, time } from './define.js';
 
-/** The half-words are RDP, USER, and 48 bits of WRPROT. */
-const OPTIONS: Options = {
-  address: 0x1ff80000,
-  ...complemented(2, [0x00aa, 0x8070, 0, 0, 0]),
-  writable: true,
-  fields: fields(4, { BOR_LEV: [0, 4], WDG_SW: 4, nRST_STOP: 5, nRST_STDBY: 6, BFB2: 7, nBOOT1: 15 }),
-  readProtection: rdpAt(0),
-  writeProtection: { kind: 'bits', bits: bitsOf([8, 9, 12, 13, 16, 17]), protectedWhen: 1, sectorBytes: 4 * KIB },
+/** RM0377. Each word is 16 bits. */
+const WORDS: Words = {
+  0x00: [0x00aa, { RDP: [0, 8], WPRMOD: 8 }],
+  0x04: [0x8070, { BOR_LEV: [0, 4], WDG_SW: 4, nRST_STOP: 5, nRST_STDBY: 6, BFB2: 7, nBOOT1: 15 }],
+  0x08: [0x0000, { WRPROT1_LOW: [0, 16] }],
+  0x0c: [0x0000, { WRPROT1_HIGH: [0, 16] }],
+  0x10: [0x0000, { WRPROT2: [0, 16] }],
 };
+
+const OPTIONS: Options = optionBytes({
+  areas: [{ address: 0x1ff80000, sizeBytes: 20, words: WORDS }],
+  complementBytes: 2,
+  values: { BOR_LEV: { 0: 'off', 8: '1.8 V', 9: '2.0 V', 10: '2.5 V', 11: '2.7 V', 12: '3.0 V' } },
+  writeProtection: (bitsOf) => {
+    const bits = bitsOf('WRPROT1_LOW', 'WRPROT1_HIGH', 'WRPROT2');
+    return { kind: 'bits', bits, protectedWhen: 1, sectorBytes: 4 * KIB };
+  },
+});
 
 const PAGE_KIB = 128 / KIB;
 
@@ -48,6 +57,7 @@ export const L0: readonly Device[] = [
     timing: TIMING,
     ram: sram(20),
     eeprom: kibAt(0x08080000, 6),
+    smallEeprom: { ...kibAt(0x08080c00, 3), flashBytes: 64 * KIB },
     options: OPTIONS,
     uid: { address: 0x1ff80000, sizeBytes: 128, offset: 0x50, lastWordOffset: 0x64 },
     flashSize: { address: 0x1ff80000, sizeBytes: 128, offset: 0x7c },

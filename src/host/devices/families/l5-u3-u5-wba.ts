@@ -1,24 +1,68 @@
 import type { Device, Layout, Options, Timing } from '../device.js';
 import { BANK_2_INFERRED } from './cautions.js';
-import { rdpAt, READ_ONLY, registers, wrpAreas } from './define-options.js';
+import { type Fields, guess, optionBytes, SECURE_ONLY, type Word, type Words, wrpArea } from './define-options.js';
 import { define, dual, KIB, kibAt, layoutBit, pages, probes, single, sram, time } from './define.js';
+import { FMC, HSPI1, OCTOSPI1, OCTOSPI2, otherRam, SECURE_ALIAS, XSPI1 } from './memories.js';
 
-const WRP_OFF = 0xff00ffff;
+// prettier-ignore
+const OPTR: Fields = {
+  RDP: [0, 8], BOR_LEV: [8, 3], nRST_STOP: 12, nRST_STDBY: 13, IWDG_SW: 16, IWDG_STOP: 17, IWDG_STDBY: 18,
+  SRAM2_RST: 25, nSWBOOT0: 26, nBOOT0: 27, TZEN: 31,
+};
+const TWO_BANKS: Fields = { WWDG_SW: 19, SWAP_BANK: 20, DUALBANK: 21, IO_VDD_HSLV: 29, IO_VDDIO2_HSLV: 30 };
 
-/** From FLASH_OPTR to the last WRP register, with TrustZone off. */
-function options(optr: number, wrpWidth: number, banks: 1 | 2 = 2): Options {
-  const words = { 0x00: optr, 0x04: 0x0800007f, 0x18: WRP_OFF, 0x1c: WRP_OFF, 0x28: WRP_OFF, 0x2c: WRP_OFF };
+// prettier-ignore
+const L5_OPTR: Fields = {
+  ...OPTR, nRST_SHDW: 14, WWDG_SW: 19, SWAP_BANK: 20, DB256K: 21, DBANK: 22, SRAM2_PE: 24, PA15_PUPEN: 28,
+};
+const U3_OPTR: Fields = { ...OPTR, ...TWO_BANKS, BDRST_POR: 11, nRST_SHDW: 14, SRAM1_RST: 15, SRAM2_PE: 24 };
+// prettier-ignore
+const U53X_OPTR: Fields = {
+  ...OPTR, ...TWO_BANKS, nRST_SHDW: 14, SRAM_RST: 15, BKPRAM_ECC: 22, SRAM2_ECC: 24, PA15_PUPEN: 28,
+};
+const U5_WORD: Word = [0x1feff8aa, { ...U53X_OPTR, SRAM3_ECC: 23 }];
+const WBA_OPTR: Fields = { ...OPTR, SRAM1_RST: 15, SRAM2_PE: 24 };
+
+interface Kind {
+  readonly banks?: 1 | 2;
+  /** Whether the areas of write protection can be locked. */
+  readonly locks?: boolean;
+  /** Whether a whole byte turns hidden flash on. */
+  readonly hdpByte?: boolean;
+}
+
+/** The four registers that protect a bank. A page's number within it takes `pageBits`. */
+function bankWords(bank: 1 | 2, pageBits: number, { banks = 2, locks = true, hdpByte }: Kind): Words {
+  const at = bank === 1 ? 0x50 : 0x60;
+  const n = banks === 2 ? bank : '';
+  const wrp = (name: string): Word => [
+    0xff00ffff,
+    { ...wrpArea(name, pageBits), ...(locks && { [`UNLOCK_${name}`]: 31 }) },
+  ];
   return {
-    address: 0x40022040,
-    ...registers(banks === 2 ? 0x30 : 0x20, words),
-    ...READ_ONLY,
-    readProtection: rdpAt(0),
-    writeProtection: wrpAreas(wrpWidth, [0x18, 0x1c], banks === 2 ? [0x28, 0x2c] : []),
+    [at + 0x0]: [guess(0), { [`SECWM${n}_STRT`]: [0, pageBits], [`SECWM${n}_END`]: [16, pageBits] }, SECURE_ONLY],
+    [at + 0x4]: [guess(0), { [`HDP${n}_PEND`]: [16, pageBits], [`HDP${n}EN`]: hdpByte ? [24, 8] : 31 }, SECURE_ONLY],
+    [at + 0x8]: wrp(`${bank}A`),
+    [at + 0xc]: wrp(`${bank}B`),
   };
 }
 
-const U5_OPTR = 0x1feff8aa;
-const U3_OPTR = 0x1feff0aa;
+/** RM0438, RM0456, RM0487 and RM0493: from FLASH_OPTR to the last WRP register. It must stop short of the OEM keys. */
+function options(optr: Word, pageBits: number, kind: Kind = {}): Options {
+  const words: Words = {
+    0x40: optr,
+    0x44: [0x0800007f, { NSBOOTADD0: [7, 25] }],
+    0x48: [guess(0x0bf9007f), { NSBOOTADD1: [7, 25] }],
+    0x4c: [guess(0), { BOOT_LOCK: 0, SECBOOTADD0: [7, 25] }, SECURE_ONLY],
+    ...bankWords(1, pageBits, kind),
+    ...(kind.banks !== 1 && bankWords(2, pageBits, kind)),
+  };
+  return optionBytes({
+    areas: [{ address: 0x40022040, sizeBytes: kind.banks === 1 ? 0x20 : 0x30, words }],
+    values: { BOR_LEV: ['1.7 V', '2.0 V', '2.2 V', '2.5 V', '2.8 V'], NSBOOTADD0: { 0x100000: 'flash' } },
+    protectsByCommand: true,
+  });
+}
 
 const SWAP_BANK = layoutBit('SWAP_BANK', 0, 20);
 const DUALBANK = layoutBit('DUALBANK', 0, 21);
@@ -48,6 +92,13 @@ function aliasedSram(kib: number): Device['ram'] {
   return sram(kib, kibAt(0x30000000, kib));
 }
 
+/** With SRAM4, which lies apart. */
+function u5Sram(kib: number): Device['ram'] {
+  return [...aliasedSram(kib), kibAt(0x28000000, 16), kibAt(0x38000000, 16)];
+}
+
+const BACKUP_SRAM = otherRam('backup SRAM', 0x40036400, 2);
+
 /** The U575's typical figures. The longest are estimates. */
 const U5_TIMING: Timing = {
   programUs: time(118, 250),
@@ -76,6 +127,7 @@ const U5 = {
   writeUnitBytes: 16,
   massErase: false,
   timing: U5_TIMING,
+  alias: SECURE_ALIAS,
   otp: { address: 0x0bfa0000, sizeBytes: 512 },
   ...probes(0x0bfa0700, 0x0bfa07a0),
   systemMemory: kibAt(0x0bf90000, 64),
@@ -91,6 +143,7 @@ const U3 = {
   maxKhz: 400,
   layouts: u5Layouts(4),
   timing: ESTIMATED_TIMING,
+  otherMemory: [OCTOSPI1],
   systemMemory: kibAt(0x0bf8f000, 40),
 };
 
@@ -115,7 +168,8 @@ export const L5_U3_U5_WBA: readonly Device[] = [
     massErase: true,
     timing: ESTIMATED_TIMING,
     ram: aliasedSram(256),
-    options: options(0x7feff8aa, 7),
+    otherMemory: [...FMC, OCTOSPI1],
+    options: options([0x7feff8aa, L5_OPTR], 7, { locks: false }),
     ...probes(0x0bfa0590, 0x0bfa05e0),
     systemMemory: kibAt(0x0bf90000, 32),
     cautions: ["AN2606 gives the address as 0x2C and ST's Open Bootloader as 0x58; both are tried.", BANK_2_INFERRED],
@@ -130,7 +184,7 @@ export const L5_U3_U5_WBA: readonly Device[] = [
     i2cAddresses: [0x6c, 0x5a],
     startupMs: 4.418,
     ram: aliasedSram(256),
-    options: options(U3_OPTR, 7),
+    options: options([guess(0x1f2ff0aa), { ...U3_OPTR, BL_IO_VDDIO2_HSLV: [22, 2] }], 7, { hdpByte: true }),
     quirks: { pagesPerErase: 1 },
     cautions: [
       'AN2606 gives 0x6C for one port and 0x5A for the others; both are tried.',
@@ -147,7 +201,7 @@ export const L5_U3_U5_WBA: readonly Device[] = [
     i2cAddresses: [0x73],
     startupMs: 4.5,
     ram: aliasedSram(640),
-    options: options(U3_OPTR, 8),
+    options: options([guess(0x1feff0aa), { ...U3_OPTR, SRAM3_PE: 23 }], 8, { hdpByte: true }),
   }),
   define({
     ...U5,
@@ -155,8 +209,9 @@ export const L5_U3_U5_WBA: readonly Device[] = [
     name: 'STM32U53x',
     lines: { U535: 'BCE', U545: 'E' },
     i2cAddresses: [0x5a],
-    ram: aliasedSram(256),
-    options: options(U5_OPTR, 5),
+    ram: u5Sram(256),
+    otherMemory: [BACKUP_SRAM, OCTOSPI1],
+    options: options([0x1feff8aa, U53X_OPTR], 5),
   }),
   define({
     ...U5,
@@ -165,8 +220,9 @@ export const L5_U3_U5_WBA: readonly Device[] = [
     lines: { U575: 'GI', U585: 'I' },
     i2cAddresses: [0x5a],
     massErase: true,
-    ram: aliasedSram(768),
-    options: options(U5_OPTR, 7),
+    ram: u5Sram(768),
+    otherMemory: [BACKUP_SRAM, ...FMC, OCTOSPI1, OCTOSPI2],
+    options: options(U5_WORD, 7),
     sources: [...U5.sources, 'stm32flash', 'ST Open Bootloader'],
     confidence: 'two-sources',
   }),
@@ -176,8 +232,9 @@ export const L5_U3_U5_WBA: readonly Device[] = [
     name: 'STM32U59x',
     lines: { U595: 'IJ', U599: 'IJ', U5A5: 'IJ', U5A9: 'J' },
     i2cAddresses: [0x60],
-    ram: aliasedSram(2496),
-    options: options(U5_OPTR, 8),
+    ram: u5Sram(2496),
+    otherMemory: [BACKUP_SRAM, ...FMC, OCTOSPI1, OCTOSPI2, HSPI1],
+    options: options(U5_WORD, 8),
   }),
   define({
     ...U5,
@@ -185,8 +242,9 @@ export const L5_U3_U5_WBA: readonly Device[] = [
     name: 'STM32U5Fx',
     lines: { U5F7: 'IJ', U5F9: 'IJ', U5G7: 'J', U5G9: 'J' },
     i2cAddresses: [0x69],
-    ram: aliasedSram(3008),
-    options: options(U5_OPTR, 8),
+    ram: u5Sram(3008),
+    otherMemory: [BACKUP_SRAM, ...FMC, OCTOSPI1, OCTOSPI2, HSPI1],
+    options: options(U5_WORD, 8),
     cautions: [BANK_2_INFERRED, 'On 2 MiB parts, bank 2 is taken to follow bank 1; stm32-data has it at 0x08200000.'],
   }),
   define({
@@ -201,7 +259,8 @@ export const L5_U3_U5_WBA: readonly Device[] = [
     timing: ESTIMATED_TIMING,
     ram: aliasedSram(96),
     otp: { address: 0x0bf8d000, sizeBytes: 512 },
-    options: options(U5_OPTR, 7, 1),
+    otherMemory: [XSPI1],
+    options: options([guess(0x1feff8aa), WBA_OPTR], 7, { banks: 1, hdpByte: true }),
     ...probes(0x0bf8d700, 0x0bf8d7a0),
     systemMemory: kibAt(0x0bf85000, 32),
     cautions: [
@@ -221,7 +280,7 @@ export const L5_U3_U5_WBA: readonly Device[] = [
     layouts: pages(8),
     ram: aliasedSram(128),
     otp: { address: 0x0bf90000, sizeBytes: 512 },
-    options: options(U5_OPTR, 7, 1),
+    options: options([guess(0x1feff8aa), { ...WBA_OPTR, WWDG_SW: 19 }], 7, { banks: 1 }),
     ...probes(0x0bf90700, 0x0bf907a0),
     systemMemory: kibAt(0x0bf88000, 32),
     cautions: [],
@@ -232,11 +291,11 @@ export const L5_U3_U5_WBA: readonly Device[] = [
     ...WBA,
     productId: 0x4b0,
     name: 'STM32WBA6x',
-    lines: { WBA62: 'GI', WBA63: 'GI', WBA64: 'GI', WBA65: 'GI' },
+    lines: { WBA62: 'GI', WBA63: 'GI', WBA64: 'GI', WBA65: 'GI', WBA6M: 'I' },
     i2cAddresses: [0x6f],
     startupMs: 2.73,
     ram: aliasedSram(512),
-    options: options(U5_OPTR, 7),
+    options: options([guess(0x1feff8aa), { ...WBA_OPTR, ...TWO_BANKS }], 7),
     systemMemory: kibAt(0x0bf90000, 32),
   }),
 ];

@@ -1,4 +1,4 @@
-import { flashTimes } from '../../../host/devices/index.js';
+import { flashTimes, type OptionArea } from '../../../host/devices/index.js';
 import { hexAddress, plural } from '../../../host/format.js';
 import { US } from '../../clock.js';
 import { changeOptions } from './protect.js';
@@ -11,12 +11,13 @@ const WIDE_VOLTAGE_RANGE = 3;
 /** Takes the address frame of Write Memory. */
 export function* acceptWriteAddress(rom: Rom): Script<number> {
   const address = yield* rom.receiveAddress();
-  const { options, voltageRangeAddress } = rom.device;
+  const { voltageRangeAddress } = rom.device;
   const area = rom.memory.areaOf(address);
   if (area ? rom.memory.isRomRam(address) : address !== voltageRangeAddress) throw new Refusal();
-  if (area === 'options') {
+  const options = rom.memory.options.areaAt(address);
+  if (options) {
     if (address !== options.address) throw rom.violation('a write of the option bytes must start at their base');
-    if (!options.writable) throw rom.violation(`no safe write of the option bytes of ${rom.device.name} is known`);
+    if (options.fixed) throw rom.violation(`no safe write of the option bytes at ${hexAddress(address)} is known`);
   }
   yield* rom.status();
   return address;
@@ -29,7 +30,7 @@ export function* writeMemory(rom: Rom, address: number, data: Uint8Array): Scrip
   const cells = rom.memory.view(address, data.length);
   if (address === rom.device.voltageRangeAddress) rom.wide = data[0] >= WIDE_VOLTAGE_RANGE;
   else if (!cells) throw new Refusal();
-  else if (area === 'options') return yield* writeOptions(rom, data);
+  else if (area === 'options') return yield* writeOptions(rom, rom.memory.options.areaAt(address)!, data);
   else if (area === 'flash') yield* writeFlash(rom, address, data);
   else if (area === 'ram') cells.set(data);
   else {
@@ -90,15 +91,18 @@ function* program(rom: Rom, address: number, data: Uint8Array, share: number): S
 }
 
 /** AN4221 §2.6: all options are erased before the new values are written. */
-function* writeOptions(rom: Rom, data: Uint8Array): Script {
+function* writeOptions(rom: Rom, area: OptionArea, data: Uint8Array): Script {
   const { options } = rom.memory;
   if (rom.faults.has('options-refused')) throw new Refusal();
-  if (data.length < options.bytes.length) {
-    rom.report(`a write of ${data.length} of the ${options.bytes.length} option bytes erases the rest`);
+  if (data.length < area.sizeBytes) {
+    rom.report(`a write of ${data.length} of the ${area.sizeBytes} option bytes erases the rest`);
   }
   const offset = options.findBadComplement(data);
   if (offset !== undefined) throw rom.violation(`option byte ${offset} does not match its complement`);
   yield* changeOptions(rom, () => {
-    if (!rom.faults.has('options-ignored')) options.bytes.fill(0xff).set(data);
+    if (!rom.faults.has('options-ignored')) options.write(area, data);
+    const other = rom.device.options.areas.findLast((each) => each !== area);
+    if (other && rom.faults.has('options-spill'))
+      options.setField({ offset: other.offset, mask: 0x01 }, ~options.bytes[other.offset]);
   });
 }

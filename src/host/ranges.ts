@@ -1,7 +1,11 @@
 /** Arithmetic on ranges of addresses. Addresses reach 2^32, so none of it uses bit operators. */
-import type { Range } from './device.js';
-import { hexRange } from '../format.js';
-import type { Extent } from '../../dongle/job/manifest.js';
+import { hexRange } from './format.js';
+import type { Extent } from '../dongle/job/manifest.js';
+
+export interface Range {
+  readonly address: number;
+  readonly sizeBytes: number;
+}
 
 export function between(address: number, end: number): Range {
   return { address, sizeBytes: end - address };
