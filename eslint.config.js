@@ -3,7 +3,7 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 /** Each folder may import only from those before it: in src/, and inside its two lowest layers. */
-const LAYERS = ['dongle', 'host', 'library', 'sim', 'cli'];
+const LAYERS = ['dongle', 'host', 'sim', 'web', 'node', 'library', 'cli'];
 const INNER_LAYERS = {
   dongle: ['bus', 'bootloader', 'job', 'programmer', 'station'],
   host: ['firmware', 'devices', 'recipe', 'plan', 'pack', 'load', 'link', 'report', 'bench', 'setup'],
@@ -18,7 +18,8 @@ const PACKAGES = {
   dongle: [{ regex: '^[^.]', message: 'Code on the dongle has no dependencies.' }],
   host: [{ regex: `^(?!\\.|(${PORTABLE.join('|')})$)`, message: 'The host runs in a browser too: pass it in.' }],
 };
-const limitsOf = (layer) => [after(layer, LAYERS), ...(PACKAGES[layer] ?? [])];
+const WEB_ONLY = folders(['web'], 'Only a browser runs the page.');
+const limitsOf = (layer) => [after(layer, LAYERS), WEB_ONLY, ...(PACKAGES[layer] ?? [])];
 
 export default ts.config(
   { ignores: ['dist'] },
@@ -26,7 +27,7 @@ export default ts.config(
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error' } },
   { files: ['test/**/*.ts'], extends: [ts.configs.recommended] },
   {
-    files: ['src/**/*.ts', 'board/**/*.ts'],
+    files: ['src/**/*.{ts,tsx}', 'board/**/*.ts'],
     extends: [ts.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {

@@ -13,6 +13,6 @@ function npm(command) {
 }
 
 if (stale('node_modules/.package-lock.json', ['package-lock.json'])) npm('ci --include=dev');
-if (stale('dist/dongle.js', ['package.json', 'rollup.config.js', ...filesIn('src'), ...filesIn('board')])) {
+if (stale('dist/tapflash.html', ['package.json', 'rollup.config.js', ...filesIn('src'), ...filesIn('board')])) {
   npm('run build');
 }

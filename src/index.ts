@@ -4,3 +4,15 @@ export type { SpecialReply } from './dongle/bootloader/bootloader.js';
 export { Failure, type FailureCode, type FailureDetail } from './dongle/bus/failure.js';
 export type { I2cBus } from './dongle/bus/i2c.js';
 export { type BoardOptions, SimulatedBoard } from './sim/simulated-board.js';
+export {
+  type Dongle,
+  type DongleChoice,
+  type Job,
+  type OnProgress,
+  openDongle,
+  packJob,
+  type Run,
+} from './library/test-station.js';
+export { DongleError } from './host/dongle-error.js';
+export { InputError } from './host/input-error.js';
+export type { LogRecord } from './host/link/log.js';

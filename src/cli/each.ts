@@ -3,7 +3,8 @@ import type { Command } from 'commander';
 import { DongleError } from '../host/dongle-error.js';
 import type { InputError } from '../host/input-error.js';
 import { dongleName } from '../host/report/names.js';
-import { explained, type Reached, type Unreached } from './connect.js';
+import { explained } from '../host/report/explain.js';
+import type { Reached, Unreached } from '../node/connect.js';
 import { errorFacts, printOutcome } from './output.js';
 
 /** What a command has to say about one dongle. */

@@ -1,35 +1,8 @@
 /** The options of every command that makes a job. */
 import { type Command, Option } from 'commander';
-import type { z } from 'zod';
-import { InputError } from '../host/input-error.js';
 import type { JobFlags } from '../host/load/load.js';
+import { asInRecipe, wholeNumber } from '../host/recipe/typed.js';
 import { range } from '../host/recipe/values.js';
-
-/** A leading zero with no x is hexadecimal that lost its prefix, so it is not taken as decimal. */
-const WHOLE_NUMBER = /^(0x[\da-f]+(_[\da-f]+)*|0|[1-9]\d*)$/i;
-
-/** A parser for commander that takes a decimal or 0x number in this range, and nothing else. */
-export function wholeNumber(flag: string, least = 0, most = 0xffffffff): (text: string) => number {
-  return (text) => {
-    const value = Number(text.replaceAll('_', ''));
-    if (!WHOLE_NUMBER.test(text)) {
-      const hint = 'Write it in decimal with no leading zero and no unit, or in hexadecimal after 0x.';
-      throw new InputError('bad-number', `${flag} takes a whole number, not "${text}"`, hint);
-    }
-    if (value < least || value > most)
-      throw new InputError('bad-number', `${flag} takes ${least} to ${most}, not ${text}`);
-    return value;
-  };
-}
-
-/** A parser for commander that takes a value as a recipe's key of that kind does. */
-export function asInRecipe<Value>(what: string, kind: z.ZodType<Value>): (text: string) => Value {
-  return (text) => {
-    const { data, error } = kind.safeParse(text);
-    if (error) throw new InputError('bad-value', `${what} ${error.issues[0].message}`);
-    return data;
-  };
-}
 
 /** Makes a parser gather an option or argument that is given several times. */
 export function repeated<Value>(parse: (text: string) => Value): (text: string, earlier?: Value[]) => Value[] {

@@ -20,6 +20,7 @@ import { registerJobs } from './commands/jobs.js';
 import { registerLog } from './commands/log.js';
 import { registerOptions } from './commands/options.js';
 import { registerPack } from './commands/pack.js';
+import { registerPage } from './commands/page.js';
 import { registerPreserved } from './commands/preserved.js';
 import { registerProtect, registerUnprotect } from './commands/protect.js';
 import { registerRead } from './commands/read.js';
@@ -35,7 +36,7 @@ import { printFailure } from './output.js';
 /** As --help lists them. */
 const COMMANDS: Record<string, ((program: Command) => void)[]> = {
   'With no hardware:': [registerSimulate, registerInit, registerPack, registerInspect, registerDevices],
-  'To set a dongle up:': [registerUf2, registerDeploy, registerJobs, registerConfig],
+  'To set a dongle up:': [registerUf2, registerPage, registerDeploy, registerJobs, registerConfig],
   'In production:': [
     registerDongles,
     registerRun,

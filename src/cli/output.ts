@@ -48,21 +48,3 @@ export function printOutcome(
   if (!error || !json) printResult(command, result, text, warnings);
   if (error) printFailure(json, error, { ...result, warnings });
 }
-
-/** What to throw when writing an output file has failed. */
-export function cannotWrite(path: string, error: unknown): InputError {
-  if (error instanceof InputError) return error;
-  const { code = '', message } = error as NodeJS.ErrnoException;
-  if (code === 'EEXIST')
-    return new InputError('file-exists', `${path} exists already`, 'Delete it, or choose another -o.');
-  const causes: Record<string, string> = {
-    ENOENT: 'its folder does not exist',
-    ENOTDIR: 'its folder does not exist',
-    EISDIR: 'it is a folder',
-    EACCES: 'no permission',
-    EPERM: 'no permission',
-    EROFS: 'the disk is read-only',
-    ENOSPC: 'the disk is full',
-  };
-  return new InputError('file-unwritable', `${path} cannot be written: ${causes[code] ?? message}`);
-}

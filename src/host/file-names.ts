@@ -18,10 +18,11 @@ const KINDS = {
   recipe: { title: 'TOML', endings: ['toml'] },
   csv: { title: 'CSV', endings: ['csv'] },
   json: { title: 'JSON', endings: ['json'] },
+  page: { title: 'HTML', endings: ['html', 'htm'] },
   vcd: { title: 'VCD', endings: ['vcd'] },
   workbook: { title: 'a workbook', endings: ['xlsx', 'xls', 'ods'] },
   archive: { title: 'an archive', endings: ['zip', 'gz', 'xz', '7z', 'tar'] },
-  other: { title: 'another format', endings: ['tsv', 'xml', 'yaml', 'yml', 'html', 'pdf', 'png', 'svg', 'sr', 'fst'] },
+  other: { title: 'another format', endings: ['tsv', 'xml', 'yaml', 'yml', 'pdf', 'png', 'svg', 'sr', 'fst'] },
 } as const satisfies Record<string, Kind>;
 
 export type FileKind = keyof typeof KINDS;

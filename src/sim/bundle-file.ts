@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { type Bundle, bundleLabel } from '../host/link/bundle.js';
+import { type Bundle, bundleLabel } from '../host/pack/bundle.js';
 
 /** The bundle that this package was built with, from disk. */
 export function readBundle(): Bundle {

@@ -1,17 +1,22 @@
 import { findPart, type Part } from '../host/devices/index.js';
 import { type DecodedJob, decodeJob } from '../host/pack/decode.js';
+import type { CallOptions } from '../host/link/dongle.js';
 import { readBundle } from './bundle-file.js';
 import { dongleRuns, PICO_FLASH_BYTES } from '../host/pack/uf2.js';
 import { LARGEST_FLASH_BYTES, XIP_BASE } from '../dongle/flash-map.js';
 import { roomOnShelf } from '../host/pack/shelf.js';
+import type { Manifest } from '../dongle/job/manifest.js';
 import type { RunResult, Values } from '../dongle/station/messages.js';
-import { DEFAULT_SETTINGS, type Settings } from '../dongle/station/settings.js';
+import { DEFAULT_PINS, DEFAULT_SETTINGS, type Settings } from '../dongle/station/settings.js';
 import { MS } from './clock.js';
 import { Rig } from './rig.js';
 import { type DongleOptions, SimulatedDongle } from './simulated-dongle.js';
 import { I2cTimingMonitor, Stm32, type Stm32Options } from './stm32/index.js';
 
 const LARGEST_DEPLOYED_BYTES = 400 * 1024;
+const RUN_SILENCE_MS = 3_600_000;
+/** For a job that starts its board by cycling the power. */
+const POWER_GPIO = 8;
 
 export interface SimulationOptions extends Stm32Options {
   /** The part on the board, if it is not the job's. */
@@ -38,6 +43,11 @@ export interface Observation {
   readonly violations: readonly string[];
 }
 
+/** The default pins, and any more that a job needs. */
+export function pinsFor({ start }: Manifest): Settings['pins'] {
+  return { ...DEFAULT_PINS, power: start === 'power' ? POWER_GPIO : null };
+}
+
 /** A dongle that holds one job, and a board in front of it. */
 export class Simulation {
   readonly rig = new Rig();
@@ -50,7 +60,8 @@ export class Simulation {
     this.job = decodeJob(job, 'the job');
     this.settings = { ...DEFAULT_SETTINGS, ...settings };
     const flashBytes = job.length > roomOnShelf(PICO_FLASH_BYTES) ? LARGEST_FLASH_BYTES : PICO_FLASH_BYTES;
-    this.dongle = new SimulatedDongle(this.rig, { settings: this.settings, emulator, flashBytes });
+    const id = this.job.manifest.unit?.lots?.at(0)?.dongle; // it stands in for the first that the job is booked to
+    this.dongle = new SimulatedDongle(this.rig, { settings: this.settings, emulator, flashBytes, id });
     this.board = new Stm32(this.rig, typeof target === 'string' ? findPart(target) : (target ?? this.job.part), board);
   }
 
@@ -73,9 +84,9 @@ export class Simulation {
   }
 
   /** A run from the console, which alone can bring values for scanned columns. */
-  async runWith(set: Values): Promise<Observation> {
+  async runWith(set: Values | undefined, onEvent?: CallOptions['onEvent']): Promise<Observation> {
     const observe = this.watch();
-    return observe(await this.dongle.link.call('run', { set }));
+    return observe(await this.dongle.link.call('run', { set }, { onEvent, silenceMs: RUN_SILENCE_MS }));
   }
 
   /** Starts watching the wires, until the function that it returns is given the run's result. */

@@ -3,7 +3,7 @@
 // Every run is a process of its own, so the time includes the JIT's warm-up, as it does for a user.
 import { writeFileSync } from 'node:fs';
 import { cpus } from 'node:os';
-import { DISK } from '../../src/cli/disk.js';
+import { DISK } from '../../src/node/disk.js';
 import { imageBytes, readFirmware, toIntelHex } from '../../src/host/firmware/index.js';
 import { byteSize } from '../../src/host/format.js';
 import { dfuSe } from '../host/firmware/dfuse-writer.js';

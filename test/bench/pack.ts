@@ -2,7 +2,7 @@
 //   node --import tsx test/bench/pack.ts
 // Every run is a process of its own, so the time includes the JIT's warm-up, as it does for a user.
 import { cpus } from 'node:os';
-import { DISK } from '../../src/cli/disk.js';
+import { DISK } from '../../src/node/disk.js';
 import { toIntelHex } from '../../src/host/firmware/index.js';
 import { byteSize } from '../../src/host/format.js';
 import { loadJob } from '../../src/host/load/load.js';

@@ -8,7 +8,7 @@ import { floorMs } from '../../src/host/plan/floor.js';
 import { planJob } from '../../src/host/plan/planner.js';
 import { type Recipe, recipeFor } from '../../src/host/recipe/recipe.js';
 import { MS, SECOND } from '../../src/sim/clock.js';
-import { readEmulatorFiles } from '../../src/cli/emulator-files.js';
+import { readEmulatorFiles } from '../../src/node/emulator-files.js';
 import { Rig } from '../../src/sim/rig.js';
 import { Simulation, type SimulationOptions } from '../../src/sim/simulation.js';
 import { Stm32 } from '../../src/sim/stm32/index.js';

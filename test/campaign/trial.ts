@@ -52,6 +52,8 @@ function wrongs(scenario: Scenario, seen: Witness, serial?: string): string[] {
   if (protectedPages && board.writeProtectedPages.join() !== protectedPages.join())
     found.push('its write protection is wrong');
   const wanted = options.map((byte, i) => (byte & ~optionsPatch.mask[i]) | optionsPatch.value[i]);
+  for (const at of scenario.part.device.options.areas.flatMap(({ pairs }) => pairs))
+    wanted.copyWithin(at + 4, at, at + 4);
   if (!recipe.unlock && !Buffer.from(wanted).equals(board.optionBytes)) found.push('its option bytes are wrong');
   return found;
 }

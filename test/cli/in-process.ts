@@ -15,6 +15,7 @@ import { registerJobs } from '../../src/cli/commands/jobs.js';
 import { registerLog } from '../../src/cli/commands/log.js';
 import { registerOptions } from '../../src/cli/commands/options.js';
 import { registerPack } from '../../src/cli/commands/pack.js';
+import { registerPage } from '../../src/cli/commands/page.js';
 import { registerInspect } from '../../src/cli/commands/inspect.js';
 import { registerPreserved } from '../../src/cli/commands/preserved.js';
 import { registerProtect, registerUnprotect } from '../../src/cli/commands/protect.js';
@@ -53,6 +54,7 @@ const COMMANDS = [
   registerJobs,
   registerOptions,
   registerPack,
+  registerPage,
   registerProtect,
   registerRead,
   registerReset,

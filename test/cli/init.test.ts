@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
-import { DISK } from '../../src/cli/disk.js';
+import { DISK } from '../../src/node/disk.js';
 import { registerInit } from '../../src/cli/commands/init.js';
 import { DEVICES } from '../../src/host/devices/index.js';
 import { loadJob } from '../../src/host/load/load.js';

@@ -11,7 +11,7 @@ const test = suite('tapflash log');
 const rowsOf = (csv: string) => parse(csv, { columns: true, bom: true }) as Record<string, string>[];
 
 async function afterRuns(...faults: (string | undefined)[]) {
-  const b = bench('STM32G071RB', { 'pump.tfj': jobOf(`log_full = "drop-oldest"\n${SERIAL}`) });
+  const b = bench('STM32G071RB', { 'pump.tfj': jobOf(`log_full = "drop-oldest"\n${SERIAL}`), 'other.csv': 'a,b' });
   await b.passes('deploy', b.path('pump.tfj'));
   for (const fault of faults) await text('run', ...b.sim, ...(fault ? ['--fault', fault] : []));
   return b;
@@ -44,7 +44,7 @@ test('clearing needs a file on disk, and nothing goes if that cannot be written'
   const b = await afterRuns(undefined);
   for (const more of [[], ['--csv'], ['--csv', '/dev/null']]) await b.fails(2, 'usage', 'log', '--clear', ...more);
   await b.fails(2, 'file-unwritable', 'log', '--clear', '--csv', b.path('no/such.csv'));
-  await b.fails(2, 'file-exists', 'log', '--clear', '--csv', b.path('pump.tfj'));
+  await b.fails(2, 'file-exists', 'log', '--clear', '--csv', b.path('other.csv'));
   assert.is((await b.passes('log')).runs, 1);
 });
 

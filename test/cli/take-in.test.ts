@@ -1,5 +1,5 @@
 import * as assert from 'uvu/assert';
-import { DISK } from '../../src/cli/disk.js';
+import { DISK } from '../../src/node/disk.js';
 import { loadJob } from '../../src/host/load/load.js';
 import type { LightPico } from '../../src/sim/pico/light/light-pico.js';
 import { rowsCsv } from '../dongle/station/bench.js';

@@ -13,7 +13,7 @@ import { FULL_PICO } from '../support/emulator.js';
 import { ROOT, scratch } from '../support/files.js';
 import { suite } from '../support/suite.js';
 import { desk, jobOf } from '../host/link/desk.js';
-import { behindPty, SOCAT } from './pty.js';
+import { behindPty, SOCAT } from '../node/pty.js';
 
 const test = suite('real Kaluma behind a pseudo-terminal');
 

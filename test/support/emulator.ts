@@ -1,5 +1,5 @@
 import { InputError } from '../../src/host/input-error.js';
-import { readEmulatorFiles } from '../../src/cli/emulator-files.js';
+import { readEmulatorFiles } from '../../src/node/emulator-files.js';
 import type { EmulatorFiles } from '../../src/sim/pico/emulator-files.js';
 import type { SimulatedDongle } from '../../src/sim/simulated-dongle.js';
 import type { Need } from './suite.js';

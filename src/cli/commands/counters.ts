@@ -5,8 +5,9 @@ import type { Connected } from '../../host/link/dongle.js';
 import { table } from '../../host/report/text.js';
 import { requireLines } from '../../host/setup/update.js';
 import { confirm } from '../confirm.js';
-import { withDongle } from '../connect.js';
-import { addDongleOptions, type DongleOptions } from '../dongle-options.js';
+import { withDongle } from '../../node/connect.js';
+import type { DongleOptions } from '../../node/dongle-choice.js';
+import { addDongleOptions } from '../dongle-options.js';
 import { addExamples } from '../help.js';
 import { printResult } from '../output.js';
 

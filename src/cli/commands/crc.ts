@@ -7,7 +7,7 @@ import { hex } from '../../host/format.js';
 import { InputError } from '../../host/input-error.js';
 import { range } from '../../host/recipe/values.js';
 import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
-import { asInRecipe } from '../job-options.js';
+import { asInRecipe } from '../../host/recipe/typed.js';
 import { printResult } from '../output.js';
 
 export function registerCrc(program: Command): void {

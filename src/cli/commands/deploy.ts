@@ -12,14 +12,15 @@ import { update, type Updated } from '../../host/setup/update.js';
 import { readBundle } from '../../sim/bundle-file.js';
 import type { BenchOptions } from '../bench-options.js';
 import { confirm } from '../confirm.js';
-import { type Reached, withKalumas } from '../connect.js';
-import { DISK } from '../disk.js';
+import { type Reached, withKalumas } from '../../node/connect.js';
+import { DISK } from '../../node/disk.js';
 import { addAllOption, addDongleOptions } from '../dongle-options.js';
 import { type DongleReport, onEach, printReports, type Report } from '../each.js';
 import { addExamples } from '../help.js';
-import { addJobOptions, jobFlagsOf, wholeNumber } from '../job-options.js';
+import { wholeNumber } from '../../host/recipe/typed.js';
+import { addJobOptions, jobFlagsOf } from '../job-options.js';
 import { withProgress } from '../progress.js';
-import { lineOf, realmOf } from '../register-file.js';
+import { lineOf, realmOf } from '../../node/register-file.js';
 
 interface Options extends BenchOptions {
   downgrade?: boolean;

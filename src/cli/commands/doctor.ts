@@ -6,10 +6,10 @@ import type { Progress } from '../../host/bench/progress.js';
 import { table } from '../../host/report/text.js';
 import { readBundle } from '../../sim/bundle-file.js';
 import { addBenchOptions, type BenchOptions } from '../bench-options.js';
-import { type Reached, withKalumas } from '../connect.js';
+import { type Reached, withKalumas } from '../../node/connect.js';
 import { addAllOption } from '../dongle-options.js';
 import { onEach, printReports, type Report } from '../each.js';
-import { checkOutput, writeOutput } from '../output-file.js';
+import { checkOutput, writeOutput } from '../../node/output-file.js';
 import { withProgress } from '../progress.js';
 
 interface Options extends BenchOptions {

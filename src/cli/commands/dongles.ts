@@ -4,8 +4,9 @@ import { DongleError } from '../../host/dongle-error.js';
 import { jobName } from '../../host/report/names.js';
 import { table } from '../../host/report/text.js';
 import { leftText } from '../../host/setup/jobs.js';
-import { type Reached, statusIfRunning, withKalumas } from '../connect.js';
-import { addDongleOptions, type DongleOptions } from '../dongle-options.js';
+import { type Reached, statusIfRunning, withKalumas } from '../../node/connect.js';
+import type { DongleOptions } from '../../node/dongle-choice.js';
+import { addDongleOptions } from '../dongle-options.js';
 import { addExamples } from '../help.js';
 import { printResult } from '../output.js';
 

@@ -9,7 +9,8 @@ import { recipeFor } from '../../host/recipe/recipe.js';
 import { range } from '../../host/recipe/values.js';
 import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
 import { confirm } from '../confirm.js';
-import { asInRecipe, repeated } from '../job-options.js';
+import { asInRecipe } from '../../host/recipe/typed.js';
+import { repeated } from '../job-options.js';
 import { printResult } from '../output.js';
 
 export function registerErase(program: Command): void {

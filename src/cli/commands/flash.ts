@@ -14,12 +14,12 @@ import { table } from '../../host/report/text.js';
 import { jobForBench } from '../../host/setup/deploy.js';
 import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
 import { confirm } from '../confirm.js';
-import { DISK } from '../disk.js';
+import { DISK } from '../../node/disk.js';
 import { addDongleOptions } from '../dongle-options.js';
 import { addExamples } from '../help.js';
 import { addFirmwareOptions, addJobOptions, jobFlagsOf } from '../job-options.js';
 import { printOutcome } from '../output.js';
-import { lineOf, realmOf } from '../register-file.js';
+import { lineOf, realmOf } from '../../node/register-file.js';
 import { addSetOption, type SetOptions, valuesIn } from '../set-option.js';
 
 const INPUTS = 'firmware files, or one recipe, or one job';

@@ -4,7 +4,7 @@ import { DongleError } from '../../host/dongle-error.js';
 import { hexAddress } from '../../host/format.js';
 import { InputError } from '../../host/input-error.js';
 import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
-import { wholeNumber } from '../job-options.js';
+import { wholeNumber } from '../../host/recipe/typed.js';
 import { printResult } from '../output.js';
 
 /** The stack pointer and the reset vector. */

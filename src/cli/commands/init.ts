@@ -7,8 +7,9 @@ import { sourceOf } from '../../host/firmware/index.js';
 import { hexAddress } from '../../host/format.js';
 import { nameAfter } from '../../host/load/name.js';
 import { recipeTemplate } from '../../host/recipe/template.js';
-import { DISK } from '../disk.js';
-import { cannotWrite, printResult } from '../output.js';
+import { DISK } from '../../node/disk.js';
+import { cannotWrite } from '../../node/output-file.js';
+import { printResult } from '../output.js';
 
 const EXAMPLE_FILE = 'firmware.hex';
 

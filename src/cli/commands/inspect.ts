@@ -1,10 +1,13 @@
 import type { Command } from 'commander';
-import { type JobFlags, loadJob } from '../../host/load/load.js';
+import { readInput } from '../../host/load/input.js';
+import { type JobFlags, type LoadedJob, loadJob } from '../../host/load/load.js';
+import { loadUf2 } from '../../host/load/uf2.js';
 import { floorMs } from '../../host/plan/floor.js';
 import { summarise } from '../../host/plan/summary.js';
 import { jobReport } from '../../host/report/job-report.js';
 import { jobFacts } from '../../host/report/names.js';
-import { DISK } from '../disk.js';
+import { uf2Facts, uf2Report } from '../../host/setup/uf2-report.js';
+import { DISK } from '../../node/disk.js';
 import { addJobOptions, jobFlagsOf } from '../job-options.js';
 import { printResult } from '../output.js';
 
@@ -12,18 +15,28 @@ export function registerInspect(program: Command): void {
   const command = program
     .command('inspect')
     .description('show what a job would do: its flash map, steps, checksums and expected time')
-    .argument('<input...>', 'firmware files, or one recipe, or one job');
+    .argument('<input...>', 'firmware files, or one recipe, job or UF2');
   addJobOptions(command)
     .option('--json', 'print one JSON object')
     .addHelpText(
       'after',
       '\nExamples:\n  tapflash inspect app.hex --device STM32G071RB\n  tapflash inspect app.tfj --json',
     )
-    .action((inputs: string[], options: JobFlags) => {
-      const job = loadJob(DISK, inputs, jobFlagsOf(options), 'inspect');
-      const summary = summarise(job.plan, job.part);
-      const { manifest } = job.plan;
-      const result = { ...jobFacts(job), ...summary, floorMs: Math.round(floorMs(job.plan, job.part)), manifest };
-      printResult(command, result, jobReport(job, summary), job.warnings);
+    .action((names: string[], options: JobFlags) => {
+      const inputs = names.map((name) => readInput(DISK, name));
+      const uf2 = loadUf2(DISK, inputs, jobFlagsOf(options), 'inspect');
+      const jobs = uf2?.jobs ?? [loadJob(DISK, inputs, jobFlagsOf(options), 'inspect')];
+      const reports = jobs.map(inspected);
+      const warnings = jobs.flatMap((job) => job.warnings);
+      if (!uf2) return printResult(command, reports[0].facts, reports[0].text, warnings);
+      const text = [uf2Report(uf2), ...reports.map((report) => report.text)].join('\n\n');
+      printResult(command, { uf2: uf2Facts(uf2), jobs: reports.map((report) => report.facts) }, text, warnings);
     });
+}
+
+function inspected(job: LoadedJob): { facts: object; text: string } {
+  const { plan, part } = job;
+  const summary = summarise(plan, part);
+  const facts = { ...jobFacts(job), ...summary, floorMs: Math.round(floorMs(plan, part)), manifest: plan.manifest };
+  return { facts, text: jobReport(job, summary) };
 }

@@ -8,11 +8,12 @@ import { readLog, type RunLog } from '../../host/link/log.js';
 import { type CsvKind, logCsv, supersedes } from '../../host/report/log-csv.js';
 import { logReport, logWarnings, summariseLog } from '../../host/report/log-report.js';
 import { dongleName } from '../../host/report/names.js';
-import { type Reached, withKalumas } from '../connect.js';
-import { addDongleOptions, type DongleOptions } from '../dongle-options.js';
+import { type Reached, withKalumas } from '../../node/connect.js';
+import type { DongleOptions } from '../../node/dongle-choice.js';
+import { addDongleOptions } from '../dongle-options.js';
 import { addExamples } from '../help.js';
-import { checkOutput, writeDurably } from '../output-file.js';
-import { cannotWrite, printResult, warn } from '../output.js';
+import { cannotWrite, checkOutput, writeDurably } from '../../node/output-file.js';
+import { printResult, warn } from '../output.js';
 
 const LATEST_RECORDS = 20;
 

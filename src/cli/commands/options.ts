@@ -9,7 +9,8 @@ import { InputError } from '../../host/input-error.js';
 import { boardOptionsText, fieldFacts, fieldListText, optionsToml } from '../../host/report/option-report.js';
 import { table } from '../../host/report/text.js';
 import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
-import { allowPermanentOption, wholeNumber } from '../job-options.js';
+import { wholeNumber } from '../../host/recipe/typed.js';
+import { allowPermanentOption } from '../job-options.js';
 import { printResult } from '../output.js';
 
 interface Options extends BenchOptions {

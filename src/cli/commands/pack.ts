@@ -2,9 +2,9 @@ import type { Command } from 'commander';
 import { byteSize, plural } from '../../host/format.js';
 import { type JobFlags, loadJob } from '../../host/load/load.js';
 import { jobFacts, jobName } from '../../host/report/names.js';
-import { DISK } from '../disk.js';
+import { DISK } from '../../node/disk.js';
 import { addJobOptions, jobFlagsOf } from '../job-options.js';
-import { checkOutput, writeOutput } from '../output-file.js';
+import { checkOutput, writeOutput } from '../../node/output-file.js';
 import { printResult } from '../output.js';
 
 export function registerPack(program: Command): void {

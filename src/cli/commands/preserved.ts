@@ -1,8 +1,9 @@
 import { Argument, type Command } from 'commander';
 import { InputError } from '../../host/input-error.js';
 import { confirm } from '../confirm.js';
-import { withDongle } from '../connect.js';
-import { addDongleOptions, type DongleOptions } from '../dongle-options.js';
+import { withDongle } from '../../node/connect.js';
+import type { DongleOptions } from '../../node/dongle-choice.js';
+import { addDongleOptions } from '../dongle-options.js';
 import { addExamples } from '../help.js';
 import { printResult } from '../output.js';
 

@@ -9,7 +9,8 @@ import { explain } from '../../host/report/explain.js';
 import { runWarnings } from '../../host/report/run-report.js';
 import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
 import { confirm } from '../confirm.js';
-import { asInRecipe, repeated } from '../job-options.js';
+import { asInRecipe } from '../../host/recipe/typed.js';
+import { repeated } from '../job-options.js';
 import { printResult } from '../output.js';
 
 export function registerProtect(program: Command): void {

@@ -6,8 +6,8 @@ import { dump, DUMP_FORMATS, type DumpFormat, dumpFormatFor, imageBytes, type Ru
 import { byteSize } from '../../host/format.js';
 import { range } from '../../host/recipe/values.js';
 import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
-import { asInRecipe } from '../job-options.js';
-import { checkOutput, writeOutput } from '../output-file.js';
+import { asInRecipe } from '../../host/recipe/typed.js';
+import { checkOutput, writeOutput } from '../../node/output-file.js';
 import { printResult } from '../output.js';
 
 interface Options extends BenchOptions {

@@ -13,13 +13,14 @@ import { registerReport } from '../../host/report/register-report.js';
 import { needsRegister } from '../../host/setup/deploy.js';
 import { requireLines } from '../../host/setup/update.js';
 import { confirm } from '../confirm.js';
-import { withKalumas } from '../connect.js';
-import { DISK } from '../disk.js';
-import { addAllOption, addDongleOptions, type DongleOptions } from '../dongle-options.js';
+import { withKalumas } from '../../node/connect.js';
+import { DISK } from '../../node/disk.js';
+import type { DongleOptions } from '../../node/dongle-choice.js';
+import { addAllOption, addDongleOptions } from '../dongle-options.js';
 import { addExamples } from '../help.js';
-import { wholeNumber } from '../job-options.js';
+import { wholeNumber } from '../../host/recipe/typed.js';
 import { printResult } from '../output.js';
-import { lineOf, realmOf, registerFile, registerPath } from '../register-file.js';
+import { lineOf, realmOf, registerFile, registerPath } from '../../node/register-file.js';
 
 const DEVICE = ['--device <part>', 'the part, if the recipe names none'] as const;
 

@@ -3,7 +3,7 @@ import { readInputFile } from '../../host/input-files.js';
 import { mergeLogs } from '../../host/line/merge.js';
 import { readExport } from '../../host/line/read-export.js';
 import { duplicatesError, lineReport } from '../../host/report/line-report.js';
-import { DISK } from '../disk.js';
+import { DISK } from '../../node/disk.js';
 import { addExamples } from '../help.js';
 import { printOutcome } from '../output.js';
 

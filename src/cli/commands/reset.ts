@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { DongleError } from '../../host/dongle-error.js';
-import { withDongle } from '../connect.js';
-import { addDongleOptions, type DongleOptions } from '../dongle-options.js';
+import { withDongle } from '../../node/connect.js';
+import type { DongleOptions } from '../../node/dongle-choice.js';
+import { addDongleOptions } from '../dongle-options.js';
 import { addExamples } from '../help.js';
 import { printResult } from '../output.js';
 

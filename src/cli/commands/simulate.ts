@@ -1,35 +1,38 @@
 import { type Command, Option } from 'commander';
 import type { Target } from '../../dongle/job/manifest.js';
 import { blinksFor } from '../../dongle/station/blink-codes.js';
-import { DEFAULT_PINS, type Settings } from '../../dongle/station/settings.js';
+import type { Settings } from '../../dongle/station/settings.js';
 import { checkValues } from '../../host/bench/run.js';
 import { findPart } from '../../host/devices/index.js';
 import { DongleError } from '../../host/dongle-error.js';
 import { dumpFormatFor } from '../../host/firmware/index.js';
 import { byteSize, duration, plural } from '../../host/format.js';
+import { InputError } from '../../host/input-error.js';
+import { readInput } from '../../host/load/input.js';
 import { type JobFlags, type LoadedJob, loadJob } from '../../host/load/load.js';
+import { loadUf2 } from '../../host/load/uf2.js';
 import { floorMs } from '../../host/plan/floor.js';
 import { explain } from '../../host/report/explain.js';
 import { jobName } from '../../host/report/names.js';
 import { phaseRows, runWarnings } from '../../host/report/run-report.js';
 import { table } from '../../host/report/text.js';
+import { uf2Facts, uf2Report } from '../../host/setup/uf2-report.js';
 import { readBundle } from '../../sim/bundle-file.js';
 import { flashFile, flashFrom } from '../../sim/flash-file.js';
 import type { Observation, Simulation } from '../../sim/simulation.js';
 import { VcdRecorder } from '../../sim/vcd.js';
-import { DISK } from '../disk.js';
-import { readEmulatorFiles } from '../emulator-files.js';
+import { DISK } from '../../node/disk.js';
+import { readEmulatorFiles } from '../../node/emulator-files.js';
 import { faultList, faultOption } from '../fault-option.js';
-import { addJobOptions, jobFlagsOf, wholeNumber } from '../job-options.js';
-import { checkOutput, writeOutput } from '../output-file.js';
+import { wholeNumber } from '../../host/recipe/typed.js';
+import { addJobOptions, jobFlagsOf } from '../job-options.js';
+import { checkOutput, writeOutput } from '../../node/output-file.js';
 import { printOutcome } from '../output.js';
 import { addSetOption, type SetOptions, valuesIn } from '../set-option.js';
 
-/** For a job that starts its board by cycling the power. */
-const POWER_GPIO = 8;
-
 interface Options extends Omit<JobFlags, 'bus'>, SetOptions {
   bus?: Settings['driver'] | Target['bus'];
+  job?: number;
   target?: string;
   flashIn?: string;
   flashOut?: string;
@@ -46,10 +49,11 @@ export function registerSimulate(program: Command): void {
   const command = program
     .command('simulate')
     .description('press the button of a simulated dongle, with a simulated board in front of it')
-    .argument('<input...>', 'firmware files, or one recipe, or one job');
+    .argument('<input...>', 'firmware files, or one recipe, job or UF2');
   const full = { full: true };
   addSetOption(addJobOptions(command, { bus: false }))
     .addOption(new Option('--bus <bus>', 'the I2C driver, or the bus').choices(['pio', 'gpio', 'i2c', 'i3c']))
+    .option('--job <number>', "which of a UF2's jobs (default: the first)", wholeNumber('--job', 1))
     .option('--target <part>', "the part on the board, if not the job's")
     .option('--flash-in <file>', "the board's flash beforehand: HEX or S-records by its name, else raw bytes")
     .option('--flash-out <file>', "write the board's flash afterwards, in the same way")
@@ -78,13 +82,12 @@ export function registerSimulate(program: Command): void {
     .action((inputs: string[], options: Options) => simulate(command, inputs, options));
 }
 
-async function simulate(command: Command, inputs: string[], options: Options): Promise<void> {
-  const driver = options.bus === 'gpio' ? 'gpio' : 'pio';
-  const job = loadJob(
-    DISK,
-    inputs,
-    jobFlagsOf({ ...options, bus: options.bus && (options.bus === 'i3c' ? 'i3c' : 'i2c') }),
-  );
+async function simulate(command: Command, names: string[], options: Options): Promise<void> {
+  const inputs = names.map((name) => readInput(DISK, name));
+  const flags = jobFlagsOf({ ...options, bus: options.bus && (options.bus === 'i3c' ? 'i3c' : 'i2c') });
+  const uf2 = loadUf2(DISK, inputs, flags);
+  const job = chosen(uf2?.jobs ?? [loadJob(DISK, inputs, flags)], options.job);
+  const driver = (options.bus ?? uf2?.settings.driver) === 'gpio' ? 'gpio' : 'pio';
   const { target, unit } = job.plan.manifest;
   const values = valuesIn(options);
   checkValues(unit?.scanned, values);
@@ -116,6 +119,7 @@ async function simulate(command: Command, inputs: string[], options: Options): P
     target: { part: board.part.name, state: board.state, readProtected: board.readProtected },
     bundleBytes: readBundle().code.length,
     ...(heapPeak !== false && { heapPeak }),
+    ...(uf2 && { uf2: uf2Facts(uf2) }),
   };
   const bus = `${target.bus.toUpperCase()} at ${target.khz} kHz${driver === 'gpio' ? ' or less, on plain GPIO' : ''}`;
   const text = table([
@@ -132,7 +136,21 @@ async function simulate(command: Command, inputs: string[], options: Options): P
       `${duration(busMs)} on the bus`,
     ],
   ]);
-  printOutcome(command, failureOf(observation, job, options), facts, text, [...job.warnings, ...runWarnings(result)]);
+  const warnings = [...job.warnings, ...runWarnings(result)];
+  if (uf2 && uf2.build !== readBundle().build)
+    warnings.push("the job was run by this Tapflash, and not by the UF2's own");
+  printOutcome(
+    command,
+    failureOf(observation, job, options),
+    facts,
+    uf2 ? `${uf2Report(uf2)}\n\n${text}` : text,
+    warnings,
+  );
+}
+
+function chosen(jobs: readonly LoadedJob[], number = 1): LoadedJob {
+  if (number <= jobs.length) return jobs[number - 1];
+  throw new InputError('unknown-job', `there is no job ${number}: the input has ${plural(jobs.length, 'job')}`);
 }
 
 /** The simulator is imported only here, since it is slow to load. */
@@ -141,12 +159,12 @@ async function start(
   driver: Settings['driver'],
   options: Options,
 ): Promise<Simulation> {
-  const { Simulation } = await import('../../sim/simulation.js');
+  const { pinsFor, Simulation } = await import('../../sim/simulation.js');
   const { missCycles, slowdown } = options;
   const target = options.target === undefined ? part : findPart(options.target);
   return Simulation.start(bytes, {
     target,
-    settings: { driver, pins: { ...DEFAULT_PINS, power: plan.manifest.start === 'power' ? POWER_GPIO : null } },
+    settings: { driver, pins: pinsFor(plan.manifest) },
     emulator: options.full ? { ...readEmulatorFiles(options), missCycles, slowdown } : undefined,
     flash: options.flashIn === undefined ? undefined : flashFrom(DISK, target, options.flashIn),
     faults: options.fault,

@@ -4,7 +4,7 @@ import { bytes } from '../../host/recipe/values.js';
 import { runWarnings } from '../../host/report/run-report.js';
 import { table } from '../../host/report/text.js';
 import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
-import { asInRecipe, wholeNumber } from '../job-options.js';
+import { asInRecipe, wholeNumber } from '../../host/recipe/typed.js';
 import { printResult } from '../output.js';
 
 interface Options extends BenchOptions {

@@ -1,120 +1,32 @@
 import type { Command } from 'commander';
-import { DEFAULT_SETTINGS } from '../../dongle/station/settings.js';
 import { byteSize } from '../../host/format.js';
-import { InputError } from '../../host/input-error.js';
-import { hasNumbers, unbookedWarning } from '../../host/line/line.js';
-import { sharesForUf2, type Uf2Share } from '../../host/line/offline.js';
-import { readInput } from '../../host/load/input.js';
-import type { JobFlags, LoadedJob } from '../../host/load/load.js';
-import { loadJobs } from '../../host/load/several.js';
 import { KALUMA_FILE } from '../../host/pack/kaluma-download.js';
-import { readKaluma } from '../../host/pack/uf2-kaluma.js';
-import { type DongleImage, dongleRuns, dongleUf2, flashSizeWarnings, PICO_FLASH_BYTES } from '../../host/pack/uf2.js';
-import { jobFacts, jobName, stockText } from '../../host/report/names.js';
-import { table } from '../../host/report/text.js';
-import { needsRegister } from '../../host/setup/deploy.js';
-import { rewire, type WiringOptions, wiringWarnings } from '../../host/setup/wiring.js';
-import { readBundle } from '../../sim/bundle-file.js';
-import { DISK } from '../disk.js';
-import { SIMULATED_ID_PREFIX } from '../dongle-options.js';
+import { dongleUf2 } from '../../host/pack/uf2.js';
+import { writeOutput } from '../../node/output-file.js';
+import { addImageOptions, bookImage, type ImageOptions } from '../dongle-image.js';
 import { addExamples } from '../help.js';
-import { addJobOptions, jobFlagsOf, repeated, wholeNumber } from '../job-options.js';
-import { checkOutput, writeOutput } from '../output-file.js';
 import { printResult } from '../output.js';
-import { lineOf } from '../register-file.js';
-import { addWiringOptions } from '../wiring-options.js';
-
-interface Options extends JobFlags, WiringOptions {
-  output: string;
-  kaluma?: string;
-  flashSize?: number;
-  count?: number;
-  dongle?: string[][];
-}
 
 export function registerUf2(program: Command): void {
   const command = program
     .command('uf2')
     .description('make one file that turns a Pico into a dongle, with its jobs and wiring')
     .argument('<input...>', 'each recipe or job is one job, and so is each unbroken run of firmware files')
-    .requiredOption('-o, --output <uf2>', 'the file to write')
-    .option('--kaluma <file>', 'include Kaluma, from its .uf2 or .bin, for a Pico that does not have it yet')
-    .option('--flash-size <size>', 'of an RP2040 board that has more than a Pico: 4M, 8M or 16M', parseFlashSize)
-    .option('--dongle <id,...>', 'give these dongles a lot each, and no other any', repeated(parseIds))
-    .option('--count <n>', 'give each dongle the next so many serial numbers and rows', wholeNumber('--count'));
-  addWiringOptions(addJobOptions(command)).option('--json', 'print one JSON object');
+    .requiredOption('-o, --output <uf2>', 'the file to write');
   addExamples(
-    command,
-    'uf2 app.hex --device STM32G071RB --kaluma kaluma.uf2 -o dongle.uf2',
+    addImageOptions(command),
+    'uf2 app.hex --device STM32G071RB --keep-boot0-pin --kaluma kaluma.uf2 -o dongle.uf2',
     'uf2 pump.toml --dongle E6614103E7452D2F,E6614103E7183A28 --count 500 -o line.uf2',
   );
-  command.action((inputs: string[], options: Options) => {
-    const { output, flashSize: flashBytes = PICO_FLASH_BYTES } = options;
-    const settings = rewire(DEFAULT_SETTINGS, options);
-    const loaded = loadJobs(
-      DISK,
-      inputs.map((name) => readInput(DISK, name)),
-      jobFlagsOf(options),
-    );
-    const kaluma = options.kaluma === undefined ? undefined : readKaluma(DISK, options.kaluma);
-    const { code: bundle, version } = readBundle();
-    checkOutput(output, 'uf2', [...loaded.flatMap((job) => job.paths), ...(options.kaluma ? [options.kaluma] : [])]);
-    const imageOf = (shares: readonly Uf2Share[]): DongleImage => {
-      return { bundle, jobs: shares.map(({ job }) => job.bytes), settings, flashBytes, kaluma };
-    };
-    const warnings: string[] = [];
-    const shares = sharesOf(loaded, options, (draft) => dongleRuns(imageOf(draft)), warnings);
-    const file = dongleUf2(imageOf(shares));
+  command.action((inputs: string[], options: ImageOptions) => {
+    const { output } = options;
+    const { image, facts, text, warnings } = bookImage(inputs, options, 'uf2');
+    const file = dongleUf2(image);
     writeOutput(output, file);
-
-    const listed = shares.map(({ job, lots }) => ({ ...jobFacts(job), lots }));
-    const text = [
-      `${output}: ${byteSize(file.length)}, with ${kaluma ? 'Kaluma, ' : ''}Tapflash ${version} and`,
-      table(listed.map((job, index) => [`  ${index + 1}`, jobName(job), job.part, byteSize(job.sizeBytes), job.id])),
-      ...listed.flatMap(({ name, lots }) =>
-        lots.map((lot) => `For ${lot.dongle ?? 'any one dongle'}, ${name} has up to ${stockText(lot)}.`),
-      ),
-      `Hold BOOTSEL while you plug the Pico in, and copy the file to its drive.${kaluma ? '' : ` The Pico must have ${KALUMA_FILE} already.`}`,
+    const lines = [
+      `${output}: ${byteSize(file.length)}, with ${text}`,
+      `Hold BOOTSEL while you plug the Pico in, and copy the file to its drive.${image.kaluma ? '' : ` The Pico must have ${KALUMA_FILE} already.`}`,
     ];
-    warnings.push(...loaded.flatMap((job) => [...job.warnings, ...wiringWarnings(settings, job.plan.manifest)]));
-    const result = { output, sizeBytes: file.length, kaluma: kaluma !== undefined, jobs: listed, settings };
-    printResult(command, result, text.join('\n'), [...new Set(warnings), ...flashSizeWarnings(imageOf(shares))]);
+    printResult(command, { output, sizeBytes: file.length, ...facts }, lines.join('\n'), warnings);
   });
-}
-
-/** @param check May refuse the jobs, before anything is booked. */
-function sharesOf(
-  jobs: readonly LoadedJob[],
-  options: Options,
-  check: (draft: Uf2Share[]) => void,
-  warnings: string[],
-): Uf2Share[] {
-  const { count, dongle = [] } = options;
-  const dongles = [...new Set(dongle.flat())];
-  const simulated = dongles.filter((id) => id.startsWith(SIMULATED_ID_PREFIX));
-  if (simulated.length > 0 && simulated.length < dongles.length) {
-    throw new InputError('usage', 'real and simulated dongles are booked apart', 'Make one UF2 for each kind.');
-  }
-  const lines = jobs.map((job) => lineOf(job, simulated.length > 0 ? 'simulated' : 'real'));
-  const unbooked = jobs.filter((job, index) => hasNumbers(job) && !lines[index]);
-  if (count !== undefined || dongles.length > 0) {
-    if (unbooked.length > 0 || !lines.some(Boolean)) throw needsRegister(unbooked.at(0) ?? jobs[0]);
-  }
-  warnings.push(...unbooked.map((job) => `${unbookedWarning(job)}: copy this file to one Pico only`));
-  return sharesForUf2(jobs, lines, { dongles, count, check, warn: (warning) => warnings.push(warning) });
-}
-
-function parseIds(text: string): string[] {
-  const ids = text.split(',').map((id) => id.trim().toUpperCase());
-  const bad = ids.find((id) => !new RegExp(`^(${SIMULATED_ID_PREFIX}|[\\dA-F]{3})[\\dA-F]{13}$`).test(id));
-  if (bad === undefined) return ids;
-  const hint =
-    'An ID has 16 characters, and `tapflash dongles` shows it. A label will not do, since the dongle is not asked.';
-  throw new InputError('bad-value', `"${bad}" is not a dongle's ID`, hint);
-}
-
-function parseFlashSize(text: string): number {
-  const mebibytes = /^(2|4|8|16) ?M(i?B)?$/i.exec(text)?.[1];
-  if (mebibytes) return Number(mebibytes) * 2 ** 20;
-  throw new InputError('bad-value', `--flash-size takes 2M, 4M, 8M or 16M, not "${text}"`);
 }

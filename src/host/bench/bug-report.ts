@@ -5,7 +5,7 @@ import type { Diagnosis, Status } from '../../dongle/station/messages.js';
 import { toHex } from '../bytes.js';
 import { findPart } from '../devices/index.js';
 import { DongleError } from '../dongle-error.js';
-import type { Bundle } from '../link/bundle.js';
+import type { Bundle } from '../pack/bundle.js';
 import { type Dongle, Refusal } from '../link/dongle.js';
 import type { Greeting } from '../link/handshake.js';
 import { INPUT_DELAY_NS } from '../plan/i3c-margin.js';

@@ -3,7 +3,7 @@ import type { Status } from '../../dongle/station/messages.js';
 import type { Settings } from '../../dongle/station/settings.js';
 import { DongleError } from '../dongle-error.js';
 import { byteSize, plural } from '../format.js';
-import { type Bundle, isLaterVersion } from '../link/bundle.js';
+import { type Bundle, isLaterVersion } from '../pack/bundle.js';
 import { type Dongle, Refusal } from '../link/dongle.js';
 import { type Greeting, statusOf } from '../link/handshake.js';
 import { explain, requireRightKaluma } from '../report/explain.js';

@@ -1,5 +1,6 @@
 /** A recipe's job together with its register. */
 import type { Lot } from '../../dongle/job/manifest.js';
+import { InputError } from '../input-error.js';
 import type { LoadedJob } from '../load/load.js';
 import { encodeJob, runningCrcs } from '../pack/encode.js';
 import type { Plan } from '../plan/plan.js';
@@ -19,6 +20,18 @@ export function unbookedWarning({ plan, recipePath }: LoadedJob): string {
   return (
     `${recipePath ?? `"${plan.manifest.name}"`} ${cause}, so its numbers and rows are not booked, ` +
     'and a second dongle would give out the same ones'
+  );
+}
+
+/** A page can be opened by anybody, and cannot reach the register. So it passes on only what is booked to named dongles. */
+export function requireBookedByName(job: LoadedJob): void {
+  const { name, unit } = job.plan.manifest;
+  if (!hasNumbers(job) || unit?.lots?.every(({ dongle }) => dongle !== undefined)) return;
+  throw new InputError(
+    'not-booked',
+    `"${name}" has serial numbers or rows that are booked to no named dongle, so two boards could get the same ones`,
+    'Book them where the recipe and its register are, with `tapflash page RECIPE --dongle ID --count N -o FILE.html`. ' +
+      "The page's Dongle tab shows a dongle's ID, and so does `tapflash dongles`.",
   );
 }
 

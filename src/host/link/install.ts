@@ -5,7 +5,7 @@
 import { Offset, SECTOR_BYTES } from '../../dongle/flash-map.js';
 import { roomForJob } from '../../dongle/station/file-system.js';
 import { fromLatin1, toLatin1 } from '../bytes.js';
-import { type Bundle, bundleLabel, LABEL_START } from './bundle.js';
+import { type Bundle, bundleLabel, LABEL_START } from '../pack/bundle.js';
 import { RemoteFlash } from './remote-flash.js';
 import type { Repl } from './repl.js';
 import { ShelfUpgrade } from './shelf-upgrade.js';

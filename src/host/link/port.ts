@@ -1,3 +1,9 @@
+import { DongleError } from '../dongle-error.js';
+
+export const RASPBERRY_PI_VENDOR = 0x2e8a;
+/** USB ignores it, but for 1200, which sends a Pico to its boot ROM. */
+export const BAUD_RATE = 115_200;
+
 /** The way to a Pico's console: a serial port, or a simulated one. */
 export interface Port {
   /** For messages. */
@@ -10,4 +16,12 @@ export interface Port {
   /** Waits for a Pico that has restarted to come back. Absent where a restart does not take the port away. */
   reopen?(): Promise<void>;
   close(): Promise<void>;
+}
+
+export function unplugged({ name }: Port): DongleError {
+  return new DongleError(
+    'unplugged',
+    `the dongle on ${name} was unplugged, or has restarted`,
+    'Check the USB cable, and repeat the command. A job is never left half stored, but a board may be half programmed.',
+  );
 }

@@ -32,6 +32,8 @@ export interface JobFlags extends Partial<BusSettings> {
   /** These two add to the recipe's. */
   readonly exclude?: readonly Range[];
   readonly allowPermanent?: readonly string[];
+  /** For firmware files: what a form can say, and the command line only through a recipe. */
+  readonly keys?: Partial<Pick<Recipe, 'options' | 'writeProtect' | 'readProtection'>>;
 }
 
 export interface LoadedJob {
@@ -87,7 +89,7 @@ export function loadJob(
   const warnings: string[] = [];
   const recipe = whole
     ? fromRecipeFile(files, whole, flags, (message) => warnings.push(message))
-    : fromFirmware(inputs, partFor(flags, 'firmware does not say which part it is for'), flags, {});
+    : fromFirmware(inputs, partFor(flags, 'firmware does not say which part it is for'), flags, flags.keys ?? {});
   const { plan, warnings: planWarnings } = planJob(mode === 'verify' ? { ...recipe, mode } : recipe);
   if (plan.spans.length === 0 && plan.manifest.steps.length === 0) {
     const hint = 'List the firmware in a recipe, as in files = ["app.hex"].';

@@ -14,6 +14,11 @@ const BOOT2_BYTES = 256;
 const PROGRAM_NAME = /kaluma-rp2-([a-z\d-]+?)-(\d+\.\d+\.\d+[\w.-]*)/;
 const SRAM = { start: 0x20000000, end: 0x20042000 };
 
+/** Undefined for a build that does not record it. */
+export function kalumaVersion(image: Uint8Array): string | undefined {
+  return PROGRAM_NAME.exec(toLatin1(image))?.[2];
+}
+
 /** Kaluma's firmware from a .uf2 or a .bin, as the bytes at the start of flash. */
 export function readKaluma(files: InputFiles, path: string): Uint8Array {
   const file = readInputFile(files, path);

@@ -9,6 +9,8 @@ import { OTHER_ROWS } from '../../dongle/station/stock.js';
 import { type Device, deviceById, type Part } from '../devices/index.js';
 import { DongleError } from '../dongle-error.js';
 import { byteSize, hex, hexAddress } from '../format.js';
+import { InputError } from '../input-error.js';
+import { Refusal } from '../link/dongle.js';
 import type { Greeting } from '../link/handshake.js';
 import { describeWrongKaluma, GET_KALUMA, INSTALL_KALUMA } from '../pack/kaluma-download.js';
 import { effectOf, stateOfBoard } from './effect.js';
@@ -221,6 +223,13 @@ export function explain(result: RunResult | RunError, context: { part?: Part; ta
     : [`the dongle reports "${error.code}" ${facts.where}`, 'Update tapflash to have it explained.'];
   const board = run && error.code !== 'interrupted' ? { changed: run.changed, effect: effectOf(run) } : undefined;
   return new RunFailure(error.code, message, `${board ? stateOfBoard(board.effect, error) : ''}${advice}`, board);
+}
+
+/** A failure that a front end can report. Any other is thrown again. */
+export function explained(error: unknown): DongleError | InputError {
+  if (error instanceof Refusal) return explain(error.error);
+  if (error instanceof DongleError || error instanceof InputError) return error;
+  throw error;
 }
 
 export function requireRightKaluma({ board, kaluma }: Greeting): void {

@@ -44,7 +44,7 @@ function wrapList(text: string): string[] {
   return lines.map((line, index) => (index === 0 ? line : `  ${line}`));
 }
 
-function unitLines({ serial, fields, rowCount, scanned = [] }: UnitPlan): string[] {
+export function unitLines({ serial, fields, rowCount, scanned = [] }: UnitPlan): string[] {
   return [
     ...(serial ? [`${hexRange(serial.address, serial.sizeBytes)}  serial number, ${serialText(serial)}`] : []),
     ...fields.map(

@@ -72,7 +72,6 @@ export function logReport(log: RunLog, most: number): string {
   const labelled = (label: string, rows: string[][]): string[][] =>
     (rows.length > 0 ? table(rows).split('\n') : []).map((line, i) => [i === 0 ? label : '', line]);
 
-  const heading = ['Run', 'When', 'Job', 'Unique ID', 'Unit', 'Time', 'Result'];
   const causes = Object.entries(failures).map(([code, count]) => [code, String(count)]);
   const gapRows = latest(gaps, (gap) => [unitName(gap), `run ${gap.sequence}: ${gap.result}`]);
   const totals = [
@@ -84,11 +83,13 @@ export function logReport(log: RunLog, most: number): string {
       : []),
     ...(cleared > 0 ? [['Cleared', `up to run ${cleared}, after an export`]] : []),
   ];
-  const list = records.length > 0 ? table([heading, ...latest(records, rowOf)]) : 'The log is empty.';
+  const list = records.length > 0 ? table([LOG_HEADING, ...latest(records, logRow)]) : 'The log is empty.';
   return `${list}\n\n${table(totals)}`.trimEnd();
 }
 
-function rowOf(record: LogRecord): string[] {
+export const LOG_HEADING = ['Run', 'When', 'Job', 'Unique ID', 'Unit', 'Time', 'Result'];
+
+export function logRow(record: LogRecord): string[] {
   const { sequence, date, boot, uptimeS, job, version, uid, result, step, address, effect, retries, phaseMs } = record;
   const notes = [
     step && `at ${step}`,

@@ -8,7 +8,7 @@ import { InputError } from '../input-error.js';
 import { hasNumbers, type Line, unbookedWarning } from '../line/line.js';
 import { isSameName } from '../line/register.js';
 import { checkStock, type Supplied, supply, type SupplyRequest } from '../line/supply.js';
-import { knowsLines } from '../link/bundle.js';
+import { knowsLines } from '../pack/bundle.js';
 import type { Connected, DongleEvent } from '../link/dongle.js';
 import type { LoadedJob } from '../load/load.js';
 import { explain } from '../report/explain.js';

@@ -3,7 +3,7 @@ import type { Status } from '../../dongle/station/messages.js';
 import type { Progress } from '../bench/progress.js';
 import { DongleError } from '../dongle-error.js';
 import type { Confirm } from '../input-error.js';
-import { type Bundle, isLaterVersion, knowsLines } from '../link/bundle.js';
+import { type Bundle, isLaterVersion, knowsLines } from '../pack/bundle.js';
 import type { Dongle } from '../link/dongle.js';
 import { type Greeting, reload, statusOf } from '../link/handshake.js';
 import { installBundle, installedScript } from '../link/install.js';

@@ -62,6 +62,18 @@ export function wiringText(
   ]);
 }
 
+/** The pins that are in use, and any other setting that is not the default. */
+export function wiringLine({ pins, inverted, driver, auto, pick }: Settings): string {
+  const used = PIN_NAMES.filter((name) => pins[name] !== null);
+  const texts = used.map((name) => `${name} GP${pins[name]}${inverted.includes(name) ? ' inverted' : ''}`);
+  const others = [
+    driver !== 'pio' && `driver ${driver}`,
+    auto !== 'off' && `auto ${auto}`,
+    pick === 'fitting' && `pick ${pick}`,
+  ];
+  return [...texts, ...others].filter(Boolean).join(', ');
+}
+
 export function wiringWarnings({ pins }: Settings, manifest: Manifest): string[] {
   if (manifest.start !== 'power' || pins.power !== null) return [];
   return [`${jobName(manifest)} starts its board by cycling the power, and will fail until the dongle has a power pin`];

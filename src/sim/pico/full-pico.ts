@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { shake128 } from '@noble/hashes/sha3';
 import { USBCDC } from 'rp2040js';
 import { XIP_BASE } from '../../dongle/flash-map.js';
 import { US } from '../clock.js';
@@ -26,7 +26,7 @@ export interface FullPicoOptions {
 }
 
 /** RAM does not come up cleared. This is the same at every start, so that runs repeat. */
-const noise = (sizeBytes: number): Buffer => createHash('shake128', { outputLength: sizeBytes }).digest();
+const noise = (sizeBytes: number): Uint8Array => shake128(new Uint8Array(0), { dkLen: sizeBytes });
 
 /** The Pico that executes whatever its flash holds, which is real Kaluma, one instruction at a time. */
 export class FullPico extends Pico {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
-import { DISK } from '../../../src/cli/disk.js';
+import { DISK } from '../../../src/node/disk.js';
 import { findPart } from '../../../src/host/devices/index.js';
 import { loadJob } from '../../../src/host/load/load.js';
 import { MS } from '../../../src/sim/clock.js';

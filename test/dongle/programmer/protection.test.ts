@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { DISK } from '../../../src/cli/disk.js';
+import { DISK } from '../../../src/node/disk.js';
 import { findPart, pagesOf } from '../../../src/host/devices/index.js';
 import { loadJob } from '../../../src/host/load/load.js';
 import { encodeJob } from '../../../src/host/pack/encode.js';

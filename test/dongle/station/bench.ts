@@ -1,6 +1,6 @@
 /** A dongle on a bench, with the few things that the station's tests do to it and see of it. */
 import * as assert from 'uvu/assert';
-import { DISK } from '../../../src/cli/disk.js';
+import { DISK } from '../../../src/node/disk.js';
 import { toIntelHex } from '../../../src/host/firmware/index.js';
 import { type LogRecord, readLog } from '../../../src/host/link/log.js';
 import { loadJob } from '../../../src/host/load/load.js';

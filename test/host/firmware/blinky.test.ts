@@ -3,7 +3,7 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { RP2040 } from 'rp2040js';
 import * as assert from 'uvu/assert';
-import { DISK } from '../../../src/cli/disk.js';
+import { DISK } from '../../../src/node/disk.js';
 import { flatten, readFirmware } from '../../../src/host/firmware/index.js';
 import { ROOT, scratch } from '../../support/files.js';
 import { suite, tool } from '../../support/suite.js';

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { DISK } from '../../../src/cli/disk.js';
+import { DISK } from '../../../src/node/disk.js';
 import { readFirmware } from '../../../src/host/firmware/index.js';
 import { InputError } from '../../../src/host/input-error.js';
 import { scratch } from '../../support/files.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { DISK } from '../../../src/cli/disk.js';
+import { DISK } from '../../../src/node/disk.js';
 import { decodeText, parseSource, readFirmware } from '../../../src/host/firmware/index.js';
 import { scratch } from '../../support/files.js';
 import { suite } from '../../support/suite.js';

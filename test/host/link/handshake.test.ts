@@ -4,7 +4,7 @@ import { DongleError } from '../../../src/host/dongle-error.js';
 import { greet, reload } from '../../../src/host/link/handshake.js';
 import type { Port } from '../../../src/host/link/port.js';
 import { Repl } from '../../../src/host/link/repl.js';
-import { isLaterVersion } from '../../../src/host/link/bundle.js';
+import { isLaterVersion } from '../../../src/host/pack/bundle.js';
 import { MS } from '../../../src/sim/clock.js';
 import { FULL_PICO } from '../../support/emulator.js';
 import { suite } from '../../support/suite.js';

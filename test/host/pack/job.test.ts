@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { DISK } from '../../../src/cli/disk.js';
+import { DISK } from '../../../src/node/disk.js';
 import { toIntelHex } from '../../../src/host/firmware/index.js';
 import { InputError } from '../../../src/host/input-error.js';
 import { BlockReader } from '../../../src/dongle/job/block-reader.js';

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import * as assert from 'uvu/assert';
-import { DISK } from '../../../src/cli/disk.js';
+import { DISK } from '../../../src/node/disk.js';
 import { findPart, type Part } from '../../../src/host/devices/index.js';
 import { type Image, toIntelHex } from '../../../src/host/firmware/index.js';
 import { InputError } from '../../../src/host/input-error.js';

@@ -1,5 +1,5 @@
 import * as assert from 'uvu/assert';
-import { DISK } from '../../../src/cli/disk.js';
+import { DISK } from '../../../src/node/disk.js';
 import { toIntelHex } from '../../../src/host/firmware/index.js';
 import { loadJob } from '../../../src/host/load/load.js';
 import { encodeJob } from '../../../src/host/pack/encode.js';

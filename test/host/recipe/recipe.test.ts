@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { DISK } from '../../../src/cli/disk.js';
+import { DISK } from '../../../src/node/disk.js';
 import { InputError } from '../../../src/host/input-error.js';
 import { decodeJob } from '../../../src/host/pack/decode.js';
 import { loadJob } from '../../../src/host/load/load.js';

@@ -1,4 +1,3 @@
-import { Script } from 'node:vm';
 import { Offset } from '../../../dongle/flash-map.js';
 import { KALUMA_BOARD, KALUMA_VERSION } from '../../../dongle/kaluma-build.js';
 import { MS } from '../../clock.js';
@@ -15,15 +14,6 @@ const SKIP_SCRIPT_GPIO = 22;
 const CTRL_C = 0x03;
 const PARSE_US_PER_BYTE = 9;
 const LONGEST_WATCHDOG_MS = 8388;
-
-/** Compiling the bundle takes longer than a short run, and a campaign starts it thousands of times. */
-let compiled: { source: string; script: Script } | undefined;
-
-function compile(source: string): Script {
-  if (compiled?.source !== source)
-    compiled = { source, script: new Script(`'use strict';${source}`, { filename: 'dongle.js' }) };
-  return compiled.script;
-}
 
 /**
  * The Pico that needs nothing but npm: the script runs on Node, against a stand-in for Kaluma that has the same traps.
@@ -102,7 +92,7 @@ export class LightPico extends Pico {
     resetGpio(this.host.cpu);
     this.runtime = new Runtime(this.host);
     this.host.cpu.spend(source.length * PARSE_US_PER_BYTE);
-    if (source) runtime.evaluate(compile(source));
+    if (source) runtime.evaluate(source);
     this.runtime = runtime;
   }
 
@@ -117,7 +107,7 @@ export class LightPico extends Pico {
     this.editor = new LineEditor();
     try {
       if (line.startsWith('.')) this.runCommand(line);
-      else if (line) host.print(`${String(this.runtime?.evaluate(new Script(`'use strict';${line}`)))}\r\n`);
+      else if (line) host.print(`${String(this.runtime?.evaluate(line))}\r\n`);
     } catch (error) {
       if (error instanceof Halted) throw error;
       host.print(`${String(error)}\r\n`);

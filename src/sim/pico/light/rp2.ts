@@ -1,4 +1,3 @@
-import { types } from 'node:util';
 import type { StateMachine } from 'rp2040js';
 import { selectFunction } from './gpio.js';
 import type { Processor } from './processor.js';
@@ -33,6 +32,11 @@ interface InitOptions {
 }
 
 /** Kaluma's native PIO binding on rp2040js, for one pin of each kind. It outlives a reload, as its programs do. */
+/** Also true of one from the script's own realm, which `instanceof` is not. */
+function isWords(data: unknown): data is Uint32Array {
+  return Object.prototype.toString.call(data) === '[object Uint32Array]';
+}
+
 export function rp2Binding(cpu: Processor, kaluma?: KalumaBuild): object {
   const freeInstructions = [
     INSTRUCTION_COUNT,
@@ -109,7 +113,7 @@ export function rp2Binding(cpu: Processor, kaluma?: KalumaBuild): object {
     /** Sends an array's whole buffer, and 0 for a negative number. */
     pio_sm_put(pio: number, sm: number, data: unknown): void {
       const machine = call(pio, sm);
-      if (typeof data !== 'number' && !types.isUint32Array(data)) throw new TypeError('must be number or Uint32Array');
+      if (typeof data !== 'number' && !isWords(data)) throw new TypeError('must be number or Uint32Array');
       const room = (): boolean => !machine.txFIFO.full;
       for (const word of typeof data === 'number' ? [Math.max(data, 0)] : new Uint32Array(data.buffer)) {
         cpu.block(room);

@@ -1,7 +1,7 @@
-import { type Context, createContext, Script } from 'node:vm';
 import { MS, US } from '../../clock.js';
 import { gpioGlobals } from './gpio.js';
 import type { Processor } from './processor.js';
+import { createRealm, type Realm } from './realm.js';
 
 const CALL_US = 17;
 /** Kaluma's timers count milliseconds in 32 bits. */
@@ -9,15 +9,6 @@ const WRAP_MS = 2 ** 32;
 /** How often a pin watch is called here. Kaluma's own loop turns some twenty times as fast. */
 const WATCH_PERIOD_NS = MS;
 const PRINT_US_PER_BYTE = 3;
-
-/** Takes away what Node's JavaScript has and Kaluma's lacks. */
-const NARROW = new Script(`
-  globalThis.global = globalThis;
-  delete Object.hasOwn;
-  for (const type of [Array, String, Object.getPrototypeOf(Uint8Array)]) {
-    for (const name of ['at', 'findLast', 'findLastIndex']) delete type.prototype[name];
-  }
-`);
 
 export interface KalumaBuild {
   readonly board: string;
@@ -47,7 +38,7 @@ interface Timer {
 
 /** One life of Kaluma's JavaScript: its globals and its timers. */
 export class Runtime {
-  private readonly context: Context;
+  readonly evaluate: Realm;
   private readonly timers = new Map<number, Timer>();
   /** Only those that wait for a level. */
   private readonly watches = new Map<number, () => void>();
@@ -57,8 +48,7 @@ export class Runtime {
   private turnMs = 0;
 
   constructor(private readonly host: Host) {
-    this.context = createContext(this.globals());
-    NARROW.runInContext(this.context);
+    this.evaluate = createRealm(this.globals());
     this.beginTurn();
   }
 
@@ -66,10 +56,6 @@ export class Runtime {
     let nextNs = this.watches.size > 0 ? this.turnNs + WATCH_PERIOD_NS : Infinity;
     for (const timer of this.timers.values()) if (!this.isLost(timer)) nextNs = Math.min(nextNs, timer.dueNs);
     return nextNs;
-  }
-
-  evaluate(script: Script): unknown {
-    return script.runInContext(this.context);
   }
 
   runDueTimers(): void {

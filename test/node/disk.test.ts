@@ -1,7 +1,7 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { chmodSync, truncateSync } from 'node:fs';
 import * as assert from 'uvu/assert';
-import { DISK } from '../../src/cli/disk.js';
+import { DISK } from '../../src/node/disk.js';
 import { readInputFile } from '../../src/host/input-files.js';
 import { assertRefused, HEX } from '../host/firmware/samples.js';
 import { scratch } from '../support/files.js';

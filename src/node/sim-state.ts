@@ -12,9 +12,8 @@ import { Stm32 } from '../sim/stm32/index.js';
 import { Offset } from '../dongle/flash-map.js';
 import type { State } from '../dongle/station/records.js';
 import type { Settings } from '../dongle/station/settings.js';
-import { type Candidate, type DongleOptions, type Opened, SIMULATED_ID_PREFIX } from './dongle-options.js';
-import { cannotWrite, warn } from './output.js';
-import { checkOutput, writeOutput } from './output-file.js';
+import { type Candidate, type DongleOptions, type Opened, SIMULATED_ID_PREFIX } from './dongle-choice.js';
+import { cannotWrite, checkOutput, writeOutput } from '../node/output-file.js';
 
 const FORMAT = 2;
 const UID_BYTES = 12;
@@ -100,7 +99,7 @@ async function openSimulated(
   await dongle.boot();
 
   const save = (): void => {
-    for (const violation of rig.violations) warn(`the simulator saw a violation at ${violation}`);
+    for (const violation of rig.violations) console.error(`warning: the simulator saw a violation at ${violation}`);
     if (path === undefined) return;
     const state: Saved = {
       format: FORMAT,

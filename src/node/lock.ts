@@ -2,7 +2,7 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { InputError } from '../host/input-error.js';
-import { cannotWrite } from './output.js';
+import { cannotWrite } from './output-file.js';
 
 const PATIENCE_MS = 10_000;
 const PAUSE_MS = 20;

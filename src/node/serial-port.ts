@@ -1,11 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SerialPort } from 'serialport';
 import { DongleError } from '../host/dongle-error.js';
-import type { Port } from '../host/link/port.js';
+import { BAUD_RATE, type Port, unplugged } from '../host/link/port.js';
 import { explainOpenError, isPico, type PortInfo } from './find-port.js';
 
-/** USB ignores it, but for 1200, which sends a Pico to its boot ROM. */
-const BAUD_RATE = 115_200;
 const DRAIN_MS = 500;
 const CABLE_CHECK_MS = 250;
 const REOPEN_MS = 10_000;
@@ -81,7 +79,7 @@ class UsbPort implements Port {
     while (!done() && !late && this.serial) await new Promise<void>((resolve) => (this.wake = resolve));
     clearTimeout(timer);
     if (done() || this.serial) return done();
-    throw this.unplugged();
+    throw unplugged(this);
   }
 
   /** A Pico can come back under another name, but keeps its serial number. */
@@ -97,7 +95,7 @@ class UsbPort implements Port {
         if (!(error instanceof DongleError)) throw error;
       }
     }
-    throw this.unplugged();
+    throw unplugged(this);
   }
 
   /** What a Pico does not take is thrown away, or the system would wait for it. */
@@ -109,13 +107,5 @@ class UsbPort implements Port {
       await new Promise((resolve) => serial.flush(resolve));
     }
     await new Promise((resolve) => serial.close(resolve));
-  }
-
-  private unplugged(): DongleError {
-    return new DongleError(
-      'unplugged',
-      `the dongle on ${this.name} was unplugged, or has restarted`,
-      'Check the USB cable, and repeat the command. A job is never left half stored, but a board may be half programmed.',
-    );
   }
 }

@@ -1,9 +1,8 @@
 /** Which serial port is the dongle's, and why it would not open. */
 import { DongleError } from '../host/dongle-error.js';
 import { InputError } from '../host/input-error.js';
+import { RASPBERRY_PI_VENDOR } from '../host/link/port.js';
 import { INSTALL_KALUMA } from '../host/pack/kaluma-download.js';
-
-const RASPBERRY_PI_VENDOR = '2e8a';
 
 export interface PortInfo {
   readonly path: string;
@@ -12,7 +11,7 @@ export interface PortInfo {
 }
 
 export function isPico({ vendorId }: PortInfo): boolean {
-  return vendorId?.toLowerCase() === RASPBERRY_PI_VENDOR;
+  return parseInt(vendorId ?? '', 16) === RASPBERRY_PI_VENDOR;
 }
 
 export function noDongle(): DongleError {

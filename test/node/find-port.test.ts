@@ -1,7 +1,7 @@
 import * as assert from 'uvu/assert';
-import { withKalumas } from '../../src/cli/connect.js';
-import type { Candidate } from '../../src/cli/dongle-options.js';
-import { explainOpenError, isPico } from '../../src/cli/find-port.js';
+import { withKalumas } from '../../src/node/connect.js';
+import type { Candidate } from '../../src/node/dongle-choice.js';
+import { explainOpenError, isPico } from '../../src/node/find-port.js';
 import { codeOf, desk } from '../host/link/desk.js';
 import { suite } from '../support/suite.js';
 

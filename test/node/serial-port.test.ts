@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
-import { openSerialPort } from '../../src/cli/serial-port.js';
+import { openSerialPort } from '../../src/node/serial-port.js';
 import { jsonOf, MAIN, tapflashAsync } from '../support/cli.js';
 import { scratch } from '../support/files.js';
 import { suite } from '../support/suite.js';

@@ -13,7 +13,6 @@ import {
 import { dirname } from 'node:path';
 import { type FileKind, requireNameFor } from '../host/file-names.js';
 import { InputError } from '../host/input-error.js';
-import { cannotWrite } from './output.js';
 
 /** Refuses, before any long work, a path that cannot be written, is one of the inputs, or promises another kind. */
 export function checkOutput(path: string, kind: FileKind, inputs: readonly string[] = []): void {
@@ -84,4 +83,22 @@ function syncFolder(path: string): void {
   } finally {
     closeSync(folder);
   }
+}
+
+/** What to throw when writing an output file has failed. */
+export function cannotWrite(path: string, error: unknown): InputError {
+  if (error instanceof InputError) return error;
+  const { code = '', message } = error as NodeJS.ErrnoException;
+  if (code === 'EEXIST')
+    return new InputError('file-exists', `${path} exists already`, 'Delete it, or choose another -o.');
+  const causes: Record<string, string> = {
+    ENOENT: 'its folder does not exist',
+    ENOTDIR: 'its folder does not exist',
+    EISDIR: 'it is a folder',
+    EACCES: 'no permission',
+    EPERM: 'no permission',
+    EROFS: 'the disk is read-only',
+    ENOSPC: 'the disk is full',
+  };
+  return new InputError('file-unwritable', `${path} cannot be written: ${causes[code] ?? message}`);
 }

@@ -2,12 +2,12 @@
 import type { Status } from '../dongle/station/messages.js';
 import { DongleError } from '../host/dongle-error.js';
 import { InputError } from '../host/input-error.js';
-import { type Connected, Dongle, Refusal } from '../host/link/dongle.js';
+import { type Connected, Dongle } from '../host/link/dongle.js';
 import { greet, type Greeting, statusOf } from '../host/link/handshake.js';
 import { Repl } from '../host/link/repl.js';
-import { explain } from '../host/report/explain.js';
-import { type Candidate, type DongleOptions, isSimulated, type Opened } from './dongle-options.js';
-import { noDongle, severalDongles } from './find-port.js';
+import { explained } from '../host/report/explain.js';
+import { type Candidate, type DongleOptions, isSimulated, type Opened } from './dongle-choice.js';
+import { noDongle, severalDongles } from '../node/find-port.js';
 
 /** A Pico that runs Kaluma, and has answered. */
 export interface Reached extends Opened {
@@ -43,6 +43,21 @@ export async function withKalumas<Result>(
   work: (reached: Reached[], unreached: Unreached[]) => Promise<Result>,
   candidates?: readonly Candidate[],
 ): Promise<Result> {
+  const { reached, unreached } = await openKalumas(options, candidates);
+  try {
+    return await work(reached, unreached);
+  } catch (error) {
+    throw explained(error);
+  } finally {
+    for (const each of reached) await release(each);
+  }
+}
+
+/** The caller must release each that was reached. */
+export async function openKalumas(
+  options: DongleOptions,
+  candidates?: readonly Candidate[],
+): Promise<{ reached: Reached[]; unreached: Unreached[] }> {
   candidates ??= await candidatesFor(options);
   const wanted = options.dongle?.normalize().toUpperCase();
   const known = candidates.filter(({ id }) => wanted !== undefined && id?.toUpperCase() === wanted);
@@ -59,24 +74,16 @@ export async function withKalumas<Result>(
     reached = chosen;
     for (const each of others) await release(each); // now, since other commands may be for them
     requireApart(chosen);
-    return await work(chosen, wanted === undefined ? unreached : []);
+    return { reached, unreached: wanted === undefined ? unreached : [] };
   } catch (error) {
-    throw explained(error);
-  } finally {
     for (const each of reached) await release(each);
+    throw explained(error);
   }
-}
-
-/** A failure that a command can report. Any other is thrown again. */
-export function explained(error: unknown): DongleError | InputError {
-  if (error instanceof Refusal) return explain(error.error);
-  if (error instanceof DongleError || error instanceof InputError) return error;
-  throw error;
 }
 
 /** Each of the two is imported only here, since both are slow to load. */
 async function candidatesFor(options: DongleOptions): Promise<Candidate[]> {
-  if (isSimulated(options)) return (await import('./sim-state.js')).simulatedDongles(options);
+  if (isSimulated(options)) return (await import('../node/sim-state.js')).simulatedDongles(options);
   const stray = Object.entries({
     fault: options.fault,
     'sim-dongles': options.simDongles,
@@ -85,7 +92,7 @@ async function candidatesFor(options: DongleOptions): Promise<Candidate[]> {
   const [flag] = stray.find(([, value]) => value !== undefined) ?? [];
   if (flag) throw new InputError('usage', `--${flag} is for a simulated board`, 'Add --sim <part>.');
   if (options.port === '') throw new InputError('usage', '--port is empty', 'Name a port, or leave it out.');
-  const { listPicos, openSerialPort } = await import('./serial-port.js');
+  const { listPicos, openSerialPort } = await import('../node/serial-port.js');
   const ports = options.port === undefined ? await listPicos() : [{ path: options.port }];
   return ports.map((port) => ({
     name: port.path,
@@ -106,7 +113,7 @@ async function reach(candidate: Candidate): Promise<Reached | Unreached> {
 }
 
 /** Turns the REPL's echo back on, and closes the port. */
-async function release({ dongle: { repl }, save }: Opened): Promise<void> {
+export async function release({ dongle: { repl }, save }: Opened): Promise<void> {
   repl.type('.echo on');
   await repl.port.close();
   save?.();

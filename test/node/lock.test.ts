@@ -2,14 +2,14 @@ import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync } from 'node:fs';
 import { hostname } from 'node:os';
 import * as assert from 'uvu/assert';
-import { withLock } from '../../src/cli/lock.js';
+import { withLock } from '../../src/node/lock.js';
 import { SERIAL, upTo } from '../dongle/station/bench.js';
 import { refused } from '../host/plan/helpers.js';
 import { jsonOf, tapflashAsync } from '../support/cli.js';
 import { scratch } from '../support/files.js';
 import { suite } from '../support/suite.js';
-import { passes } from './in-process.js';
-import { folder } from './line-bench.js';
+import { passes } from '../cli/in-process.js';
+import { folder } from '../cli/line-bench.js';
 
 const test = suite("the register's lock");
 

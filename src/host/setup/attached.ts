@@ -1,0 +1,77 @@
+/** One Pico with Kaluma on it, whose port stays open from one request to the next. */
+import type { RunResult, Status, Values } from '../../dongle/station/messages.js';
+import type { Progress } from '../bench/progress.js';
+import { runSelected } from '../bench/run.js';
+import type { Confirm } from '../input-error.js';
+import type { Line } from '../line/line.js';
+import type { Dongle } from '../link/dongle.js';
+import { greet, type Greeting, statusOf } from '../link/handshake.js';
+import { freeBytesOf } from '../link/install.js';
+import { readLog, type RunLog } from '../link/log.js';
+import type { LoadedJob } from '../load/load.js';
+import type { Bundle } from '../pack/bundle.js';
+import { explained } from '../report/explain.js';
+import { type Deployed, jobsFor, requireRoom, storeJob } from './deploy.js';
+import { update, type Updated } from './update.js';
+
+export interface Request {
+  readonly progress: Progress;
+  readonly confirm: Confirm;
+}
+
+export class Attached {
+  private idle: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    readonly dongle: Dongle,
+    private readonly bundle: Bundle,
+  ) {}
+
+  /** Installs or upgrades Tapflash, if need be. */
+  install(request: Request): Promise<Updated> {
+    return this.inTurn((greeting) => update(this.dongle, greeting, { ...request, bundle: this.bundle }));
+  }
+
+  /** As `install`, and then stores and selects the job. */
+  deploy(
+    job: LoadedJob,
+    { line, count, ...request }: Request & { line?: Line; count?: number },
+  ): Promise<[Updated, Deployed]> {
+    return this.inTurn(async (greeting) => {
+      requireRoom(job, await freeBytesOf(this.dongle.repl), { withoutRows: !!line });
+      const updated = await update(this.dongle, greeting, { ...request, bundle: this.bundle });
+      const warnings = [...updated.warnings];
+      const [supplied] = await jobsFor([updated], job, line, {
+        count,
+        confirm: request.confirm,
+        warn: (warning) => warnings.push(warning),
+        check: (own) => requireRoom(own, updated.status.freeBytes),
+      });
+      const deployed = await storeJob(updated, supplied, request.progress, line?.formerNames());
+      return [updated, { ...deployed, warnings: [...new Set([...warnings, ...deployed.warnings])] }];
+    });
+  }
+
+  /** The result may be a failure. */
+  run(progress: Progress, values?: Values): Promise<RunResult> {
+    return this.withStatus((status) => runSelected(this.dongle, status, progress, values));
+  }
+
+  log(): Promise<RunLog> {
+    return this.withStatus(() => readLog(this.dongle));
+  }
+
+  /** For a dongle that runs Tapflash. */
+  withStatus<Result>(work: (status: Status) => Promise<Result>): Promise<Result> {
+    return this.inTurn(async (greeting) => work(await statusOf(this.dongle, greeting)));
+  }
+
+  /** The console takes one request at a time. Each begins with a greeting, since a press may have come between. */
+  inTurn<Result>(work: (greeting: Greeting) => Promise<Result>): Promise<Result> {
+    const done = this.idle
+      .then(async () => work(await greet(this.dongle.repl)))
+      .catch((error: unknown) => Promise.reject(explained(error)));
+    this.idle = done.catch(() => {});
+    return done;
+  }
+}

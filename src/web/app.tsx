@@ -1,0 +1,80 @@
+import type { JSX } from 'preact';
+import { useMemo, useState } from 'preact/hooks';
+import type { Baked } from '../host/pack/page.js';
+import { readBundle } from './bundle.js';
+import { DongleTab } from './dongle/dongle-tab.js';
+import { useDongle } from './dongle/use-dongle.js';
+import { bakedFile, type Dropped } from './make/dropped.js';
+import { BLANK_FORM, type Form } from './make/form.js';
+import { MakeTab } from './make/make-tab.js';
+import { workOf } from './make/work.js';
+import { Steps } from './steps.js';
+import { TryTab } from './try/try-tab.js';
+import { WireTab } from './wire/wire-tab.js';
+
+const TABS = ['Make', 'Wire', 'Try', 'Dongle'] as const;
+type Tab = (typeof TABS)[number];
+
+/** @param script The page's own, for the worker. */
+export function App({ baked, script }: { baked?: Baked; script: string }): JSX.Element {
+  const [guided, setGuided] = useState(!!baked);
+  const [tab, setTab] = useState<Tab>('Make');
+  const [files, setFiles] = useState<readonly Dropped[]>(() => (baked ? [bakedFile(baked)] : []));
+  const [form, setForm] = useState(BLANK_FORM);
+  const work = useMemo(() => workOf(files, form), [files, form]);
+  const dongle = useDongle();
+  const change = (changes: Partial<Form>): void => setForm((old) => ({ ...old, ...changes }));
+
+  const panels: Record<Tab, JSX.Element> = {
+    Make: <MakeTab {...{ files, setFiles, form, change, work }} />,
+    Wire: <WireTab {...{ form, change, work }} />,
+    Try: <TryTab job={work.job} script={script} />,
+    Dongle: <DongleTab job={work.job} dongle={dongle} />,
+  };
+  return (
+    <>
+      <header>
+        <h1>Tapflash</h1>
+        {!guided && <TabList tab={tab} setTab={setTab} />}
+      </header>
+      <main>
+        {guided ? (
+          <Steps work={work} openTool={() => setGuided(false)} />
+        ) : (
+          TABS.map((name) => (
+            <div role="tabpanel" id={`panel-${name}`} aria-labelledby={`tab-${name}`} hidden={name !== tab}>
+              {panels[name]}
+            </div>
+          ))
+        )}
+      </main>
+      <footer>Tapflash {readBundle().version}. This page needs no network, and sends nothing anywhere.</footer>
+    </>
+  );
+}
+
+function TabList({ tab, setTab }: { tab: Tab; setTab: (tab: Tab) => void }): JSX.Element {
+  const onKeyDown = ({ key }: KeyboardEvent): void => {
+    const step = { ArrowLeft: -1, ArrowRight: 1 }[key];
+    if (!step) return;
+    const next = TABS[(TABS.indexOf(tab) + step + TABS.length) % TABS.length];
+    setTab(next);
+    document.getElementById(`tab-${next}`)?.focus();
+  };
+  return (
+    <div role="tablist" aria-label="Steps" onKeyDown={onKeyDown}>
+      {TABS.map((name) => (
+        <button
+          role="tab"
+          id={`tab-${name}`}
+          aria-controls={`panel-${name}`}
+          aria-selected={name === tab}
+          tabIndex={name === tab ? 0 : -1}
+          onClick={() => setTab(name)}
+        >
+          {name}
+        </button>
+      ))}
+    </div>
+  );
+}

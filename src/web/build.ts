@@ -1,0 +1,57 @@
+/** Builds dist/tapflash.html: one script and one style sheet, in a page that may load and send nothing. */
+import { createHash } from 'node:crypto';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { build, type BuildOptions, type Plugin } from 'esbuild';
+import { bakedElement } from '../host/pack/page.js';
+
+const OUTPUT = 'dist/tapflash.html';
+
+/** The simulator's two files that only Node can run, and what takes their place. */
+const forBrowser: Plugin = {
+  name: 'for-browser',
+  setup(builder) {
+    builder.onResolve({ filter: /\/realm\.js$/ }, () => ({ path: resolve('src/web/try/realm.ts') }));
+    builder.onResolve({ filter: /\/bundle-file\.js$/ }, () => ({ path: resolve('src/web/bundle.ts') }));
+  },
+};
+
+async function compile(entry: string, options: BuildOptions = {}): Promise<string> {
+  const { outputFiles } = await build({
+    entryPoints: [entry],
+    bundle: true,
+    minify: true,
+    target: 'es2022',
+    ...options,
+    write: false,
+  });
+  return outputFiles[0].text;
+}
+
+const code = await compile('src/web/main.tsx', {
+  plugins: [forBrowser],
+  inject: ['src/web/try/buffer.ts'],
+  define: { DONGLE_CODE: JSON.stringify(readFileSync('dist/dongle.js', 'ascii')) },
+});
+const script = code.replaceAll('<!--', '\\x3c!--'); // which would change how the HTML parser looks for the script's end
+const style = await compile('src/web/page.css');
+const hash = createHash('sha256').update(script).digest('base64');
+const policy = `default-src 'none'; script-src 'sha256-${hash}' 'unsafe-eval'; worker-src blob:; style-src 'unsafe-inline'; img-src data:; form-action 'none'`;
+
+const page = `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${policy}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Tapflash</title>
+<link rel="icon" href="data:,">
+<style>${style}</style>
+<body>
+<noscript>This page needs JavaScript.</noscript>
+${bakedElement()}
+<script>${script}</script>
+</body>
+</html>
+`;
+writeFileSync(OUTPUT, page);
+console.log(`${OUTPUT}: ${Buffer.byteLength(page)} bytes`);

@@ -1,0 +1,59 @@
+/** The files that have been dropped on the page. */
+import { InputError } from '../../host/input-error.js';
+import { fileNotFound, fileTooLarge, INPUT_LIMIT_BYTES, type InputFiles } from '../../host/input-files.js';
+import type { Baked } from '../../host/pack/page.js';
+import { dongleUf2 } from '../../host/pack/uf2.js';
+import { readBundle } from '../bundle.js';
+
+export interface Dropped {
+  readonly name: string;
+  /** Or why it could not be read. */
+  readonly bytes: Uint8Array | InputError;
+  /** As typed, for a raw binary. */
+  readonly address?: string;
+}
+
+export async function readDropped(file: File): Promise<Dropped> {
+  const name = file.name.normalize();
+  if (file.size > INPUT_LIMIT_BYTES) return { name, bytes: fileTooLarge(name) };
+  try {
+    return { name, bytes: new Uint8Array(await file.arrayBuffer()) };
+  } catch {
+    return {
+      name,
+      bytes: new InputError('file-unreadable', `${name} cannot be read`, 'If it is a folder, drop the files in it.'),
+    };
+  }
+}
+
+export function bakedFile(baked: Baked): Dropped {
+  return { name: 'dongle.uf2', bytes: dongleUf2({ ...baked, bundle: readBundle().code }) };
+}
+
+/** A browser tells a file's name and not its folder. So a recipe's paths are matched by their last part. */
+export function asInputFiles(files: readonly Dropped[]): InputFiles {
+  const find = (path: string): Dropped | undefined => files.find(({ name }) => name === path);
+  const meant = new Map<string, string>();
+  return {
+    exists: (path) => !!find(path),
+    read(path) {
+      const { bytes = missing(path) } = find(path) ?? {};
+      if (bytes instanceof InputError) throw bytes;
+      return bytes;
+    },
+    beside(_, path) {
+      const name = path.replace(/^.*\//s, '');
+      const plain = (text: string): string => text.replace(/^\.\/|@[^/.]*$/g, '');
+      const earlier = meant.get(plain(name)) ?? plain(path);
+      meant.set(plain(name), earlier);
+      if (earlier === plain(path)) return name;
+      const message = `${earlier} and ${plain(path)} have the same name, and a browser cannot tell them apart`;
+      throw new InputError('same-name', message, 'Rename one of them, in the recipe too.');
+    },
+  };
+}
+
+function missing(path: string): InputError {
+  const { code, message } = fileNotFound(path);
+  return new InputError(code, message, 'Drop that file here too.');
+}
