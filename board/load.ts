@@ -4,8 +4,6 @@ import { flash } from './flash.js';
 
 type Chunk = (exports: object, require: (path: string) => object) => void;
 
-let buffer: Uint8Array | undefined;
-
 /** The Pico's `load`, which the build puts in place of src/dongle/load.ts. */
 export function load<Name extends keyof Modules>(name: Name): Modules[Name] {
   return requireChunk(`./${name}`) as Modules[Name];
@@ -23,17 +21,15 @@ function requireChunk(path: string): object {
 }
 
 /**
- * Holds the largest chunk. What `atob` returns lies outside the heap, so a chunk needs one free stretch of its size
- * there and not two: late in a large job, the free space is mostly slivers.
+ * What `atob` returns lies outside the heap, so a chunk needs one free stretch there at a time and not two: late in a
+ * large job, the free space is mostly slivers. It is not kept, since Kaluma's `.load` never frees what a timer holds.
  */
-function newBuffer(): Uint8Array {
-  const sizeBytes = Math.max(...Object.values(BUNDLE.chunks).map((place) => place?.[1] ?? 0));
-  return atob('AAAA'.repeat(Math.ceil(sizeBytes / 3))) ?? new Uint8Array(sizeBytes);
+function newBuffer(sizeBytes: number): Uint8Array {
+  return atob('AAAA'.repeat(Math.ceil(sizeBytes / 3)))?.subarray(0, sizeBytes) ?? new Uint8Array(sizeBytes);
 }
 
 function readScript(position: number, sizeBytes: number): string {
-  buffer ??= newBuffer();
-  const bytes = buffer.subarray(0, sizeBytes);
+  const bytes = newBuffer(sizeBytes);
   flash.read(Offset.Script + position, bytes);
   return new TextDecoder().decode(bytes);
 }

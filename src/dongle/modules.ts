@@ -24,6 +24,8 @@ export * as search from './programmer/search.js';
 export * as waryEraser from './programmer/wary-eraser.js';
 export * as steps from './programmer/steps.js';
 export * as chipSettings from './programmer/chip-settings.js';
+export * as optionWriter from './programmer/option-writer.js';
+export * as writeProtection from './programmer/write-protection.js';
 export * as probes from './programmer/probes.js';
 export * as i2cBootloader from './bootloader/i2c-bootloader.js';
 export * as i3cBootloader from './bootloader/i3c-bootloader.js';

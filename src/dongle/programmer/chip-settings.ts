@@ -1,7 +1,8 @@
+import type { Bootloader } from '../bootloader/bootloader.js';
 import { sameBytes } from '../bootloader/bytes.js';
 import { ERASE_TIMEOUT_MS, Opcode } from '../bootloader/protocol.js';
 import { Failure } from '../bus/failure.js';
-import type { Extent, OptionWrite, Protection } from '../job/manifest.js';
+import type { Extent } from '../job/manifest.js';
 import { rejoin, Rejoined } from './rejoin.js';
 import { holds, type Session } from './session.js';
 import type { Verifier } from './verifier.js';
@@ -9,13 +10,10 @@ import type { Verifier } from './verifier.js';
 /** How long a part may take to rewrite its option bytes and restart. */
 const REJOIN_MS = 1000;
 
-const unreadable = (): Failure => new Failure('options-failed', { opcode: Opcode.ReadMemory });
-const sizeOf = (extents: readonly Extent[]): number => extents.reduce((sum, [, sizeBytes]) => sum + sizeBytes, 0);
-
-/** Changes a chip's option bytes and protection. Each change may reset it, and is read back afterwards. */
+/** Reads a chip's option bytes, and makes the changes that may reset it. Each is read back afterwards. */
 export class ChipSettings {
   constructor(
-    private readonly session: Session,
+    readonly session: Session,
     private readonly verifier: Verifier,
   ) {}
 
@@ -34,58 +32,8 @@ export class ChipSettings {
   readProtect(): void {
     const { session } = this;
     const options = this.readOptions();
-    this.send(() => session.bootloader.readoutProtect());
+    this.send((bootloader) => bootloader.readoutProtect());
     this.confirm(() => session.locked, this.shutOut(options));
-  }
-
-  /** Changes some option bits. A write replaces every option, so the others are read and written back. */
-  writeOptions({ bits, final, more = [], area = 0, pairs = [] }: OptionWrite): void {
-    const { bootloader, target } = this.session;
-    const options = this.readOptions(more);
-    if (!options || !target.options) throw unreadable();
-    if (holds(options, bits)) return;
-    for (const [offset, mask, value] of bits) options[offset] = (options[offset] & ~mask) | value;
-    for (const offset of pairs) options.set(options.slice(offset, offset + 4), offset + 4);
-
-    const extents = [target.options].concat(more);
-    const [start, end] = [sizeOf(extents.slice(0, area)), sizeOf(extents.slice(0, area + 1))];
-    const isDone = (now?: Uint8Array): boolean =>
-      holds(now, bits) &&
-      !!now &&
-      sameBytes(now.subarray(0, start), options.subarray(0, start)) &&
-      sameBytes(now.subarray(end), options.subarray(end));
-    this.send(() => bootloader.writeMemory(extents[area][0], options.slice(start, end)));
-    this.confirm(() => isDone(this.readOptions(more)), final || this.shutOut(options));
-  }
-
-  /**
-   * ROMs differ on what Write Protect's list means. So each list is tried until the option bytes are as they must be.
-   */
-  writeProtect(lists: readonly number[][], wanted: Protection): void {
-    const { session } = this;
-    const { bootloader } = session;
-    if (!this.readOptions(wanted.more)) throw unreadable();
-    if (this.shows(wanted)) return;
-    for (const list of lists) {
-      if (lists.length > 1) {
-        this.send(() => bootloader.writeUnprotect()); // since some ROMs add to what is protected
-        this.confirm(() => true, false);
-      }
-      this.send(() => bootloader.writeProtect(list));
-      if (this.cameTrue(() => this.shows(wanted), false)) return;
-    }
-    throw new Failure('options-failed');
-  }
-
-  /** With nothing to look for, or option bytes that cannot be read, the ROM's word is all there is. */
-  writeUnprotect(wanted: Protection): void {
-    const { session } = this;
-    const options = this.readOptions(wanted.more);
-    const readable = !!options && (wanted.bits.length > 0 || !!wanted.off);
-    if (readable && this.shows(wanted)) return;
-    this.send(() => session.bootloader.writeUnprotect());
-    this.confirm(() => !readable || this.shows(wanted), this.shutOut(options));
-    if (!readable) session.outcome.unconfirmed = true;
   }
 
   /** As `cameTrue`, but it is a failure if the change has not. */
@@ -97,7 +45,7 @@ export class ChipSettings {
    * Gets back in after a change, and checks its effect.
    * @param mayBeSilent That the change shuts the bootloader out. Only then is silence no failure.
    */
-  private cameTrue(check: () => boolean, mayBeSilent: boolean): boolean {
+  cameTrue(check: () => boolean, mayBeSilent: boolean): boolean {
     const { session } = this;
     const rejoined = rejoin(session, REJOIN_MS, check);
     if (rejoined === Rejoined.Changed) this.verifier.confirmBoard(session);
@@ -107,32 +55,27 @@ export class ChipSettings {
     return true;
   }
 
-  private send(command: () => void): void {
+  send(command: (bootloader: Bootloader) => void): void {
     const { session } = this;
-    session.change(session.outcome.effect === 'incomplete' ? 'incomplete' : 'complete', command);
+    const effect = session.outcome.effect === 'incomplete' ? 'incomplete' : 'complete';
+    session.change(effect, () => command(session.bootloader));
   }
 
   /** Whether these options keep a programmed part out of its bootloader. */
-  private shutOut(options: Uint8Array | undefined): boolean {
+  shutOut(options: Uint8Array | undefined): boolean {
     const { locksOut } = this.session.target;
     return !!locksOut && holds(options, [locksOut]);
-  }
-
-  private shows({ bits, more, off = [] }: Protection): boolean {
-    const options = this.readOptions(more);
-    if (!options || !holds(options, bits)) return false;
-    return off.every(([start, end, mask]) => (options[start] & mask) > (options[end] & mask));
   }
 
   /**
    * The option bytes, and then any more. Each is read twice, since Read Memory has no checksum and they may be written
    * back.
    */
-  private readOptions(more: readonly Extent[] = []): Uint8Array | undefined {
+  readOptions(more: readonly Extent[] = []): Uint8Array | undefined {
     const { session } = this;
-    if (!session.target.options) return undefined;
-    const extents = [session.target.options].concat(more);
-    const options = new Uint8Array(sizeOf(extents));
+    const extents = this.optionExtents(more);
+    if (extents.length === 0) return undefined;
+    const options = new Uint8Array(extents.reduce((sum, [, sizeBytes]) => sum + sizeBytes, 0));
     let offset = 0;
     for (const extent of extents) {
       const bytes = session.peek(...extent);
@@ -142,5 +85,16 @@ export class ChipSettings {
       offset += bytes.length;
     }
     return options;
+  }
+
+  requireOptions(more?: readonly Extent[]): Uint8Array {
+    const options = this.readOptions(more);
+    if (!options) throw new Failure('options-failed', { opcode: Opcode.ReadMemory });
+    return options;
+  }
+
+  optionExtents(more: readonly Extent[]): Extent[] {
+    const { options } = this.session.target;
+    return options ? [options].concat(more) : [];
   }
 }

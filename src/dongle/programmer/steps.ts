@@ -63,11 +63,11 @@ export class Steps {
         for (let i = 0; i < step.blockCount; i++) this.writeBlock(step.firstBlock + i, step.once);
         return;
       case 'options':
-        return this.settings.writeOptions(step);
+        return load('optionWriter').writeOptions(this.settings, step);
       case 'write-protect':
-        return this.settings.writeProtect([step.sectors].concat(step.otherLists ?? []), step);
+        return load('writeProtection').protect(this.settings, [step.sectors].concat(step.otherLists ?? []), step);
       case 'write-unprotect':
-        return this.settings.writeUnprotect(step);
+        return load('writeProtection').unprotect(this.settings, step);
       case 'read-protect':
         return this.settings.readProtect();
       case 'special':
