@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, statSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import * as assert from 'uvu/assert';
@@ -29,15 +29,17 @@ function copyOfSource() {
   return copy;
 }
 
-function installAndUse(spec: string) {
-  const folder = scratch()('empty');
-  mkdirSync(folder);
-  run(folder, 'npm', 'install', '--prefix', folder, '--prefer-offline', '--no-audit', spec);
-  const tapflash = (...args: string[]) =>
-    JSON.parse(run(folder, join(folder, 'node_modules/.bin/tapflash'), ...args, '--json'));
-  const blinky = ['node_modules/tapflash/examples/blinky/blinky.hex', '--device', 'STM32G071RB'];
+/** Installs with --global, into a prefix of its own, and runs the main job in an empty folder. */
+function installAndUse(spec: string, cwd = scratch()()) {
+  const prefix = scratch()();
+  run(cwd, 'npm', 'install', '--global', '--prefix', prefix, '--prefer-offline', '--no-audit', spec);
+  const folder = scratch()();
+  cpSync(join(prefix, 'lib/node_modules/tapflash/examples/blinky/blinky.hex'), join(folder, 'blinky.hex'));
+  const tapflash = (...args: string[]) => JSON.parse(run(folder, join(prefix, 'bin/tapflash'), ...args, '--json'));
+  const blinky = ['blinky.hex', '--device', 'STM32G071RB'];
   assert.is(tapflash('simulate', ...blinky).target.state, 'application');
   assert.is(tapflash('uf2', ...blinky, '-o', 'dongle.uf2').sizeBytes, statSync(join(folder, 'dongle.uf2')).size);
+  assert.is(tapflash('page', '-o', 'page.html').sizeBytes, statSync(join(folder, 'page.html')).size);
 }
 
 test.needing(tool('git'))('from npm pack, with no compiler, it simulates a flash and writes a UF2', () => {
@@ -52,6 +54,10 @@ test.needing(tool('git'))('from a git URL, with no compiler, it simulates a flas
   run(source, 'git', 'add', '.');
   run(source, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.com', 'commit', '--message', 'All of it');
   installAndUse(`git+${pathToFileURL(source)}`);
+});
+
+test.needing(tool('git'))('from a fresh clone, with no compiler, it simulates a flash and writes a UF2', () => {
+  installAndUse('.', copyOfSource());
 });
 
 test.run();

@@ -17,12 +17,8 @@ import { behindPty, SOCAT } from '../node/pty.js';
 
 const test = suite('real Kaluma behind a pseudo-terminal');
 
-const KALUMA = join(ROOT, 'node_modules/@kaluma/cli/bin/kaluma.js');
 const KALUMA_CLI = {
-  missing:
-    spawnSync(process.execPath, [KALUMA, '--version']).status === 0
-      ? undefined
-      : 'needs @kaluma/cli, which did not build',
+  missing: spawnSync('kaluma', ['--version']).status === 0 ? undefined : 'needs the kaluma command, from @kaluma/cli',
 };
 
 /** Every byte value, at each of the three places that base64 can give it. */
@@ -70,7 +66,7 @@ test.needing(
 )('kaluma write installs a bundle that works, also over one that has armed the watchdog', async () => {
   const { pico, repl, store, pressWrites } = await bareKaluma();
   const write = (port: string) =>
-    promisify(execFile)(process.execPath, [KALUMA, 'write', join(ROOT, 'dist/dongle.js'), '--port', port], {
+    promisify(execFile)('kaluma', ['write', join(ROOT, 'dist/dongle.js'), '--port', port], {
       timeout: 120_000,
     });
   assert.match((await behindPty(pico, write)).stdout, 'Done.');
