@@ -21,13 +21,11 @@ export function Steps({ work, openTool }: { work: Work; openTool: () => void }):
       </p>
       <Card title="1. Load the dongle">
         <ol>
-          {!image?.kaluma && (
-            <li>Only for a new Pico: first copy {KALUMA_FILE} to it, in the way of the next steps.</li>
-          )}
           <li>Download the file.</li>
           <li>Hold the Pico's BOOTSEL button while you plug it into this computer.</li>
           <li>Copy the file to the drive RPI-RP2. The drive then goes away, and the LED flashes every 2 seconds.</li>
         </ol>
+        {!image?.kaluma && <p class="quiet">A new Pico needs {KALUMA_FILE} first. Copy it in the same way.</p>}
         <Alert trouble={troubles.image} />
         <div class="actions">
           <Uf2Button work={work} />

@@ -52,7 +52,7 @@ export function Diagram({ rows, part }: { rows: readonly Row[]; part: string }):
         class="title"
         x={(BOARD_EDGE + 460) / 2}
         y="32"
-        textLength={part.length > 13 ? 118 : undefined}
+        textLength={part.length > 9 ? 112 : undefined}
         lengthAdjust="spacingAndGlyphs"
       >
         {part}

@@ -1,0 +1,67 @@
+import { execFileSync } from 'node:child_process';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import * as assert from 'uvu/assert';
+import { InputError, openDongle, packJob } from '../../src/index.js';
+import { passes } from '../cli/in-process.js';
+import { codeOf } from '../host/link/desk.js';
+import { APP_HEX } from '../host/plan/helpers.js';
+import { ROOT, scratch } from '../support/files.js';
+import { suite } from '../support/suite.js';
+import { NUMBERED } from '../web/samples.js';
+
+const test = suite('the library for test stations');
+const folder = (recipe = NUMBERED) => scratch({ 'r.toml': recipe, 'app.hex': APP_HEX });
+
+test('the example passes a simulated board, and books no real number', () => {
+  const path = folder();
+  const printed = execFileSync(process.execPath, [join(ROOT, 'examples/station/station.js'), path('r.toml')], {
+    encoding: 'utf8',
+  });
+  assert.match(printed, /^Erasing…\nWriting…\n[^]*PASS TF-000001\n1 of 1 runs have passed\n$/);
+  assert.not(existsSync(path('tapflash-register.json')));
+});
+
+test("its jobs are the command line's, and the two share a dongle and a register", async () => {
+  const path = folder();
+  const job = packJob(path('r.toml'));
+  await passes('pack', path('r.toml'), '-o', path('a.tfj'));
+  assert.ok(readFileSync(path('a.tfj')).equals(job.bytes));
+
+  const dongle = await openDongle({ sim: job.part, simState: path('state') });
+  assert.is((await dongle.deploy(job, { count: 3 })).left, 3);
+  const runs = await Promise.all([dongle.run(), dongle.run()]);
+  assert.equal(
+    runs.map(({ serial }) => serial),
+    ['TF-000001', 'TF-000002'],
+  );
+  await dongle.close();
+  assert.is((await passes('run', '--sim-state', path('state'))).serial, 'TF-000003');
+  const { lots } = await passes('register', path('r.toml'), '--simulated');
+  assert.equal(
+    lots.map((lot) => [lot.dongle, lot.count]),
+    [[dongle.id, 3]],
+  );
+});
+
+test('a board that fails gives a result, and bad input is thrown with its code', async () => {
+  const path = folder(
+    `${NUMBERED}[units.columns]\nMAC = { address = 0x0801F810, form = "hex", size = 6, scanned = true }`,
+  );
+  assert.throws(
+    () => packJob(path('app.hex')),
+    (error) => error instanceof InputError && error.code === 'device-needed',
+  );
+  const dongle = await openDongle({ sim: 'G071RB', faults: ['read-protected'] });
+  await dongle.deploy(packJob(path('r.toml')));
+  assert.is(await codeOf(dongle.run()), 'bad-values');
+  const { ok, error, effect } = await dongle.run({ values: { MAC: '02:00:5E:10:00:01' } });
+  assert.equal([ok, error?.code, effect], [false, 'protected', 'none']);
+  assert.equal(
+    (await dongle.readLog()).map(({ result }) => result),
+    ['protected'],
+  );
+  await dongle.close();
+});
+
+test.run();
