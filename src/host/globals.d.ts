@@ -11,3 +11,5 @@ declare class TextEncoder {
 
 declare function atob(base64: string): string;
 declare function btoa(latin1: string): string;
+declare function setTimeout(callback: () => void, delayMs: number): number;
+declare function clearTimeout(timer: number): void;

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { SerialPort } from 'serialport';
 import { DongleError } from '../host/dongle-error.js';
 import { BAUD_RATE, type Port, unplugged } from '../host/link/port.js';
+import { Waiter } from '../host/link/waiter.js';
 import { explainOpenError, isPico, type PortInfo } from './find-port.js';
 
 const DRAIN_MS = 500;
@@ -32,7 +33,7 @@ class UsbPort implements Port {
   onData?: (bytes: Uint8Array) => void;
   /** Absent once the port has gone. */
   private serial?: SerialPort;
-  private wake?: () => void;
+  private readonly waiter: Waiter = new Waiter(this, () => !!this.serial);
 
   constructor(private readonly info: PortInfo) {}
 
@@ -48,12 +49,12 @@ class UsbPort implements Port {
     const lose = (): void => {
       if (this.serial === serial) this.serial = undefined;
       if (serial.isOpen) serial.close(() => {});
-      this.wake?.();
+      this.waiter.wake();
     };
     serial.on('close', lose).on('error', lose).on('end', lose);
     serial.on('data', (bytes: Buffer) => {
       this.onData?.(bytes);
-      this.wake?.();
+      this.waiter.wake();
     });
     this.serial = serial;
 
@@ -70,16 +71,8 @@ class UsbPort implements Port {
     this.serial?.write(Buffer.from(text, 'latin1'));
   }
 
-  async waitUntil(done: () => boolean, timeoutMs: number): Promise<boolean> {
-    let late = false;
-    const timer = setTimeout(() => {
-      late = true;
-      this.wake?.();
-    }, timeoutMs);
-    while (!done() && !late && this.serial) await new Promise<void>((resolve) => (this.wake = resolve));
-    clearTimeout(timer);
-    if (done() || this.serial) return done();
-    throw unplugged(this);
+  waitUntil(done: () => boolean, timeoutMs: number): Promise<boolean> {
+    return this.waiter.until(done, timeoutMs);
   }
 
   /** A Pico can come back under another name, but keeps its serial number. */

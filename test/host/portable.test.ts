@@ -12,7 +12,7 @@ import type * as Page from './page.js';
 const test = suite('the host without Node');
 
 /** Those of src/host/globals.d.ts. */
-const GLOBALS = { TextDecoder, TextEncoder, atob, btoa };
+const GLOBALS = { TextDecoder, TextEncoder, atob, btoa, setTimeout, clearTimeout };
 
 const RECIPE = `name = "Pümpe"
 files = ["app.hex"]

@@ -2,6 +2,7 @@
 import { fromLatin1 } from '../../host/bytes.js';
 import { DongleError } from '../../host/dongle-error.js';
 import { BAUD_RATE, type Port, RASPBERRY_PI_VENDOR, unplugged } from '../../host/link/port.js';
+import { Waiter } from '../../host/link/waiter.js';
 
 const REOPEN_MS = 10_000;
 /** A Pico that takes nothing more is not waited for any longer. */
@@ -39,7 +40,7 @@ export class WebSerialPort implements Port {
   /** Called when the port goes away by itself. */
   onLost?: () => void;
   private current?: Open;
-  private wake?: () => void;
+  private readonly waiter: Waiter = new Waiter(this, () => !!this.current);
   /** The other Picos that the page could use when this one was opened. */
   private others: SerialPort[] = [];
 
@@ -64,16 +65,8 @@ export class WebSerialPort implements Port {
     this.current?.writer.write(fromLatin1(text)).catch(() => {}); // the reader reports a port that has gone
   }
 
-  async waitUntil(done: () => boolean, timeoutMs: number): Promise<boolean> {
-    let late = false;
-    const timer = setTimeout(() => {
-      late = true;
-      this.wake?.();
-    }, timeoutMs);
-    while (!done() && !late && this.current) await new Promise<void>((resolve) => (this.wake = resolve));
-    clearTimeout(timer);
-    if (done() || this.current) return done();
-    throw unplugged(this);
+  waitUntil(done: () => boolean, timeoutMs: number): Promise<boolean> {
+    return this.waiter.until(done, timeoutMs);
   }
 
   /** A Pico that has restarted comes back as a new port, which the browser allows since it has the same serial number. */
@@ -92,7 +85,7 @@ export class WebSerialPort implements Port {
     const { current } = this;
     if (!current) return;
     this.current = undefined;
-    this.wake?.();
+    this.waiter.wake();
     const { serial, reader, writer } = current;
     await Promise.race([writer.close().catch(() => {}), sleep(DRAIN_MS)]);
     await Promise.allSettled([reader.cancel(), writer.abort()]);
@@ -109,7 +102,7 @@ export class WebSerialPort implements Port {
       );
     for (let bytes = await read(); bytes; bytes = await read()) {
       this.onData?.(bytes);
-      this.wake?.();
+      this.waiter.wake();
     }
     if (this.current !== open) return;
     await this.close();
