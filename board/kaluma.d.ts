@@ -23,7 +23,7 @@ declare class TextDecoder {
 
 declare const console: { log(line: string): void };
 declare const board: { name: string; uid: string };
-declare const global: { tapflash?: unknown };
+declare const global: { tapflash?: unknown; tapflashBuffer?: Uint8Array };
 declare const process: {
   version: string;
   memoryUsage(): { heapUsed: number; heapPeak: number };

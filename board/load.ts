@@ -21,15 +21,18 @@ function requireChunk(path: string): object {
 }
 
 /**
- * What `atob` returns lies outside the heap, so a chunk needs one free stretch there at a time and not two: late in a
- * large job, the free space is mostly slivers. It is not kept, since Kaluma's `.load` never frees what a timer holds.
+ * Holds the largest chunk. What `atob` returns lies outside the heap, so a chunk needs one free stretch of its size
+ * there and not two: late in a large job, the free space is mostly slivers.
  */
-function newBuffer(sizeBytes: number): Uint8Array {
-  return atob('AAAA'.repeat(Math.ceil(sizeBytes / 3)))?.subarray(0, sizeBytes) ?? new Uint8Array(sizeBytes);
+function newBuffer(): Uint8Array {
+  const sizeBytes = Math.max(...Object.values(BUNDLE.chunks).map((place) => place?.[1] ?? 0));
+  return atob('AAAA'.repeat(Math.ceil(sizeBytes / 3))) ?? new Uint8Array(sizeBytes);
 }
 
 function readScript(position: number, sizeBytes: number): string {
-  const bytes = newBuffer(sizeBytes);
+  // It is a global so that the computer can drop it before a reload, which would never free it.
+  global.tapflashBuffer ??= newBuffer();
+  const bytes = global.tapflashBuffer.subarray(0, sizeBytes);
   flash.read(Offset.Script + position, bytes);
   return new TextDecoder().decode(bytes);
 }

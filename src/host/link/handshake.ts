@@ -66,10 +66,16 @@ export async function greet(repl: Repl, patienceMs = PATIENCE_MS): Promise<Greet
   );
 }
 
+/** Kaluma does not free what the script holds outside the heap, so that is dropped first (board/load.ts). */
+export function endScript(repl: Repl, command: '.load' | '.reset'): void {
+  repl.type('delete global.tapflashBuffer');
+  repl.type(command);
+}
+
 /** Starts the script afresh. One whose PIO programs differ from the last restarts the Pico, which drops the port. */
 export async function reload(repl: Repl): Promise<Greeting> {
   const { port } = repl;
-  repl.type('.load');
+  endScript(repl, '.load');
   for (let reopened = false; ; reopened = true) {
     try {
       return await greet(repl, LOADING_PATIENCE_MS);

@@ -6,6 +6,7 @@ import { Offset, SECTOR_BYTES } from '../../dongle/flash-map.js';
 import { roomForJob } from '../../dongle/station/file-system.js';
 import { fromLatin1, toLatin1 } from '../bytes.js';
 import { type Bundle, bundleLabel, LABEL_START } from '../pack/bundle.js';
+import { endScript } from './handshake.js';
 import { RemoteFlash } from './remote-flash.js';
 import type { Repl } from './repl.js';
 import { ShelfUpgrade } from './shelf-upgrade.js';
@@ -52,7 +53,7 @@ export async function installBundle(
   const script = fromLatin1(`${code}\0`);
   const withoutFirstByte = script.slice().fill(ERASED, 0, 1);
 
-  repl.type('.reset');
+  endScript(repl, '.reset');
   onProgress(0);
   await shelf.prepare();
   await flash.writeByte(Offset.Script, END_OF_SCRIPT);
