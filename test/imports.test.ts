@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import ts from 'typescript';
 import * as assert from 'uvu/assert';
@@ -16,7 +16,8 @@ function importsOf(file: string): string[] {
   if (file === MODULE_LIST) return [];
   const { importedFiles } = ts.preProcessFile(readFileSync(join(SOURCE, file), 'utf8'));
   const relative = importedFiles.map(({ fileName }) => fileName).filter((name) => name.startsWith('.'));
-  return relative.map((name) => join(dirname(file), name.replace(/\.js$/, '.ts')));
+  const paths = relative.map((name) => join(dirname(file), name.replace(/\.js$/, '.ts')));
+  return paths.map((path) => (existsSync(join(SOURCE, path)) ? path : `${path}x`));
 }
 
 function cyclesFrom(files: string[], next: (file: string) => string[]): string[] {
@@ -41,7 +42,7 @@ test('a cycle is found, and two ways to one file are not taken for one', () => {
 });
 
 test('no file in src/ imports itself by way of others, even for a type', () => {
-  const files = readdirSync(SOURCE, { recursive: true, encoding: 'utf8' }).filter((file) => file.endsWith('.ts'));
+  const files = readdirSync(SOURCE, { recursive: true, encoding: 'utf8' }).filter((file) => /\.tsx?$/.test(file));
   assert.ok(files.flatMap(importsOf).length > files.length);
   assert.equal(cyclesFrom(files, importsOf), []);
 });

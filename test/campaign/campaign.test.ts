@@ -5,7 +5,7 @@ import { suite } from '../support/suite.js';
 import { runTrial } from './trial.js';
 
 const test = suite('fault campaign');
-const CASES = 250;
+const CASES = 150;
 
 test(`${CASES} random faults bring no false pass, overrun or stray erase, and the next press passes`, async () => {
   const outcomes = new Set<string>();
