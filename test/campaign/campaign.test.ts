@@ -17,6 +17,17 @@ test(`${CASES} random faults bring no false pass, overrun or stray erase, and th
   for (const outcome of ['pass', 'no-answer', 'verify-failed', 'bad-job']) assert.ok(outcomes.has(outcome), outcome);
 });
 
+test('a board that is swapped while it erases is not said to be unchanged, though the next one gives NACK', async () => {
+  for (const seed of [913, 1047, 1916, 2173]) {
+    const { fault, violations } = await runTrial(seed);
+    assert.equal([fault, violations], ['swapped', []], `seed ${seed}`);
+  }
+});
+
+test('protection that a misread list has set is gone once the right list is taken', async () => {
+  assert.equal((await runTrial(1109)).violations, []);
+});
+
 test('with verification taken out of the bundle, it finds false passes', async () => {
   const sabotage = {
     name: 'sabotage',

@@ -14,6 +14,8 @@ export const RESET_MARGIN_MS = 250;
 
 const FLASH_BASE = 0x08000000;
 const UID_BYTES = 12;
+/** No hand or fixture changes one board for another so fast. */
+const QUICKEST_SWAP_US = 50_000;
 
 /** Whether another try could end differently. */
 export function isTransient(error: unknown): error is Failure {
@@ -90,12 +92,17 @@ export class Session {
   /** Sends a command that changes the board, and books its effect. A ROM that refuses one has not carried it out. */
   change(effect: Effect, command: () => void): void {
     const before = this.outcome.effect;
+    const startUs = this.time.nowUs();
     if (before === 'none') this.note('unknown');
     else if (effect === 'incomplete') this.note(effect);
     try {
       command();
     } catch (error) {
-      if (isFailure(error, 'refused')) this.note(before);
+      // A board that has taken this one's place meanwhile refuses too, since it was sent no command.
+      const isPrompt = this.time.nowUs() - startUs < QUICKEST_SWAP_US;
+      if (isFailure(error, 'refused') && this.outcome.effect !== before && (isPrompt || this.checkUid())) {
+        this.note(before);
+      }
       throw error;
     }
     this.note(effect);

@@ -68,6 +68,7 @@ export class WriteProtection {
       for (const bit of list.flatMap((code) => scheme.banks[code >> 7]?.[code & 0x7f] ?? []))
         this.options.setField(bit, 0);
     } else if (scheme.kind === 'areas') {
+      this.unseen.clear();
       scheme.areas.slice(0, list.length >> 1).forEach(({ start, end }, i) => {
         this.options.setField(start, list[2 * i]);
         this.options.setField(end, list[2 * i + 1]);
