@@ -28,6 +28,11 @@ test('protection that a misread list has set is gone once the right list is take
   assert.equal((await runTrial(1109)).violations, []);
 });
 
+test('a board that shows its unique ID does not pass in place of one that did not', async () => {
+  const { fault, violations } = await runTrial(2535);
+  assert.equal([fault, violations], ['swapped', []]);
+});
+
 test('with verification taken out of the bundle, it finds false passes', async () => {
   const sabotage = {
     name: 'sabotage',

@@ -40,6 +40,8 @@ export class Session {
   /** The bus addresses of the other devices, once a search has found them. */
   bystanders: number[] = [];
   step: RunError['step'] = 'connect';
+  /** The first board would not show its unique ID. One that is shown later may be another board's, and proves nothing. */
+  private hidesUid = false;
   private phase: Phase = 'connect';
   private phaseStartUs: number;
 
@@ -133,10 +135,13 @@ export class Session {
   /** Returns whether the board is known to be the one that this run began with. */
   checkUid(): boolean {
     const { uid: probe, uidTail } = this.target;
-    if (!probe || this.locked) return false;
+    if (!probe || this.locked || this.hidesUid) return false;
     const [address, sizeBytes, offset] = probe;
     const bytes = this.peek(address, sizeBytes);
-    if (!bytes) return false;
+    if (!bytes) {
+      this.hidesUid = !this.uid;
+      return false;
+    }
     const uid = bytes.slice(offset, offset + UID_BYTES);
     if (uidTail) uid.set(bytes.subarray(uidTail, uidTail + 4), UID_BYTES - 4);
     if (this.uid && !sameBytes(uid, this.uid)) throw new Failure('board-changed');
