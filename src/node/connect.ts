@@ -7,7 +7,7 @@ import { greet, type Greeting, statusOf } from '../host/link/handshake.js';
 import { Repl } from '../host/link/repl.js';
 import { explained } from '../host/report/explain.js';
 import { type Candidate, type DongleOptions, isSimulated, type Opened } from './dongle-choice.js';
-import { noDongle, severalDongles } from '../node/find-port.js';
+import { noDongle, severalDongles } from './find-port.js';
 
 /** A Pico that runs Kaluma, and has answered. */
 export interface Reached extends Opened {
@@ -83,7 +83,7 @@ export async function openKalumas(
 
 /** Each of the two is imported only here, since both are slow to load. */
 async function candidatesFor(options: DongleOptions): Promise<Candidate[]> {
-  if (isSimulated(options)) return (await import('../node/sim-state.js')).simulatedDongles(options);
+  if (isSimulated(options)) return (await import('./sim-state.js')).simulatedDongles(options);
   const stray = Object.entries({
     fault: options.fault,
     'sim-dongles': options.simDongles,
@@ -92,7 +92,7 @@ async function candidatesFor(options: DongleOptions): Promise<Candidate[]> {
   const [flag] = stray.find(([, value]) => value !== undefined) ?? [];
   if (flag) throw new InputError('usage', `--${flag} is for a simulated board`, 'Add --sim <part>.');
   if (options.port === '') throw new InputError('usage', '--port is empty', 'Name a port, or leave it out.');
-  const { listPicos, openSerialPort } = await import('../node/serial-port.js');
+  const { listPicos, openSerialPort } = await import('./serial-port.js');
   const ports = options.port === undefined ? await listPicos() : [{ path: options.port }];
   return ports.map((port) => ({
     name: port.path,

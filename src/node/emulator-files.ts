@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { InputError } from '../host/input-error.js';
 import { readKaluma } from '../host/pack/uf2-kaluma.js';
 import { type EmulatorFiles, readBootrom } from '../sim/pico/emulator-files.js';
-import { DISK } from '../node/disk.js';
+import { DISK } from './disk.js';
 
 function cached(what: string, flag: string, names: string[]): string {
   const folder = join(homedir(), '.cache', 'tapflash');

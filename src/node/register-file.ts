@@ -13,8 +13,8 @@ import {
 } from '../host/line/register.js';
 import type { LoadedJob } from '../host/load/load.js';
 import { type DongleOptions, isSimulated } from './dongle-choice.js';
-import { withLock } from '../node/lock.js';
-import { writeDurably } from '../node/output-file.js';
+import { withLock } from './lock.js';
+import { writeDurably } from './output-file.js';
 
 /** Whose numbers are booked: real dongles', kept simulated ones', or those of one that ends with the command. */
 export type Realm = 'real' | 'simulated' | 'passing';

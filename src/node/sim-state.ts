@@ -13,7 +13,7 @@ import { Offset } from '../dongle/flash-map.js';
 import type { State } from '../dongle/station/records.js';
 import type { Settings } from '../dongle/station/settings.js';
 import { type Candidate, type DongleOptions, type Opened, SIMULATED_ID_PREFIX } from './dongle-choice.js';
-import { cannotWrite, checkOutput, writeOutput } from '../node/output-file.js';
+import { cannotWrite, checkOutput, writeOutput } from './output-file.js';
 
 const FORMAT = 2;
 const UID_BYTES = 12;

@@ -22,9 +22,8 @@ export function registerErase(program: Command): void {
   addBenchOptions(command, 'erase 0x0801F800+2K', 'erase --yes').action(
     async (ranges: Range[], options: BenchOptions) => {
       const everything = ranges.length === 0;
-      const warnings: string[] = [];
       if (everything) await confirm("this erases all of the board's flash", options);
-      const { plan, erased } = await withBench(options, async (bench) => {
+      const { plan, warnings, erased } = await withBench(options, async (bench) => {
         const { part } = await bench.identifyUnlocked();
         const eraseRanges = everything ? allOfFlash(part) : ranges.map((each) => plainly(part, each));
         const erase = everything ? 'everything' : 'pages';
@@ -37,8 +36,7 @@ export function registerErase(program: Command): void {
           await confirm(`${units} are erased whole, so this erases ${erased.map(rangeText).join(', ')}`, options);
         }
         await bench.run(planned.plan);
-        warnings.push(...planned.warnings);
-        return { plan: planned.plan, erased };
+        return { ...planned, erased };
       });
       const what = [plan.pages.length > 0 && plural(plan.pages.length, 'page'), plan.blocks.length > 0 && 'EEPROM'];
       const text = `Erased ${what.filter(Boolean).join(' and ')}: ${erased.map(rangeText).join(', ')}`;

@@ -30,9 +30,10 @@ export function registerOptions(program: Command): void {
   command.action(async (assignments: string[], options: Options) => {
     const named = options.device === undefined ? undefined : findPart(options.device, options.banks);
     if (assignments.length > 0) return set(command, named, assignments, options);
-    if (options.list && !named)
-      throw new InputError('usage', '--list needs a part', 'Add --device, as in --device STM32G071RB.');
-    if (options.list && named) return list(command, named, []);
+    if (options.list) {
+      if (!named) throw new InputError('usage', '--list needs a part', 'Add --device, as in --device STM32G071RB.');
+      return list(command, named, []);
+    }
     try {
       await show(command, options);
     } catch (error) {

@@ -2,7 +2,15 @@ export type * from './device.js';
 export { findDevices, findPart } from './find-part.js';
 export { flashSizes, layoutConditions, pagesOf, partUnder, straightShift } from './layout.js';
 export * from './option-fields.js';
-export { optionOffset, optionPatch, type OptionPatch, type OptionSetting, patched, valueOf } from './options.js';
+export {
+  optionOffset,
+  optionPatch,
+  type OptionPatch,
+  type OptionSetting,
+  patched,
+  valueOf,
+  valuesSetBy,
+} from './options.js';
 export { eepromOf, flashOf, regionsOf, unaliased } from './regions.js';
 export { deviceById, DEVICES } from './table.js';
 export { flashTimes, type FlashTimes } from './times.js';

@@ -27,6 +27,12 @@ export function patched(bytes: Uint8Array, { mask, value }: OptionPatch): Uint8A
   return bytes.map((byte, offset) => (byte & ~mask[offset]) | value[offset]);
 }
 
+/** What a patch makes of each field of a new chip. Undefined for a field that it leaves alone. */
+export function valuesSetBy({ options }: Device, patch: OptionPatch): (field: OptionBits) => number | undefined {
+  const result = patched(options.factory, patch);
+  return (field) => (valueOf(field, patch.mask) ? valueOf(field, result) : undefined);
+}
+
 /** Undefined for an address that is in none of the areas. */
 export function optionOffset({ options }: Device, address: number): number | undefined {
   const area = options.areas.find((each) => contains(each, address));

@@ -17,7 +17,7 @@ import {
   partUnder,
   patched,
   termOf,
-  valueOf,
+  valuesSetBy,
   whyFixed,
 } from '../devices/index.js';
 import { optionValue } from '../format.js';
@@ -66,11 +66,8 @@ export function isBootSelect({ name }: OptionField): boolean {
 
 /** A field that moves pages is compared with the bank mode that the part is taken to be in. */
 export function changesOf(part: Part, settings: readonly OptionSetting[]): Change[] {
-  const { fields, factory } = part.device.options;
-  const patch = optionPatch(part.device, settings);
-  const result = patched(factory, patch);
-  const given = (field: OptionField): number | undefined =>
-    valueOf(field, patch.mask) ? valueOf(field, result) : undefined;
+  const { fields } = part.device.options;
+  const given = valuesSetBy(part.device, optionPatch(part.device, settings));
   return fields.flatMap((field): Change[] => {
     const value = given(field);
     if (value === undefined) return [];

@@ -5,12 +5,11 @@ import {
   hazardOf,
   HAZARDS,
   layoutConditions,
-  type OptionField,
   type OptionPatch,
   type Part,
   patched,
   type Range,
-  valueOf,
+  valuesSetBy,
   writeProtectedRanges,
 } from '../devices/index.js';
 import { flatten } from '../firmware/index.js';
@@ -149,11 +148,8 @@ function patchIn({ bits, more = [] }: Protection, { manifest: { target } }: Plan
 
 /** The fields that a step writes, but for read protection. */
 function fieldsSetBy(step: OptionWrite, plan: Plan, part: Part): FieldSet[] {
-  const { fields, factory } = part.device.options;
-  const patch = patchIn(step, plan, part);
-  const result = patched(factory, patch);
-  const given = (field: OptionField): number | undefined =>
-    valueOf(field, patch.mask) ? valueOf(field, result) : undefined;
+  const { fields } = part.device.options;
+  const given = valuesSetBy(part.device, patchIn(step, plan, part));
   return fields.flatMap((field) => {
     const value = given(field);
     return value === undefined || field.name === 'RDP'

@@ -23,7 +23,10 @@ export function RunCard({ status, dongle }: { status: Status; dongle: DongleCont
     act('Running', async (attached, { progress }) => {
       let fraction = 0;
       const rising: Progress = {
-        show: (label) => progress.show(label, (fraction = Math.max(fraction, SHARES[label] ?? 0))),
+        show(label) {
+          fraction = Math.max(fraction, SHARES[label] ?? 0);
+          progress.show(label, fraction);
+        },
       };
       const done = await attached.run(rising, valuesFor(scanned, values));
       setValues({});

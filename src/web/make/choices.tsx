@@ -63,8 +63,11 @@ function Section({
   hasTrouble: boolean;
   children: (JSX.Element | false | undefined)[];
 }): JSX.Element {
+  const openOnTrouble = (details: HTMLDetailsElement | null): void => {
+    if (details && hasTrouble) details.open = true;
+  };
   return (
-    <details ref={(details) => void (details && hasTrouble && (details.open = true))}>
+    <details ref={openOnTrouble}>
       <summary>{title}</summary>
       {children}
     </details>

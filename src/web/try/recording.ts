@@ -33,7 +33,9 @@ export function record(clock: Clock, wires: readonly Wire[]): { mark(name: strin
     return { name: wire.name, startsHigh: wire.high, times, stop };
   });
   return {
-    mark: (name) => void (cutNs === undefined && marks.push({ name, atNs: elapsedNs() })),
+    mark(name) {
+      if (cutNs === undefined) marks.push({ name, atNs: elapsedNs() });
+    },
     finish() {
       for (const { stop } of watched) stop();
       const traces = watched.map(({ name, startsHigh, times }) => ({
