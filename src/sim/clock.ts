@@ -6,6 +6,8 @@ export const SECOND = 1e9;
 export class Alarm {
   /** When it rings, or Infinity. */
   dueNs = Infinity;
+  /** The alarm that rings after it. For `Clock` alone. */
+  later: Alarm | undefined = undefined;
 
   constructor(
     private readonly clock: Clock,
@@ -26,8 +28,8 @@ export class Clock {
   nowNs = 0;
   /** When the next alarm rings, or Infinity. */
   nextNs = Infinity;
-  /** Latest first. There are few, and the next one is near the end, so a sorted array beats a heap. */
-  private readonly pending: Alarm[] = [];
+  /** Heads the list of pending alarms. They are few, and a new one is mostly the next, so a list beats a heap. */
+  private readonly head = new Alarm(this, () => undefined);
 
   createAlarm(ring: () => void): Alarm {
     return new Alarm(this, ring);
@@ -61,24 +63,29 @@ export class Clock {
 
   /** For `Alarm` alone. */
   move(alarm: Alarm, dueNs: number): void {
-    const { pending } = this;
+    const { head } = this;
+    let before = head;
     if (alarm.dueNs !== Infinity) {
-      for (let i = pending.lastIndexOf(alarm); i < pending.length - 1; i++) pending[i] = pending[i + 1];
-      pending.pop();
+      while (before.later !== alarm) before = before.later!;
+      before.later = alarm.later;
     }
     alarm.dueNs = dueNs;
     if (dueNs !== Infinity) {
-      let i = pending.length;
-      for (; i > 0 && pending[i - 1].dueNs <= dueNs; i--) pending[i] = pending[i - 1];
-      pending[i] = alarm;
+      before = head;
+      while (before.later !== undefined && before.later.dueNs <= dueNs) before = before.later;
+      alarm.later = before.later;
+      before.later = alarm;
     }
-    this.nextNs = pending.length > 0 ? pending[pending.length - 1].dueNs : Infinity;
+    this.nextNs = head.later === undefined ? Infinity : head.later.dueNs;
   }
 
   private ringNext(): void {
-    const alarm = this.pending[this.pending.length - 1];
+    const alarm = this.head.later!;
+    const { later } = alarm;
     this.nowNs = alarm.dueNs;
-    this.move(alarm, Infinity);
+    alarm.dueNs = Infinity;
+    this.head.later = later;
+    this.nextNs = later === undefined ? Infinity : later.dueNs;
     alarm.ring();
   }
 }

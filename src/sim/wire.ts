@@ -19,13 +19,12 @@ export class Pin {
   ) {}
 
   drive(drive: Drive): void {
-    if (drive === this.driven) return;
-    this.driven = drive;
-    this.wire.settle();
+    this.set(drive, this.pulled);
   }
 
-  pull(pull: Pull): void {
-    if (pull === this.pulled) return;
+  set(drive: Drive, pull: Pull): void {
+    if (drive === this.driven && pull === this.pulled) return;
+    this.driven = drive;
     this.pulled = pull;
     this.wire.settle();
   }

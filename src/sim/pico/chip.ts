@@ -8,14 +8,10 @@ import { PioLockstep } from './pio-lockstep.js';
 
 const WATCHDOG_CTRL = 0x40058000;
 
-const PAD_STATES: Record<GPIOPinState, [Drive, Pull]> = {
-  [GPIOPinState.Low]: ['low', 'none'],
-  [GPIOPinState.High]: ['high', 'none'],
-  [GPIOPinState.Input]: ['off', 'none'],
-  [GPIOPinState.InputPullUp]: ['off', 'up'],
-  [GPIOPinState.InputPullDown]: ['off', 'down'],
-  [GPIOPinState.InputBusKeeper]: ['off', 'none'],
-};
+const driveOf = (state: GPIOPinState): Drive =>
+  state === GPIOPinState.Low ? 'low' : state === GPIOPinState.High ? 'high' : 'off';
+const pullOf = (state: GPIOPinState): Pull =>
+  state === GPIOPinState.InputPullUp ? 'up' : state === GPIOPinState.InputPullDown ? 'down' : 'none';
 
 export interface ChipOptions {
   /** From an edge on a wire until the chip sees it. */
@@ -101,13 +97,13 @@ export class Chip {
     const { mcu } = this;
     const pin = mcu.gpio[gpio];
     const apply = (state: GPIOPinState): void => {
-      const [drive, pull] = PAD_STATES[state];
-      pad.pull(pull);
-      pad.drive(drive);
+      pad.set(driveOf(state), pullOf(state));
     };
     const sense = (high: boolean): void => {
       mcu.levels = high ? mcu.levels | (1 << gpio) : mcu.levels & ~(1 << gpio);
-      pin.setInputValue(high);
+      // `setInputValue` also looks after interrupts, PWM and every state machine, for a fifth of a run's time.
+      if (pin.irqEnableMask) pin.setInputValue(high);
+      else (pin as unknown as { rawInputValue: boolean }).rawInputValue = high;
       this.pio.inputChanged(gpio);
     };
     const [fell, rose] = [false, true].map((high) => this.createAlarm(() => sense(high)));

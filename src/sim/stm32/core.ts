@@ -22,6 +22,7 @@ export class Core implements Chip {
   state: State = 'off';
   applicationAddress: number | undefined;
   busyNs = 0;
+  busySinceNs?: number;
   readonly log: LogEntry[] = [];
   readonly lockScl: Chip['lockScl'];
   /** Whether the first word of flash was blank at power-on or at the last reload of the options. */

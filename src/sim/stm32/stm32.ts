@@ -153,9 +153,10 @@ export class Stm32 {
     return this.memory.flash.erasedPages;
   }
 
-  /** The time spent erasing, programming and computing CRCs. */
+  /** The time spent erasing, programming and computing CRCs, up to now. */
   get busyNs(): number {
-    return this.core.busyNs;
+    const { nowNs } = this.rig.clock;
+    return this.core.busyNs + nowNs - (this.core.busySinceNs ?? nowNs);
   }
 
   /** Connects power and every wire. */

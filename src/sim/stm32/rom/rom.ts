@@ -15,6 +15,8 @@ export interface Chip {
   readonly readProtected: boolean;
   readonly i2cAddress: number;
   busyNs: number;
+  /** When the work began that `busyNs` does not have yet. */
+  busySinceNs?: number;
   /** A system reset. */
   reset(): void;
   /** Takes new option bytes into account. */
@@ -93,6 +95,7 @@ export class Rom {
     if (step.kind === 'leave') return step.action();
     if (step.kind === 'work') {
       this.workStartNs = this.chip.rig.clock.nowNs;
+      if (step.busy) this.chip.busySinceNs = this.workStartNs;
       this.workDone.schedule(step.durationNs);
     }
     if (step.kind === 'work' || this.idle) this.timeout.cancel();
@@ -181,6 +184,7 @@ export class Rom {
   private chargeWork(): number {
     const spentNs = this.chip.rig.clock.nowNs - this.workStartNs;
     if (this.step.kind === 'work' && this.step.busy) this.chip.busyNs += spentNs;
+    this.chip.busySinceNs = undefined;
     return spentNs;
   }
 }
