@@ -2,11 +2,21 @@ import { Offset } from '../src/dongle/flash-map.js';
 import type { Modules } from '../src/dongle/load.js';
 import { flash } from './flash.js';
 
+const LABEL_BYTES = 64;
+
 type Chunk = (exports: object, require: (path: string) => object) => void;
 
 /** The Pico's `load`, which the build puts in place of src/dongle/load.ts. */
 export function load<Name extends keyof Modules>(name: Name): Modules[Name] {
   return requireChunk(`./${name}`) as Modules[Name];
+}
+
+/**
+ * Whether the modules are this build's. A UF2 whose copying was cut can leave the label and modules of one build before
+ * the resident code of another.
+ */
+export function isOneBuild(): boolean {
+  return readScript(0, LABEL_BYTES).includes(BUNDLE.build);
 }
 
 /** Evaluates a chunk, which is a CommonJS module. It requires the resident code, and any chunk that it shares. */

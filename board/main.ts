@@ -6,6 +6,7 @@ import type { Platform, Terminal } from '../src/dongle/station/platform.js';
 import { Station, TICK_MS } from '../src/dongle/station/station.js';
 import { files } from './files.js';
 import { flash } from './flash.js';
+import { isOneBuild } from './load.js';
 import { loadPio } from './pio.js';
 import { tickEvery } from './ticker.js';
 import { isUnsafe, strayWrites } from './volume.js';
@@ -50,6 +51,7 @@ const platform: Platform = {
 
 /** Called once all of the resident code has been evaluated, so that modules can use any of it. */
 export function start(): void {
+  if (!isOneBuild()) throw new Error('Tapflash is half installed: copy the UF2 again, or run tapflash deploy');
   const station = new Station(platform);
   global.tapflash = (command: string, args?: object) => load('console').answer(station, command, args);
   tickEvery(TICK_MS, () => station.tick());

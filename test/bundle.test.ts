@@ -29,7 +29,7 @@ test('is one line of ASCII, and the same at every build', async () => {
 
 test("a module's code is in the script, and not in its resident part", () => {
   const { code } = readBundle();
-  for (const name of ['"reset-counter"', 'resetActs', 'assignAddresses', 'playWhenReady']) {
+  for (const name of ['"reset-counter"', 'resetActs', 'assignAddresses', 'playCompare']) {
     assert.equal([code.includes(name), residentOf(code).includes(name)], [true, false], name);
   }
 });

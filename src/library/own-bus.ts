@@ -58,6 +58,6 @@ export function connect(bus: I2cBus, { address, clock = WALL_CLOCK }: ConnectOpt
   const bootloader = new (bus.readCounted ? I2cBootloader : TwiceAskingBootloader)(bus, [address], time);
   bus.clear?.();
   if (!bootloader.connect()) throw new Failure('no-answer');
-  bootloader.forbiddenOpcodes = deviceById(bootloader.getId())?.quirks.forbiddenOpcodes ?? RISKY_OPCODES;
+  bootloader.forbid(deviceById(bootloader.getId())?.quirks.forbiddenOpcodes ?? RISKY_OPCODES);
   return bootloader;
 }

@@ -9,13 +9,11 @@ import { planJob } from '../../src/host/plan/planner.js';
 import { type Recipe, recipeFor } from '../../src/host/recipe/recipe.js';
 import { MS, SECOND } from '../../src/sim/clock.js';
 import { readEmulatorFiles } from '../../src/node/emulator-files.js';
-import { Rig } from '../../src/sim/rig.js';
 import { Simulation, type SimulationOptions } from '../../src/sim/simulation.js';
-import { Stm32 } from '../../src/sim/stm32/index.js';
-import { runStm32flash } from '../sim/stm32/stm32flash.js';
 import { HEAP_BUDGET_BYTES, heapPeakOf } from '../support/emulator.js';
-import { scratch } from '../support/files.js';
 import { randomBytes } from '../support/random.js';
+import { profile } from './profile.js';
+import { fastestStm32flash } from './rival.js';
 
 const { values, positionals } = parseArgs({
   options: { 'miss-cycles': { type: 'string' } },
@@ -29,52 +27,62 @@ const READY_BUDGET_MS = 1600;
 const firmware = (kib: number) => randomBytes(kib * 1024, 1);
 const otherFirmware = (kib: number) => randomBytes(kib * 1024, 2);
 
+/** Presses the button, and refuses a run that is not clean. */
+async function run(simulation: Simulation, bytes: Uint8Array) {
+  const { board, job } = simulation;
+  board.log.length = 0;
+  const stopProfile = profile(simulation);
+  const seen = simulation.press();
+  const split = stopProfile();
+  const right = Buffer.compare(board.flash.subarray(0, bytes.length), bytes) === 0;
+  if (!seen.result.ok || seen.result.retries > 0 || !right || seen.violations.length > 0) {
+    throw new Error(`${job.part.name} did not pass cleanly: ${JSON.stringify(seen)}`);
+  }
+  const shortcut = board.log.some(({ specialErase }) => specialErase);
+  return {
+    ...seen,
+    split,
+    shortcut,
+    heapPeak: await heapPeakOf(simulation),
+    floorMs: floorMs(job, job.part, { shortcut }),
+  };
+}
+
+/** Unless the options say otherwise, all of the board's flash holds other firmware. */
 async function measure(name: string, kib: number, recipe: Partial<Recipe>, options: SimulationOptions = {}) {
   const part = findPart(name);
   const bytes = firmware(kib);
   const { plan } = planJob(recipeFor(part, [{ address: part.device.flashBase, bytes }], recipe));
-  const simulation = await Simulation.start(encodeJob(plan), {
-    flash: otherFirmware(kib),
-    emulator,
-    ...options,
-  });
-  const seen = simulation.press();
-  const right = Buffer.compare(simulation.board.flash.subarray(0, bytes.length), bytes) === 0;
-  if (!seen.result.ok || seen.result.retries > 0 || !right || seen.violations.length > 0) {
-    throw new Error(`${name} did not pass cleanly: ${JSON.stringify(seen)}`);
-  }
-  return { ...seen, heapPeak: await heapPeakOf(simulation), floorMs: floorMs(plan, part), simulation };
+  const flash = otherFirmware(part.flashBytes / 1024);
+  const simulation = await Simulation.start(encodeJob(plan), { flash, emulator, ...options });
+  return { ...(await run(simulation, bytes)), simulation };
 }
 
-type Measured = Awaited<ReturnType<typeof measure>>;
-
-async function stm32flashMs() {
-  const rig = new Rig();
-  const board = new Stm32(rig, findPart('STM32G071RB'), { flash: otherFirmware(64), controlPins: false });
-  const file = scratch({ 'app.bin': firmware(64) })('app.bin');
-  rig.clock.advance(10 * MS);
-  const { status, output, chargedNs } = await runStm32flash(rig, board, 1000, [
-    '-w',
-    file,
-    '-v',
-    '-S',
-    '0x08000000:65536',
-  ]);
-  if (status !== 0) throw new Error(output);
-  return chargedNs / MS;
-}
+type Measured = Awaited<ReturnType<typeof run>>;
 
 const within = (figure: number, budget: number) => `${figure <= budget ? 'within' : 'OVER'} the budget of ${budget}`;
 
-function report(title: string, { busMs, floorMs, leadMs, tailMs, heapPeak, result }: Measured, figure: string) {
+function report(title: string, seen: Measured, figure: string) {
+  const { busMs, floorMs, shortcut, leadMs, tailMs, heapPeak, result, split } = seen;
+  const shares = Object.entries(split).map(([name, ms]) => `${name} ${ms.toFixed(0)} ms`);
   console.log(`${title}: ${busMs.toFixed(0)} ms, ${figure}`);
-  console.log(`    floor ${floorMs.toFixed(0)} ms, lead ${leadMs.toFixed(0)} ms, tail ${tailMs.toFixed(0)} ms`);
+  console.log(`    floor ${floorMs.toFixed(0)} ms${shortcut ? ' with one mass erase' : ''}; ${shares.join(', ')}`);
+  console.log(`    lead ${leadMs.toFixed(0)} ms, tail ${tailMs.toFixed(0)} ms; ${JSON.stringify(result.phaseMs)}`);
   console.log(`    heap peak ${heapPeak}, ${within(heapPeak, HEAP_BUDGET_BYTES)}`);
-  console.log(`    ${JSON.stringify(result.phaseMs)}`);
 }
 
 const times = ({ busMs }: Measured, baseMs: number, base: string) => `${(busMs / baseMs).toFixed(3)} x ${base}`;
 const againstFloor = (title: string, seen: Measured) => report(title, seen, times(seen, seen.floorMs, 'the floor'));
+
+/** 64 KiB on I2C, against the floor and against stm32flash on the same board. */
+async function race(name: string, khz: number, board: string, flash: Uint8Array) {
+  const seen = await measure(`STM32${name}`, 64, { khz }, { flash });
+  againstFloor(`${name}, 64 KiB, ${khz} kHz, ${board}`, seen);
+  for (const { way, ms } of await fastestStm32flash(`STM32${name}`, khz, firmware(64), flash)) {
+    console.log(`    ${times(seen, ms, `stm32flash's ${ms.toFixed(0)} ms`)} (${way})`);
+  }
+  return seen;
+}
 
 async function powerUp(name: string, recipe: Partial<Recipe>) {
   const { simulation } = await measure(name, 1, recipe);
@@ -89,23 +97,19 @@ async function powerUp(name: string, recipe: Partial<Recipe>) {
   console.log(`    with a 1 KiB job for ${recipe.bus} checked and its driver loaded, BUSY ends at ${idleMs} ms`);
 }
 
-const ROWS: Record<string, () => Promise<void>> = {
-  async 'G071 400 kHz'() {
-    againstFloor('G071, 64 KiB, 400 kHz', await measure('STM32G071RB', 64, { khz: 400 }));
+const ROWS: Record<string, () => Promise<unknown>> = {
+  'G071 blank': () => race('G071RB', 1000, 'blank', new Uint8Array(0)),
+  'G071 older 400 kHz': () => race('G071RB', 400, 'other firmware and the rest blank', otherFirmware(64)),
+  'G071 older 1 MHz': () => race('G071RB', 1000, 'other firmware and the rest blank', otherFirmware(64)),
+  'G071 full 400 kHz': () => race('G071RB', 400, 'full of other firmware', otherFirmware(128)),
+  async 'G071 full 1 MHz'() {
+    const { simulation, busMs } = await race('G071RB', 1000, 'full of other firmware', otherFirmware(128));
+    simulation.board.flash[30_000] ^= 1;
+    const again = await run(simulation, firmware(64));
+    if (again.result.pagesErased !== 2) throw new Error(JSON.stringify(again.result));
+    report('The same with one page changed', again, times(again, busMs, 'the full run'));
   },
-  async 'G071 1 MHz'() {
-    const full = await measure('STM32G071RB', 64, { khz: 1000 });
-    const rivalMs = await stm32flashMs();
-    againstFloor('G071, 64 KiB, 1 MHz', full);
-    console.log(`    ${times(full, rivalMs, `stm32flash's ${rivalMs.toFixed(0)} ms`)}`);
-    full.simulation.board.flash[30_000] ^= 1;
-    const again = { ...full, ...full.simulation.press(), heapPeak: await heapPeakOf(full.simulation) };
-    if (!again.result.ok || again.result.pagesErased !== 2) throw new Error(JSON.stringify(again.result));
-    report('The same with one page changed', again, times(again, full.busMs, 'the full run'));
-  },
-  async F072() {
-    againstFloor('F072, 64 KiB, 400 kHz', await measure('STM32F072RB', 64, { khz: 400 }));
-  },
+  F072: () => race('F072RB', 400, 'full of other firmware', otherFirmware(128)),
   async 'H503 2.5 MHz'() {
     againstFloor('H503, 128 KiB, I3C at 2.5 MHz', await measure('STM32H503RB', 128, { bus: 'i3c', khz: 2500 }));
   },

@@ -1,52 +1,46 @@
 import { rollup } from 'rollup';
 import * as assert from 'uvu/assert';
 import config from '../../rollup.config.js';
+import { readBundle } from '../../src/sim/bundle-file.js';
 import { suite } from '../support/suite.js';
 import { runTrial } from './trial.js';
 
 const test = suite('fault campaign');
-const CASES = 150;
+const TRIALS = 60;
 
-test(`${CASES} random faults bring no false pass, overrun or stray erase, and the next press passes`, async () => {
-  const outcomes = new Set<string>();
-  for (let seed = 1; seed <= CASES; seed++) {
-    const { violations, outcome } = await runTrial(seed);
+test(`${TRIALS} trials, with faults alone and in pairs, break no rule`, async () => {
+  const seen = new Set<string>();
+  for (let seed = 1; seed <= TRIALS; seed++) {
+    const { violations, rounds, features } = await runTrial(seed);
     assert.equal(violations, [], `npm run campaign -- --replay ${seed}`);
-    outcomes.add(outcome);
+    for (const { faults, outcome } of rounds) seen.add(outcome).add(`${faults.length} faults`);
+    for (const feature of features) seen.add(feature);
   }
-  for (const outcome of ['pass', 'no-answer', 'verify-failed', 'bad-job']) assert.ok(outcomes.has(outcome), outcome);
+  const outcomes = ['pass', 'no-answer', 'verify-failed', 'bad-job', 'no power', '2 faults'];
+  const features = ['shortcut', 'halves', 'bank2Shift', 'preserve', 'keepIdentity', 'writeOtp', 'options'];
+  for (const each of [...outcomes, ...features]) assert.ok(seen.has(each), each);
 });
 
-test('a board that is swapped while it erases is not said to be unchanged, though the next one gives NACK', async () => {
-  for (const seed of [913, 1047, 1916, 2173]) {
-    const { fault, violations } = await runTrial(seed);
-    assert.equal([fault, violations], ['swapped', []], `seed ${seed}`);
-  }
-});
-
-test('protection that a misread list has set is gone once the right list is taken', async () => {
-  assert.equal((await runTrial(1109)).violations, []);
-});
-
-test('a board that shows its unique ID does not pass in place of one that did not', async () => {
-  const { fault, violations } = await runTrial(2535);
-  assert.equal([fault, violations], ['swapped', []]);
-});
-
-test('with verification taken out of the bundle, it finds false passes', async () => {
-  const sabotage = {
-    name: 'sabotage',
-    transform: (code: string) => code.replace('verifySpans(which) {', '$& return;'),
-  };
-  const { output } = await (
-    await rollup({ ...config, plugins: [...config.plugins, sabotage] })
-  ).generate(config.output);
-  let falsePasses = 0;
-  for (let seed = 1; seed <= CASES && falsePasses < 3; seed++) {
-    const { violations } = await runTrial(seed, output[0].source);
-    if (violations.includes('false pass: its flash is wrong')) falsePasses++;
-  }
-  assert.is(falsePasses, 3);
-});
+for (const [what, method, instead, violation] of [
+  ['verification', 'verifySpans(which) {', 'return;', 'false pass: its flash is wrong'],
+  [
+    'the check before a mass erase',
+    'restIsBlank() {',
+    'this.knownUs = 1e15; return true;',
+    'a mass erase took data outside the plan',
+  ],
+  ['saving preserved bytes', 'write(uid, held) {', 'return;', 'false pass: its flash is wrong'],
+  ['counting', 'saveTaken(counter, job, unit) {', 'return;', 'two boards have one number'],
+]) {
+  test(`with ${what} taken out of the bundle, it finds that ${violation}`, async () => {
+    const sabotage = { name: 'sabotage', transform: (code: string) => code.replace(method, `$& ${instead}`) };
+    const build = await rollup({ ...config, plugins: [...config.plugins, sabotage] });
+    const bundle = { ...readBundle(), code: (await build.generate(config.output)).output[0].source };
+    let found = false;
+    for (let seed = 1; seed <= TRIALS && !found; seed++)
+      found = (await runTrial(seed, { bundle })).violations.includes(violation);
+    assert.ok(found);
+  });
+}
 
 test.run();

@@ -1,6 +1,8 @@
+import { Offset } from '../../src/dongle/flash-map.js';
 import { MS, SECOND, US } from '../../src/sim/clock.js';
 import type { Simulation } from '../../src/sim/simulation.js';
-import type { Dice, Scenario } from './scenario.js';
+import type { Dice } from './dice.js';
+import type { Scenario } from './scenario.js';
 
 /** What a fault can reach. Whatever it leaves behind, it registers with `undo`. */
 export interface Stage {
@@ -8,16 +10,20 @@ export interface Stage {
   scenario: Scenario;
   simulation: Simulation;
   periodNs: number;
+  /** The longest that a line is held, or a board is away. */
+  longestNs: number;
   later(delayNs: number, action: () => void): void;
   undo(action: () => void): void;
+  unplug(): void;
+  /** Does nothing unless the last board has been gone for as long as a hand needs. */
   plugAnother(): void;
 }
 
-function hold({ simulation, later, undo }: Stage, line: 'scl' | 'sda', durationNs: number) {
+function hold({ simulation, later, undo, longestNs }: Stage, line: 'scl' | 'sda', durationNs: number) {
   const pin = simulation.rig[line].connect('a fault');
   pin.drive('low');
-  later(durationNs, () => pin.drive('off'));
-  undo(() => pin.drive('off'));
+  later(Math.min(durationNs, longestNs), () => pin.drive('off'));
+  undo(() => simulation.rig[line].disconnect(pin));
 }
 
 function noise({ simulation, later, undo }: Stage, line: 'scl' | 'sda', delayNs: number, widthNs: number) {
@@ -55,36 +61,33 @@ export const STRIKES: Record<string, (stage: Stage) => void> = {
   reset: ({ simulation, later, roll }) => later(roll.spread(1, 20 * MS), () => simulation.board.reset()),
   'power loss': ({ simulation, later, roll }) =>
     later(roll.spread(1, 20 * MS), () => simulation.board.powerCycle(roll.spread(MS, 3 * SECOND))),
-  'pulled out': ({ simulation, later, undo, roll }) => {
-    later(roll.spread(1, 20 * MS), () => simulation.board.unplug());
-    undo(() => simulation.board.plug());
-  },
-  swapped: ({ simulation, later, undo, roll, plugAnother }) => {
+  'pulled out': ({ later, roll, unplug }) => later(roll.spread(1, 20 * MS), unplug),
+  swapped: ({ later, roll, unplug, plugAnother, longestNs }) => {
     const outNs = roll.spread(1, 20 * MS);
-    later(outNs, () => simulation.board.unplug());
-    later(outNs + roll.spread(100 * MS, 3 * SECOND), plugAnother);
-    undo(() => simulation.board.plug());
+    later(outNs, unplug);
+    later(outNs + roll.spread(100 * MS, Math.min(3 * SECOND, longestNs)), plugAnother);
   },
+  'dongle loses power': ({ simulation, later, roll }) =>
+    later(roll.spread(1, 100 * MS), () => simulation.dongle.pico.powerOff()),
   'slow rise': ({ simulation, roll }) => simulation.board.addFault(`slow-rise=${Math.round(roll.spread(50, 20 * US))}`),
 };
 
 /** These are there before the press. */
 export const FLAWS: Record<string, (stage: Stage) => void | Promise<void>> = {
   'stuck flash bit': ({ simulation, scenario, roll }) => {
-    const { address, bytes } = roll.pick(scenario.recipe.image);
+    const { address, bytes } = roll.pick(scenario.runs);
     simulation.board.addFault(`flipped-bit=${address + roll.below(bytes.length)}`);
   },
   'damaged job': async ({ simulation, scenario, roll, undo }) => {
     const { dongle } = simulation;
-    const flash = Buffer.from(dongle.pico.flash.bytes.buffer);
-    const at = flash.indexOf(scenario.job) + roll.below(scenario.job.length);
+    const flash = dongle.pico.flash.bytes;
+    const at = Offset.Shelf + roll.below(scenario.job.length);
     const bit = 1 << roll.below(8);
     flash[at] ^= bit;
     await dongle.boot();
     undo(() => {
       flash[at] ^= bit;
-      dongle.pico.powerOn();
-      dongle.awaitReady();
+      dongle.pico.powerOff();
     });
   },
 };

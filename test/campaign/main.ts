@@ -1,79 +1,86 @@
-// The fault campaign:  npm run campaign -- [--cases N] [--from SEED] [--workers N] [--replay SEED]
+// The fault campaign:  npm run campaign -- [--faults N] [--from SEED] [--workers N] [--kaluma] [--replay SEED]
 import { fork } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
+import { readEmulatorFiles } from '../../src/node/emulator-files.js';
 import { readBundle } from '../../src/sim/bundle-file.js';
 import { runTrial, type Verdict } from './trial.js';
 
 const { values } = parseArgs({
   options: {
-    cases: { type: 'string', default: '10000' },
+    faults: { type: 'string', default: '10000' },
     from: { type: 'string', default: '1' },
     workers: { type: 'string', default: String(availableParallelism()) },
+    kaluma: { type: 'boolean' },
     replay: { type: 'string' },
   },
 });
-const bundle = readBundle();
+const options = { bundle: readBundle(), emulator: values.kaluma ? readEmulatorFiles() : undefined };
 
-async function replay(seed: number) {
-  const verdict = await runTrial(seed, bundle.code, ({ board }, { violations }) => {
-    for (const { timeNs, opcode, outcome, address } of board.log) {
-      console.log(
-        `${(timeNs / 1e6).toFixed(3).padStart(12)} ms  ${opcode.toString(16)} ${outcome} ${address?.toString(16) ?? ''}`,
-      );
+class Tally {
+  faults = 0;
+  violating = 0;
+  private pairs = 0;
+  private runs = 0;
+  private passes = 0;
+  private readonly byFault: Record<string, { struck: number; passed: number; failed: number }> = {};
+  private readonly byFeature: Record<string, number> = {};
+
+  add({ seed, title, features, rounds, violations }: Verdict) {
+    for (const { faults, outcome } of rounds.filter((round) => round.faults.length > 0)) {
+      this.runs++;
+      this.passes += Number(outcome === 'pass');
+      this.pairs += Number(faults.length === 2);
+      for (const fault of faults) {
+        const row = (this.byFault[fault] ??= { struck: 0, passed: 0, failed: 0 });
+        row.struck++;
+        row[outcome === 'pass' ? 'passed' : 'failed']++;
+        for (const feature of features) this.byFeature[feature] = (this.byFeature[feature] ?? 0) + 1;
+        if (++this.faults % 2000 === 0) console.log(`${this.faults} faults`);
+      }
     }
-    console.log(violations.join('\n'));
-  });
-  console.log(verdict);
-  process.exitCode = Number(verdict.violations.length > 0);
-}
-
-function work() {
-  process.on('message', async (seed: number) => {
-    const crashed = (error: unknown) => ({
-      seed,
-      title: '',
-      fault: 'unknown',
-      struck: true,
-      outcome: 'none',
-      violations: [String(error)],
-    });
-    process.send!(await runTrial(seed, bundle.code).catch(crashed));
-  });
-}
-
-/** Cases whose fault never struck are run and judged too, but do not count towards the total. */
-async function lead(cases: number, from: number, workers: number) {
-  const tally: Record<string, { cases: number; recovered: number; failed: number; violations: number }> = {};
-  let [next, counted, violating] = [from, 0, 0];
-  const record = ({ seed, title, fault, struck, outcome, violations }: Verdict) => {
-    const row = (tally[struck ? fault : 'none struck'] ??= { cases: 0, recovered: 0, failed: 0, violations: 0 });
-    row.cases++;
-    row[outcome === 'pass' ? 'recovered' : 'failed']++;
-    if (struck && ++counted % 500 === 0) console.log(`${counted} of ${cases}`);
     if (violations.length === 0) return;
-    row.violations++;
-    violating++;
-    console.log(`${title}; ${fault}: ${violations.join('; ')}\n  npm run campaign -- --replay ${seed}`);
-  };
+    this.violating++;
+    console.log(`${title}: ${[...new Set(violations)].join('; ')}`);
+    console.log(`  npm run campaign -- ${values.kaluma ? '--kaluma ' : ''}--replay ${seed}`);
+  }
+
+  print() {
+    console.table(this.byFault);
+    const features = Object.entries(this.byFeature).sort();
+    console.log(`Faults by feature: ${features.map((entry) => entry.join(' ')).join(', ')}`);
+    console.log(`${this.faults} faults in ${this.runs} runs, of which ${this.pairs} had two and ${this.passes} passed`);
+    console.log(`${this.violating} trials with a violation`);
+  }
+}
+
+/** A fault whose moment does not come before its run ends is not counted. */
+async function lead(faults: number, from: number, workers: number) {
+  const tally = new Tally();
+  let next = from;
   const employ = () =>
     new Promise((resolve) => {
-      const child = fork(fileURLToPath(import.meta.url)).on('exit', resolve);
-      child.on(
-        'message',
-        (verdict: Verdict) => (record(verdict), counted < cases ? child.send(next++) : child.disconnect()),
-      );
+      const child = fork(fileURLToPath(import.meta.url), process.argv.slice(2)).on('exit', resolve);
+      child.on('message', (verdict: Verdict) => {
+        tally.add(verdict);
+        if (tally.faults < faults) child.send(next++);
+        else child.disconnect();
+      });
       child.send(next++);
     });
-  await Promise.all(Array.from({ length: workers }, employ));
-  console.table(tally);
-  console.log(
-    `bundle ${bundle.build}, seeds ${from} to ${next - 1}: ${counted} faults struck, ${violating} cases with a violation`,
-  );
-  process.exitCode = Number(violating > 0 || counted < cases);
+  const exitCodes = await Promise.all(Array.from({ length: workers }, employ));
+  console.log(`Bundle ${options.bundle.build}, seeds ${from} to ${next - 1}`);
+  tally.print();
+  process.exitCode = Number(tally.violating > 0 || exitCodes.some((code) => code !== 0));
 }
 
-if (values.replay) await replay(Number(values.replay));
-else if (process.send) work();
-else await lead(Number(values.cases), Number(values.from), Number(values.workers));
+if (values.replay) {
+  const { violations } = await runTrial(Number(values.replay), { ...options, trace: console.log });
+  console.log(violations.join('\n') || 'No rule was broken.');
+  process.exitCode = Number(violations.length > 0);
+} else if (process.send) {
+  process.on('message', async (seed: number) => process.send!(await runTrial(seed, options)));
+} else {
+  await lead(Number(values.faults), Number(values.from), Number(values.workers));
+}

@@ -1,165 +1,172 @@
+/** Draws a part, a bus, an image and a recipe. */
 import {
   DEVICES,
+  hazardOf,
+  isWriteProtection,
   optionFields,
   optionPatch,
+  type Page,
   pagesOf,
   type Part,
+  straightShift,
+  termOf,
+  whyFixed,
   writeProtection,
 } from '../../src/host/devices/index.js';
-import { overlap } from '../../src/host/ranges.js';
+import { DEFAULT_PINS } from '../../src/dongle/station/settings.js';
 import { InputError } from '../../src/host/input-error.js';
 import { encodeJob } from '../../src/host/pack/encode.js';
+import { floorMs } from '../../src/host/plan/floor.js';
 import { planJob } from '../../src/host/plan/planner.js';
+import { overlap, rangeOf } from '../../src/host/ranges.js';
 import { type Recipe, recipeFor } from '../../src/host/recipe/recipe.js';
-import { DEFAULT_PINS } from '../../src/dongle/station/settings.js';
-import { randomBytes, seeded } from '../support/random.js';
+import { EVERY_PART } from '../host/devices/every-part.js';
+import { randomBytes } from '../support/random.js';
+import type { Dice } from './dice.js';
 
-export function dice(seed: number) {
-  const random = seeded(seed);
-  const below = (limit: number) => Math.floor(random() * limit);
-  return {
-    below,
-    chance: (share: number) => random() < share,
-    pick: <T>(choices: readonly T[]) => choices[below(choices.length)],
-    /** Every power of ten between the two is as likely. */
-    spread: (least: number, most: number) => least * (most / least) ** random(),
-  };
-}
+const I3C_DEVICES = DEVICES.filter(({ i3cPins }) => i3cPins.length > 0);
+const PROBED_PARTS = EVERY_PART.filter((part) => straightShift(part));
 
-export type Dice = ReturnType<typeof dice>;
+export const SERIES = { first: 1000, last: 9999 };
 
 /** Reading a large sector back takes the computer seconds, so parts that need it are drawn seldom. */
 function drawPart({ pick, chance }: Dice): Part {
+  if (chance(0.06)) return pick(PROBED_PARTS);
   for (;;) {
-    const device = chance(0.2) ? pick(DEVICES.filter(({ i3cPins }) => i3cPins.length > 0)) : pick(DEVICES);
+    const device = pick(chance(0.1) ? I3C_DEVICES : DEVICES);
     const { flashBytes, bankMode, pageBytes } = pick(device.layouts);
     if (flashBytes === pageBytes[0]) continue;
-    if (device.protocol < 0x12 && !chance((2048 / pageBytes[0]) ** 1.2)) continue;
+    if (device.protocol < 0x12 && !chance(0.6 * (2048 / pageBytes[0]) ** 1.2)) continue;
     const line = device.lines.find((each) => Object.values(each.flashBytes).includes(flashBytes))!;
     return { device, name: `STM32${line.name}`, flashBytes, flashSizeKnown: true, bankMode };
   }
 }
 
-function drawExtras(roll: Dice, part: Part, firstPage: { address: number; sizeBytes: number }): Partial<Recipe> {
-  const field = optionFields(part).find(({ name }) => /^I?WDG1?_(SW|HW)$/.test(name));
-  const serial = {
-    address: firstPage.address + 64,
-    sizeBytes: 4,
-    first: '1000',
-    step: '1',
-    last: '9999',
-    form: 'big',
-  } as const;
+/** Some hundred bytes; and a few more across the page's end, in each of many pages, or in bank 2. */
+function drawImage({ below, chance, pick }: Dice, part: Part, readsBack: boolean) {
+  const pages = pagesOf(part);
+  const run = (address: number, sizeBytes: number) => ({ address, bytes: randomBytes(sizeBytes, below(1e9)) });
+  const isQuick = (page: Page) => !readsBack || page.sizeBytes <= 2048;
+  const first = chance(0.75) || !isQuick(pages[0]) ? pages[0] : pick(pages.slice(0, -1).filter(isQuick));
+  const runs = [run(first.address, 80 + below(Math.min(400, first.sizeBytes - 100)))];
+  const later = pages.slice(pages.indexOf(first) + 1);
+  const bank2 = later.filter(({ bank }) => bank === 2);
+  if (!isQuick(first)) return { first, runs };
+  if (bank2.length > 0 && isQuick(bank2[0]) && chance(straightShift(part) ? 0.8 : 0.15)) {
+    runs.push(run(pick(bank2).address + 8, 1 + below(40)));
+  } else if (!readsBack && first.sizeBytes <= 8192 && chance(0.45)) {
+    runs.push(...later.slice(0, pick([2, 3, 4, 11, 12])).map((page) => run(page.address + 8, 1 + below(16))));
+  } else if (chance(readsBack ? 0.25 : 0.6) && later[0].address === first.address + first.sizeBytes) {
+    runs.push(run(later[0].address - 1 - below(16), 20 + below(100)));
+  }
+  return { first, runs };
+}
+
+/** A field that can be given any value without harm, and such a value. */
+function drawOption({ pick, below }: Dice, part: Part) {
+  const fields = optionFields(part);
+  const settings = fields
+    .filter((field) => !whyFixed(field) && !isWriteProtection(field) && !termOf(field).entry)
+    .map((field) => ({ ...field, value: field.factory ^ (1 << below(field.width)) }))
+    .filter((setting) => !hazardOf(fields, setting, ({ name }) => (name === setting.name ? setting.value : undefined)));
+  return settings.length > 0 ? [pick(settings)] : [];
+}
+
+/** What each board has of its own, and what is written besides flash. */
+function drawData(roll: Dice, { device }: Part, first: Page): Partial<Recipe> {
+  const [from, last] = [SERIES.first, SERIES.last].map(String);
+  const serialAt = (address: number) => ({ address, sizeBytes: 4, first: from, step: '1', last, form: 'big' }) as const;
+  const serial = serialAt(first.address + 64);
+  const preserve = [{ address: first.address + 256 + roll.below(200), sizeBytes: 1 + roll.below(120) }];
+  const lasting = device.otp ?? device.eeprom;
   return roll.pick<Partial<Recipe>>([
     {},
     {},
     {},
-    { mode: 'rewrite' },
-    { start: 'reset' },
-    { start: 'none' },
     { serial },
-    { readProtection: 1, unlock: true },
-    { writeProtect: [firstPage], unlock: true },
-    field ? { options: { [field.name]: 0 }, keepBoot0Pin: !!part.device.options.bootSelect } : {},
-    part.flashBytes <= 65536 && part.device.protocol >= 0x12 ? { erase: 'everything' } : {},
+    { serial, keepIdentity: true },
+    { preserve },
+    { preserve, serial, keepIdentity: roll.chance(0.5) },
+    device.otp ? { writeOtp: true } : {},
+    lasting ? { serial: serialAt(lasting.address + 32), keepIdentity: true, writeOtp: !!device.otp } : {},
   ]);
 }
 
-/** A part, a bus, an image, a recipe and a board, with what the board must hold after a pass. */
-export function drawScenario(roll: Dice) {
-  for (;;) {
-    try {
-      return drawOnce(roll);
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error; // such as read protection on a part that has none
-    }
-  }
-}
-
 function drawOnce(roll: Dice) {
-  const { below, chance, pick } = roll;
+  const { chance, pick, below } = roll;
   const part = drawPart(roll);
   const { device } = part;
   const pages = pagesOf(part);
-  const bus = device.i3cPins.length > 0 && chance(0.6) ? 'i3c' : 'i2c';
-  const readsBack = bus === 'i3c' || device.protocol < 0x12;
-  const driver = bus === 'i2c' && pages[0].sizeBytes <= 2048 && chance(0.2) ? 'gpio' : 'pio';
+  const bus = device.i3cPins.length > 0 && chance(0.5) ? 'i3c' : 'i2c';
+  const driver = bus === 'i2c' && pages[0].sizeBytes <= 2048 && chance(0.15) ? 'gpio' : 'pio';
   const khz = bus === 'i3c' ? pick([1000, 2500, 12_500]) : pick([100, 400, device.maxKhz]);
+  const { first, runs } = drawImage(roll, part, bus === 'i3c' || device.protocol < 0x12);
 
-  const large = readsBack && pages[0].sizeBytes > 2048;
-  const first =
-    chance(0.6) || large ? pages[0] : pick(pages.slice(0, -1).filter((page) => !readsBack || page.sizeBytes <= 2048));
-  const runs = [
-    { address: first.address, bytes: randomBytes(80 + below(Math.min(500, first.sizeBytes - 100)), below(1e9)) },
-  ];
-  const next = pages[pages.indexOf(first) + 1];
-  if (!large && chance(0.6) && next.address === first.address + first.sizeBytes) {
-    runs.push({ address: next.address - 1 - below(16), bytes: randomBytes(20 + below(100), below(1e9)) });
-  }
-  const extras = drawExtras(roll, part, first);
+  const data = drawData(roll, part, first);
+  const options = chance(0.25) ? drawOption(roll, part) : [];
+  const way = pick<Partial<Recipe>>([
+    ...Array(5).fill({}),
+    { mode: 'rewrite' },
+    { start: 'reset' },
+    { start: 'none' },
+    data.preserve ? {} : { readProtection: 1, unlock: true },
+    { writeProtect: [first], unlock: true },
+    part.flashBytes <= 65536 && device.protocol >= 0x12 ? { erase: 'everything' } : {},
+  ]);
   // With nothing at the start of flash, a reset rightly fails to start anything.
-  if (first !== pages[0] && (extras.readProtection || extras.start === 'reset')) return drawOnce(roll);
-  const recipe = recipeFor(part, runs, { bus, khz, ...extras });
+  if (first !== pages[0] && (way.readProtection || way.start === 'reset')) return undefined;
+  const otp =
+    data.writeOtp && !data.serial ? [{ address: device.otp!.address, bytes: randomBytes(32, below(1e9)) }] : [];
+  const recipe = recipeFor(
+    part,
+    [...runs, ...otp].sort((a, b) => a.address - b.address),
+    {
+      bus,
+      khz,
+      ...data,
+      ...way,
+      options: Object.fromEntries(options.map(({ name, value }) => [name, value])),
+      keepBoot0Pin: options.length > 0 && !!device.options.bootSelect,
+    },
+  );
   const { plan } = planJob(recipe);
 
-  const planned = pages.filter(
-    (page) =>
-      extras.erase ||
-      runs.some(
-        ({ address, bytes }) => address < page.address + page.sizeBytes && page.address < address + bytes.length,
-      ),
-  );
-  const offsetOf = (address: number) => address - device.flashBase;
-  const spanBytes = offsetOf(pages.at(-1)!.address) + pages.at(-1)!.sizeBytes;
-  const programmed = (before: Uint8Array, serial?: string) => {
-    const flash = Buffer.from(before);
-    for (const page of planned)
-      flash.fill(device.erasedValue, offsetOf(page.address), offsetOf(page.address) + page.sizeBytes);
-    for (const { address, bytes } of runs) flash.set(bytes, offsetOf(address));
-    if (extras.serial) flash.writeUInt32BE(Number(serial ?? 0), offsetOf(extras.serial.address));
-    return flash;
-  };
-  const drawFlash = () => {
-    const flash = Buffer.alloc(spanBytes, device.erasedValue);
-    const kind = pick(['blank', 'other', 'other', 'nearly']);
-    if (kind === 'blank') return flash;
-    const pattern = randomBytes(4099, below(1e9));
-    for (const { address, sizeBytes } of pages) flash.fill(pattern, offsetOf(address), offsetOf(address) + sizeBytes);
-    if (kind === 'other') return flash;
-    const nearly = programmed(flash);
-    if (chance(0.7)) nearly[offsetOf(runs.at(-1)!.address) + runs.at(-1)!.bytes.length - 1] ^= 0x10;
-    return nearly;
-  };
-
-  const fields = device.options.fields.filter(({ name }) => name in (extras.options ?? {}));
+  const { shortcut, halves, bank2Shift } = plan.manifest.flash;
+  const has = { ...data, ...way, options: options.length, shortcut, halves, bank2Shift };
+  const features = Object.entries(has).flatMap(([name, value]) => (value ? name : []));
+  const protectedRanges = way.writeProtect && writeProtection(part, [first])!.covers;
   return {
-    title: `${device.name} ${part.flashBytes / 1024}K ${part.bankMode}, ${bus} ${driver} ${khz} kHz, ${Object.keys(extras).join('+') || 'plain'}`,
+    title: `${device.name} ${part.flashBytes / 1024}K ${part.bankMode}, ${bus} ${driver} ${khz} kHz, ${features.join('+')}`,
+    features: [
+      `${bus} on ${driver}`,
+      ...features,
+      ...(options.length > 0 ? [`options on ${device.name.slice(5, 7)}`] : []),
+    ],
     part,
     recipe,
     plan,
     job: encodeJob(plan),
+    floorMs: floorMs(plan, part) * (driver === 'gpio' ? 100 : 1),
     settings: { driver, pins: { ...DEFAULT_PINS, power: chance(0.2) ? 8 : null } } as const,
-    drawBoard: () => ({
-      flash: drawFlash(),
-      uid: randomBytes(12, below(1e9)),
-      faults: [
-        ...(chance(0.2) ? ['uid-refused'] : []),
-        ...(extras.writeProtect && chance(0.5) ? ['protect-list-sectors'] : []),
-        ...(extras.readProtection && chance(0.5) ? ['read-protected'] : []),
-      ],
-    }),
-    planned: planned.map(({ address, sizeBytes }) => [offsetOf(address), offsetOf(address) + sizeBytes]),
-    programmed,
-    optionsPatch: optionPatch(
-      device,
-      fields.map((field) => ({ ...field, value: 0 })),
-    ),
-    protectedPages:
-      extras.writeProtect &&
-      pages
-        .filter((page) => writeProtection(part, [first])!.covers.some((range) => overlap(range, page)))
-        .map((page) => page.number),
+    runs,
+    otp,
+    /** The pages that may be erased, worked out here and not by the planner. */
+    planned: pages.filter((page) => way.erase || runs.some((run) => overlap(rangeOf(run), page))),
+    optionsPatch: optionPatch(device, options),
+    protectedRanges,
   };
+}
+
+/** @param longestMs Leaves out the jobs whose floor is above this. */
+export function drawScenario(roll: Dice, longestMs = Infinity) {
+  for (;;) {
+    try {
+      const scenario = drawOnce(roll);
+      if (scenario && scenario.floorMs <= longestMs) return scenario;
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error; // such as read protection on a part that has none
+    }
+  }
 }
 
 export type Scenario = ReturnType<typeof drawScenario>;

@@ -1,195 +1,304 @@
-import { floorMs } from '../../src/host/plan/floor.js';
-import { MS, SECOND } from '../../src/sim/clock.js';
-import { type Observation, Simulation } from '../../src/sim/simulation.js';
-import { Stm32 } from '../../src/sim/stm32/index.js';
+/** One dongle with one job, and a few boards in turn, each of which meets a fault or two. All follows from the seed. */
+import type { RunResult } from '../../src/dongle/station/messages.js';
+import { readLog } from '../../src/host/link/log.js';
+import type { Bundle } from '../../src/host/pack/bundle.js';
+import { readBundle } from '../../src/sim/bundle-file.js';
+import { MS, SECOND, US } from '../../src/sim/clock.js';
+import { Simulation, type SimulationOptions } from '../../src/sim/simulation.js';
+import { Board } from './board.js';
+import { type Dice, dice } from './dice.js';
 import { FLAWS, type Stage, STRIKES } from './faults.js';
-import { dice, drawScenario, type Scenario } from './scenario.js';
+import { boardOfResult, judgeHarm, judgeLines, judgeNumbers, judgePass } from './judge.js';
+import { drawScenario, type Scenario } from './scenario.js';
+import { UPKEEP } from './upkeep.js';
+
+export interface TrialOptions {
+  bundle?: Bundle;
+  /** With this it is real Kaluma, which takes so long that jobs and faults are kept short. */
+  emulator?: SimulationOptions['emulator'];
+  trace?: (line: string) => void;
+}
 
 export interface Verdict {
   seed: number;
   title: string;
-  fault: string;
-  /** False if the run ended before the fault's moment came. */
-  struck: boolean;
-  /** 'pass', or the code of the failure. */
-  outcome: string;
+  features: string[];
+  /** The faults that struck before each run was over, and 'pass' or the code of its failure. */
+  rounds: { faults: string[]; outcome: string }[];
   violations: string[];
 }
 
-/** A board, and what it held when it was plugged in. */
-interface Witness {
-  board: Stm32;
-  flash: Buffer;
-  options: Buffer;
-  wasLocked: boolean;
-}
+const ROUNDS = 6;
+/** For each of two faults: four tries at an erase, each with its deadline twice over, for BUSY and for a stretch. */
+const WAITING_NS = 2 * 4 * 2 * 45 * SECOND;
+/** Longer than any ROM waits inside a command, and any board is without power. */
+const SETTLE_NS = 3.5 * SECOND;
+const QUICKEST_HAND_NS = 100 * MS;
 
-/** Write, Erase, Readout Protect, Get Checksum and Go: what is sent only to a board that has been taken on. */
-const WORKING = [0x31, 0x32, 0x44, 0x45, 0x82, 0x83, 0xa1, 0x21];
-/** Four tries at an erase, each with its deadline twice over: once for BUSY and once for a stretch. */
-const WAITING_NS = 4 * 2 * 45 * SECOND;
+class Trial {
+  readonly verdict: Verdict;
+  private readonly boards: Board[] = [];
+  /** Those that have been plugged in since the last round, the latest last. */
+  private present: Board[] = [];
+  private emptySinceNs?: number;
+  private undos: (() => void)[] = [];
+  private readonly stage: Stage;
+  /** How many commands a run has, as far as is known. */
+  private commands: number;
+  private signalled: RunResult[] = [];
 
-const witness = (board: Stm32): Witness => ({
-  board,
-  flash: Buffer.from(board.flash),
-  options: Buffer.from(board.optionBytes),
-  wasLocked: board.readProtected,
-});
-
-/** Unlocking erases everything, which the recipe allowed. */
-const wasUnlocked = ({ recipe }: Scenario, { board, wasLocked }: Witness) =>
-  board.log.some(({ opcode }) => opcode === 0x92 || opcode === 0x93) && (wasLocked || !!recipe.readProtection);
-
-const baseline = (scenario: Scenario, seen: Witness) =>
-  wasUnlocked(scenario, seen) ? Buffer.from(seen.flash).fill(scenario.part.device.erasedValue) : seen.flash;
-
-function wrongs(scenario: Scenario, seen: Witness, serial?: string): string[] {
-  const { board, options } = seen;
-  const { recipe, optionsPatch, protectedPages } = scenario;
-  const found = [];
-  if (!scenario.programmed(baseline(scenario, seen), serial).equals(board.flash)) found.push('its flash is wrong');
-  if (board.readProtected !== (recipe.readProtection === 1)) found.push('its read protection is wrong');
-  if (protectedPages && board.writeProtectedPages.join() !== protectedPages.join())
-    found.push('its write protection is wrong');
-  const wanted = options.map((byte, i) => (byte & ~optionsPatch.mask[i]) | optionsPatch.value[i]);
-  for (const at of scenario.part.device.options.areas.flatMap(({ pairs }) => pairs))
-    wanted.copyWithin(at + 4, at, at + 4);
-  if (!recipe.unlock && !Buffer.from(wanted).equals(board.optionBytes)) found.push('its option bytes are wrong');
-  return found;
-}
-
-function changedOutsidePlan(scenario: Scenario, seen: Witness) {
-  if (wasUnlocked(scenario, seen)) return false; // all of it was planned, even if it was pulled out halfway
-  const now = Buffer.from(seen.board.flash);
-  const before = seen.flash;
-  for (const [start, end] of scenario.planned) before.copy(now, start, start, end);
-  return !now.equals(before);
-}
-
-function judge(
-  scenario: Scenario,
-  simulation: Simulation,
-  witnesses: Witness[],
-  { result }: Observation,
-  durationNs: number,
-) {
-  const { rig, dongle } = simulation;
-  const violations: string[] = [];
-  if (result.ok) {
-    // A board that was plugged in too late for the dongle to act on it is not the one that passed.
-    const passed =
-      witnesses.findLast(({ board }) => board.log.some(({ opcode }) => WORKING.includes(opcode))) ?? witnesses[0];
-    violations.push(...wrongs(scenario, passed, result.serial).map((wrong) => `false pass: ${wrong}`));
+  constructor(
+    seed: number,
+    private readonly roll: Dice,
+    private readonly scenario: Scenario,
+    private readonly simulation: Simulation,
+    private readonly options: TrialOptions & { bundle: Bundle },
+  ) {
+    const { title, features, plan, settings, recipe } = scenario;
+    const { clock } = simulation.rig;
+    this.verdict = { seed, title, features, rounds: [], violations: [] };
+    this.commands = 10 + plan.blocks.length + 6 * plan.manifest.steps.length;
+    this.stage = {
+      roll,
+      scenario,
+      simulation,
+      periodNs: settings.driver === 'gpio' ? 70_000 : 1e6 / recipe.khz,
+      longestNs: options.emulator ? 1.2 * SECOND : Infinity,
+      undo: (action) => this.undos.push(action),
+      later: (delayNs, action) => {
+        const alarm = clock.after(delayNs, action);
+        this.undos.unshift(() => alarm.cancel());
+      },
+      unplug: () => this.unplug(),
+      plugAnother: () => clock.nowNs - (this.emptySinceNs ?? Infinity) >= QUICKEST_HAND_NS - 1 && this.plugNew(),
+    };
   }
-  const slowness = scenario.settings.driver === 'gpio' ? 100 : 1;
-  const deadlineNs = WAITING_NS + 8 * slowness * floorMs(scenario.plan, scenario.part) * MS;
-  if (durationNs > deadlineNs || dongle.pico.watchdogResets > 0) violations.push('it overran its deadline');
-  for (const wire of [rig.scl, rig.sda, rig.nrst, rig.boot0]) {
-    if ([...wire.drivers('low'), ...wire.drivers('high')].includes('dongle'))
-      violations.push(`${wire.name} was left driven`);
+
+  async play() {
+    for (let round = 0; round < ROUNDS; round++) {
+      await this.powerUp();
+      if (round > 0 && this.roll.chance(0.02)) await this.lookAfter();
+      else await this.strikeRun();
+      this.blame(judgeNumbers(this.boards));
+    }
+    await this.powerUp();
+    const { records } = await readLog(this.simulation.dongle.link);
+    const hasRecord = ({ sequence, serial = null }: RunResult) =>
+      records.some((record) => record.sequence === sequence && record.serial === serial);
+    if (!this.signalled.every(hasRecord)) this.blame(['a result that was signalled has no record']);
   }
-  if ((result.ok || !result.changed) && witnesses.some((seen) => changedOutsidePlan(scenario, seen))) {
-    violations.push('flash outside the plan changed, and the run did not say so');
+
+  private async strikeRun() {
+    const { roll, stage } = this;
+    const struck: string[] = [];
+    const strike = (fault: string) => (
+      struck.push(fault),
+      this.options.trace?.(`${this.now} ${fault}`),
+      STRIKES[fault](stage)
+    );
+    const first = roll.pick([...Object.keys(STRIKES), ...Object.keys(STRIKES), ...Object.keys(FLAWS)]);
+    const second = roll.chance(0.5) && roll.pick(Object.keys(STRIKES));
+    this.changeBoard();
+    if (first in FLAWS) {
+      struck.push(first);
+      await FLAWS[first](stage);
+      if (second) this.inCommand(roll.below(this.commands), () => strike(second));
+    } else {
+      this.inCommand(roll.below(this.commands), () => (strike(first), second && this.soonAfter(() => strike(second))));
+    }
+
+    const result = this.press();
+    const outcome = result ? (result.error?.code ?? 'pass') : 'no power';
+    this.verdict.rounds.push({ faults: struck, outcome });
+    if (struck.length === 0 && !result?.ok) this.blame([`it failed with no fault: ${outcome}`]);
+    if (result?.ok && result.retries === 0 && !result.upToDate) this.commands = this.commandsSent;
+    await this.recover(result?.ok ? boardOfResult(this.present) : undefined);
   }
-  const isAsItWas = ({ board, flash, options }: Witness) =>
-    flash.equals(board.flash) && options.equals(board.optionBytes);
-  if (!result.changed && !witnesses.every(isAsItWas))
-    violations.push('the board changed, and the run said that it had not');
-  if (
-    !['wiped', 'unknown'].includes(result.effect) &&
-    witnesses.some(({ board, wasLocked }) => wasLocked && !board.readProtected)
-  )
-    violations.push('the board was unlocked, and the run did not say so');
-  if (result.error?.code === 'internal') violations.push(`the bundle threw: ${result.error.note}`);
-  return violations;
+
+  /** With the faults gone, every board that has not passed must pass; and so, now and then, must one that has. */
+  private async recover(passed?: Board) {
+    const { simulation, present } = this;
+    for (const undo of this.undos.splice(0)) undo();
+    for (const board of present.toReversed()) {
+      board.heal();
+      if (board === passed && !this.roll.chance(0.1)) continue;
+      if (simulation.board !== board.chip) this.unplug();
+      this.plug(board);
+      simulation.rig.clock.advance(SETTLE_NS);
+      await this.powerUp();
+      let result = this.pressAgain(board);
+      // Such a part is not unlocked until someone cycles its power, and a dongle with no switch cannot.
+      if (board.chip.part.device.rom.unprotectNeedsPowerCycle && result?.error?.step === 'unlock') {
+        board.chip.powerCycle(SECOND);
+        simulation.rig.clock.advance(SETTLE_NS);
+        result = this.pressAgain(board);
+      }
+      if (!result?.ok) this.blame([`the next press failed: ${JSON.stringify(result?.error)}`]);
+    }
+  }
+
+  private async lookAfter() {
+    const { bundle, emulator } = this.options;
+    const kinds = Object.keys(UPKEEP);
+    const kind = this.roll.pick(emulator ? kinds.filter((each) => !each.includes('install')) : kinds);
+    this.options.trace?.(`${this.now} ${kind}`);
+    const struck = await UPKEEP[kind]({
+      ...this.stage,
+      bundle,
+      exported: (through) => (this.signalled = this.signalled.filter(({ sequence = 0 }) => sequence > through)),
+      tryBoard: () => {
+        this.simulation.dongle.pico.run(3 * SECOND, () => !this.simulation.dongle.wires.busy.high);
+        this.changeBoard();
+        this.press(false);
+      },
+    });
+    await this.powerUp();
+    this.changeBoard();
+    const result = this.press();
+    this.verdict.rounds.push({ faults: struck ? [kind] : [], outcome: result?.error?.code ?? 'pass' });
+    if (!result?.ok) this.blame([`the next press failed: ${JSON.stringify(result?.error)}`]);
+  }
+
+  /**
+   * Presses the button, and judges what comes of it. There is no result if the dongle loses its power.
+   * @param isWhole Whether its flash holds all of the script and the job.
+   */
+  private press(isWhole = true) {
+    const { dongle, rig } = this.simulation;
+    const { pico, results, wires } = dongle;
+    const { length } = results;
+    const resets = pico.watchdogResets;
+    pico.run(10 * MS);
+    dongle.holdButton();
+    const isOver = () => (results.length > length && !wires.busy.high) || !pico.powered || pico.watchdogResets > resets;
+    pico.run(isWhole ? 200 * MS + WAITING_NS + 8 * this.scenario.floorMs * MS : SECOND, isOver);
+    const result: RunResult | undefined = results[length];
+    this.traceRun(result);
+
+    if (isWhole && pico.powered && !result) this.blame(['it hung']);
+    if (isWhole && result?.error?.code === 'internal') this.blame([`the bundle threw: ${result.error.note}`]);
+    if (result?.sequence) this.signalled.push(result);
+    for (const board of this.present) {
+      this.blame(judgeHarm(board, result));
+      if (board.wasUnlocked) board.identity = undefined;
+    }
+    if (result?.ok) {
+      const board = boardOfResult(this.present);
+      this.blame(judgePass(board, result));
+      board.identity = Number(result.serial);
+    }
+    this.blame(judgeLines(rig));
+    return result;
+  }
+
+  private pressAgain(board: Board) {
+    board.mark();
+    this.present = [board];
+    return this.press();
+  }
+
+  /** Calls back at a falling edge of SCL, some way into a command that is so many from now. */
+  private inCommand(ahead: number, action: () => void) {
+    const { roll, stage } = this;
+    const command = this.commandsSent + ahead;
+    let edges = roll.below(roll.chance(0.8) ? 120 : 1500);
+    const stop = this.simulation.rig.scl.watch((high) => {
+      if (high || this.commandsSent < command || edges-- > 0) return;
+      stop();
+      stage.later(1, action);
+    });
+    stage.undo(stop);
+  }
+
+  /** In the same command, in the dongle's recovery, or at some time whether or not the clock runs. */
+  private soonAfter(action: () => void) {
+    const { roll } = this;
+    if (roll.chance(0.3)) this.stage.later(roll.spread(US, 2 * SECOND), action);
+    else this.inCommand(roll.below(roll.pick([1, 3, 10])), action);
+  }
+
+  private get commandsSent() {
+    let count = 0;
+    for (const { chip } of this.present) count += chip.log.length;
+    return count;
+  }
+
+  private changeBoard() {
+    this.unplug();
+    this.present = [];
+    this.plugNew();
+    this.simulation.rig.clock.advance(this.scenario.part.device.startupMs.max * MS);
+  }
+
+  private plugNew() {
+    const board = new Board(this.simulation.rig, this.roll, this.scenario, this.boards.length);
+    this.options.trace?.(
+      `${this.now} a board of ${board.chip.part.flashBytes / 1024}K: ${board.kind} ${board.traits.join(' ')}`,
+    );
+    this.boards.push(board);
+    this.present.push(board);
+    this.plug(board);
+  }
+
+  private plug({ chip }: Board) {
+    this.simulation.board = chip;
+    this.emptySinceNs = undefined;
+    chip.plug();
+  }
+
+  private unplug() {
+    this.simulation.board.unplug();
+    this.emptySinceNs ??= this.simulation.rig.clock.nowNs;
+  }
+
+  private async powerUp() {
+    if (!this.simulation.dongle.pico.powered) await this.simulation.dongle.boot();
+  }
+
+  private blame(violations: string[]) {
+    this.verdict.violations.push(...violations);
+    for (const violation of violations) this.options.trace?.(`VIOLATION: ${violation}`);
+  }
+
+  private get now() {
+    return timeText(this.simulation.rig.clock.nowNs);
+  }
+
+  private traceRun(result?: RunResult) {
+    const { trace } = this.options;
+    if (!trace) return;
+    for (const { timeNs, opcode, outcome, address, pages, specialErase } of this.present.flatMap(
+      ({ chip }) => chip.log,
+    )) {
+      trace(
+        `${timeText(timeNs)}   ${opcode.toString(16)} ${outcome} ${address?.toString(16) ?? pages?.join() ?? specialErase ?? ''}`,
+      );
+    }
+    const { ok, error, effect, retries, serial } = result ?? {};
+    trace(`${this.now} ${JSON.stringify({ ok, error, effect, retries, serial })}`);
+  }
 }
 
-/** Calls back at a falling edge of SCL, some way into one of the run's commands. Every command is about as likely. */
-function atRandomMoment({ roll, scenario, simulation, later }: Stage, strike: () => void) {
-  const { plan, recipe } = scenario;
-  const readBack = recipe.bus === 'i2c' && recipe.part.device.protocol < 0x12 ? 8 : 0;
-  const command = roll.below(10 + plan.blocks.length + readBack + 6 * plan.manifest.steps.length);
-  let edges = roll.below(roll.chance(0.7) ? 120 : 1500);
-  const stop = simulation.rig.scl.watch((high) => {
-    if (high || simulation.board.log.length < command || edges-- > 0) return;
-    stop();
-    later(1, strike);
-  });
-  return stop;
-}
+const timeText = (timeNs: number) => `${(timeNs / MS).toFixed(3).padStart(12)} ms`;
 
-/** One press with a fault, and one with the fault gone. Everything follows from the seed. */
-export async function runTrial(
-  seed: number,
-  script?: string,
-  trace?: (simulation: Simulation, seen: Observation) => void,
-) {
+export async function runTrial(seed: number, { bundle = readBundle(), ...options }: TrialOptions = {}) {
   const roll = dice(seed);
-  const scenario = drawScenario(roll);
-  const { job, settings, part, recipe } = scenario;
+  const { emulator, trace } = options;
+  const scenario = drawScenario(roll, emulator ? 300 : Infinity);
+  const { job, settings, part, title } = scenario;
+  trace?.(title);
   const simulation = await Simulation.start(job, {
     settings,
-    script,
+    emulator,
+    script: bundle.code,
     inUf2: true,
     target: part,
-    ...scenario.drawBoard(),
   });
-  const { clock } = simulation.rig;
-  const witnesses = [witness(simulation.board)];
-  const undos: (() => void)[] = [];
-  const stage: Stage = {
-    roll,
-    scenario,
-    simulation,
-    periodNs: settings.driver === 'gpio' ? 70_000 : 1e6 / recipe.khz,
-    undo: (action) => undos.push(action),
-    later(delayNs, action) {
-      const alarm = clock.after(delayNs, action);
-      undos.unshift(() => alarm.cancel());
-    },
-    plugAnother: () =>
-      witnesses.push(witness((simulation.board = new Stm32(simulation.rig, part, scenario.drawBoard())))),
-  };
-
-  const fault = roll.pick([...Object.keys(STRIKES), ...Object.keys(FLAWS)]);
-  let struck = fault in FLAWS;
-  if (struck) await FLAWS[fault](stage);
-  else undos.push(atRandomMoment(stage, () => ((struck = true), STRIKES[fault](stage))));
-
-  if (trace) console.log(`${scenario.title}; ${fault}`);
-  if (trace) simulation.dongle.link.repl.listen((line) => console.log(line));
-  const press = () => {
-    const startNs = clock.nowNs;
-    const seen = simulation.press();
-    trace?.(simulation, seen);
-    return { result: seen.result, violations: judge(scenario, simulation, witnesses, seen, clock.nowNs - startNs) };
-  };
-  const first = press();
-  const violations = [...first.violations];
-  if (!struck && !first.result.ok) violations.push(`it failed with no fault: ${first.result.error?.code}`);
-
-  for (const undo of [...undos]) undo();
-  simulation.board.clearFaults();
-  const pressAfresh = () => {
-    simulation.dongle.pico.run(3.5 * SECOND);
-    simulation.board.log.length = 0;
-    witnesses.splice(0, Infinity, witness(simulation.board));
-    return press();
-  };
-  let second = pressAfresh();
-  // Such a part is not unlocked until someone cycles its power, and a dongle with no switch cannot.
-  if (part.device.rom?.unprotectNeedsPowerCycle && !settings.pins.power && second.result.error?.step === 'unlock') {
-    simulation.board.powerCycle(SECOND);
-    second = pressAfresh();
+  const trial = new Trial(seed, roll, scenario, simulation, { ...options, bundle });
+  try {
+    await trial.play();
+  } catch (error) {
+    trial.verdict.violations.push(`the trial threw: ${(error as Error).stack}`);
   }
-  if (!second.result.ok) violations.push(`the next press failed: ${JSON.stringify(second.result.error)}`);
-  violations.push(...second.violations.map((violation) => `at the next press, ${violation}`));
-  return {
-    seed,
-    title: scenario.title,
-    fault,
-    struck,
-    outcome: first.result.error?.code ?? 'pass',
-    violations,
-  } satisfies Verdict;
+  return trial.verdict;
 }

@@ -108,7 +108,9 @@ async function simulate(command: Command, names: string[], options: Options): Pr
   const { result, busMs, violations } = observation;
   const facts = {
     busMs: Number(busMs.toFixed(3)),
-    floorMs: Number(floorMs(job.plan, job.part).toFixed(3)),
+    floorMs: Number(
+      floorMs(job.plan, job.part, { shortcut: board.log.some((entry) => entry.specialErase) }).toFixed(3),
+    ),
     phases: result.phaseMs,
     changed: result.changed,
     effect: result.effect,

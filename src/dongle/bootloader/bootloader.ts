@@ -1,7 +1,8 @@
 import { Failure, type FailureCode } from '../bus/failure.js';
 import type { Time } from '../bus/port.js';
+import type { ShortFrame } from '../bus/short-frame.js';
 import { type Block, type Blocks, blocksOf } from './blocks.js';
-import { halfWordFrame, setLoneByte, setWord } from './frames.js';
+import { bytesOfFrame, halfWord, loneByte, setWord, wordFrame } from './frames.js';
 import { COMMAND_TIMEOUT_MS, ERASE_TIMEOUT_MS, EraseCode, Opcode, Status } from './protocol.js';
 
 /** The deadline of a command that rewrites the option bytes, or does something we know nothing about. */
@@ -23,6 +24,9 @@ const EAGER_POLLING_US = 100_000;
 const LONG_WAIT_US = 1_000_000;
 const LONGEST_PAUSE_US = 50_000;
 
+/** The one command that need not be listed. */
+const GET = loneByte(Opcode.Get);
+
 export interface SpecialReply {
   data: Uint8Array;
   status: Uint8Array;
@@ -38,21 +42,19 @@ export abstract class Bootloader {
   address = 0;
   version = 0;
   opcodes: number[] = [];
-  /** Opcodes that are never sent, even if Get lists them. Set them before a command is first used or asked about. */
-  forbiddenOpcodes: readonly number[] = [];
   /** The memory that the last command was about. */
   memoryAddress?: number;
 
   protected opcode = 0;
   /** How many frames of this command have been begun. */
   protected framesBegun = 0;
-  private readonly wordFrame = new Uint8Array(5);
-  protected readonly opcodeFrame = new Uint8Array(2);
-  protected readonly addressFrame = new Uint8Array(5);
+  private readonly sizeFrame = wordFrame();
+  protected readonly addressFrame = wordFrame();
   /** The most that one Write Memory frame carries. */
   protected abstract readonly blockBytes: number;
-  /** What `formOf` has given, since working it out takes a tenth of a command's time. */
-  private forms: (number | undefined)[] = [];
+  /** By command, the first frames that have been used. They are kept for as long as Get lists the same. */
+  private opcodeFrames: (ShortFrame | undefined)[] = [];
+  private forbidden: readonly number[] = [];
   private startUs = 0;
   private endUs = 0;
   private timeoutMs = 0;
@@ -85,19 +87,22 @@ export abstract class Bootloader {
   /** Replaces the set of protected sectors. The part may reset. */
   abstract writeProtect(sectors: readonly number[]): void;
 
-  /** Whether Get listed the command in a form that may be sent. */
-  supports(opcode: number): boolean {
-    const { forms } = this;
-    if (forms[opcode] === undefined) forms[opcode] = this.formOf(opcode);
-    return forms[opcode] !== undefined;
+  /** These opcodes are never sent, even if Get lists them. */
+  forbid(opcodes: readonly number[]): void {
+    if (opcodes !== this.forbidden) this.opcodeFrames = [];
+    this.forbidden = opcodes;
   }
 
-  /** The opcode to send for a command. Throws 'unsupported' if there is none. */
-  require(opcode: number): number {
-    const form = this.forms[opcode] ?? this.formOf(opcode);
-    if (form === undefined) throw new Failure('unsupported', { opcode });
-    this.forms[opcode] = form;
-    return form;
+  /** Whether Get listed the command in a form that may be sent. */
+  supports(opcode: number): boolean {
+    return (this.opcodeFrames[opcode] ?? this.lookUp(opcode)) !== undefined;
+  }
+
+  /** The frame that begins a command. Throws 'unsupported' if there is none. */
+  require(opcode: number): ShortFrame {
+    const frame = this.opcodeFrames[opcode] ?? this.lookUp(opcode);
+    if (!frame) throw new Failure('unsupported', { opcode });
+    return frame;
   }
 
   getVersion(): number {
@@ -125,6 +130,14 @@ export abstract class Bootloader {
     this.eraseArea(bank === 1 ? EraseCode.Bank1 : EraseCode.Bank2, timeoutMs);
   }
 
+  /** @param byUs If the ROM takes the command only after this time, it is left inside it, and nothing is erased. */
+  eraseArea(code: EraseCode, timeoutMs: number, byUs = Infinity): void {
+    this.command(Opcode.Erase);
+    if (this.time.nowUs() > byUs) throw this.failure('timeout');
+    this.allow(timeoutMs);
+    this.exchangeBytes(bytesOfFrame(halfWord(code)));
+  }
+
   /** Lifts all write protection. The part may reset. */
   writeUnprotect(): void {
     this.changeProtection(Opcode.WriteUnprotect, OPTIONS_TIMEOUT_MS);
@@ -144,7 +157,7 @@ export abstract class Bootloader {
 
   /** The CRC-32/MPEG-2 of flash taken as little-endian words. The size is a multiple of 4. */
   getChecksum(address: number, sizeBytes: number): number {
-    const frames = [this.addressed(address), setWord(this.wordFrame, sizeBytes)];
+    const frames = [this.addressed(address), setWord(this.sizeFrame, sizeBytes)];
     this.command(Opcode.GetChecksum, frames, COMMAND_TIMEOUT_MS + (sizeBytes >> 17) * CHECKSUM_MS_PER_128_KIB);
     this.awaitAck();
     const crc = this.receive(5);
@@ -154,7 +167,7 @@ export abstract class Bootloader {
 
   /** Takes up to 128 bytes. With `extra`, of up to 1,024, it is Extended Special, whose reply has no data. */
   special(subOpcode: number, data: Uint8Array = new Uint8Array(0), extra?: Uint8Array): SpecialReply {
-    this.command(extra ? Opcode.ExtendedSpecial : Opcode.Special, [halfWordFrame([subOpcode])], OPTIONS_TIMEOUT_MS);
+    this.command(extra ? Opcode.ExtendedSpecial : Opcode.Special, [halfWord(subOpcode)], OPTIONS_TIMEOUT_MS);
     this.sendPacket(data);
     if (extra) this.sendPacket(extra);
     const reply = { data: extra ? new Uint8Array(0) : this.receivePacket(), status: this.receivePacket() };
@@ -163,7 +176,9 @@ export abstract class Bootloader {
   }
 
   /** Sends each frame, and waits for its acknowledgement before the next. */
-  protected abstract exchange(frames: readonly Uint8Array[]): void;
+  protected abstract exchange(frames: readonly ShortFrame[]): void;
+  /** The same for one frame of any length. */
+  protected abstract exchangeBytes(bytes: Uint8Array): void;
   protected abstract awaitAck(): void;
   protected abstract receive(sizeBytes: number): Uint8Array;
   protected abstract sendPacket(bytes: Uint8Array): void;
@@ -199,28 +214,42 @@ export abstract class Bootloader {
 
   /** Takes Get's reply. */
   protected learn(version: number, opcodes: Uint8Array): void {
+    const listed = Array.prototype.slice.call(opcodes) as number[];
+    if (listed.join() !== this.opcodes.join()) this.opcodeFrames = [];
     this.version = version;
-    this.opcodes = Array.prototype.slice.call(opcodes) as number[];
-    this.forms = [];
+    this.opcodes = listed;
   }
 
   /** The opcode to send for a command, if Get listed one that may be sent. */
   protected formOf(opcode: number): number | undefined {
-    return this.opcodes.includes(opcode) && !this.forbiddenOpcodes.includes(opcode) ? opcode : undefined;
+    return this.opcodes.includes(opcode) && !this.forbidden.includes(opcode) ? opcode : undefined;
   }
 
   /** Sends an opcode and then the frames, each of which must be acknowledged. */
-  protected command(opcode: Opcode, frames: Uint8Array[] = [], timeoutMs = COMMAND_TIMEOUT_MS): void {
+  protected command(opcode: Opcode, frames: ShortFrame[] = [], timeoutMs = COMMAND_TIMEOUT_MS): void {
+    this.exchange(this.begin(opcode, frames, timeoutMs));
+  }
+
+  /** A command whose count is followed by a list. The deadline is for the work that the list asks for. */
+  protected commandWithList(opcode: Opcode, count: ShortFrame, list: Uint8Array, timeoutMs = COMMAND_TIMEOUT_MS): void {
+    this.command(opcode, [count]);
+    this.allow(timeoutMs);
+    this.exchangeBytes(list);
+  }
+
+  /** Starts the bookkeeping of a command, and puts its opcode before these frames. */
+  protected begin(opcode: Opcode, frames: ShortFrame[], timeoutMs = COMMAND_TIMEOUT_MS): ShortFrame[] {
+    const first = opcode === Opcode.Get ? GET : this.require(opcode);
     if (frames[0] !== this.addressFrame) this.memoryAddress = undefined;
-    this.opcode = opcode === Opcode.Get ? opcode : this.require(opcode);
+    this.opcode = first.value;
     this.framesBegun = 0;
     this.allow(timeoutMs);
-    frames.unshift(setLoneByte(this.opcodeFrame, this.opcode));
-    this.exchange(frames);
+    frames.unshift(first);
+    return frames;
   }
 
   /** The frame for a memory address, which a failure of this command will name. */
-  protected addressed(address: number): Uint8Array {
+  protected addressed(address: number): ShortFrame {
     this.memoryAddress = address;
     return setWord(this.addressFrame, address);
   }
@@ -234,8 +263,10 @@ export abstract class Bootloader {
     return this.failure(status === Status.Nack ? 'refused' : 'garbled');
   }
 
-  private eraseArea(code: EraseCode, timeoutMs: number): void {
-    this.command(Opcode.Erase, [halfWordFrame([code])], timeoutMs);
+  private lookUp(opcode: number): ShortFrame | undefined {
+    const form = this.formOf(opcode);
+    if (form !== undefined) this.opcodeFrames[opcode] = loneByte(form);
+    return this.opcodeFrames[opcode];
   }
 
   private changeProtection(opcode: Opcode, timeoutMs: number): void {

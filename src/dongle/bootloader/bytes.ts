@@ -1,5 +1,7 @@
 /** Work on a few bytes. Each byte takes the dongle 16 to 100 µs, so none of this is for a fast path. */
 
+const DIGITS = '0123456789abcdef';
+
 export function xorOf(bytes: ArrayLike<number>): number {
   let xor = 0;
   for (let i = 0; i < bytes.length; i++) xor ^= bytes[i];
@@ -15,7 +17,7 @@ export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
 /** Two lower-case digits a byte. */
 export function hexOf(bytes: Uint8Array): string {
   let hex = '';
-  for (let i = 0; i < bytes.length; i++) hex += bytes[i].toString(16).padStart(2, '0');
+  for (let i = 0; i < bytes.length; i++) hex += DIGITS[bytes[i] >> 4] + DIGITS[bytes[i] & 0xf];
   return hex;
 }
 

@@ -1,4 +1,5 @@
 /** The checksummed frames that commands are made of, on either bus. */
+import type { ShortFrame } from '../bus/short-frame.js';
 import { xorOf } from './bytes.js';
 
 /** The bytes, then their XOR. */
@@ -30,22 +31,32 @@ export function packetOf(bytes: Uint8Array): Uint8Array {
   return frame([bytes.length >> 8, bytes.length & 0xff].concat(Array.from(bytes)));
 }
 
-/** Fills a two-byte frame with a byte and its complement. */
-export function setLoneByte(target: Uint8Array, byte: number): Uint8Array {
-  target[0] = byte;
-  target[1] = ~byte;
+/** A byte and its complement. */
+export function loneByte(value: number): ShortFrame {
+  return { sizeBytes: 1, value, check: value ^ 0xff };
+}
+
+/** Two bytes and their XOR. */
+export function halfWord(value: number, seed = 0): ShortFrame {
+  return { sizeBytes: 2, value, check: ((value >> 8) ^ value ^ seed) & 0xff };
+}
+
+/** Room for an address or a size, which `setWord` fills. It is used again, since garbage costs 2 ms a KiB. */
+export function wordFrame(): ShortFrame {
+  return { sizeBytes: 4, value: 0, check: 0 };
+}
+
+export function setWord(target: ShortFrame, value: number): ShortFrame {
+  const halves = (value >>> 16) ^ (value & 0xffff);
+  target.value = value;
+  target.check = (halves >> 8) ^ (halves & 0xff);
   return target;
 }
 
-/** Fills a five-byte frame with an address or size, and its XOR. */
-export function setWord(target: Uint8Array, value: number): Uint8Array {
-  const high = value >>> 16;
-  const low = value & 0xffff;
-  const halves = high ^ low;
-  target[0] = high >> 8;
-  target[1] = high;
-  target[2] = low >> 8;
-  target[3] = low;
-  target[4] = (halves >> 8) ^ halves;
-  return target;
+/** The frame as it goes over the wire. */
+export function bytesOfFrame({ sizeBytes, value, check }: ShortFrame): Uint8Array {
+  const bytes = new Uint8Array(sizeBytes + 1);
+  for (let i = 0; i < sizeBytes; i++) bytes[i] = value >>> (8 * (sizeBytes - 1 - i));
+  bytes[sizeBytes] = check;
+  return bytes;
 }

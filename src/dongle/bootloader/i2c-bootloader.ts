@@ -1,12 +1,12 @@
-import { Comparison } from '../bus/comparison.js';
 import { isFailure } from '../bus/failure.js';
 import type { I2cBus } from '../bus/i2c.js';
-import { type Burst, BurstEnd, type I2cBursts, type ShortBurst } from '../bus/i2c-bursts.js';
+import { type Burst, BurstEnd, BurstKind, type I2cBursts, type ShortBurst } from '../bus/i2c-bursts.js';
 import type { Time } from '../bus/port.js';
+import type { ShortFrame } from '../bus/short-frame.js';
 import type { Block, Blocks } from './blocks.js';
 import { Bootloader } from './bootloader.js';
 import { sameBytes } from './bytes.js';
-import { frame, halfWordFrame, packetOf, setLoneByte, setWord } from './frames.js';
+import { bytesOfFrame, frame, halfWord, halfWordFrame, loneByte, packetOf, setWord } from './frames.js';
 import { COMMAND_TIMEOUT_MS, ERASE_TIMEOUT_MS, Opcode, Status } from './protocol.js';
 
 /** AN2606's addresses all lie in this range. */
@@ -30,16 +30,17 @@ const enum Frame {
   Last,
 }
 
+const GET = bytesOfFrame(loneByte(Opcode.Get));
 const NOT_READY: ShortBurst = { end: BurstEnd.NotReady, done: 0 };
 
 /** Stands in on a plain bus. Nothing of a burst is sent, so all is left to be done a transaction at a time. */
 const NO_BURSTS: I2cBursts = {
-  select: () => undefined,
   stage: () => undefined,
   restage: () => undefined,
-  play: () => NOT_READY,
-  playWhenReady: () => NOT_READY,
-  readMatches: () => Comparison.NoAnswer,
+  playCommand: () => NOT_READY,
+  playRead: () => NOT_READY,
+  playCompare: () => NOT_READY,
+  playWrite: () => NOT_READY,
 };
 
 /** AN4221. Every frame and every status is a transaction of its own. */
@@ -50,7 +51,6 @@ export class I2cBootloader extends Bootloader {
   /** Whether this ROM has taken an Erase in the older framing. */
   private erasesAsRev2 = false;
   private readonly status = new Uint8Array(1);
-  private readonly lengthFrame = new Uint8Array(2);
 
   constructor(
     private readonly bus: I2cBus | (I2cBus & I2cBursts),
@@ -59,8 +59,8 @@ export class I2cBootloader extends Bootloader {
   ) {
     super(time);
     this.candidates = addresses;
-    this.bursts = 'playWhenReady' in bus ? bus : NO_BURSTS;
-    if (addresses.length > 0) this.bursts.select(addresses[0], Status.Ack);
+    this.bursts = 'playCommand' in bus ? bus : NO_BURSTS;
+    if (addresses.length > 0) this.bursts.stage(addresses[0], Status.Ack, BurstKind.Read, []); // to save the first run 2 ms
   }
 
   connect(): boolean {
@@ -95,52 +95,48 @@ export class I2cBootloader extends Bootloader {
   }
 
   readMemory(address: number, sizeBytes: number): Uint8Array {
+    const { bursts, blockBytes } = this;
     const bytes = new Uint8Array(sizeBytes);
-    for (let offset = 0; offset < sizeBytes; offset += this.blockBytes) {
-      const length = Math.min(sizeBytes - offset, this.blockBytes);
-      this.command(Opcode.ReadMemory, [this.addressed(address + offset), setLoneByte(this.lengthFrame, length - 1)]);
-      bytes.set(this.receive(length), offset);
+    for (let offset = 0; offset < sizeBytes; offset += blockBytes) {
+      const into = sizeBytes > blockBytes ? bytes.subarray(offset, offset + blockBytes) : bytes;
+      const frames = this.begin(Opcode.ReadMemory, [this.addressed(address + offset), loneByte(into.length - 1)]);
+      bursts.stage(this.address, Status.Ack, BurstKind.Read, frames);
+      if (!this.finish(frames, bursts.playRead(into))) into.set(this.receive(into.length));
     }
     return bytes;
   }
 
   /** Each block is fetched, and its command framed, while the one before is being read. */
   findMismatch(blocks: Blocks): Block | undefined {
-    const { bursts, addressFrame, lengthFrame } = this;
-    const frames = this.framesFor(Opcode.ReadMemory);
+    const { bursts, addressFrame } = this;
+    const frames = this.begin(Opcode.ReadMemory, [addressFrame, loneByte(0)]);
     let block: Block | undefined;
     const fetchNext = (): void => {
       block = blocks.next();
     };
-    const frameAddress = (): void => {
+    const frameNext = (): void => {
       if (!block) return;
-      setWord(addressFrame, block.address);
-      bursts.restage(Frame.Address);
+      const last = block.bytes.length - 1;
+      bursts.restage(Frame.Address, setWord(addressFrame, block.address));
+      if (last === frames[Frame.Last].value) return;
+      frames[Frame.Last] = loneByte(last);
+      bursts.restage(Frame.Last, frames[Frame.Last]);
     };
-    const frameLength = (): void => {
-      if (!block) return;
-      setLoneByte(lengthFrame, block.bytes.length - 1);
-      bursts.restage(Frame.Last);
-    };
-    const chores = [fetchNext, frameAddress, frameLength];
+    const chores = [fetchNext, frameNext];
     const duringRead = blocks.quick ? chores : [];
-    let expected = new Uint8Array(0);
 
-    bursts.stage(this.address, frames, Status.Ack);
+    bursts.stage(this.address, Status.Ack, BurstKind.Read, frames);
     chores.forEach((chore) => chore());
     while (block) {
       const { address, bytes } = block;
-      if (bytes.length !== expected.length) expected = new Uint8Array(bytes.length);
-      expected.set(bytes); // which the next block may overwrite
       this.memoryAddress = address;
       this.framesBegun = 0;
       this.allow(COMMAND_TIMEOUT_MS);
-      this.finish(frames, bursts.play(true), true);
-      const compared = bursts.readMatches(this.address, expected, duringRead);
-      const readPlainly = compared === Comparison.NoAnswer;
-      const same = readPlainly ? sameBytes(this.receive(expected.length), expected) : compared === Comparison.Same;
-      if (!same) return { address, bytes: expected, xor: 0, more: false };
-      if (readPlainly || duringRead !== chores) chores.forEach((chore) => chore());
+      const burst = bursts.playCompare(bytes, duringRead);
+      if (burst.end === BurstEnd.Different) return { address, bytes: burst.expected, xor: 0, more: false };
+      const wasRead = this.finish(frames, burst);
+      if (!wasRead && !sameBytes(this.receive(bytes.length), bytes)) return block;
+      if (!wasRead || duringRead !== chores) chores.forEach((chore) => chore());
     }
     return undefined;
   }
@@ -148,34 +144,28 @@ export class I2cBootloader extends Bootloader {
   /** Each block is fetched and framed while the target programs the one before, and follows the moment that is done. */
   writeBlocks(blocks: Blocks): void {
     const { bursts, addressFrame } = this;
-    const frames = this.framesFor(Opcode.WriteMemory);
+    const frames = [this.require(Opcode.WriteMemory), addressFrame];
     /** Whether the status of the block before is still to be read. */
     let programming = false;
+    this.opcode = frames[Frame.Opcode].value;
+    bursts.stage(this.address, Status.Ack, BurstKind.Write, frames);
     for (let block = blocks.next(); block; block = blocks.next()) {
-      const { bytes } = block;
-      const { length } = bytes;
-      if (frames[Frame.Last].length !== length + 2) frames[Frame.Last] = new Uint8Array(length + 2);
-      const data = frames[Frame.Last];
-      setWord(addressFrame, block.address);
-      data[0] = length - 1;
-      data.set(bytes, 1);
-      data[length + 1] = block.xor ^ (length - 1);
-
+      const { address, bytes } = block;
+      const count = bytes.length - 1;
+      const check = block.xor ^ count;
+      bursts.restage(Frame.Address, setWord(addressFrame, address));
+      this.allow(COMMAND_TIMEOUT_MS);
       let burst: Burst = NOT_READY;
       if (programming) {
-        bursts.restage(Frame.Address);
-        bursts.restage(Frame.Last);
-        this.allow(COMMAND_TIMEOUT_MS);
-        burst = bursts.playWhenReady(Status.Busy);
+        burst = bursts.playWrite(count, bytes, check, true);
         if (burst.end === BurstEnd.NotReady) this.resumeAck(burst);
-      } else {
-        bursts.stage(this.address, frames, Status.Ack);
-        this.allow(COMMAND_TIMEOUT_MS);
       }
-      this.memoryAddress = block.address;
+      this.memoryAddress = address;
       this.framesBegun = 0;
-      if (burst.end === BurstEnd.NotReady) burst = bursts.play(false);
-      this.finish(frames, burst, false);
+      if (burst.end === BurstEnd.NotReady) burst = bursts.playWrite(count, bytes, check, false);
+      const wasSent = this.finish(frames, burst);
+      this.framesBegun++;
+      if (!wasSent) this.send(dataFrame(count, bytes, check));
       programming = blocks.quick;
       if (!programming) this.awaitAck();
     }
@@ -183,43 +173,53 @@ export class I2cBootloader extends Bootloader {
   }
 
   erasePages(pageNumbers: readonly number[], timeoutMs = ERASE_TIMEOUT_MS): void {
-    const count = halfWordFrame([pageNumbers.length - 1]);
+    const count = halfWord(pageNumbers.length - 1);
     try {
-      if (!this.erasesAsRev2) return this.command(Opcode.Erase, [count, halfWordFrame(pageNumbers)], timeoutMs);
+      if (!this.erasesAsRev2) return this.commandWithList(Opcode.Erase, count, halfWordFrame(pageNumbers), timeoutMs);
     } catch (error) {
       // A later ROM may refuse a long list's count, and would then stall at a bare one. None refuses a count of one.
       if (pageNumbers.length > 1 || !isFailure(error, 'refused') || error.detail.frame !== Frame.Count) throw error;
     }
     // AN4221 rev 2: the count comes bare, and the list's checksum covers it.
-    this.command(Opcode.Erase, [count.subarray(0, 2), halfWordFrame(pageNumbers, count[2])], timeoutMs);
+    const list = halfWordFrame(pageNumbers, count.check);
+    this.command(Opcode.Erase, [], timeoutMs);
+    this.exchangeBytes(bytesOfFrame(count).subarray(0, 2));
+    this.exchangeBytes(list);
     this.erasesAsRev2 = true;
   }
 
   writeProtect(sectors: readonly number[]): void {
-    const count = frame([sectors.length - 1], 0xff);
+    const count = loneByte(sectors.length - 1);
     try {
-      this.command(Opcode.WriteProtect, [count, frame(sectors)]);
+      this.commandWithList(Opcode.WriteProtect, count, frame(sectors));
     } catch (error) {
       // Sources differ on whether a list of one is a lone byte, which is followed by its complement.
       if (sectors.length > 1 || !isFailure(error, 'refused') || error.detail.frame !== Frame.Last) throw error;
-      this.command(Opcode.WriteProtect, [count, frame(sectors, 0xff)]);
+      this.commandWithList(Opcode.WriteProtect, count, frame(sectors, 0xff));
     }
   }
 
-  /** Prefers a command's No-Stretch form. */
+  /** Prefers a command's No-Stretch form. A burst, though, can wait out a write by itself only if that stretches. */
   protected override formOf(opcode: number): number | undefined {
+    const plain = super.formOf(opcode);
     const noStretch = HAVE_NO_STRETCH_FORM.includes(opcode) ? super.formOf(opcode + 1) : undefined;
-    return noStretch ?? super.formOf(opcode);
+    return opcode === Opcode.WriteMemory && this.bursts !== NO_BURSTS ? (plain ?? noStretch) : (noStretch ?? plain);
   }
 
   protected override onDeadline(timeoutMs: number): void {
     this.bus.setDeadline?.(timeoutMs);
   }
 
-  protected exchange(frames: readonly Uint8Array[]): void {
+  protected exchange(frames: readonly ShortFrame[]): void {
     const { bursts } = this;
-    bursts.stage(this.address, frames, Status.Ack);
-    this.finish(frames, bursts.play(true), true);
+    bursts.stage(this.address, Status.Ack, BurstKind.Command, frames);
+    this.finish(frames, bursts.playCommand());
+  }
+
+  protected exchangeBytes(bytes: Uint8Array): void {
+    this.framesBegun++;
+    this.send(bytes);
+    this.awaitAck();
   }
 
   /** A busy ROM stretches the clock, answers BUSY or refuses its address, whatever the command's name promises. */
@@ -242,40 +242,23 @@ export class I2cBootloader extends Bootloader {
   }
 
   protected sendPacket(bytes: Uint8Array): void {
-    this.exchange([packetOf(bytes)]);
+    this.exchangeBytes(packetOf(bytes));
   }
 
   /**
-   * The frames of a command that is sent once for each block. Its address and its last frame are still to be filled.
+   * Does the frames and statuses that a burst left undone because the target was busy, which on a plain bus is all of
+   * them. Returns whether the burst was whole: if not, its read or its data is still to be done too.
    */
-  private framesFor(opcode: Opcode): Uint8Array[] {
-    this.opcode = this.require(opcode);
-    return [setLoneByte(this.opcodeFrame, this.opcode), this.addressFrame, this.lengthFrame];
-  }
-
-  /**
-   * Does what a burst left undone because the target was busy, which on a plain bus is all of it.
-   * @param confirm Whether that includes the status of the last frame.
-   */
-  private finish(frames: readonly Uint8Array[], burst: Burst, confirm: boolean): void {
+  private finish(frames: readonly ShortFrame[], burst: Burst): boolean {
     if (burst.end === BurstEnd.Whole) {
       this.framesBegun += frames.length;
-      return;
+      return true;
     }
-    const earlierFrames = this.framesBegun;
-    const transactions = 2 * frames.length - (confirm ? 0 : 1);
-    for (let next = burst.done; next < transactions; next++) {
-      const index = next >> 1;
-      this.framesBegun = earlierFrames + index + 1;
-      if (next % 2 === 0) {
-        this.send(frames[index]);
-        this.bursts.stage(this.address, frames, Status.Ack); // for the next block's command, since a write unstages them
-      } else if (next === burst.done) {
-        this.resumeAck(burst);
-      } else {
-        this.awaitAck();
-      }
-    }
+    const { done } = burst;
+    this.framesBegun += (done + 1) >> 1;
+    if (done % 2 === 1) this.resumeAck(burst);
+    for (let index = (done + 1) >> 1; index < frames.length; index++) this.exchangeBytes(bytesOfFrame(frames[index]));
+    return false;
   }
 
   /** Waits for an acknowledgement that a burst has already tried to read. */
@@ -304,7 +287,7 @@ export class I2cBootloader extends Bootloader {
     this.opcode = Opcode.Get;
     this.framesBegun = 1;
     this.allow(COMMAND_TIMEOUT_MS);
-    if (!this.bus.write(this.address, setLoneByte(this.opcodeFrame, Opcode.Get))) return false;
+    if (!this.bus.write(this.address, GET)) return false;
     this.awaitAck();
     return true;
   }
@@ -317,6 +300,14 @@ export class I2cBootloader extends Bootloader {
       this.keepWaiting('no-answer');
     }
   }
+}
+
+function dataFrame(count: number, bytes: Uint8Array, check: number): Uint8Array {
+  const framed = new Uint8Array(bytes.length + 2);
+  framed[0] = count;
+  framed.set(bytes, 1);
+  framed[bytes.length + 1] = check;
+  return framed;
 }
 
 function everyAddress(): number[] {

@@ -10,9 +10,10 @@ import {
   ReadEnd,
 } from '../bus/i3c.js';
 import type { Time } from '../bus/port.js';
+import type { ShortFrame } from '../bus/short-frame.js';
 import type { Block, Blocks } from './blocks.js';
 import { Bootloader } from './bootloader.js';
-import { halfWordFrame, packetOf } from './frames.js';
+import { halfWord, halfWordFrame, packetOf } from './frames.js';
 import { COMMAND_TIMEOUT_MS, ERASE_TIMEOUT_MS, Opcode, Status } from './protocol.js';
 
 const enum Ccc {
@@ -37,7 +38,7 @@ function isBootloader({ identity }: I3cTarget): boolean {
 /** AN5927. Frames are private messages, and each status is the byte of an in-band interrupt. */
 export class I3cBootloader extends Bootloader {
   protected readonly blockBytes = I3C_CHUNK_BYTES;
-  private readonly sizeFrame = new Uint8Array(3);
+  private readonly chunkFrame = halfWord(0);
   /** What the XOR of an Erase frame starts from. The note's examples have 0xFF, and measurements 0. */
   private eraseSeed = 0;
   /** Whether a ROM that seemed to have had its 0x5A ignored Get: it came up between our two rounds of addresses. */
@@ -59,7 +60,7 @@ export class I3cBootloader extends Bootloader {
     if (!target) return false;
     this.address = target.address;
     this.allow(COMMAND_TIMEOUT_MS);
-    if (fresh) this.exchange([Uint8Array.of(SYNC)]);
+    if (fresh) this.exchangeBytes(Uint8Array.of(SYNC));
 
     this.unanswered = !fresh;
     this.command(Opcode.Get);
@@ -170,8 +171,8 @@ export class I3cBootloader extends Bootloader {
   erasePages(pageNumbers: readonly number[], timeoutMs = ERASE_TIMEOUT_MS): void {
     for (let seed = this.eraseSeed; ; seed ^= 0xff) {
       try {
-        const frames = [halfWordFrame([pageNumbers.length], seed), halfWordFrame(pageNumbers, seed)];
-        this.command(Opcode.Erase, frames, timeoutMs);
+        const count = halfWord(pageNumbers.length, seed);
+        this.commandWithList(Opcode.Erase, count, halfWordFrame(pageNumbers, seed), timeoutMs);
         this.eraseSeed = seed;
         return;
       } catch (error) {
@@ -202,12 +203,16 @@ export class I3cBootloader extends Bootloader {
   }
 
   writeProtect(sectors: readonly number[]): void {
-    this.command(Opcode.WriteProtect, [halfWordFrame([sectors.length]), halfWordFrame(sectors)]);
+    this.commandWithList(Opcode.WriteProtect, halfWord(sectors.length), halfWordFrame(sectors));
   }
 
-  protected exchange(frames: readonly Uint8Array[]): void {
+  protected exchange(frames: readonly ShortFrame[]): void {
     const { bus, address } = this;
-    for (let i = 0; i < frames.length; i++) this.offer(bus.stage(address, frames[i]));
+    for (let i = 0; i < frames.length; i++) this.offer(bus.stageFrame(address, frames[i]));
+  }
+
+  protected exchangeBytes(bytes: Uint8Array): void {
+    this.offer(this.bus.stage(this.address, bytes));
   }
 
   protected receive(sizeBytes: number): Uint8Array {
@@ -244,12 +249,11 @@ export class I3cBootloader extends Bootloader {
   }
 
   private stageSize(sizeBytes: number, more: boolean): I3cMessage {
-    const { sizeFrame } = this;
+    const { chunkFrame } = this;
     const size = (sizeBytes << 1) | (more ? 1 : 0);
-    sizeFrame[0] = size >> 8;
-    sizeFrame[1] = size;
-    sizeFrame[2] = (size >> 8) ^ size;
-    return this.bus.stage(this.address, sizeFrame);
+    chunkFrame.value = size;
+    chunkFrame.check = (size >> 8) ^ (size & 0xff);
+    return this.bus.stageFrame(this.address, chunkFrame);
   }
 
   protected awaitAck(): void {

@@ -1,8 +1,20 @@
-import type { Comparison } from './comparison.js';
+import type { ShortFrame } from './short-frame.js';
+
+/** What follows a burst's frames, each of which has a one-byte read of the target's status after it. */
+export const enum BurstKind {
+  /** One to three frames, and nothing more. */
+  Command,
+  /** Three frames, and a read. */
+  Read,
+  /** Two frames, and a write of data. */
+  Write,
+}
 
 export const enum BurstEnd {
   /** Every transaction went as planned. */
   Whole,
+  /** The same, but what was read is not what was expected. */
+  Different,
   /** The target was not ready, so nothing was written. */
   NotReady,
   /** An address was not acknowledged, or a status was not the one to proceed on. */
@@ -19,38 +31,34 @@ export interface ShortBurst {
 }
 
 export type Burst = { readonly end: BurstEnd.Whole } | ShortBurst;
+/** It comes with the bytes that were expected, since a chore may have overwritten the caller's. */
+export type ComparedBurst = Burst | { readonly end: BurstEnd.Different; readonly expected: Uint8Array };
 
-/**
- * What an I2C controller can add to keep JavaScript out from between the transactions of a command. A burst is up to
- * three frames, with a one-byte read of the target's status between each and the next.
- */
+/** What an I2C controller can add to keep JavaScript out from between the transactions of a command. */
 export interface I2cBursts {
-  /** Does now what the first `stage` for this target would have to do. */
-  select(address: number, proceed: number): void;
-
   /**
-   * Prepares a burst, which stays staged until the next `stage` or `write`.
+   * Prepares a burst, which stays staged until the next. Each kind has its own way to be played.
    * @param proceed The status on which the burst goes on.
    */
-  stage(address: number, frames: readonly Uint8Array[], proceed: number): void;
+  stage(address: number, proceed: number, kind: BurstKind, frames: readonly ShortFrame[]): void;
 
-  /** Takes up a change to the bytes of one of the staged frames. */
-  restage(index: number): void;
+  /** Replaces one of the staged frames. */
+  restage(index: number, frame: ShortFrame): void;
 
-  /**
-   * Sends the staged burst.
-   * @param confirm Adds a read of the status after the last frame too.
-   */
-  play(confirm: boolean): Burst;
+  playCommand(): Burst;
 
-  /**
-   * Reads the status a few times while it is `busy`, and plays the burst, unconfirmed, the moment that it may proceed.
-   */
-  playWhenReady(busy: number): Burst;
+  /** Fills `into`, of up to 256 bytes. */
+  playRead(into: Uint8Array): Burst;
 
   /**
-   * Reads as many bytes as are expected, and compares them as they arrive.
-   * @param chores Done in turn meanwhile. They may stage, but not play.
+   * Reads as many bytes as are expected, up to 256, and compares them as they arrive.
+   * @param chores Done in turn meanwhile, if the read is reached. They may restage, but not play.
    */
-  readMatches(address: number, expected: Uint8Array, chores?: readonly (() => void)[]): Comparison;
+  playCompare(expected: Uint8Array, chores: readonly (() => void)[]): ComparedBurst;
+
+  /**
+   * Writes `first`, up to 256 bytes and `last` as the data, and leaves their status to be read.
+   * @param statusFirst Starts by reading the status that an earlier write has left, through any stretch.
+   */
+  playWrite(first: number, bytes: Uint8Array, last: number, statusFirst: boolean): Burst;
 }

@@ -34,7 +34,7 @@ export const FINISH = word(PUSH);
 const stop = (): number[] => words(SDA_LOW | delay(7), RISE | delay(7), SDA_FREE | delay(5), irqSet(SCL_IS_HIGH));
 const nackAndStop = (): number[] => words(NOP | delay(2), RISE | delay(7), NOP | SCL_LOW | delay(1)).concat(stop());
 
-/** A START, and a write whose bytes follow. The last word but one takes their count. */
+/** A START, and a write whose bytes follow. */
 const begin = (transaction: number): number[] =>
   [word(shiftOut(Reg.Isr, 16)) + transaction].concat(
     words(RISE, SDA_LOW | delay(7), shiftOut(Reg.Y, 16) | SCL_LOW, jmp(at.load)),
@@ -43,37 +43,47 @@ const begin = (transaction: number): number[] =>
 const readByte = (transaction: number): number[] =>
   begin(transaction).concat(0, words(set(Reg.Y, 0), jmp(at.read)), nackAndStop());
 
-/** Where the scripts below take what changes. An address goes in the top byte of its word. */
+/** Does nothing, in place of a word that a frame does not reach. */
+export const FILLER = word(NOP);
+/** Goes in `Slot.WriteCount`, with the count of the bytes after the address added. */
+export const WRITE_COUNT = word(shiftOut(Reg.Y, 16) | SCL_LOW);
+
+/** Where the pieces below take what changes, and their lengths. An address goes in the top byte of its word. */
 export const enum Slot {
-  ReadAddress = 5,
-  ReadCount = ReadAddress + 2,
-  CheckAddress = 4 + ReadAddress,
-  Proceed = 20,
-  /** Counted back from the end of a frame's head. */
-  WriteCount = 2,
+  WriteCount = 3,
+  /** The address, which in a write the bytes follow. */
+  Address = 5,
+  ReadCount = Address + 2,
+  Proceed = 16,
+  StatusWords = 18,
+  /** Where a frame's status begins, after two words of bytes and a STOP. */
+  FrameStatus = Address + 6,
+  FrameWords = FrameStatus + StatusWords,
 }
 
-export const pollStatus = (): number[] => readByte(1).concat(FINISH);
-/** Gives its result once the address is acknowledged, and starts reading. */
-export const beginRead = (): number[] => begin(1).concat(0, FINISH, SET_COUNT, word(jmp(at.read)));
-/** Acknowledges the byte just read, and reads this many more. */
-export const readOn = (sizeBytes: number): number[] => [SET_COUNT + sizeBytes, word(jmp(at.ack))];
-/** Pushes the bytes that did not fill a word. */
-export const endRead = (): number[] => nackAndStop().concat(FINISH);
-export const endWrite = (): number[] => stop().concat(FINISH);
-
-/** Transactions are numbered from 1: each frame, and then the read of its status. */
+/** A burst's transactions are numbered from 1: each frame, and then the read of its status. */
 const writeOf = (frame: number): number => 2 * frame + 1;
 const statusOf = (frame: number): number => 2 * frame + 2;
+/** A burst has three frames at most. So the numbers of a fourth are free: for its read, and for a status before it. */
+export const SPARE_FRAME = 3;
 
 /** The word for `Slot.Proceed`: what the ISR must hold once this frame's status has been read. */
 export const proceedOn = (frame: number, status: number): number => SET_COUNT + (statusOf(frame) << 8) + status;
 
-/** Ends a frame, reads its status, and stops the script unless that is the one to proceed on. */
-const check = (frame: number): number[] =>
-  stop().concat(readByte(statusOf(frame)), words(mov(Reg.X, Reg.Isr), shiftOut(Reg.Y, 16), jmp(at.refused, If.XNotY)));
+export const pollStatus = (): number[] => readByte(1).concat(FINISH);
+/** Gives its result once the address is acknowledged, and starts reading. */
+export const beginRead = (): number[] => begin(writeOf(SPARE_FRAME)).concat(0, FINISH, SET_COUNT, word(jmp(at.read)));
+/** After `SET_COUNT` with their number added: acknowledges the byte just read, and reads more. */
+export const READ_ON = word(jmp(at.ack));
+/** Pushes the bytes that did not fill a word. */
+export const endRead = (): number[] => nackAndStop().concat(FINISH);
+export const beginWrite = (frame: number): number[] => begin(writeOf(frame));
+export const endWrite = (): number[] => stop().concat(FINISH);
 
-/** What comes before the bytes of a burst's frame, and after them if it is the last. */
-export const frameHead = (frame: number): number[] =>
-  (frame === 0 ? [] : check(frame - 1)).concat(begin(writeOf(frame)));
-export const frameTail = (frame: number): number[] => check(frame).concat(FINISH);
+/** Reads a frame's status, and stops the script unless that is the one to proceed on. */
+export const status = (frame: number): number[] =>
+  readByte(statusOf(frame)).concat(words(mov(Reg.X, Reg.Isr), shiftOut(Reg.Y, 16), jmp(at.refused, If.XNotY)));
+
+/** Room for so many short frames, each with its status. */
+export const frames = (count: number): number[] =>
+  count === 0 ? [] : frames(count - 1).concat(beginWrite(count - 1), 0, 0, stop(), status(count - 1));

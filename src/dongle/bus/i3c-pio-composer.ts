@@ -1,4 +1,4 @@
-import { skip } from './i3c-pio-scripts.js';
+import { SKIP, SKIP_COUNT } from './i3c-pio-scripts.js';
 
 /** The length of the skip that every script starts with. */
 const SKIP_WORDS = 2;
@@ -37,7 +37,8 @@ export class Composer {
       this.words = script.subarray(start, start + count);
       this.bytes = new Uint8Array(script.buffer, 4 * start, 4 * count);
     }
-    script.set(skip(prepend(script, start, head) - SKIP_WORDS));
+    script[0] = SKIP_COUNT + ((prepend(script, start, head) - SKIP_WORDS - 1) << 16);
+    script[1] = SKIP;
   }
 }
 

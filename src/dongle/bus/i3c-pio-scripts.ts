@@ -55,8 +55,10 @@ const DROP_THE_REST = [mov(Reg.X, Reg.Null, Op.Invert), jmp(at.skip)];
 
 const skipIf = (condition: If, words: number[]): number[] =>
   [withOperand(shiftOut(Reg.X, 16), words.length - 1), jmp(at.skip, condition)].concat(words);
-/** Passes over so many words. */
-export const skip = (count: number): number[] => [withOperand(shiftOut(Reg.X, 16), count - 1), jmp(at.skip)];
+/** These two pass over as many words as the first one's operand says, and one more. */
+export const SKIP_COUNT = shiftOut(Reg.X, 16);
+export const SKIP = jmp(at.skip);
+const skip = (count: number): number[] => [withOperand(SKIP_COUNT, count - 1), SKIP];
 const report = (result: Result): number[] => [withOperand(shiftOut(Reg.Isr, 16), result), PUSH];
 
 /**

@@ -19,13 +19,14 @@ import { jmp, NOP, Reg, set } from './pio-assembly.js';
 import { Shift } from './pio-config.js';
 import { type Carrier, carrier, scriptOf, startAt, swapBytes } from './pio-machine.js';
 import { type BusPins, type Gpio, type PioBlock, type StateMachine, SYSTEM_KHZ, type Time } from './port.js';
+import type { ShortFrame } from './short-frame.js';
 
 const { at } = I3C_PROGRAM;
 /**
  * Takes the machine out of `skip`, where a script that ended early has left it. Its FIFO is empty once `get` returns.
  */
 const STOP_SKIPPING = jmp(at.next);
-/** The frames of commands fit in two words. */
+/** A short frame fits in two words. */
 const FRAME_BYTES = 8;
 /**
  * How often SDA is read for an interrupt before that is left to the caller, who has a deadline: some milliseconds'
@@ -134,16 +135,31 @@ export class PioI3c implements I3cBus {
     return targets;
   }
 
-  stage(address: number, bytes: Uint8Array, last?: number): I3cMessage {
-    const { length } = bytes;
+  stageFrame(address: number, { sizeBytes, value, check }: ShortFrame): I3cMessage {
     if (address !== this.target) this.select(address);
-    if (length > FRAME_BYTES || last !== undefined) return this.stageLong(bytes, length, last);
-    const { script, words, bytes: room, start } = this.frame;
-    script[start - 2] = scripts.SET_COUNT + ((length - 1) << 16);
-    room.set(bytes);
-    swapBytes(room, words);
-    if (length <= 4) words[1] = NOP; // the machine takes the word that the frame does not reach for an instruction
+    const { script, start } = this.frame;
+    script[start - 2] = scripts.SET_COUNT + (sizeBytes << 16);
+    if (sizeBytes === 4) {
+      script[start] = value;
+      script[start + 1] = check << 24;
+    } else {
+      script[start] = ((value << 8) | check) << (24 - 8 * sizeBytes);
+      script[start + 1] = NOP; // the machine takes the word that the frame does not reach for an instruction
+    }
     return script;
+  }
+
+  stage(address: number, bytes: Uint8Array, last?: number): I3cMessage {
+    const { long } = this;
+    const { length } = bytes;
+    const sizeBytes = last === undefined ? length : length + 1;
+    if (address !== this.target) this.select(address);
+    if (long.shape !== Shape.Write + sizeBytes)
+      long.compose([this.beginWrite, scripts.write(sizeBytes)], sizeBytes, [this.endWrite], Shape.Write + sizeBytes);
+    long.bytes.set(bytes);
+    if (last !== undefined) long.bytes[length] = last;
+    swapBytes(long.bytes, long.words);
+    return long.script;
   }
 
   send(message: I3cMessage): boolean {
@@ -195,17 +211,6 @@ export class PioI3c implements I3cBus {
     this.beginWrite = carrier(header, 0, openDrain.address(address, false)).script;
     this.beginRead = carrier(header, 0, openDrain.address(address, true)).script;
     this.frame = carrier(carrier(this.beginWrite, 0, scripts.write(1)).script, FRAME_BYTES, this.endWrite);
-  }
-
-  private stageLong(bytes: Uint8Array, length: number, last?: number): I3cMessage {
-    const { long } = this;
-    const sizeBytes = last === undefined ? length : length + 1;
-    if (long.shape !== Shape.Write + sizeBytes)
-      long.compose([this.beginWrite, scripts.write(sizeBytes)], sizeBytes, [this.endWrite], Shape.Write + sizeBytes);
-    long.bytes.set(bytes);
-    if (last !== undefined) long.bytes[length] = last;
-    swapBytes(long.bytes, long.words);
-    return long.script;
   }
 
   /**

@@ -1,4 +1,5 @@
 import type { Comparison } from './comparison.js';
+import type { ShortFrame } from './short-frame.js';
 
 export interface I3cTarget {
   readonly address: number;
@@ -42,10 +43,9 @@ export interface I3cBus {
   /** ENTDAA: gives each target that has no address one, counting from `firstAddress`. */
   assignAddresses(firstAddress: number): I3cTarget[];
 
-  /**
-   * Prepares to write the bytes and then `last`, if given. A frame, which is up to 8 bytes with no `last`, holds until
-   * the next is staged. Any other message holds only while frames are sent and interrupts served.
-   */
+  /** Prepares to write a frame. The message holds until the next frame is staged. */
+  stageFrame(address: number, frame: ShortFrame): I3cMessage;
+  /** Prepares to write the bytes and then `last`. The message holds only while frames are sent and interrupts served. */
   stage(address: number, bytes: Uint8Array, last?: number): I3cMessage;
   /** Returns false if the address is not acknowledged. */
   send(message: I3cMessage): boolean;

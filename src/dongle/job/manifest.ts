@@ -87,6 +87,21 @@ export interface FlashPlan {
   bank2Shift?: number;
   /** F4 and F7: written before erasing, to select the supply's range. */
   supply?: [address: number, range: number];
+  /**
+   * The checksums of runs of pages. The first is for all of them, and those of run n's halves are at 2n + 1 and 2n + 2.
+   * Of an odd number, the upper half has the extra page. A run without one is asked by its halves.
+   */
+  halves?: (number | null)[];
+  shortcut?: ShortcutPlan;
+}
+
+/** When one erase of all flash, or of bank 1, may stand in for the pages. They then start where flash does. */
+export interface ShortcutPlan {
+  bank1?: boolean;
+  /** The size that the board must show. Absent if no chip with its product ID has more. */
+  kib?: number;
+  /** All else that it erases, with the checksums that show it to be blank. */
+  blank: [address: number, sizeBytes: number, crc: number][];
 }
 
 /** What the option bytes must show once write protection is as a step wants it. All but `bits` need format 2. */

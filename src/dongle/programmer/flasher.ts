@@ -3,18 +3,19 @@ import { isFailure } from '../bus/failure.js';
 import type { BlockReader } from '../job/block-reader.js';
 import { Flag, Region } from '../job/format.js';
 import type { Job } from '../job/job.js';
-import { load } from '../load.js';
+import { load, type Modules } from '../load.js';
 import { Eraser, Page } from './eraser.js';
 import type { Session } from './session.js';
+import type { Shortcut } from './shortcut.js';
 import { Spans, type Verifier } from './verifier.js';
 import type { Numberings, WaryEraser } from './wary-eraser.js';
 
-/**
- * Comparing costs 4 % of rewriting. So in a job of more than a few pages, some that are spread over it are asked first,
- * and if none of them is right the rest are not asked.
- */
-const SAMPLES = 3;
-const FEW_PAGES = 10;
+/** What outlives a run, and makes the next one quicker. */
+export interface Aids {
+  readonly numberings?: Numberings;
+  /** The module, if it is loaded already. */
+  readonly quickWays?: Modules['quickWays'];
+}
 
 /**
  * Makes flash what the job says. The pages with a vector table are erased first and the tables written last, so an
@@ -30,6 +31,7 @@ export class Flasher {
   private vectorsDue = false;
   private massErase: boolean;
   private readonly eraser: Eraser;
+  private shortcut?: Shortcut;
   private waryEraser?: WaryEraser;
 
   /** @param beforeWrite Called once flash is erased and a write is next. */
@@ -39,7 +41,7 @@ export class Flasher {
     private readonly reader: BlockReader,
     private readonly verifier: Verifier,
     private readonly beforeWrite: () => void,
-    private readonly numberings?: Numberings,
+    private readonly aids: Aids,
   ) {
     this.pages = new Uint8Array(job.pages.count);
     this.massErase = job.manifest.flash.massErase;
@@ -71,25 +73,17 @@ export class Flasher {
   }
 
   private compare(): void {
-    const { pages, verifier } = this;
-    this.session.begin('compare');
+    const { session, job, pages, verifier } = this;
+    const { mode, shortcut } = job.manifest.flash;
+    session.begin('compare');
     pages.fill(Page.Stale);
-    // The flags of pages that are rewritten whatever they hold. Once any page differs, those with a vector table are.
-    let unasked = Flag.PerUnit;
-    const ask = (page: number): void => {
-      if (!(this.job.pages.get(page, Region.Flags) & unasked) && verifier.pageIsRight(page)) pages[page] = Page.Done;
-      else unasked |= Flag.Vectors;
-    };
-    if (this.job.manifest.flash.mode === 'changes' && verifier.hasChecksum) {
-      const last = pages.length - 1;
-      const stride = Math.ceil(pages.length / SAMPLES) | 1;
-      for (let page = last; page >= 0; page -= stride) ask(page);
-      if (pages.length <= FEW_PAGES || pages.includes(Page.Done)) {
-        for (let page = last; page >= 0; page--) if ((last - page) % stride !== 0) ask(page);
-      }
+    if (pages.length > 0 && verifier.hasChecksum) {
+      const { markRightPages, Shortcut } = this.aids.quickWays ?? load('quickWays');
+      if (mode === 'changes') markRightPages(job, verifier, pages);
+      this.shortcut ??= shortcut && new Shortcut(session, verifier, this.eraser, shortcut);
     }
     this.vectorsDue = pages.includes(Page.Stale);
-    this.session.outcome.upToDate = !this.vectorsDue && !this.session.outcome.changed && pages.length > 0;
+    session.outcome.upToDate = !this.vectorsDue && !session.outcome.changed && pages.length > 0;
     if (this.vectorsDue && this.massErase) pages.fill(Page.Stale);
     else if (this.vectorsDue && pages.includes(Page.Done)) this.markVectorPages(Page.Stale);
     this.compared = true;
@@ -112,6 +106,7 @@ export class Flasher {
     let allFlags = 0;
     session.begin('erase');
     this.selectSupply();
+    if (this.shortcut?.erase(layoutKnown && !pages.includes(Page.Done))) return;
     for (let page = 0; page < count; page++) {
       if (pages[page] === Page.Done || pages[page] === Page.Erased) continue;
       const flags = words[table.locate(page) + Region.Flags];
@@ -127,7 +122,13 @@ export class Flasher {
       pages.fill(Page.Erased);
       session.outcome.pagesErased = pages.length;
     } else if (allFlags & Flag.Unconfirmed || !layoutKnown || job.manifest.flash.bank2Shift) {
-      this.waryEraser ??= new (load('waryEraser').WaryEraser)(session, job, this.verifier, eraser, this.numberings);
+      this.waryEraser ??= new (load('waryEraser').WaryEraser)(
+        session,
+        job,
+        this.verifier,
+        eraser,
+        this.aids.numberings,
+      );
       this.waryEraser.erase(vectorPages, others, layoutKnown);
     } else {
       eraser.erase(vectorPages, others);

@@ -8,13 +8,12 @@ import type { Job } from '../job/job.js';
 import { load } from '../load.js';
 import type { Controls } from './controls.js';
 import { checkFit, mayUnlock } from './fit.js';
-import { Flasher } from './flasher.js';
+import { type Aids, Flasher } from './flasher.js';
 import { type Finding, newOutcome, type Outcome, type Phase, PHASES, runErrorOf } from './outcome.js';
 import { isTransient, Session } from './session.js';
 import { startApplication } from './start.js';
 import type { Steps } from './steps.js';
 import { Verifier } from './verifier.js';
-import type { Numberings } from './wary-eraser.js';
 
 /** How often the same point is tried again. */
 const RETRIES = 3;
@@ -22,14 +21,13 @@ const RETRIES = 3;
 /**
  * What a run tells its caller, or asks of it. Each is called only between commands, so it may print or write to flash.
  */
-export interface Hooks {
+export interface Hooks extends Aids {
   readonly onPhase?: (phase: Phase) => void;
   readonly onFinding?: (finding: Finding) => void;
   /** Called once the board is known to suit the job. It may refuse it, and gives those of its own bytes that are known. */
   readonly beforeErase?: (session: Session, reader: BlockReader) => Patch[] | undefined;
   /** Records this board's number as taken, and returns its own bytes. Called just before the first write. */
   readonly takeUnit?: () => Patch[];
-  readonly numberings?: Numberings;
 }
 
 /** Runs a job against a bootloader. It never throws, and ends with every line released. */
@@ -57,8 +55,8 @@ export class Programmer {
     const verifier = new Verifier(bootloader, job, reader);
     this.verifier = verifier;
     this.session = new Session(bootloader, time, controls, job.manifest.target, this.outcome, hooks.onPhase);
-    this.flasher = new Flasher(this.session, job, reader, verifier, () => this.takeUnit(), hooks.numberings);
-    bootloader.forbiddenOpcodes = job.manifest.target.forbiddenOpcodes;
+    this.flasher = new Flasher(this.session, job, reader, verifier, () => this.takeUnit(), hooks);
+    bootloader.forbid(job.manifest.target.forbiddenOpcodes);
   }
 
   run(): Outcome {
@@ -174,7 +172,7 @@ export class Programmer {
   private inspect(): void {
     const { session, job } = this;
     const { bootloader } = session;
-    const { steps, evenIfLocked } = job.manifest;
+    const { steps, evenIfLocked, preserve, unit } = job.manifest;
     if (job.pages.count > 0) {
       bootloader.require(Opcode.Erase);
       bootloader.require(Opcode.WriteMemory);
@@ -193,6 +191,7 @@ export class Programmer {
     const known = this.hooks.beforeErase?.(session, this.reader);
     if (known && !this.unitTaken) this.reader.patches = known;
     if (steps.length > 0) this.steps().check(steps); // last, so that its module and those of `beforeErase` are not in the heap together
+    if (preserve || unit?.keep) session.checkUid(); // saving a board's bytes takes long enough for another to come
     this.inspected = true;
   }
 

@@ -15,7 +15,7 @@ export const RESET_MARGIN_MS = 250;
 const FLASH_BASE = 0x08000000;
 const UID_BYTES = 12;
 /** No hand or fixture changes one board for another so fast. */
-const QUICKEST_SWAP_US = 50_000;
+export const QUICKEST_SWAP_US = 50_000;
 
 /** Whether another try could end differently. */
 export function isTransient(error: unknown): error is Failure {

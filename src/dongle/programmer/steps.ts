@@ -61,7 +61,7 @@ export class Steps {
     switch (step.kind) {
       case 'write':
         for (let i = 0; i < step.blockCount; i++) this.writeBlock(step.firstBlock + i, step.once);
-        return;
+        return this.verifier.confirmBoard(this.session);
       case 'options':
         return load('optionWriter').writeOptions(this.settings, step);
       case 'write-protect':

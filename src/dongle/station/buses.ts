@@ -4,13 +4,14 @@ import { I2C_PROGRAM } from '../bus/i2c-pio-program.js';
 import { I3C_PROGRAM } from '../bus/i3c-pio-program.js';
 import type { PioBlock, Time } from '../bus/port.js';
 import type { Target } from '../job/manifest.js';
-import { load } from '../load.js';
+import { load, type Modules } from '../load.js';
 import type { Platform } from './platform.js';
 import type { Settings } from './settings.js';
 
 export interface OpenBus {
   readonly bus: { release(): void };
   readonly bootloader: Bootloader;
+  readonly quickWays?: Modules['quickWays'];
 }
 
 /**
@@ -68,10 +69,10 @@ export class Buses {
     const { gpio } = this.platform;
     const { pins } = this.settings;
     const bus = this.usePio
-      ? new (load('pioI2c').PioI2c)(gpio, time, pins, khz, this.blocks[0])
+      ? new (load('pioBursts').BurstingPioI2c)(gpio, time, pins, khz, this.blocks[0])
       : new (load('gpioI2c').GpioI2c)(gpio, time, pins, khz);
     const { I2cBootloader } = load('i2cBootloader');
-    return { bus, bootloader: new I2cBootloader(bus, addresses, time) };
+    return { bus, bootloader: new I2cBootloader(bus, addresses, time), quickWays: load('quickWays') };
   }
 
   private openI3c({ khz }: Target): OpenBus {

@@ -53,7 +53,7 @@ function traceConnecting(station: Station, target: Target): string[] {
 function tracedBootloader({ buses, time }: Station, target: Target, trace: Trace): Bootloader {
   const { bus } = buses.openFor(target);
   if (target.bus === 'i3c') {
-    const shown = ['take', 'broadcast', 'assignAddresses', 'stage', 'send', 'read', 'interrupt'] as const;
+    const shown = ['take', 'broadcast', 'assignAddresses', 'stageFrame', 'stage', 'send', 'read', 'interrupt'] as const;
     return new (load('i3cBootloader').I3cBootloader)(trace.of(bus as I3cBus, shown) as I3cBus, time);
   }
   const i2c = bus as unknown as Required<I2cBus>;

@@ -18,7 +18,7 @@ export function pickJob(station: Station): string {
     if (board && board.productId !== target.productId) return false;
     const { bootloader } = buses.openFor(target);
     const session = new Session(bootloader, time, controls, target, newOutcome());
-    bootloader.forbiddenOpcodes = target.forbiddenOpcodes;
+    bootloader.forbid(target.forbiddenOpcodes);
     try {
       if (!session.enter(false)) return false;
       session.identify();

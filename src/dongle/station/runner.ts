@@ -56,10 +56,11 @@ export class Runner {
   run(job: Job, hooks: Hooks, turn?: Turn): RunResult {
     const { platform, buses, time, controls, store } = this.parts;
     const { target, preserve, unit } = job.manifest;
-    const { bootloader } = buses.openFor(target);
+    const { bootloader, quickWays } = buses.openFor(target);
     let rescue: Rescue | undefined;
     const outcome = new Programmer(job, bootloader, time, controls, {
       ...hooks,
+      quickWays,
       numberings: numberingsIn(store.state),
       takeUnit: turn && unit && (() => turn.take(unit)),
       beforeErase(session, reader) {

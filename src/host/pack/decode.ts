@@ -18,6 +18,7 @@ import { hexAddress } from '../format.js';
 import { InputError } from '../input-error.js';
 import { stm32Crc } from '../plan/crc.js';
 import type { Plan, PlanManifest, PlannedBlock, PlannedPage, Span } from '../plan/plan.js';
+import { areaOf } from '../plan/quick-ways.js';
 import { blocksBelow } from '../plan/tables.js';
 import { perUnitRanges, ROW_CRC_BYTES, ROW_NUMBER_BYTES } from '../plan/units.js';
 import { checksumOf, encodeJob, HEADER_BYTES, type Outline, outlineOf } from './encode.js';
@@ -173,6 +174,12 @@ function checkTables({ manifest, pages, spans, blocks }: Plan, part: Part): void
       'its spans miss a page',
     );
   check(pages.length === 0 || manifest.flash.erase.length === 2, 'it has no rules for erasing');
+  const { shortcut } = manifest.flash;
+  const checked = shortcut?.blank.map(([address, sizeBytes]) => ({ address, sizeBytes })) ?? [];
+  check(
+    !shortcut || subtract(areaOf(shortcut, part), [...pages, ...checked]).length === 0,
+    'its shortcut would erase flash that it does not check',
+  );
   check(
     subtract(perUnitRanges(manifest), [...pages, ...ranges]).length === 0,
     'its per-unit data is outside its pages',

@@ -17,6 +17,7 @@ import { byteSize } from '../format.js';
 import { InputError } from '../input-error.js';
 import { stm32Crc } from '../plan/crc.js';
 import type { Plan, PlannedPage, Span } from '../plan/plan.js';
+import { withoutQuickWays } from '../plan/quick-ways.js';
 import { ROW_CRC_BYTES, ROW_NUMBER_BYTES } from '../plan/units.js';
 
 export const HEADER_BYTES = Header.Words * 4;
@@ -121,6 +122,8 @@ function manifestText(manifest: Manifest): string {
   const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   const text = JSON.stringify(manifest, sorted).replace(/[^ -~]/g, escape);
   if (text.length > MAX_MANIFEST_BYTES) {
+    const { flash } = manifest;
+    if (flash.halves ?? flash.shortcut) return manifestText({ ...manifest, flash: withoutQuickWays(flash) });
     throw new InputError(
       'job-too-complex',
       `the job's settings take ${byteSize(text.length)}, and the dongle has room for ${byteSize(MAX_MANIFEST_BYTES)}`,

@@ -46,6 +46,14 @@ const flash = z.looseObject({
   pagesMayBeLarger: z.boolean().optional(),
   bank2Shift: halfWord.optional(),
   supply: z.tuple([word, byte]).optional(),
+  halves: z.array(word.nullable()).optional(),
+  shortcut: z
+    .looseObject({
+      bank1: z.boolean().optional(),
+      kib: halfWord.optional(),
+      blank: z.array(z.tuple([word, word.min(4), word])),
+    })
+    .optional(),
 });
 
 const sectors = z.array(byte).min(1);

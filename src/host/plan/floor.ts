@@ -5,12 +5,12 @@
 import { flashTimes, type Part, type Range } from '../devices/index.js';
 import type { Plan } from './plan.js';
 import { contains, join, rangeOf, totalBytes } from '../ranges.js';
+import { hasGetChecksum } from './quick-ways.js';
 import { flashBlockCount } from './replan.js';
 import { FRAME_BYTES } from './tables.js';
 
 /** A status is its address and one byte, whether it is read on I2C or comes as an interrupt on I3C. */
 const STATUS = 18;
-const GET_CHECKSUM_SINCE = 0x12;
 /** From this range of the supply on, F4 and F7 program a word at a time. */
 const WIDE_SUPPLY = 3;
 
@@ -34,8 +34,15 @@ const BUSES = {
 };
 const GET_CHECKSUM = frames(2, 5, 5) + STATUS + message(5);
 
-/** @param options.pages Those of the plan's pages that need the work, where it is not all of them. */
-export function floorMs(plan: Plan, part: Part, options: { khz?: number; pages?: readonly Range[] } = {}): number {
+export interface FloorOptions {
+  readonly khz?: number;
+  /** Those of the plan's pages that need the work, where it is not all of them. */
+  readonly pages?: readonly Range[];
+  /** Whether one mass erase stands in for the pages, on a board that is blank around them. */
+  readonly shortcut?: boolean;
+}
+
+export function floorMs(plan: Plan, part: Part, options: FloorOptions = {}): number {
   const { target, flash } = plan.manifest;
   const { khz = target.khz, pages = plan.pages } = options;
   const bus = BUSES[target.bus];
@@ -45,8 +52,8 @@ export function floorMs(plan: Plan, part: Part, options: { khz?: number; pages?:
   const written = join(blocks.filter((block) => erased.some((range) => contains(range, block.address))).map(rangeOf));
   const verified = flash.mode === 'verify' ? join(plan.spans) : erased;
 
-  const massErase = flash.massErase && pages.length === plan.pages.length;
-  const hasChecksum = target.bus === 'i2c' && part.device.protocol >= GET_CHECKSUM_SINCE;
+  const massErase = options.shortcut || (flash.massErase && pages.length === plan.pages.length);
+  const hasChecksum = hasGetChecksum(plan, part);
   const clocks =
     (massErase ? frames(2, 3) : sum(shares(pages.length, bus.pagesPerErase), (count) => frames(2, 3, 2 * count + 1))) +
     sum(written, (range) => bus.write(range.sizeBytes)) +

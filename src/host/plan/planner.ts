@@ -9,6 +9,7 @@ import { eraseRules, pagesToErase } from './erase.js';
 import { warnOfMargin } from './i3c-margin.js';
 import { divideImage, type Memories } from './memory.js';
 import type { Plan, PlanManifest } from './plan.js';
+import { withQuickWays } from './quick-ways.js';
 import { endOf, extentOf, join, overlap, rangeOf, subtract, widen } from '../ranges.js';
 import type { BusSettings, Recipe } from '../recipe/recipe.js';
 import { planFinish } from './steps.js';
@@ -112,7 +113,8 @@ function planProgramming(recipe: Recipe, memories: Memories, warn: Warn): Plan {
     logFull,
     host: hostNotes(part, [...recipe.keep, ...subtract(join(recipe.preserve), erased)], recipe.exclude),
   };
-  return { manifest, pages: tables.pages, spans: tables.spans, blocks, rows: recipe.units?.rows ?? [] };
+  const rows = recipe.units?.rows ?? [];
+  return withQuickWays({ manifest, pages: tables.pages, spans: tables.spans, blocks, rows }, part);
 }
 
 /** Judges the image's bytes and the padding that programming it would have written, and nothing else. */

@@ -6,6 +6,7 @@ import type { Warn } from '../input-error.js';
 import type { Plan } from './plan.js';
 import { countsOf, verifyingPlan } from './planner.js';
 import { writeProtectStep } from './protection.js';
+import { withQuickWays } from './quick-ways.js';
 import { extentOf, join, rangeOf, subtract, widen } from '../ranges.js';
 import type { BusSettings } from '../recipe/recipe.js';
 import { chained, programmingTables } from './tables.js';
@@ -35,7 +36,7 @@ export function withBus(plan: Plan, part: Part, settings: Partial<BusSettings>):
   manifest.steps = manifest.steps.map((step) =>
     step.kind === 'write' ? { ...step, firstBlock: step.firstBlock - oldCount + tables.blocks.length } : step,
   );
-  return { ...plan, manifest, pages: tables.pages, spans: tables.spans, blocks };
+  return withQuickWays({ ...plan, manifest, pages: tables.pages, spans: tables.spans, blocks }, part);
 }
 
 /**

@@ -102,9 +102,11 @@ function readingWork({ manifest: { requires = [], preserve, unit, steps } }: Pla
 
 function flashWork({ manifest: { flash }, pages, spans }: Plan, writtenBytes: number): string[] {
   const skipping = flash.mode === 'changes' ? ', but for those that a checksum shows to be right' : '';
+  const area = flash.shortcut?.bank1 ? 'bank 1' : 'all flash';
   const erase = flash.massErase ? 'Erase all of flash at once' : `Erase ${plural(pages.length, 'page')}${skipping}`;
   return [
     ...(pages.length > 0 ? [erase] : []),
+    ...(flash.shortcut ? [`Do that with one erase of ${area}, if the rest of it is blank`] : []),
     ...(writtenBytes > 0 ? [`Write ${byteSize(writtenBytes)}, the vector table last`] : []),
     ...(spans.length > 0 ? [`Verify ${byteSize(totalBytes(spans))}`] : []),
   ];

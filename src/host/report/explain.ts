@@ -127,11 +127,17 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
     `${address === undefined ? '' : `${OTHER_PAGE} `}Check --banks and the full part number. ` +
       `The other cause is write protection. ${LIFT_PROTECTION}`,
   ],
-  'stray-erase': ({ address }) => [
-    `an Erase of the page${at(address)} was acknowledged, but worked only when it was sent again`,
-    'Noise on SCL has probably changed its page numbers, so a page outside the job may have been erased. ' +
-      'Restore any data that the board should keep, and shorten the wires or lower --khz.',
-  ],
+  'stray-erase': ({ address, note }) =>
+    note === 'cut'
+      ? [
+          'a mass erase was interrupted, and blank flash outside the job is no longer blank',
+          'No data was lost, but firmware may expect that flash to be blank. Run tapflash erase, and then the job again.',
+        ]
+      : [
+          `an Erase of the page${at(address)} was acknowledged, but worked only when it was sent again`,
+          'Noise on SCL has probably changed its page numbers, so a page outside the job may have been erased. ' +
+            'Restore any data that the board should keep, and shorten the wires or lower --khz.',
+        ],
   'verify-failed': verifyFailed,
   'otp-used': ({ address }) => [
     `the OTP memory${at(address)} already holds other data`,

@@ -136,7 +136,7 @@ test('sends nothing for a command that Get did not list, or that is forbidden', 
   expect('', () => failsWith('unsupported', () => rom.readoutProtect()));
   expect('', () => failsWith('unsupported', () => rom.special(1, bytesOf(''), bytesOf('00'))));
   const old = connected(V10);
-  old.rom.forbiddenOpcodes = [0x73];
+  old.rom.forbid([0x73]);
   old.expect('', () => failsWith('unsupported', () => old.rom.writeUnprotect()));
 });
 

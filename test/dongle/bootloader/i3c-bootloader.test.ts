@@ -30,6 +30,8 @@ function connected(get = EVERY) {
       addressed = true;
       return targets;
     },
+    stageFrame: (_address, { sizeBytes, value, check }) =>
+      Uint32Array.of(...bytesOf(value.toString(16).padStart(2 * sizeBytes, '0')), check),
     stage: (_address, bytes, last) => Uint32Array.from(last === undefined ? bytes : [...bytes, last]),
     send: (message) => transcript.write(message),
     read(_address, into) {

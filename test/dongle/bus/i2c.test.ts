@@ -1,9 +1,8 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { Comparison } from '../../../src/dongle/bus/comparison.js';
-import { BurstEnd } from '../../../src/dongle/bus/i2c-bursts.js';
+import { BurstEnd, BurstKind } from '../../../src/dongle/bus/i2c-bursts.js';
 import { GpioI2c } from '../../../src/dongle/bus/i2c-gpio.js';
-import { PioI2c } from '../../../src/dongle/bus/i2c-pio.js';
+import { BurstingPioI2c as PioI2c } from '../../../src/dongle/bus/i2c-pio-bursts.js';
 import { I2C_PROGRAM } from '../../../src/dongle/bus/i2c-pio-program.js';
 import { MS, SECOND, US } from '../../../src/sim/clock.js';
 import { Rig } from '../../../src/sim/rig.js';
@@ -13,6 +12,11 @@ import { suite } from '../../support/suite.js';
 import { I2cTarget } from './i2c-target.js';
 
 const ADDRESS = 0x21;
+const FRAMES = [
+  { sizeBytes: 1, value: 0x31, check: 0xce },
+  { sizeBytes: 4, value: 0x88020304, check: 0x05 },
+  { sizeBytes: 2, value: 0xff06, check: 0x07 },
+] as const;
 const bytes = (...values: number[]) => Uint8Array.from(values);
 const hex = (value: number) => value.toString(16).toUpperCase().padStart(2, '0');
 const failsWith = (code: string, action: () => unknown) =>
@@ -102,9 +106,11 @@ for (const driver of ['pio', 'gpio'] as const) {
         bus.write(ADDRESS, new Uint8Array(20).fill(0x5a));
         bus.read(ADDRESS, new Uint8Array(20));
         if (bus instanceof PioI2c) {
-          target.replies = [0x79, 0x79, 0x79];
-          bus.stage(ADDRESS, [bytes(1, 2), bytes(3, 4), bytes(5, 6)], 0x79);
-          assert.is(bus.play(true).end, BurstEnd.Whole);
+          target.replies = Array(6).fill(0x79);
+          bus.stage(ADDRESS, 0x79, BurstKind.Command, FRAMES);
+          assert.is(bus.playCommand().end, BurstEnd.Whole);
+          bus.stage(ADDRESS, 0x79, BurstKind.Write, FRAMES.slice(0, 2));
+          assert.is(bus.playWrite(1, bytes(2, 3), 4, true).end, BurstEnd.Whole);
         }
         assert.equal(rig.violations, []);
       });
@@ -213,80 +219,112 @@ for (const driver of ['pio', 'gpio'] as const) {
 }
 
 const test = suite('I2C bursts');
-const FRAMES = [bytes(0x31, 0xce), bytes(1, 2, 3), bytes(4)];
+const ACK = 'S 43+ 79- P';
+const SENT = ['S 42+ 31+ CE+ P', 'S 42+ 88+ 02+ 03+ 04+ 05+ P', 'S 42+ FF+ 06+ 07+ P'].map((each) => `${each} ${ACK}`);
 
-test('plays three frames and the statuses between them with no gap for JavaScript', () => {
+test('plays up to three frames and their statuses with no gap for JavaScript', () => {
   const { bus, target, rig } = setUp('pio');
-  target.replies = [0x79, 0x79];
-  bus.stage(ADDRESS, FRAMES, 0x79);
-  const startNs = rig.clock.nowNs;
-  assert.is(bus.play(false).end, BurstEnd.Whole);
-  assert.is(target.take(), 'S 42+ 31+ CE+ P S 43+ 79- P S 42+ 01+ 02+ 03+ P S 43+ 79- P S 42+ 04+ P');
-  assert.ok(rig.clock.nowNs - startNs < 13 * 9 * 2.5 * US + 120 * US);
+  for (const [count, sizeBytes] of [
+    [1, 5],
+    [2, 13],
+    [3, 19],
+  ]) {
+    target.replies = Array(count).fill(0x79);
+    bus.stage(ADDRESS, 0x79, BurstKind.Command, FRAMES.slice(0, count));
+    const startNs = rig.clock.nowNs;
+    assert.is(bus.playCommand().end, BurstEnd.Whole);
+    assert.is(target.take(), SENT.slice(0, count).join(' '));
+    assert.ok(rig.clock.nowNs - startNs < sizeBytes * 9 * 2.5 * US + 130 * US);
+  }
   assert.equal(rig.violations, []);
 });
 
 test('sends no further frame after a status that is not the one to proceed on', () => {
   const { bus, target } = setUp('pio');
+  bus.stage(ADDRESS, 0x79, BurstKind.Command, FRAMES);
   for (const status of [0x1f, 0x76, 0x00, 0xff]) {
-    target.replies = [0x79, status];
-    bus.stage(ADDRESS, FRAMES, 0x79);
-    assert.equal(bus.play(false), { end: BurstEnd.Halted, done: 3, status });
-    assert.ok(target.take().endsWith(`03+ P S 43+ ${hex(status)}- P`));
+    for (const frame of [0, 1, 2]) {
+      target.replies = [...Array(frame).fill(0x79), status];
+      assert.equal(bus.playCommand(), { end: BurstEnd.Halted, done: 2 * frame + 1, status });
+      assert.is(
+        target.take(),
+        SENT.slice(0, frame + 1)
+          .join(' ')
+          .replace(/79- P$/, `${hex(status)}- P`),
+      );
+    }
   }
 });
 
-test("can take the last frame's status too, and tells how that went wrong", () => {
+test('tells a refused byte of a burst from an address that nobody has', () => {
   const { bus, target } = setUp('pio');
-  for (const count of [1, 2, 3]) {
-    bus.stage(ADDRESS, FRAMES.slice(0, count), 0x79);
-    target.replies = Array(count).fill(0x79);
-    assert.is(bus.play(true).end, BurstEnd.Whole);
-    assert.ok(target.take().endsWith('+ P S 43+ 79- P'));
-    target.replies = [...Array(count - 1).fill(0x79), 0x1f];
-    assert.equal(bus.play(true), { end: BurstEnd.Halted, done: 2 * count - 1, status: 0x1f });
+  bus.stage(ADDRESS + 1, 0x79, BurstKind.Write, FRAMES.slice(0, 2));
+  assert.equal(bus.playWrite(0, bytes(1), 2, false), { end: BurstEnd.Halted, done: 0, status: undefined });
+  assert.equal(bus.playWrite(0, bytes(1), 2, true), { end: BurstEnd.NotReady, done: 0, status: undefined });
+  bus.stage(ADDRESS, 0x79, BurstKind.Write, FRAMES.slice(0, 2));
+  for (const refused of [1, 2, 5, 6, 10]) {
+    target.refuse = refused;
+    target.replies = [0x79, 0x79];
+    failsWith('byte-refused', () => bus.playWrite(0, new Uint8Array(8), 2, false));
   }
 });
 
-test('polls through BUSY first, and plays nothing if that ends in a NACK', () => {
-  const { bus, target } = setUp('pio');
-  bus.stage(ADDRESS, FRAMES.slice(2), 0x79);
-  target.replies = [0x76, 0x76, 0x79, 0x76, 0x1f];
-  assert.is(bus.playWhenReady(0x76).end, BurstEnd.Whole);
-  assert.equal(bus.playWhenReady(0x76), { end: BurstEnd.NotReady, done: 0, status: 0x1f });
-  assert.is(target.take(), 'S 43+ 76- P S 43+ 76- P S 43+ 79- P S 42+ 04+ P S 43+ 76- P S 43+ 1F- P');
-});
-
-test('notices any one bit that differs in a compared read', () => {
+test('writes data of any length, after the status of the write before if it is asked to', () => {
   const { bus, target } = setUp('pio', 1000);
-  const property = fc.property(fc.uint8Array({ minLength: 1, maxLength: 23 }), fc.nat(), (data, bit) => {
+  bus.stage(ADDRESS, 0x79, BurstKind.Write, FRAMES.slice(0, 2));
+  const sizes = fc.oneof(fc.integer({ min: 1, max: 9 }), fc.integer({ min: 250, max: 256 }));
+  const datas = sizes.chain((size) => fc.uint8Array({ minLength: size, maxLength: size }));
+  const property = fc.property(datas, fc.boolean(), (data, statusFirst) => {
     bus.setDeadline(1000);
-    target.replies = [
-      ...data,
-      ...data.map((byte, i) => (i === (bit >> 3) % data.length ? byte ^ (1 << (bit % 8)) : byte)),
-    ];
-    assert.equal(
-      [bus.readMatches(ADDRESS, data), bus.readMatches(ADDRESS, data)],
-      [Comparison.Same, Comparison.Different],
-    );
+    target.replies = [0x79, 0x79, 0x79];
+    assert.is(bus.playWrite(0xa1, data, 0xb2, statusFirst).end, BurstEnd.Whole);
+    const written = `S 42+ ${[0xa1, ...data, 0xb2].map((byte) => `${hex(byte)}+`).join(' ')} P`;
+    assert.is(target.take(), [...(statusFirst ? [ACK] : []), SENT[0], SENT[1], written].join(' '));
+  });
+  fc.assert(property, { seed: 3, numRuns: 60 });
+});
+
+test('writes nothing if the write before is still busy, or was refused', () => {
+  const { bus, target } = setUp('pio');
+  bus.stage(ADDRESS, 0x79, BurstKind.Write, FRAMES.slice(0, 2));
+  for (const status of [0x76, 0x1f]) {
+    target.replies = [status];
+    assert.equal(bus.playWrite(0, bytes(1), 2, true), { end: BurstEnd.NotReady, done: 0, status });
+    assert.is(target.take(), `S 43+ ${hex(status)}- P`);
+  }
+});
+
+test('reads after its frames, and notices any one bit that differs in a compared read', () => {
+  const { bus, target } = setUp('pio', 1000);
+  bus.stage(ADDRESS, 0x79, BurstKind.Read, FRAMES);
+  const property = fc.property(fc.uint8Array({ minLength: 1, maxLength: 23 }), fc.nat(), (data, bit) => {
+    const other = data.map((byte, i) => (i === (bit >> 3) % data.length ? byte ^ (1 << (bit % 8)) : byte));
+    const into = new Uint8Array(data.length);
+    bus.setDeadline(1000);
+    target.replies = [data, data, other].flatMap((reply) => [0x79, 0x79, 0x79, ...reply]);
+    assert.equal([bus.playRead(into), into], [{ end: BurstEnd.Whole }, data]);
+    assert.equal(bus.playCompare(data, []), { end: BurstEnd.Whole });
+    assert.equal(bus.playCompare(data, []), { end: BurstEnd.Different, expected: data });
   });
   fc.assert(property, { seed: 2, numRuns: 150 });
 });
 
 test('does each chore once inside a compared read, and what they stage is played next', () => {
   const { bus, target } = setUp('pio');
-  const frames = [bytes(1, 2), bytes(3, 4, 5, 6, 7)];
   for (const sizeBytes of [1, 6, 256]) {
     const data = new Uint8Array(sizeBytes).fill(0x5a);
-    const ends: boolean[] = [];
-    const chore = () => (ends.push(target.seen.includes('P')), frames[1][4]++, bus.restage(1));
-    bus.stage(ADDRESS, frames, 0x79);
-    target.replies = [...data, 0x79];
-    assert.is(bus.readMatches(ADDRESS, data, [chore, chore]), Comparison.Same);
-    assert.equal(ends, [false, false]);
+    const ends: (string | undefined)[] = [];
+    const chore = () => (ends.push(target.seen.at(-1)), bus.restage(2, { sizeBytes: 1, value: 8, check: ends.length }));
+    bus.stage(ADDRESS, 0x79, BurstKind.Read, FRAMES);
+    target.replies = [0x79, 0x79, 0x79, ...data, 0x79, 0x79, 0x79, 0];
+    assert.is(bus.playCompare(data, [chore, chore]).end, BurstEnd.Whole);
+    assert.equal(
+      ends.map((last) => last === 'P'),
+      [false, false],
+    );
     target.take();
-    bus.play(false);
-    assert.ok(target.take().endsWith(`06+ ${hex(frames[1][4])}+ P`));
+    bus.playRead(new Uint8Array(1));
+    assert.ok(target.take().includes('S 42+ 08+ 02+ P'));
   }
 });
 

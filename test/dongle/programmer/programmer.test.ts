@@ -24,8 +24,8 @@ test('erases the vector page first, and writes the vector table last, after the 
   const log = board.log.slice(board.log.findIndex(({ opcode }) => opcode === 0x45));
   const story = log.map(({ opcode, address }) => `${opcode.toString(16)}@${((address ?? FLASH) - FLASH).toString(16)}`);
   assert.equal(board.erasedPages, [FLASH, FLASH + 2048, FLASH + 4096]);
-  assert.equal(story.slice(1, 3), ['32@100', '32@200']);
-  assert.equal(story.slice(-7, -2), ['32@1300', 'a1@100', '32@8', '32@0', 'a1@0']);
+  assert.equal(story.slice(1, 3), ['31@100', '31@200']);
+  assert.equal(story.slice(-7, -2), ['31@1300', 'a1@100', '31@8', '31@0', 'a1@0']);
   assert.equal([story.at(-1), board.state], ['21@0', 'application']);
 });
 
@@ -37,7 +37,7 @@ test('wherever the board loses power, it has no vector table unless the whole im
     simulation.press();
     const erasing = board.log.at(-1)?.opcode === 0x45 && board.erasedPages.length === 0;
     const noVectors = board.flash.subarray(0, 8).every((byte) => byte === 0xff);
-    const lastWrite = board.log.at(-1)?.address === FLASH && board.log.at(-1)?.opcode === 0x32;
+    const lastWrite = board.log.at(-1)?.address === FLASH && board.log.at(-1)?.opcode === 0x31;
     outcomes.add(
       untouched()
         ? 'old'
@@ -69,7 +69,7 @@ test('only the page that differs is rewritten, with the vector page, unless the 
     ['changes', [0, 9]],
     ['rewrite', [...Array(15).keys()]],
   ] as const) {
-    const flash = randomBytes(30_000, 1);
+    const flash = Buffer.alloc(G071.flashBytes, 0xff).fill(randomBytes(30_000, 1), 0, 30_000).fill(0, 40_000);
     flash[9 * 2048 + 5] ^= 1;
     const { passes, board } = await bench(G071, { at: [[0, 30_000]], flash, recipe: { mode } });
     passes();
@@ -340,7 +340,7 @@ test.needing(ARM_GCC)(
       assert.ok(expected.fill(settings, 0x3800, 0x4000).equals(board.flash));
       assert.equal(
         board.log
-          .filter(({ opcode, sizeBytes }) => opcode === 0x32 && sizeBytes === 8)
+          .filter(({ opcode, sizeBytes }) => opcode === 0x31 && sizeBytes === 8)
           .slice(-2)
           .map(({ address }) => address),
         [FLASH + 0x4000, FLASH],

@@ -76,7 +76,7 @@ test.needing(FULL_PICO)(
     const { simulation, passes, board } = await bench('STM32G071RB', { at: [[0, 6000]], emulator: FULL_PICO.files });
     const { dongle, rig } = simulation;
     dongle.holdButton();
-    dongle.pico.run(2 * SECOND, () => board.log.filter(({ opcode }) => opcode === 0x32).length > 3);
+    dongle.pico.run(2 * SECOND, () => board.log.filter(({ opcode }) => opcode === 0x31).length > 3);
     dongle.pico.type(Uint8Array.of(0x03));
     dongle.pico.run(1.5 * SECOND);
     assert.equal([(await dongle.link.call('status', {})).state, dongle.wires.ok.high], ['fail', true]);

@@ -43,7 +43,7 @@ test('NRST that stays low is named, at the start of a run and at its end', async
   const { simulation, sent, fails } = await bench('STM32G431RB', BY_RESET);
   const { nrst } = simulation.rig;
   const short = nrst.connect('a short');
-  nrst.watch((high) => high || sent(0x32).length === 0 || short.drive('low'));
+  nrst.watch((high) => high || sent(0x31).length === 0 || short.drive('low'));
   assert.is(fails('reset-held').error.step, 'start');
 });
 
@@ -88,7 +88,7 @@ test('a board that will not show its unique ID at the end is not taken for the o
   const { simulation, board, sent } = await bench('STM32G071RB', { at: [[0, 100]] });
   // After the last checksum, it becomes what a swap could leave there: a board with other flash and no ID to show.
   simulation.rig.scl.watch(() => {
-    if (sent(0x32).length < 2 || board.log.at(-1)?.opcode !== 0x11 || board.flash[2000] !== 0xff) return;
+    if (sent(0x31).length < 2 || board.log.at(-1)?.opcode !== 0x11 || board.flash[2000] !== 0xff) return;
     board.addFault('uid-refused');
     board.flash[2000] = 0;
   });

@@ -70,7 +70,7 @@ test('what was blank in it stays unwritten, so that the firmware can still progr
   const flash = new Uint8Array(1024).fill(0xff).fill(7, 0x200, 0x208);
   const b = await bench(jobOf(PRESERVE), { flash });
   assertPass(b.press());
-  const writes = b.sim.board.log.filter(({ opcode, address = 0 }) => opcode === 0x32 && address >= FLASH + 64);
+  const writes = b.sim.board.log.filter(({ opcode, address = 0 }) => opcode === 0x31 && address >= FLASH + 64);
   assert.equal(
     writes.map(({ address, sizeBytes }) => [address, sizeBytes]),
     [[FLASH + 0x200, 8]],

@@ -4,12 +4,17 @@ import * as assert from 'uvu/assert';
 /**
  * Writes a UF2 as the RP2040's boot ROM does (datasheet, 2.8.4.2 and erratum E14). The ROM keeps track of the sectors
  * that it has erased by block number, not by address: so it erases at the first of each 16 blocks, wherever that lies.
+ * @param blocks Fewer than all, for a copy that is cut off.
  */
-export function dropUf2<Flash extends Uint8Array>(path: string, flash: Flash): Flash {
-  const file = readFileSync(path);
+export function writeUf2<Flash extends Uint8Array>(
+  bytes: Uint8Array,
+  flash: Flash,
+  blocks = bytes.length / 512,
+): Flash {
+  const file = Buffer.from(bytes);
   const erased = new Set<number>();
   const written = new Set<number>();
-  for (let at = 0; at < file.length; at += 512) {
+  for (let at = 0; at < 512 * blocks; at += 512) {
     const word = (index: number) => file.readUInt32LE(at + 4 * index);
     const [offset, number] = [(word(3) - 0x10000000) % flash.length, word(5)]; // a chip ignores the higher bits
     assert.equal([word(0), word(1), word(127)], [0x0a324655, 0x9e5d5157, 0x0ab16f30]);
@@ -20,6 +25,8 @@ export function dropUf2<Flash extends Uint8Array>(path: string, flash: Flash): F
     written.add(number);
     for (let i = 0; i < 256; i++) flash[offset + i] &= file[at + 32 + i];
   }
-  assert.is(written.size, file.length / 512, 'the ROM restarts only once it has had every block');
+  assert.is(written.size, blocks, 'the ROM restarts only once it has had every block');
   return flash;
 }
+
+export const dropUf2 = <Flash extends Uint8Array>(path: string, flash: Flash) => writeUf2(readFileSync(path), flash);

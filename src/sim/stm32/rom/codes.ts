@@ -51,13 +51,23 @@ export function halfWordsOf(bytes: Uint8Array): number[] {
   return Array.from({ length: bytes.length >> 1 }, (_, i) => (bytes[2 * i] << 8) | bytes[2 * i + 1]);
 }
 
+/** What so many clocks of the CRC unit's shift register make of a value. */
+function shifted(value: number, clocks: number): number {
+  return clocks === 0 ? value : shifted((value << 1) ^ ((value >> 31) & 0x04c11db7), clocks - 1);
+}
+
+/** For each byte of a word, from the lowest: what 32 clocks make of each of its values. */
+const [LOW, SECOND, THIRD, HIGH] = [0, 8, 16, 24].map((shift) =>
+  Int32Array.from({ length: 256 }, (_, byte) => shifted(byte << shift, 32)),
+);
+
 /** The STM32's CRC unit as it leaves reset, fed little-endian words. */
 export function crcOf(memory: Uint8Array): number {
   const words = new DataView(memory.buffer, memory.byteOffset, memory.length);
   let crc = ~0;
   for (let offset = 0; offset < memory.length; offset += 4) {
     crc ^= words.getInt32(offset, true);
-    for (let bit = 0; bit < 32; bit++) crc = (crc << 1) ^ ((crc >> 31) & 0x04c11db7);
+    crc = LOW[crc & 0xff] ^ SECOND[(crc >> 8) & 0xff] ^ THIRD[(crc >> 16) & 0xff] ^ HIGH[crc >>> 24];
   }
   return crc >>> 0;
 }

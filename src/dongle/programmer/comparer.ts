@@ -1,0 +1,54 @@
+/** Finds the pages that are right already, with as few checksums as it can. */
+import { Flag, Region } from '../job/format.js';
+import type { Job } from '../job/job.js';
+import { Page } from './eraser.js';
+import type { Verifier } from './verifier.js';
+
+/**
+ * A board that is blank, or holds other firmware, must not pay for comparing. So in a job of more than a few pages,
+ * some that are spread over it are asked first, and if none of them is right the rest are not asked.
+ */
+const SAMPLES = 3;
+export const FEW_PAGES = 10;
+
+/** Where a run of pages is split in two. */
+export const middleOf = (first: number, end: number): number => (first + end) >> 1;
+
+/** Marks those of `states` as done. One with a vector table may be left out, once any other page has proved wrong. */
+export function markRightPages({ pages, manifest }: Job, verifier: Verifier, states: Uint8Array): void {
+  const { halves = [] } = manifest.flash;
+  const { count } = pages;
+  /** The flags of pages that are rewritten whatever they hold. */
+  let unasked = Flag.PerUnit;
+
+  function askPage(page: number): boolean {
+    const isRight = !(pages.get(page, Region.Flags) & unasked) && verifier.pageIsRight(page);
+    if (isRight) states[page] = Page.Done;
+    else unasked |= Flag.Vectors;
+    return isRight;
+  }
+
+  function checksumOf(first: number, end: number): number | undefined {
+    const address = pages.get(first, Region.Address);
+    const endAddress = pages.get(end - 1, Region.Address) + pages.get(end - 1, Region.SizeBytes);
+    return verifier.checksum(address, endAddress - address);
+  }
+
+  function askRun(run: number, first: number, end: number): void {
+    const crc = halves[run];
+    if (end - first === 1) {
+      if (states[first] !== Page.Done) askPage(first);
+    } else if (typeof crc === 'number' && checksumOf(first, end) === crc) {
+      states.fill(Page.Done, first, end);
+    } else {
+      const middle = middleOf(first, end);
+      askRun(2 * run + 2, middle, end);
+      askRun(2 * run + 1, first, middle);
+    }
+  }
+
+  const stride = Math.ceil(count / SAMPLES);
+  let isWorthIt = count <= FEW_PAGES;
+  for (let page = count - 1; page >= 0 && !isWorthIt; page -= stride) isWorthIt = askPage(page);
+  if (isWorthIt) askRun(0, 0, count);
+}

@@ -1,0 +1,84 @@
+import { ERASE_TIMEOUT_MS, EraseCode } from '../bootloader/protocol.js';
+import { Failure } from '../bus/failure.js';
+import type { ShortcutPlan } from '../job/manifest.js';
+import { type Eraser, Page } from './eraser.js';
+import { QUICKEST_SWAP_US, type Session } from './session.js';
+import type { Verifier } from './verifier.js';
+
+/**
+ * Erases a job's pages with one mass or bank erase, where all else that this takes is blank. What shows that must be
+ * about the very board that is erased, so the erase is sent only while no other can have taken its place.
+ */
+export class Shortcut {
+  private tried = false;
+  /** Whether an erase was sent and did not end well, which may have left any of its flash half erased. */
+  private wasCut = false;
+  /** The board has been the same one since this time, for as long as that is too short for a swap. */
+  private knownUs = 0;
+
+  constructor(
+    private readonly session: Session,
+    private readonly verifier: Verifier,
+    private readonly eraser: Eraser,
+    private readonly plan: ShortcutPlan,
+  ) {}
+
+  /**
+   * Returns whether it has erased every page. If not, they must be listed.
+   * @param wanted Whether all of them are to be erased.
+   */
+  erase(wanted: boolean): boolean {
+    const { session, eraser } = this;
+    const { pages } = eraser;
+    if (!(this.wasCut ? this.mustMend() : wanted && this.mayStart())) return false;
+    const code = this.plan.bank1 ? EraseCode.Bank1 : EraseCode.Mass;
+    this.wasCut = true;
+    session.change('incomplete', () => {
+      session.bootloader.eraseArea(code, ERASE_TIMEOUT_MS, this.knownUs + QUICKEST_SWAP_US);
+    });
+    this.wasCut = false;
+    // With any page write-protected, a part erases nothing, and its ROM may still acknowledge.
+    if (!this.verifier.pageIsBlank(pages.length - 1)) return false;
+    pages.fill(Page.Erased);
+    session.outcome.pagesErased = pages.length;
+    return true;
+  }
+
+  private mayStart(): boolean {
+    const { kib } = this.plan;
+    if (this.tried) return false;
+    this.tried = true;
+    if ((kib && this.session.outcome.board?.flashKib !== kib) || !this.restIsBlank()) return false;
+    if (!this.verifier.pageIsBlank(0)) {
+      this.eraser.eraseList([0]); // first, so that an erase that is cut leaves nothing that starts
+      if (!this.restIsBlank()) return false;
+    }
+    return this.isFresh() || (this.isSameBoard() && this.isFresh());
+  }
+
+  /** Whether the erase that was cut has spoilt the rest, which only another one can make blank again. */
+  private mustMend(): boolean {
+    this.wasCut = !this.restIsBlank();
+    if (this.wasCut && !this.isSameBoard()) throw new Failure('stray-erase', { note: 'cut' });
+    return this.wasCut;
+  }
+
+  /** The size is read a second time here, since Read Memory has no checksum. */
+  private restIsBlank(): boolean {
+    const { session, verifier } = this;
+    const { kib, blank } = this.plan;
+    this.knownUs = session.time.nowUs();
+    if (!blank.every((range) => verifier.checksum(range[0], range[1]) === range[2])) return false;
+    return !kib || session.readFlashKib() === kib;
+  }
+
+  private isSameBoard(): boolean {
+    this.knownUs = this.session.time.nowUs();
+    return this.session.checkUid();
+  }
+
+  /** Half of the time must be left for the erase to begin. */
+  private isFresh(): boolean {
+    return this.session.time.nowUs() - this.knownUs < QUICKEST_SWAP_US / 2;
+  }
+}

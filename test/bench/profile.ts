@@ -1,0 +1,27 @@
+import { MS } from '../../src/sim/clock.js';
+import type { Simulation } from '../../src/sim/simulation.js';
+
+/** A clock period, a STOP or the bus-free time leaves the lines still for less than this many periods. */
+const STILL_PERIODS = 2;
+
+/**
+ * Splits the time from the first bus edge to the last. While the target erases, programs or sums, the time is its own,
+ * polls included. Otherwise it is the wire's if a line has just moved, and if not, the bus is waiting for the dongle.
+ */
+export function profile({ rig, board, job }: Simulation) {
+  const stillNs = (STILL_PERIODS * MS) / Math.min(job.manifest.target.khz, 1000);
+  const split = { wire: 0, target: 0, waiting: 0 };
+  let lastNs: number | undefined;
+  let busyNs = 0;
+  const onEdge = () => {
+    const { nowNs } = rig.clock;
+    if (lastNs !== undefined) {
+      const targetNs = board.busyNs - busyNs;
+      split.target += targetNs / MS;
+      split[nowNs - lastNs < stillNs ? 'wire' : 'waiting'] += (nowNs - lastNs - targetNs) / MS;
+    }
+    [lastNs, busyNs] = [nowNs, board.busyNs];
+  };
+  const stops = [rig.scl.watch(onEdge), rig.sda.watch(onEdge)];
+  return () => (stops.forEach((stop) => stop()), split);
+}

@@ -1,0 +1,59 @@
+import * as assert from 'uvu/assert';
+import { MS } from '../../../src/sim/clock.js';
+import { Stm32, type Stm32Options } from '../../../src/sim/stm32/index.js';
+import { randomBytes } from '../../support/random.js';
+import { suite } from '../../support/suite.js';
+import { bench, ERASES, FLASH, oldFirmware } from './bench.js';
+
+const test = suite('a board that is swapped in mid-run');
+
+/** At the first edge that finds the condition true, takes the board away; and after a while plugs in another. */
+function swapWhen(
+  { simulation, board }: Awaited<ReturnType<typeof bench>>,
+  condition: () => unknown,
+  afterMs: [out: number, back: number],
+  other: Stm32Options = {},
+) {
+  const { rig } = simulation;
+  const options = { flash: oldFirmware(board.part), uid: randomBytes(12, 2), ...other };
+  const stop = rig.scl.watch(() => {
+    if (!condition()) return;
+    stop();
+    rig.clock.after(afterMs[0] * MS, () => board.unplug());
+    rig.clock.after(afterMs[1] * MS, () => (simulation.board = new Stm32(rig, board.part, options)));
+  });
+}
+
+test('is not said to be unchanged if it was erasing, though the next one gives NACK', async () => {
+  const b = await bench('STM32G071RB', { at: [[0, 100]] });
+  swapWhen(b, () => b.sent(...ERASES)[0]?.pages, [5, 300]);
+  const { result } = b.fails('board-changed');
+  assert.equal([b.before.equals(b.board.flash), result.changed], [false, true]);
+});
+
+test('does not pass for one that hid its unique ID, by showing its own', async () => {
+  const b = await bench('STM32G071RB', {
+    at: [[0, 100]],
+    faults: ['uid-refused'],
+    recipe: { options: { IWDG_SW: 0 } },
+  });
+  swapWhen(
+    b,
+    () => b.sent(0x31).some(({ address = 0, outcome }) => address > 0x1fff0000 && outcome === 'ack'),
+    [5, 200],
+  );
+  b.fails('verify-failed');
+});
+
+test("while the first one's bytes are being saved, keeps its own", async () => {
+  const preserve = [{ address: FLASH + 300, sizeBytes: 1000 }];
+  const b = await bench('STM32G071RB', { at: [[0, 100]], recipe: { preserve } });
+  const hasRead = () =>
+    b.sent(0x11).filter(({ address, outcome }) => address === FLASH + 1068 && outcome === 'running').length === 1 &&
+    b.sent(0x11).filter(({ address }) => address === FLASH + 1068).length === 2;
+  swapWhen(b, hasRead, [10, 30]);
+  b.fails('board-changed');
+  assert.equal(b.simulation.board.erasedPages, []);
+});
+
+test.run();
