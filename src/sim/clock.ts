@@ -79,7 +79,8 @@ export class Clock {
     this.nextNs = head.later === undefined ? Infinity : head.later.dueNs;
   }
 
-  private ringNext(): void {
+  /** Goes to the next alarm, of which there must be one. */
+  ringNext(): void {
     const alarm = this.head.later!;
     const { later } = alarm;
     this.nowNs = alarm.dueNs;

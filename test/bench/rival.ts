@@ -7,20 +7,14 @@ import { scratch } from '../support/files.js';
 
 /**
  * How long stm32flash takes to erase, write and verify: in its usual way, and in its fastest that leaves the rest of
- * flash as it was. That may take a second run of it for the checksum, and a user who knows that a mass erase is safe.
+ * flash as it was. That may take further runs of it for the erase and the checksum, and a user who knows that a mass erase is safe.
  */
 export async function fastestStm32flash(name: string, khz: number, firmware: Uint8Array, flash: Uint8Array) {
   const part = findPart(name);
   const file = scratch({ 'app.bin': firmware })('app.bin');
   const range = ['-S', `0x08000000:${firmware.length}`];
-  const erases = flash.length > firmware.length ? [range] : [range, ['-e', '255']];
-  const ways = erases.flatMap((erase) => [
-    [['-w', file, '-v', ...erase]],
-    [
-      ['-w', file, ...erase],
-      ['-C', ...range],
-    ],
-  ]);
+  const ways = [[['-w', file, '-v', ...range]], [['-w', file, ...range], ['-C', ...range]]];
+  if (flash.length <= firmware.length) ways.push([['-o'], ['-w', file, '-e', '0'], ['-C', ...range]]);
 
   const times = [];
   for (const runs of ways) {
@@ -34,7 +28,7 @@ export async function fastestStm32flash(name: string, khz: number, firmware: Uin
       ms += chargedNs / MS;
     }
     if (Buffer.compare(board.flash.subarray(0, firmware.length), firmware) !== 0) throw new Error('its flash is wrong');
-    const flagsOf = (args: string[]) => args.filter((arg) => /^-[wveC]$/.test(arg)).join(' ');
+    const flagsOf = (args: string[]) => args.filter((arg) => /^-[wvoC]$/.test(arg)).join(' ');
     times.push({ way: runs.map(flagsOf).join(', then '), ms });
   }
   return [times[0], times.reduce((best, time) => (time.ms < best.ms ? time : best))];

@@ -24,16 +24,18 @@ import { EVERY_PART } from '../host/devices/every-part.js';
 import { randomBytes } from '../support/random.js';
 import type { Dice } from './dice.js';
 
-const I3C_DEVICES = DEVICES.filter(({ i3cPins }) => i3cPins.length > 0);
+const SHORTCUT_DEVICES = DEVICES.filter(
+  ({ massErase, protocol, maxFlashBytes }) => massErase && protocol >= 0x12 && maxFlashBytes <= 512 * 1024,
+);
 const PROBED_PARTS = EVERY_PART.filter((part) => straightShift(part));
 
 export const SERIES = { first: 1000, last: 9999 };
 
 /** Reading a large sector back takes the computer seconds, so parts that need it are drawn seldom. */
 function drawPart({ pick, chance }: Dice): Part {
-  if (chance(0.06)) return pick(PROBED_PARTS);
+  if (chance(0.05)) return pick(PROBED_PARTS);
   for (;;) {
-    const device = pick(chance(0.1) ? I3C_DEVICES : DEVICES);
+    const device = pick(chance(0.3) ? SHORTCUT_DEVICES : DEVICES);
     const { flashBytes, bankMode, pageBytes } = pick(device.layouts);
     if (flashBytes === pageBytes[0]) continue;
     if (device.protocol < 0x12 && !chance(0.6 * (2048 / pageBytes[0]) ** 1.2)) continue;
@@ -54,8 +56,8 @@ function drawImage({ below, chance, pick }: Dice, part: Part, readsBack: boolean
   if (!isQuick(first)) return { first, runs };
   if (bank2.length > 0 && isQuick(bank2[0]) && chance(straightShift(part) ? 0.8 : 0.15)) {
     runs.push(run(pick(bank2).address + 8, 1 + below(40)));
-  } else if (!readsBack && first.sizeBytes <= 8192 && chance(0.45)) {
-    runs.push(...later.slice(0, pick([2, 3, 4, 11, 12])).map((page) => run(page.address + 8, 1 + below(16))));
+  } else if (!readsBack && first.sizeBytes <= 8192 && chance(0.5)) {
+    runs.push(...later.slice(0, pick([2, 3, 3, 4, 5, 11])).map((page) => run(page.address + 8, 1 + below(16))));
   } else if (chance(readsBack ? 0.25 : 0.6) && later[0].address === first.address + first.sizeBytes) {
     runs.push(run(later[0].address - 1 - below(16), 20 + below(100)));
   }
@@ -97,7 +99,7 @@ function drawOnce(roll: Dice) {
   const part = drawPart(roll);
   const { device } = part;
   const pages = pagesOf(part);
-  const bus = device.i3cPins.length > 0 && chance(0.5) ? 'i3c' : 'i2c';
+  const bus = device.i3cPins.length > 0 && chance(0.6) ? 'i3c' : 'i2c';
   const driver = bus === 'i2c' && pages[0].sizeBytes <= 2048 && chance(0.15) ? 'gpio' : 'pio';
   const khz = bus === 'i3c' ? pick([1000, 2500, 12_500]) : pick([100, 400, device.maxKhz]);
   const { first, runs } = drawImage(roll, part, bus === 'i3c' || device.protocol < 0x12);

@@ -97,7 +97,7 @@ class Trial {
       STRIKES[fault](stage)
     );
     const first = roll.pick([...Object.keys(STRIKES), ...Object.keys(STRIKES), ...Object.keys(FLAWS)]);
-    const second = roll.chance(0.5) && roll.pick(Object.keys(STRIKES));
+    const second = roll.chance(0.65) && roll.pick(Object.keys(STRIKES));
     this.changeBoard();
     if (first in FLAWS) {
       struck.push(first);

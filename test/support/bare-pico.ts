@@ -11,7 +11,7 @@ export function barePico(rig: Rig, pins = { sda: 4, scl: 5 }) {
   const wireOf = (gpio: number) =>
     gpio === pins.sda ? rig.sda : gpio === pins.scl ? rig.scl : rig.wire(`GP${gpio}`, 'none');
   const pads = Array.from({ length: 30 }, (_, gpio) => wireOf(gpio).connect('dongle'));
-  const cpu = new Processor(rig.clock, new Chip(rig.clock, pads), () => true);
+  const cpu = new Processor(rig.clock, new Chip(rig.clock, pads));
   const { pinMode, digitalRead, digitalWrite } = gpioGlobals(cpu);
   const rp2 = rp2Binding(cpu) as Record<string, (...args: unknown[]) => number>;
   resetGpio(cpu);

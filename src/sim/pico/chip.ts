@@ -57,6 +57,7 @@ class Mcu extends RP2040 {
 /** An RP2040 from power-on to power-off: rp2040js, with its timers on our clock and its pads on our wires. */
 export class Chip {
   readonly mcu: Mcu;
+  powered = true;
   private readonly pio: PioLockstep;
   private readonly alarms: Alarm[] = [];
   private readonly undo: (() => void)[] = [];
@@ -87,6 +88,7 @@ export class Chip {
   }
 
   powerOff(): void {
+    this.powered = false;
     this.pio.stop();
     this.mcu.writeUint32(WATCHDOG_CTRL, 0); // or one that has just bitten sets its alarm again, for ever
     for (const undo of this.undo) undo();

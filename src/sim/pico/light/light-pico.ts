@@ -40,7 +40,7 @@ export class LightPico extends Pico {
   }
 
   protected boot(chip: Chip): void {
-    const cpu = new Processor(this.rig.clock, chip, () => this.chip === chip);
+    const cpu = new Processor(this.rig.clock, chip);
     const modules = { ...storageModules(cpu, this.flash, this.files, this.kaluma), wdt: this.watchdog(cpu) };
     this.host = {
       cpu,

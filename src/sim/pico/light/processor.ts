@@ -1,4 +1,4 @@
-import type { RP2040 } from 'rp2040js';
+import type { FIFO, RP2040 } from 'rp2040js';
 import { type Clock, SECOND, US } from '../../clock.js';
 import type { Chip } from '../chip.js';
 
@@ -18,19 +18,23 @@ export class Processor {
   constructor(
     readonly clock: Clock,
     readonly chip: Chip,
-    private readonly alive: () => boolean,
   ) {
     this.mcu = chip.mcu;
   }
 
   spend(durationUs: number): void {
-    if (this.alive()) this.clock.advance(durationUs * US);
-    if (!this.alive()) throw new Halted();
+    if (this.chip.powered) this.clock.advance(durationUs * US);
+    if (!this.chip.powered) throw new Halted();
   }
 
-  /** A wait in C that has no timeout. */
-  block(ready: () => boolean): void {
-    if (!this.clock.advanceUntil(() => ready() || !this.alive(), FROZEN_NS)) throw new Error('the dongle is frozen');
-    this.spend(0);
+  /** A wait in C that has no timeout, for a FIFO to hold another number of words than this. */
+  blockWhile(fifo: FIFO, words: number): void {
+    const { clock, chip } = this;
+    const frozenNs = clock.nowNs + FROZEN_NS;
+    while (fifo.itemCount === words && chip.powered) {
+      if (clock.nextNs > frozenNs) throw new Error('the dongle is frozen');
+      clock.ringNext();
+    }
+    if (!chip.powered) throw new Halted();
   }
 }

@@ -31,12 +31,12 @@ interface InitOptions {
   wrap?: number;
 }
 
-/** Kaluma's native PIO binding on rp2040js, for one pin of each kind. It outlives a reload, as its programs do. */
 /** Also true of one from the script's own realm, which `instanceof` is not. */
 function isWords(data: unknown): data is Uint32Array {
   return Object.prototype.toString.call(data) === '[object Uint32Array]';
 }
 
+/** Kaluma's native PIO binding on rp2040js, for one pin of each kind. It outlives a reload, as its programs do. */
 export function rp2Binding(cpu: Processor, kaluma?: KalumaBuild): object {
   const freeInstructions = [
     INSTRUCTION_COUNT,
@@ -114,16 +114,16 @@ export function rp2Binding(cpu: Processor, kaluma?: KalumaBuild): object {
     pio_sm_put(pio: number, sm: number, data: unknown): void {
       const machine = call(pio, sm);
       if (typeof data !== 'number' && !isWords(data)) throw new TypeError('must be number or Uint32Array');
-      const room = (): boolean => !machine.txFIFO.full;
+      const { txFIFO } = machine;
       for (const word of typeof data === 'number' ? [Math.max(data, 0)] : new Uint32Array(data.buffer)) {
-        cpu.block(room);
+        cpu.blockWhile(txFIFO, txFIFO.size);
         machine.writeFIFO(word);
         cpu.spend(WORD_US);
       }
     },
     pio_sm_get(pio: number, sm: number): number {
       const machine = call(pio, sm);
-      cpu.block(() => !machine.rxFIFO.empty);
+      cpu.blockWhile(machine.rxFIFO, 0);
       return machine.readFIFO();
     },
     pio_sm_rxfifo: (pio: number, sm: number) => call(pio, sm).rxFIFO.itemCount,
