@@ -17,7 +17,9 @@ const LONGEST_PACKET_HIGH = 4;
  */
 const IDLE_REFUSAL_US = 20_000;
 /** A deadline that is younger than this is as good as a new one. */
-const FRESH_DEADLINE_US = 40_000;
+const FRESH_DEADLINE_US = 200_000;
+/** How often a run of commands shows that it has not hung. */
+const KEEP_ALIVE_US = 40_000;
 /** Polls come back to back for so long. */
 const EAGER_POLLING_US = 100_000;
 /** A pause between polls is 0.1 % of the wait so far, and from here on 1 %. */
@@ -48,6 +50,7 @@ export abstract class Bootloader {
   protected opcode = 0;
   /** How many frames of this command have been begun. */
   protected framesBegun = 0;
+  private readonly crcReply = new Uint8Array(5);
   private readonly sizeFrame = wordFrame();
   protected readonly addressFrame = wordFrame();
   /** The most that one Write Memory frame carries. */
@@ -55,9 +58,13 @@ export abstract class Bootloader {
   /** By command, the first frames that have been used. They are kept for as long as Get lists the same. */
   private opcodeFrames: (ShortFrame | undefined)[] = [];
   private forbidden: readonly number[] = [];
+  /** When the current command or block began; when its deadline is no longer fresh, and when it ends. */
   private startUs = 0;
+  private staleUs = 0;
   private endUs = 0;
   private timeoutMs = 0;
+  /** When `keepAlive` is next due. */
+  private aliveUs = 0;
 
   constructor(protected readonly time: Time) {}
 
@@ -160,7 +167,7 @@ export abstract class Bootloader {
     const frames = [this.addressed(address), setWord(this.sizeFrame, sizeBytes)];
     this.command(Opcode.GetChecksum, frames, COMMAND_TIMEOUT_MS + (sizeBytes >> 17) * CHECKSUM_MS_PER_128_KIB);
     this.awaitAck();
-    const crc = this.receive(5);
+    const crc = this.receiveInto(this.crcReply);
     if (crc[0] ^ crc[1] ^ crc[2] ^ crc[3] ^ crc[4]) throw this.failure('garbled');
     return ((crc[0] << 24) | (crc[1] << 16) | (crc[2] << 8) | crc[3]) >>> 0;
   }
@@ -180,17 +187,27 @@ export abstract class Bootloader {
   /** The same for one frame of any length. */
   protected abstract exchangeBytes(bytes: Uint8Array): void;
   protected abstract awaitAck(): void;
-  protected abstract receive(sizeBytes: number): Uint8Array;
+  /** Fills the bytes, and returns them. */
+  protected abstract receiveInto(bytes: Uint8Array): Uint8Array;
   protected abstract sendPacket(bytes: Uint8Array): void;
+
+  protected receive(sizeBytes: number): Uint8Array {
+    return this.receiveInto(new Uint8Array(sizeBytes));
+  }
 
   /** Starts the deadline that everything from now on shares. One that has only just begun will do, and is cheaper. */
   protected allow(timeoutMs: number): void {
     const nowUs = this.time.nowUs();
-    if (timeoutMs === this.timeoutMs && nowUs - this.startUs < FRESH_DEADLINE_US) return;
-    this.timeoutMs = timeoutMs;
     this.startUs = nowUs;
-    this.endUs = nowUs + timeoutMs * 1000;
-    this.onDeadline?.(timeoutMs);
+    if (timeoutMs !== this.timeoutMs || nowUs >= this.staleUs) {
+      this.timeoutMs = timeoutMs;
+      this.staleUs = nowUs + FRESH_DEADLINE_US;
+      this.endUs = nowUs + timeoutMs * 1000;
+      this.onDeadline?.(timeoutMs);
+    } else if (nowUs < this.aliveUs) {
+      return;
+    }
+    this.aliveUs = nowUs + KEEP_ALIVE_US;
     this.time.keepAlive();
   }
 

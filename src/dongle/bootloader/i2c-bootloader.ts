@@ -101,7 +101,7 @@ export class I2cBootloader extends Bootloader {
       const into = sizeBytes > blockBytes ? bytes.subarray(offset, offset + blockBytes) : bytes;
       const frames = this.begin(Opcode.ReadMemory, [this.addressed(address + offset), loneByte(into.length - 1)]);
       bursts.stage(this.address, Status.Ack, BurstKind.Read, frames);
-      if (!this.finish(frames, bursts.playRead(into))) into.set(this.receive(into.length));
+      if (!this.finish(frames, bursts.playRead(into))) this.receiveInto(into);
     }
     return bytes;
   }
@@ -235,8 +235,7 @@ export class I2cBootloader extends Bootloader {
     }
   }
 
-  protected receive(sizeBytes: number): Uint8Array {
-    const bytes = new Uint8Array(sizeBytes);
+  protected receiveInto(bytes: Uint8Array): Uint8Array {
     while (!this.bus.read(this.address, bytes)) this.keepWaiting('no-answer');
     return bytes;
   }

@@ -102,7 +102,7 @@ export class I3cBootloader extends Bootloader {
       const length = Math.min(sizeBytes - offset, I3C_READ_BYTES);
       this.allow(COMMAND_TIMEOUT_MS);
       this.offer(this.stageSize(length, offset + length < sizeBytes));
-      bytes.set(this.receive(length), offset);
+      this.receiveInto(length < sizeBytes ? bytes.subarray(offset, offset + length) : bytes);
     }
     return bytes;
   }
@@ -215,9 +215,8 @@ export class I3cBootloader extends Bootloader {
     this.offer(this.bus.stage(this.address, bytes));
   }
 
-  protected receive(sizeBytes: number): Uint8Array {
-    const bytes = new Uint8Array(sizeBytes);
-    if (sizeBytes === 0) throw this.failure('garbled');
+  protected receiveInto(bytes: Uint8Array): Uint8Array {
+    if (bytes.length === 0) throw this.failure('garbled');
     let end = this.bus.read(this.address, bytes);
     while (end === ReadEnd.NoAnswer) {
       this.keepWaiting('no-answer');

@@ -3,6 +3,7 @@ import { checksumText } from './checksum.js';
 import {
   BLOCK_HEADER_BYTES,
   CHECKSUM_BYTES,
+  Flag,
   FORMAT_VERSION,
   Header,
   MAGIC,
@@ -58,6 +59,14 @@ export class RegionTable {
   }
 }
 
+/** What is the same in every run of a job, and takes a pass over its pages to find out. */
+export interface Survey {
+  /** The indexes of the pages with a vector table. */
+  readonly vectorPages: number[];
+  /** Every flag that any page has. */
+  flags: number;
+}
+
 /** A job, read a piece at a time. Opening it checks its outline; `JobCheck` checks every byte. */
 export class Job {
   readonly manifest: Manifest;
@@ -68,6 +77,7 @@ export class Job {
   readonly spans: RegionTable;
   readonly blocksPosition: number;
   readonly rowsPosition: number;
+  private surveyed?: Survey;
 
   constructor(readonly source: JobSource) {
     const header = this.readWords(0, Header.Words * 4);
@@ -94,6 +104,19 @@ export class Job {
     } catch {
       throw damaged('its manifest is damaged');
     }
+  }
+
+  /** The first call takes 0.2 ms a page, so it is best made before a press. */
+  survey(): Survey {
+    if (this.surveyed) return this.surveyed;
+    const survey: Survey = { vectorPages: [], flags: 0 };
+    for (let page = 0; page < this.pages.count; page++) {
+      const flags = this.pages.get(page, Region.Flags);
+      if (flags & Flag.Vectors) survey.vectorPages.push(page);
+      survey.flags |= flags;
+    }
+    this.surveyed = survey;
+    return survey;
   }
 
   private readWords(position: number, sizeBytes: number): Uint32Array {

@@ -34,21 +34,22 @@ export function markRightPages({ pages, manifest }: Job, verifier: Verifier, sta
     return verifier.checksum(address, endAddress - address);
   }
 
-  function askRun(run: number, first: number, end: number): void {
-    const crc = halves[run];
-    if (end - first === 1) {
-      if (states[first] !== Page.Done) askPage(first);
-    } else if (typeof crc === 'number' && checksumOf(first, end) === crc) {
+  /** Returns whether the run is right. If a wrong one's upper half is right, its lower half need not be asked. */
+  function askRun(run: number, first: number, end: number, isWrong: boolean): boolean {
+    if (end - first === 1) return states[first] === Page.Done || (!isWrong && askPage(first));
+    const crc = halves[run] ?? undefined;
+    if (!isWrong && crc !== undefined && checksumOf(first, end) === crc) {
       states.fill(Page.Done, first, end);
-    } else {
-      const middle = middleOf(first, end);
-      askRun(2 * run + 2, middle, end);
-      askRun(2 * run + 1, first, middle);
+      return true;
     }
+    const middle = middleOf(first, end);
+    const upperIsRight = askRun(2 * run + 2, middle, end, false);
+    const lowerIsWrong = upperIsRight && (isWrong || crc !== undefined);
+    return askRun(2 * run + 1, first, middle, lowerIsWrong) && upperIsRight;
   }
 
   const stride = Math.ceil(count / SAMPLES);
   let isWorthIt = count <= FEW_PAGES;
   for (let page = count - 1; page >= 0 && !isWorthIt; page -= stride) isWorthIt = askPage(page);
-  if (isWorthIt) askRun(0, 0, count);
+  if (isWorthIt) askRun(0, 0, count, false);
 }

@@ -90,38 +90,31 @@ export class Flasher {
   }
 
   private markVectorPages(state: Page): void {
-    const { pages: table } = this.job;
-    const { count, words } = table;
-    for (let page = 0; page < count; page++) {
-      if (words[table.locate(page) + Region.Flags] & Flag.Vectors) this.pages[page] = state;
-    }
+    for (const page of this.job.survey().vectorPages) this.pages[page] = state;
   }
 
   private erase(): void {
     const { session, pages, job, eraser, layoutKnown } = this;
-    const { pages: table } = job;
-    const { count, words } = table;
-    const vectorPages: number[] = [];
-    const others: number[] = [];
-    let allFlags = 0;
     session.begin('erase');
     this.selectSupply();
     if (this.shortcut?.erase(layoutKnown && !pages.includes(Page.Done))) return;
-    for (let page = 0; page < count; page++) {
-      if (pages[page] === Page.Done || pages[page] === Page.Erased) continue;
-      const flags = words[table.locate(page) + Region.Flags];
-      allFlags |= flags;
-      (flags & Flag.Vectors ? vectorPages : others).push(page);
+    const survey = job.survey();
+    const vectorPages: number[] = [];
+    const others: number[] = [];
+    for (let page = 0; page < pages.length; page++) {
+      const state = pages[page];
+      if (state === Page.Stale || state === Page.Spoilt)
+        (survey.vectorPages.includes(page) ? vectorPages : others).push(page);
     }
 
     if (this.massErase) {
       // The numbers of bank 2 may be in doubt, and a vector table there is not the one that the chip boots from.
-      eraser.eraseList(vectorPages.filter((page) => !(table.get(page, Region.Flags) & Flag.Bank2)));
+      eraser.eraseList(vectorPages.filter((page) => !(job.pages.get(page, Region.Flags) & Flag.Bank2)));
       this.massErase = false; // if it fails, the pages are listed instead
       session.change('incomplete', () => session.bootloader.eraseAll());
       pages.fill(Page.Erased);
       session.outcome.pagesErased = pages.length;
-    } else if (allFlags & Flag.Unconfirmed || !layoutKnown || job.manifest.flash.bank2Shift) {
+    } else if (survey.flags & Flag.Unconfirmed || !layoutKnown || job.manifest.flash.bank2Shift) {
       this.waryEraser ??= new (load('waryEraser').WaryEraser)(
         session,
         job,
@@ -176,22 +169,23 @@ export class Flasher {
   private blocksOfErasedPages(): Blocks {
     const { pages, job, reader } = this;
     let nextPage = 0;
-    /** The blocks that are left of the page before it. */
+    /** The blocks that are left of the run of pages before it. */
     let index = 0;
     let end = 0;
     return {
       quick: job.source.quick,
       next() {
         for (;;) {
-          for (; index === end; nextPage++) {
-            if (nextPage >= pages.length) return undefined;
-            if (pages[nextPage] !== Page.Erased) continue;
-            index = job.pages.get(nextPage, Region.FirstBlock);
-            end = index + job.pages.get(nextPage, Region.BlockCount);
+          while (index === end) {
+            const first = pages.indexOf(Page.Erased, nextPage);
+            if (first < 0) return undefined;
+            for (nextPage = first; pages[nextPage] === Page.Erased;) nextPage++;
+            index = job.pages.get(first, Region.FirstBlock);
+            end = job.pages.get(nextPage - 1, Region.FirstBlock) + job.pages.get(nextPage - 1, Region.BlockCount);
           }
           const block = reader.read(index);
           index++;
-          if (index === end && pages[nextPage] !== Page.Erased) block.more = false;
+          if (index === end) block.more = false;
           if (!(reader.flags & Flag.Vectors)) return block;
         }
       },

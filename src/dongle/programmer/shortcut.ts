@@ -11,6 +11,7 @@ import type { Verifier } from './verifier.js';
  */
 export class Shortcut {
   private tried = false;
+  private heldFirmware = false;
   /** Whether an erase was sent and did not end well, which may have left any of its flash half erased. */
   private wasCut = false;
   /** The board has been the same one since this time, for as long as that is too short for a swap. */
@@ -38,7 +39,7 @@ export class Shortcut {
     });
     this.wasCut = false;
     // With any page write-protected, a part erases nothing, and its ROM may still acknowledge.
-    if (!this.verifier.pageIsBlank(pages.length - 1)) return false;
+    if (this.heldFirmware && !this.verifier.pageIsBlank(pages.length - 1)) return false;
     pages.fill(Page.Erased);
     session.outcome.pagesErased = pages.length;
     return true;
@@ -49,7 +50,8 @@ export class Shortcut {
     if (this.tried) return false;
     this.tried = true;
     if ((kib && this.session.outcome.board?.flashKib !== kib) || !this.restIsBlank()) return false;
-    if (!this.verifier.pageIsBlank(0)) {
+    this.heldFirmware = !this.verifier.pageIsBlank(0);
+    if (this.heldFirmware) {
       this.eraser.eraseList([0]); // first, so that an erase that is cut leaves nothing that starts
       if (!this.restIsBlank()) return false;
     }

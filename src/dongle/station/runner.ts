@@ -75,10 +75,11 @@ export class Runner {
     return outcome;
   }
 
-  /** Loads the job's modules now, so that the first press need not wait for them. */
+  /** Loads the job's modules and surveys it now, so that the first press need not wait for that. */
   prepare(job: Job): void {
     this.parts.buses.openFor(job.manifest.target);
     this.unitsFor(job);
+    job.survey();
   }
 
   /** Frees the bus after a run that was cut off at any point. */
