@@ -13,7 +13,13 @@ export async function fastestStm32flash(name: string, khz: number, firmware: Uin
   const part = findPart(name);
   const file = scratch({ 'app.bin': firmware })('app.bin');
   const range = ['-S', `0x08000000:${firmware.length}`];
-  const ways = [[['-w', file, '-v', ...range]], [['-w', file, ...range], ['-C', ...range]]];
+  const ways = [
+    [['-w', file, '-v', ...range]],
+    [
+      ['-w', file, ...range],
+      ['-C', ...range],
+    ],
+  ];
   if (flash.length <= firmware.length) ways.push([['-o'], ['-w', file, '-e', '0'], ['-C', ...range]]);
 
   const times = [];

@@ -33,13 +33,13 @@ function drawPart({ chance }: Dice, { part, plan, recipe }: Scenario): Part {
 }
 
 /** Ways in which ROMs differ, which a job must cope with. */
-function drawTraits({ chance, pick }: Dice, { part, recipe, plan }: Scenario) {
+function drawTraits({ chance, pick }: Dice, { part, recipe, plan, planned }: Scenario) {
   const shift = straightShift(part);
   const firstOfBank2 = shift && pagesOf(part).find(({ bank }) => bank === 2)!.number - pick([0, shift]);
   const needsUid = recipe.preserve.length > 0 || recipe.keepIdentity;
   return [
     !needsUid && chance(0.2) && 'uid-refused',
-    recipe.writeProtect.length > 0 && chance(0.5) && 'protect-list-sectors',
+    recipe.writeProtect.length > 0 && chance(0.5) && planned[0].number <= 0xff && 'protect-list-sectors',
     firstOfBank2 && `bank2-numbering=${firstOfBank2}`,
     firstOfBank2 && chance(0.5) && 'unknown-pages-ignored',
     plan.manifest.flash.shortcut && chance(0.05) && 'no-mass-erase',

@@ -3,7 +3,7 @@ import type { Time } from '../bus/port.js';
 import type { ShortFrame } from '../bus/short-frame.js';
 import { type Block, type Blocks, blocksOf } from './blocks.js';
 import { bytesOfFrame, halfWord, loneByte, setWord, wordFrame } from './frames.js';
-import { COMMAND_TIMEOUT_MS, ERASE_TIMEOUT_MS, EraseCode, Opcode, Status } from './protocol.js';
+import { COMMAND_TIMEOUT_MS, ERASE_TIMEOUT_MS, EraseCode, Opcode, QUICKEST_SWAP_US, Status } from './protocol.js';
 
 /** The deadline of a command that rewrites the option bytes, or does something we know nothing about. */
 const OPTIONS_TIMEOUT_MS = 4000;
@@ -46,6 +46,8 @@ export abstract class Bootloader {
   opcodes: number[] = [];
   /** The memory that the last command was about. */
   memoryAddress?: number;
+  /** Whether the last command has found the ROM busy or silent. */
+  hasWaited = false;
 
   protected opcode = 0;
   /** How many frames of this command have been begun. */
@@ -213,9 +215,9 @@ export abstract class Bootloader {
 
   protected onDeadline?(timeoutMs: number): void;
 
-  /** Until when the current frame may be offered to a target that refuses its address. */
+  /** Until when the current frame may be offered to a target that refuses its address. Another board must not get it. */
   protected frameDeadline(): number {
-    return this.framesBegun > 1 ? this.endUs : this.time.nowUs() + IDLE_REFUSAL_US;
+    return this.time.nowUs() + (this.framesBegun > 1 ? QUICKEST_SWAP_US : IDLE_REFUSAL_US);
   }
 
   /** Polls come back to back at first, then further apart, but never so far that the ROM would give up on us. */
@@ -223,6 +225,7 @@ export abstract class Bootloader {
     const { time } = this;
     const nowUs = time.nowUs();
     const waitedUs = nowUs - this.startUs;
+    this.hasWaited = true;
     if (nowUs >= endUs) throw this.failure(otherwise);
     if (waitedUs < EAGER_POLLING_US) return;
     time.sleepUs(waitedUs < LONG_WAIT_US ? waitedUs >> 10 : Math.min(waitedUs >> 7, LONGEST_PAUSE_US));
@@ -260,6 +263,7 @@ export abstract class Bootloader {
     if (frames[0] !== this.addressFrame) this.memoryAddress = undefined;
     this.opcode = first.value;
     this.framesBegun = 0;
+    this.hasWaited = false;
     this.allow(timeoutMs);
     frames.unshift(first);
     return frames;

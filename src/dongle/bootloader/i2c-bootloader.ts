@@ -7,7 +7,7 @@ import type { Block, Blocks } from './blocks.js';
 import { Bootloader } from './bootloader.js';
 import { sameBytes } from './bytes.js';
 import { bytesOfFrame, frame, halfWord, halfWordFrame, loneByte, packetOf, setWord } from './frames.js';
-import { COMMAND_TIMEOUT_MS, ERASE_TIMEOUT_MS, Opcode, Status } from './protocol.js';
+import { COMMAND_TIMEOUT_MS, ERASE_TIMEOUT_MS, Opcode, QUICKEST_SWAP_US, Status } from './protocol.js';
 
 /** AN2606's addresses all lie in this range. */
 const LOWEST_ADDRESS = 0x2c;
@@ -144,10 +144,9 @@ export class I2cBootloader extends Bootloader {
   /** Each block is fetched and framed while the target programs the one before, and follows the moment that is done. */
   writeBlocks(blocks: Blocks): void {
     const { bursts, addressFrame } = this;
-    const frames = [this.require(Opcode.WriteMemory), addressFrame];
+    const frames = this.begin(Opcode.WriteMemory, [addressFrame]);
     /** Whether the status of the block before is still to be read. */
     let programming = false;
-    this.opcode = frames[Frame.Opcode].value;
     bursts.stage(this.address, Status.Ack, BurstKind.Write, frames);
     for (let block = blocks.next(); block; block = blocks.next()) {
       const { address, bytes } = block;
@@ -222,15 +221,21 @@ export class I2cBootloader extends Bootloader {
     this.awaitAck();
   }
 
-  /** A busy ROM stretches the clock, answers BUSY or refuses its address, whatever the command's name promises. */
+  /**
+   * A busy ROM stretches the clock, answers BUSY or refuses its address, whatever the command's name promises. After a
+   * long silence, a NACK may be that of another board, which knows of no command. So it is not taken for a refusal.
+   */
   protected awaitAck(): void {
-    const { bus, address, status } = this;
+    const { bus, address, status, time } = this;
+    let silentSinceUs: number | undefined;
     for (;;) {
       const answered = bus.read(address, status);
-      if (answered) {
-        if (status[0] === Status.Ack) return;
-        if (status[0] !== Status.Busy) throw this.refusal(status[0]);
+      if (answered && status[0] === Status.Ack) return;
+      if (answered && status[0] !== Status.Busy) {
+        const isLate = silentSinceUs !== undefined && time.nowUs() - silentSinceUs >= QUICKEST_SWAP_US;
+        throw isLate ? this.failure('no-answer') : this.refusal(status[0]);
       }
+      silentSinceUs = answered ? undefined : (silentSinceUs ?? time.nowUs());
       this.keepWaiting(answered ? 'timeout' : 'no-answer');
     }
   }

@@ -35,3 +35,5 @@ export const enum EraseCode {
 export const COMMAND_TIMEOUT_MS = 2000;
 /** The deadline of an erase. An F405's mass erase may take 32 s. */
 export const ERASE_TIMEOUT_MS = 35_000;
+/** No hand or fixture changes one board for another so fast. */
+export const QUICKEST_SWAP_US = 50_000;

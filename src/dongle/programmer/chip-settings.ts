@@ -5,16 +5,16 @@ import { Failure } from '../bus/failure.js';
 import type { Extent } from '../job/manifest.js';
 import { rejoin, Rejoined } from './rejoin.js';
 import { holds, type Session } from './session.js';
-import type { Verifier } from './verifier.js';
 
 /** How long a part may take to rewrite its option bytes and restart. */
 const REJOIN_MS = 1000;
 
 /** Reads a chip's option bytes, and makes the changes that may reset it. Each is read back afterwards. */
 export class ChipSettings {
+  /** @param confirmBoard Called whenever a change is found to have been made. */
   constructor(
     readonly session: Session,
-    private readonly verifier: Verifier,
+    private readonly confirmBoard: () => void,
   ) {}
 
   /** Lifts read protection, which erases the board. */
@@ -48,7 +48,7 @@ export class ChipSettings {
   cameTrue(check: () => boolean, mayBeSilent: boolean): boolean {
     const { session } = this;
     const rejoined = rejoin(session, REJOIN_MS, check);
-    if (rejoined === Rejoined.Changed) this.verifier.confirmBoard(session);
+    if (rejoined === Rejoined.Changed) this.confirmBoard();
     if (rejoined !== Rejoined.Never) return rejoined === Rejoined.Changed;
     if (!mayBeSilent) throw new Failure('no-answer');
     session.outcome.unconfirmed = true;

@@ -201,14 +201,27 @@ export class Flasher {
     this.session.begin('write');
     try {
       for (let span = spans.count - 1; span >= 0; span--) {
-        if (!(spans.get(span, Region.Flags) & Flag.Vectors)) continue;
-        const blocks = this.reader.backwards(spans.get(span, Region.FirstBlock), spans.get(span, Region.BlockCount));
-        this.writeBlocks(blocks);
+        const flags = spans.get(span, Region.Flags);
+        if (flags & Flag.Vectors)
+          this.writeTable(spans.get(span, Region.FirstBlock), spans.get(span, Region.BlockCount), flags);
       }
     } catch (error) {
       this.markVectorPages(Page.Spoilt);
       throw error;
     }
     this.vectorsDue = false;
+  }
+
+  /** A board that starts may keep its identity. So one that lies in a table is verified before the table's first words. */
+  private writeTable(firstBlock: number, blockCount: number, flags: number): void {
+    const { reader, session } = this;
+    const early = flags & Flag.PerUnit ? blockCount - 1 : 0;
+    if (early > 0) {
+      this.writeBlocks(reader.backwards(firstBlock + 1, early));
+      session.begin('verify');
+      this.verifier.verifyBlocks(reader.backwards(firstBlock + 1, early), flags);
+      session.begin('write');
+    }
+    this.writeBlocks(reader.backwards(firstBlock, blockCount - early));
   }
 }

@@ -92,7 +92,7 @@ export class Programmer {
       } catch (error) {
         if (mayUnprotect && isFailure(error, 'verify-failed', 'erase-failed') && this.stepsDone === 0) {
           mayUnprotect = false; // write-protected pages acknowledge everything, so this is how they show
-          this.steps().run({ kind: 'write-unprotect', bits: [] });
+          this.steps().clearTheWay();
           outcome.unconfirmed = false;
           this.flasher.restart();
           continue;

@@ -1,5 +1,6 @@
 import type { Bootloader } from '../bootloader/bootloader.js';
 import { sameBytes } from '../bootloader/bytes.js';
+import { QUICKEST_SWAP_US } from '../bootloader/protocol.js';
 import { Failure, isFailure } from '../bus/failure.js';
 import { sleepMs, type Time, waitFor } from '../bus/port.js';
 import type { Bits, Target } from '../job/manifest.js';
@@ -14,8 +15,6 @@ export const RESET_MARGIN_MS = 250;
 
 const FLASH_BASE = 0x08000000;
 const UID_BYTES = 12;
-/** No hand or fixture changes one board for another so fast. */
-export const QUICKEST_SWAP_US = 50_000;
 
 /** Whether another try could end differently. */
 export function isTransient(error: unknown): error is Failure {
@@ -100,11 +99,10 @@ export class Session {
     try {
       command();
     } catch (error) {
-      // A board that has taken this one's place meanwhile refuses too, since it was sent no command.
+      // A ROM that was reset at work refuses too, as does a board that has come meanwhile: neither knows of a command.
+      const wasRefused = isFailure(error, 'refused') && !this.bootloader.hasWaited;
       const isPrompt = this.time.nowUs() - startUs < QUICKEST_SWAP_US;
-      if (isFailure(error, 'refused') && this.outcome.effect !== before && (isPrompt || this.checkUid())) {
-        this.note(before);
-      }
+      if (wasRefused && this.outcome.effect !== before && (isPrompt || this.checkUid())) this.note(before);
       throw error;
     }
     this.note(effect);

@@ -1,8 +1,8 @@
-import { ERASE_TIMEOUT_MS, EraseCode } from '../bootloader/protocol.js';
+import { ERASE_TIMEOUT_MS, EraseCode, QUICKEST_SWAP_US } from '../bootloader/protocol.js';
 import { Failure } from '../bus/failure.js';
 import type { ShortcutPlan } from '../job/manifest.js';
 import { type Eraser, Page } from './eraser.js';
-import { QUICKEST_SWAP_US, type Session } from './session.js';
+import type { Session } from './session.js';
 import type { Verifier } from './verifier.js';
 
 /**

@@ -81,8 +81,15 @@ export class Steps {
     this.settings.unlock();
   }
 
+  /** Lifts write protection that is in the way. Flash is not right yet, so it cannot show which board this is. */
+  clearTheWay(): void {
+    const settings = new (load('chipSettings').ChipSettings)(this.session, () => undefined);
+    load('writeProtection').unprotect(settings, { bits: [] });
+  }
+
   private get settings(): ChipSettings {
-    this.chipSettings ??= new (load('chipSettings').ChipSettings)(this.session, this.verifier);
+    const { session, verifier } = this;
+    this.chipSettings ??= new (load('chipSettings').ChipSettings)(session, () => verifier.confirmBoard(session));
     return this.chipSettings;
   }
 

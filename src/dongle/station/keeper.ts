@@ -19,7 +19,7 @@ import { type KeptIdentity, type Rescue, SavedBoards } from './saved-boards.js';
  */
 export function rescue(files: Files, job: Job, session: Session, reader: BlockReader): Rescue {
   const { manifest } = job;
-  const { preserve, unit, flash } = manifest;
+  const { preserve, unit } = manifest;
   if (!session.uid) throw new Failure('no-uid');
   const uid = hexOf(session.uid);
   const saved = new SavedBoards(files);
@@ -32,8 +32,7 @@ export function rescue(files: Files, job: Job, session: Session, reader: BlockRe
   const isOnBoard = places.length > 0 && earlier.length <= ranges.length;
   const held = isOnBoard ? identityOn(session.bootloader, manifest) : earlier.slice(ranges.length);
   const all = preserved.concat(held);
-  const isBlank = all.every(({ bytes }) => isErased(bytes, flash.erasedValue));
-  if (all.length > earlier.length && !isBlank) saved.write(uid, all);
+  if (all.length > earlier.length) saved.write(uid, all); // blank bytes too, since an erase that is cut spoils them
   if (preserve) reader.preserved = new (load('writeBack').WriteBack)(job, reader, preserved, preserve.unitBytes);
   const identity = identityOf(manifest, held);
   if (identity && unit?.serial && identity.serial === undefined) throw new Failure('unfinished'); // saved under another series

@@ -120,4 +120,10 @@ test('a job of release 0.1 that reads nothing back is refused as it is, and righ
   assert.equal(again.board.writeProtectedPages, from(8, 11));
 });
 
+test('write protection that is in the way is lifted on a part that shows no unique ID too', async () => {
+  const { passes, board } = await bench('STM32G031K8', { recipe: { unlock: true }, faults: ['write-protected=0-1'] });
+  passes();
+  assert.equal(board.writeProtectedPages, []);
+});
+
 test.run();

@@ -56,4 +56,20 @@ test("while the first one's bytes are being saved, keeps its own", async () => {
   assert.equal(b.simulation.board.erasedPages, []);
 });
 
+test('while a checksum is awaited, is not erased for its NACK', async () => {
+  const b = await bench('STM32G071RB', { at: [[0, 3000]] });
+  swapWhen(b, () => b.sent(0xa1)[0]?.sizeBytes, [0.1, 300]);
+  b.fails('board-changed');
+  assert.equal(b.simulation.board.erasedPages, []);
+});
+
+test('after a reset inside its erase, is not said to be unchanged either', async () => {
+  const b = await bench('STM32G071RB', { at: [[0, 100]] });
+  const { scl, clock } = b.simulation.rig;
+  const stop = scl.watch(() => b.sent(...ERASES)[0]?.pages && (stop(), clock.after(5 * MS, () => b.board.reset())));
+  swapWhen(b, () => b.sent(0x02).length === 2, [0, 300]);
+  const { result } = b.fails('board-changed');
+  assert.equal([b.before.equals(b.board.flash), result.changed], [false, true]);
+});
+
 test.run();

@@ -203,4 +203,26 @@ test('release 0.1 refuses each job whose new field it would ignore', async () =>
   }
 });
 
+test('blank bytes are blank again after an erase that was cut', async () => {
+  const b = await bench(jobOf(PRESERVE));
+  b.when(
+    b.wires.scl,
+    () => b.sim.board.log.at(-1)?.pages,
+    () => b.after(5, () => b.sim.board.unplug()),
+  );
+  assert.not(b.press().ok);
+  assert.ok(calibrationIn(b).some((byte) => byte !== 0xff));
+  b.sim.board.plug();
+  assertPass(b.press());
+  assert.ok(calibrationIn(b).every((byte) => byte === 0xff));
+});
+
+test('a number that a bad cell has turned into another is not kept', async () => {
+  const b = await bench(KEEPING, { faults: [`flipped-bit=${UNIT + 7}`] });
+  assert.equal([b.press().error?.code, serialIn(b.sim.board.flash)], ['verify-failed', 'TF-001011']);
+  b.sim.board.clearFaults();
+  const { serial, kept } = b.press();
+  assert.equal([serial, kept], ['TF-001002', undefined]);
+});
+
 test.run();

@@ -139,4 +139,22 @@ onKaluma('a deploy that is cut leaves the old job or the new one, whole, and the
   assert.equal([...jobs], [jobId(JOB), jobId(NEW_JOB)]);
 });
 
+onKaluma('clearing the log clears what was exported or nothing, wherever it is cut', async () => {
+  const { b, cutsOf } = await start();
+  runNewBoard(b);
+  runNewBoard(b);
+  const { cuts, steps } = await cutsOf(() => b.link.call('clear-log', { through: 2 }));
+  const outcomes = new Set<string>();
+  for (const { flash } of cuts) {
+    b.pico.powerOff();
+    b.pico.flash.bytes.set(flash);
+    await b.dongle.boot();
+    runNewBoard(b);
+    const { records, dropped } = await b.log();
+    outcomes.add(`${records.map(({ sequence, serial }) => `${sequence} ${serial}`).join()}; ${dropped} dropped`);
+  }
+  assert.equal([...outcomes], ['1 TF-001001,2 TF-001002,3 TF-001003; 0 dropped', '3 TF-001003; 0 dropped']);
+  measured(`clearing the log: ${steps.length} steps, ${cuts.length} cuts`);
+});
+
 test.run();

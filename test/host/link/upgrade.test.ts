@@ -1,11 +1,12 @@
 import * as assert from 'uvu/assert';
 import { DEFAULT_SETTINGS } from '../../../src/dongle/station/settings.js';
+import { greet } from '../../../src/host/link/handshake.js';
 import { dongleUf2 } from '../../../src/host/pack/uf2.js';
 import { readBundle } from '../../../src/sim/bundle-file.js';
 import { scratch } from '../../support/files.js';
 import { dropReleased, firmwareOf, RELEASE_1_PART } from '../../support/release-1.js';
 import { measured, suite } from '../../support/suite.js';
-import { dropUf2 } from './boot-rom.js';
+import { dropUf2, writeUf2 } from './boot-rom.js';
 import { codeOf, desk, jobOf } from './desk.js';
 import { cutsOfUpgrade, type Desk, upgrade, usedDongle } from './upgrade-bench.js';
 
@@ -119,6 +120,21 @@ test('a copy that does not read back stops it, with the old script and its jobs 
   assert.equal(await namesOn(at), ['valve']);
   await upgrade(at);
   await at.assertNothingLost();
+});
+
+test('a UF2 of another build that is cut inside the script does not start, and deploying mends it', async () => {
+  const { code, build } = readBundle();
+  const at = desk({ script: code.replaceAll(build, '0'.repeat(build.length)) });
+  const job = jobOf(1);
+  await at.dongle.boot();
+  await at.store(job);
+  at.pico.powerOff();
+  const file = dongleUf2({ bundle: code, jobs: [], settings: DEFAULT_SETTINGS, flashBytes: 2 ** 21 });
+  writeUf2(file, at.pico.flash.bytes, 2 * 16); // an empty sector, and the script's first
+  at.pico.powerOn();
+  assert.is((await greet(at.repl)).running, false);
+  await upgrade(at);
+  at.pressWrites(job);
 });
 
 test.run();
