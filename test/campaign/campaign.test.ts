@@ -24,7 +24,7 @@ test(`${TRIALS} trials, with faults alone and in pairs, break no rule`, async ()
 /** Each once broke a rule. The tests of the programmer and the station pin the causes down, whatever is drawn here. */
 const FOUND: Record<string, number[]> = {
   'a number that a bad cell has changed is not kept': [1159],
-  'blank preserved bytes are blank again after an erase that was cut': [1295, 1864],
+  'blank preserved bytes are blank again after an erase that was cut': [1295, 1864, 2020],
   'a NACK from a board that has just come is no refusal': [1464],
   'write protection is lifted on a board that shows no unique ID': [1301, 1530],
   'a board that was reset while it erased is not said to be unchanged': [1988],

@@ -141,10 +141,12 @@ export abstract class Bootloader {
 
   /** @param byUs If the ROM takes the command only after this time, it is left inside it, and nothing is erased. */
   eraseArea(code: EraseCode, timeoutMs: number, byUs = Infinity): void {
+    const frame = bytesOfFrame(halfWord(code));
+    this.reserve?.(frame.length);
     this.command(Opcode.Erase);
     if (this.time.nowUs() > byUs) throw this.failure('timeout');
     this.allow(timeoutMs);
-    this.exchangeBytes(bytesOfFrame(halfWord(code)));
+    this.exchangeBytes(frame);
   }
 
   /** Lifts all write protection. The part may reset. */
@@ -214,6 +216,8 @@ export abstract class Bootloader {
   }
 
   protected onDeadline?(timeoutMs: number): void;
+  /** Makes room for a frame before its command begins. Inside it, collecting garbage could outlast an F358's 10 ms. */
+  protected reserve?(sizeBytes: number): void;
 
   /** Until when the current frame may be offered to a target that refuses its address. Another board must not get it. */
   protected frameDeadline(): number {
@@ -252,6 +256,7 @@ export abstract class Bootloader {
 
   /** A command whose count is followed by a list. The deadline is for the work that the list asks for. */
   protected commandWithList(opcode: Opcode, count: ShortFrame, list: Uint8Array, timeoutMs = COMMAND_TIMEOUT_MS): void {
+    this.reserve?.(list.length);
     this.command(opcode, [count]);
     this.allow(timeoutMs);
     this.exchangeBytes(list);

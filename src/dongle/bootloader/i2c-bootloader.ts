@@ -35,6 +35,7 @@ const NOT_READY: ShortBurst = { end: BurstEnd.NotReady, done: 0 };
 
 /** Stands in on a plain bus. Nothing of a burst is sent, so all is left to be done a transaction at a time. */
 const NO_BURSTS: I2cBursts = {
+  reserve: () => undefined,
   stage: () => undefined,
   restage: () => undefined,
   playCommand: () => NOT_READY,
@@ -207,6 +208,10 @@ export class I2cBootloader extends Bootloader {
 
   protected override onDeadline(timeoutMs: number): void {
     this.bus.setDeadline?.(timeoutMs);
+  }
+
+  protected override reserve(sizeBytes: number): void {
+    this.bursts.reserve(sizeBytes);
   }
 
   protected exchange(frames: readonly ShortFrame[]): void {

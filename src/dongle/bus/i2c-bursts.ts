@@ -36,6 +36,9 @@ export type ComparedBurst = Burst | { readonly end: BurstEnd.Different; readonly
 
 /** What an I2C controller can add to keep JavaScript out from between the transactions of a command. */
 export interface I2cBursts {
+  /** Allocates now what the next plain write of this size needs. */
+  reserve(sizeBytes: number): void;
+
   /**
    * Prepares a burst, which stays staged until the next. Each kind has its own way to be played.
    * @param proceed The status on which the burst goes on.

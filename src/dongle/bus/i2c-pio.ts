@@ -67,11 +67,15 @@ export class PioI2c extends I2cController {
     exec(WATCH);
   }
 
+  reserve(sizeBytes: number): void {
+    if (sizeBytes !== this.writtenBytes) this.written = carrier(this.beginWrite, sizeBytes + 1, this.endWrite);
+    this.writtenBytes = sizeBytes;
+  }
+
   write(address: number, data: Uint8Array): boolean {
     const { length } = data;
-    if (length !== this.writtenBytes) this.written = carrier(this.beginWrite, length + 1, this.endWrite);
+    this.reserve(length);
     const { script, bytes, words } = this.written;
-    this.writtenBytes = length;
     script[Slot.WriteCount] = scripts.WRITE_COUNT + length;
     bytes[0] = address << 1;
     bytes.set(data, 1);
