@@ -28,6 +28,7 @@ const FOUND: Record<string, number[]> = {
   'a NACK from a board that has just come is no refusal': [1464],
   'write protection is lifted on a board that shows no unique ID': [1301, 1530],
   'a board that was reset while it erased is not said to be unchanged': [1988],
+  'a board with no unique ID that comes in mid-run gets every step': [3414],
 };
 
 for (const [title, seeds] of Object.entries(FOUND)) {

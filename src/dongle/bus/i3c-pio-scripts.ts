@@ -15,6 +15,7 @@ import {
   shiftOut,
   waitIrq,
 } from './pio-assembly.js';
+import { scriptOf } from './pio-machine.js';
 
 /**
  * The pieces of an I3C message. A word is an instruction, with its operand in the high half, and takes three cycles
@@ -117,9 +118,9 @@ export const captureWords = (sizeBytes: number): number => BEGIN_CAPTURE.length 
 /** The pieces with open-drain bits, whose length in words depends on the clock. */
 export class OpenDrainScripts {
   /** START and 0x7E, up to its acknowledgement. Ends the script if there is none, or an interrupt wins. */
-  readonly header: number[];
+  readonly header: Uint32Array;
   /** A header with no message, for an interrupt to win. Only if nobody acknowledges does it drop what follows. */
-  readonly poll: number[];
+  readonly poll: Uint32Array;
   private readonly wait: number[];
   private readonly readBit: number[];
   /** The writing of a 0 and of a 1. */
@@ -149,8 +150,8 @@ export class OpenDrainScripts {
     );
     const zeros = repeat(zero.concat(wait), 2).concat(this.acknowledge(Result.NoTargets), wait);
     const unopposed = zeros.concat(END_WRITE);
-    this.header = ones.concat(skipIf(If.YZero, interrupt.concat(DROP_THE_REST)), zeros);
-    this.poll = ones.concat(skipIf(If.YZero, interrupt.concat(skip(unopposed.length))), unopposed);
+    this.header = scriptOf(ones.concat(skipIf(If.YZero, interrupt.concat(DROP_THE_REST)), zeros));
+    this.poll = scriptOf(ones.concat(skipIf(If.YZero, interrupt.concat(skip(unopposed.length))), unopposed));
   }
 
   /** A repeated START and an address, up to its acknowledgement. Ends the script if there is none. */

@@ -63,8 +63,9 @@ export class PioI3c implements I3cBus {
   private readonly long: Composer;
   /** The address of the target that the next three scripts are for. */
   private target = FIRST_ADDRESS;
-  private beginWrite!: Uint32Array;
-  private beginRead!: Uint32Array;
+  /** What follows the header. */
+  private toWrite!: Uint32Array;
+  private toRead!: Uint32Array;
   private frame!: Carrier;
 
   constructor(
@@ -83,9 +84,9 @@ export class PioI3c implements I3cBus {
     this.sda = sda;
     this.sclOwner = sclOwner;
     this.openDrain = new scripts.OpenDrainScripts(divider);
-    this.header = scriptOf(this.openDrain.header);
+    this.header = this.openDrain.header;
     this.identify = scriptOf(this.openDrain.identify());
-    this.poll = scriptOf(this.openDrain.poll);
+    this.poll = this.openDrain.poll;
     this.long = new Composer(this.header.length + I3C_CHUNK_BYTES / 4 + SPARE_WORDS);
     this.select(FIRST_ADDRESS);
 
@@ -155,7 +156,12 @@ export class PioI3c implements I3cBus {
     const sizeBytes = last === undefined ? length : length + 1;
     if (address !== this.target) this.select(address);
     if (long.shape !== Shape.Write + sizeBytes)
-      long.compose([this.beginWrite, scripts.write(sizeBytes)], sizeBytes, [this.endWrite], Shape.Write + sizeBytes);
+      long.compose(
+        [this.header, this.toWrite, scripts.write(sizeBytes)],
+        sizeBytes,
+        [this.endWrite],
+        Shape.Write + sizeBytes,
+      );
     long.bytes.set(bytes);
     if (last !== undefined) long.bytes[length] = last;
     swapBytes(long.bytes, long.words);
@@ -173,12 +179,17 @@ export class PioI3c implements I3cBus {
     if (address !== this.target) this.select(address);
     if (length > I3C_READ_BYTES) {
       this.slowReader.expect(length);
-      long.compose([this.beginRead, scripts.HAND_ON], 0, []);
+      long.compose([this.header, this.toRead, scripts.HAND_ON], 0, []);
       return this.send(long.script) ? this.slowReader.receive(into) : ReadEnd.NoAnswer;
     }
     if (long.shape !== Shape.Capture + length) {
       const capture = this.capture.subarray(0, scripts.captureWords(length));
-      long.compose([this.beginRead, capture], 0, [this.endRead, [scripts.endCapture(length)]], Shape.Capture + length);
+      long.compose(
+        [this.header, this.toRead, capture],
+        0,
+        [this.endRead, [scripts.endCapture(length)]],
+        Shape.Capture + length,
+      );
     }
     return this.fetch(into);
   }
@@ -188,7 +199,12 @@ export class PioI3c implements I3cBus {
     const { length } = expected;
     if (address !== this.target) this.select(address);
     if (long.shape !== Shape.Compare + length)
-      long.compose([this.beginRead, scripts.compare(length)], length, [scripts.END_COMPARE], Shape.Compare + length);
+      long.compose(
+        [this.header, this.toRead, scripts.compare(length)],
+        length,
+        [scripts.END_COMPARE],
+        Shape.Compare + length,
+      );
     long.bytes.set(expected);
     if (!this.send(long.script)) return Comparison.NoAnswer;
     // If all the others were the same, what is left is the last byte, and a T bit of 0.
@@ -208,9 +224,10 @@ export class PioI3c implements I3cBus {
     const { header, openDrain } = this;
     this.target = address;
     this.long.shape = Shape.None;
-    this.beginWrite = carrier(header, 0, openDrain.address(address, false)).script;
-    this.beginRead = carrier(header, 0, openDrain.address(address, true)).script;
-    this.frame = carrier(carrier(this.beginWrite, 0, scripts.write(1)).script, FRAME_BYTES, this.endWrite);
+    this.toWrite = scriptOf(openDrain.address(address, false));
+    this.toRead = scriptOf(openDrain.address(address, true));
+    const head = carrier(header, 0, openDrain.address(address, false).concat(scripts.write(1))).script;
+    this.frame = carrier(head, FRAME_BYTES, this.endWrite);
   }
 
   /**

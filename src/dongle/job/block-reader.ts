@@ -25,9 +25,6 @@ export class BlockReader {
   private readonly record: Uint8Array;
   private readonly header: Uint32Array;
   private readonly block: Block;
-  /** A block's worth of erased flash, made when a gap first needs it. */
-  private erased?: Uint8Array;
-  private gap?: Block;
 
   constructor(private readonly job: Job) {
     this.record = new Uint8Array(BLOCK_HEADER_BYTES + job.manifest.flash.blockBytes);
@@ -73,6 +70,7 @@ export class BlockReader {
     let index = firstBlock;
     /** A block that has been read, and waits for the gap before it. */
     let ahead: Block | undefined;
+    let gap: Block | undefined;
     return {
       quick: this.job.source.quick,
       next: () => {
@@ -82,8 +80,12 @@ export class BlockReader {
           index++;
         }
         let block = ahead;
-        if (block && block.address === address) ahead = undefined;
-        else block = this.gapAt(address, block ? block.address : end);
+        if (block && block.address === address) {
+          ahead = undefined;
+        } else {
+          gap = this.gapAt(address, block ? block.address : end, gap);
+          block = gap;
+        }
         address += block.bytes.length;
         block.more = address < end;
         return block;
@@ -91,16 +93,16 @@ export class BlockReader {
     };
   }
 
-  /** As much erased flash as a block holds, up to `end`. */
-  private gapAt(address: number, end: number): Block {
+  /** As much erased flash as a block holds, up to `end`. It takes the buffer of the last gap, if there was one. */
+  private gapAt(address: number, end: number, last?: Block): Block {
     const { blockBytes, erasedValue } = this.job.manifest.flash;
     const sizeBytes = Math.min(end - address, blockBytes);
-    this.erased ??= new Uint8Array(blockBytes).fill(erasedValue);
-    if (this.gap?.bytes.length !== sizeBytes) {
-      this.gap = { address, bytes: this.erased.subarray(0, sizeBytes), xor: 0, more: false };
+    if (last?.bytes.length === sizeBytes) {
+      last.address = address;
+      return last;
     }
-    this.gap.address = address;
-    return this.gap;
+    const { buffer } = last?.bytes ?? new Uint8Array(blockBytes).fill(erasedValue);
+    return { address, bytes: new Uint8Array(buffer, 0, sizeBytes), xor: 0, more: false };
   }
 
   private patch(block: Block): void {

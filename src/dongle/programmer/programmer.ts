@@ -158,13 +158,16 @@ export class Programmer {
   }
 
   /**
-   * Without a unique ID, a board that answers after an interruption may be another, and must not get the same number.
+   * Without a unique ID, a board that answers after an interruption may be another. It must have every step, and not
+   * the same number. A Special command, though, may not be sent twice.
    */
   private distrustBoard(): void {
+    const done = this.job.manifest.steps.slice(0, this.stepsDone);
+    if (done.some(({ kind }) => kind === 'special')) throw new Failure('board-changed', { note: 'perhaps' });
     this.inspected = false;
+    this.stepsDone = 0;
     if (!this.unitTaken) return;
     this.unitTaken = false;
-    this.stepsDone = 0;
     this.flasher.restart();
   }
 

@@ -108,10 +108,16 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
     'Check the board, or pack again with the full part number that is printed on the chip.',
   ],
   'bank-mode': bankMode,
-  'board-changed': ({ where }) => [
-    `another board took the place of the first ${where}`,
-    'Leave each board in place until the LED shows its result, and program both again.',
-  ],
+  'board-changed': ({ where, note }) =>
+    note === 'perhaps'
+      ? [
+          'contact was lost after a Special command, and the board has no unique ID to show that it is the same',
+          'Check the contacts, and program it again if that command may be sent twice.',
+        ]
+      : [
+          `another board took the place of the first ${where}`,
+          'Leave each board in place until the LED shows its result, and program both again.',
+        ],
   protected: ({ step }) =>
     step === 'unlock'
       ? [

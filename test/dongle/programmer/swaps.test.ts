@@ -72,4 +72,25 @@ test('after a reset inside its erase, is not said to be unchanged either', async
   assert.equal([b.before.equals(b.board.flash), result.changed], [false, true]);
 });
 
+test('with no unique ID and the right flash, gets the steps that the first one has had; but no Special command', async () => {
+  const otp = { address: 0x1fff7000, bytes: randomBytes(8) };
+  const image = [{ address: FLASH, bytes: randomBytes(96) }];
+  const specials = [{ opcode: 0x0102, data: [], final: false }];
+  const faults = ['uid-refused', 'with-special'];
+  const swapped = async (recipe: object) => {
+    const b = await bench('STM32G071RB', { at: [], faults, recipe: { image, options: { IWDG_SW: 0 }, ...recipe } });
+    const isAtOptions = () => b.sent(0x11).some(({ address }) => address === 0x1fff7800);
+    const flash = oldFirmware(b.board.part).fill(0xff, 0, 2048).fill(image[0].bytes, 0, 96);
+    swapWhen(b, isAtOptions, [0, 300], { flash, faults });
+    return b;
+  };
+  const written = await swapped({ image: [...image, otp], writeOtp: true });
+  assert.is(written.passes().result.retries, 1);
+  assert.equal(written.simulation.board.otp.slice(0, 8), otp.bytes);
+
+  const special = await swapped({ specials });
+  assert.match(special.fails('board-changed').words, /Special/);
+  assert.equal(special.sent(0x50), []);
+});
+
 test.run();
