@@ -61,7 +61,8 @@ export class I2cBootloader extends Bootloader {
     super(time);
     this.candidates = addresses;
     this.bursts = 'playCommand' in bus ? bus : NO_BURSTS;
-    if (addresses.length > 0) this.bursts.stage(addresses[0], Status.Ack, BurstKind.Read, []); // to save the first run 2 ms
+    // The driver fits its scripts to an address when it first stages for it, which the first run should not wait for.
+    if (addresses.length > 0) this.bursts.stage(addresses[0], Status.Ack, BurstKind.Read, []);
   }
 
   connect(): boolean {
@@ -180,11 +181,9 @@ export class I2cBootloader extends Bootloader {
       // A later ROM may refuse a long list's count, and would then stall at a bare one. None refuses a count of one.
       if (pageNumbers.length > 1 || !isFailure(error, 'refused') || error.detail.frame !== Frame.Count) throw error;
     }
-    // AN4221 rev 2: the count comes bare, and the list's checksum covers it.
-    const list = halfWordFrame(pageNumbers, count.check);
-    this.command(Opcode.Erase, [], timeoutMs);
-    this.exchangeBytes(bytesOfFrame(count).subarray(0, 2));
-    this.exchangeBytes(list);
+    // AN4221 rev 2: the count's two bytes come bare, and the list's checksum covers them.
+    const bare: ShortFrame = { sizeBytes: 1, value: count.value >> 8, check: count.value & 0xff };
+    this.commandWithList(Opcode.Erase, bare, halfWordFrame(pageNumbers, count.check), timeoutMs);
     this.erasesAsRev2 = true;
   }
 
