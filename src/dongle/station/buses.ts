@@ -27,6 +27,8 @@ export class Buses {
   /** The bus, speed and addresses that `open` is for. */
   private key = '';
   private usePio: boolean;
+  /** Opens I2C with modules that are loaded already. Loading them takes time, and room that a large job may not leave. */
+  private openI2c?: (target: Target) => OpenBus;
 
   constructor(
     private readonly platform: Platform,
@@ -60,19 +62,22 @@ export class Buses {
     const key = [target.bus, target.khz, target.addresses].join();
     if (key !== this.key) this.open = undefined; // first, so that its modules can be freed before the next are loaded
     this.key = key;
-    if (!this.open) this.open = target.bus === 'i3c' ? this.openI3c(target) : this.openI2c(target);
+    if (target.bus === 'i3c') this.openI2c = undefined;
+    else this.openI2c ??= this.loadI2c();
+    this.open ??= this.openI2c ? this.openI2c(target) : this.openI3c(target);
     return this.open;
   }
 
-  private openI2c({ khz, addresses }: Target): OpenBus {
-    const { time } = this;
+  private loadI2c(): (target: Target) => OpenBus {
+    const { time, blocks } = this;
     const { gpio } = this.platform;
-    const { pins } = this.settings;
-    const bus = this.usePio
-      ? new (load('pioBursts').BurstingPioI2c)(gpio, time, pins, khz, this.blocks[0])
-      : new (load('gpioI2c').GpioI2c)(gpio, time, pins, khz);
+    const Driver = this.usePio ? load('pioBursts').BurstingPioI2c : load('gpioI2c').GpioI2c;
     const { I2cBootloader } = load('i2cBootloader');
-    return { bus, bootloader: new I2cBootloader(bus, addresses, time), quickWays: load('quickWays') };
+    const quickWays = load('quickWays');
+    return ({ khz, addresses }) => {
+      const bus = new Driver(gpio, time, this.settings.pins, khz, blocks[0]);
+      return { bus, bootloader: new I2cBootloader(bus, addresses, time), quickWays };
+    };
   }
 
   private openI3c({ khz }: Target): OpenBus {
