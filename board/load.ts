@@ -3,12 +3,26 @@ import type { Modules } from '../src/dongle/load.js';
 import { flash } from './flash.js';
 
 const LABEL_BYTES = 64;
+/** More than any chunk that is loaded inside a run, which a bus's are not. */
+const ROOM_BYTES = 2800;
+const SPACE = 0x20;
+
+/**
+ * The last chunk's text, padded to `ROOM_BYTES`. A string is freed the moment that it is dropped, so the next chunk's
+ * always finds this stretch of the heap.
+ */
+let room: string | undefined;
 
 type Chunk = (exports: object, require: (path: string) => object) => void;
 
 /** The Pico's `load`, which the build puts in place of src/dongle/load.ts. */
 export function load<Name extends keyof Modules>(name: Name): Modules[Name] {
   return requireChunk(`./${name}`) as Modules[Name];
+}
+
+export function holdRoomToLoad(): void {
+  room ??= '';
+  readScript(0, 0);
 }
 
 /**
@@ -42,7 +56,13 @@ function newBuffer(): Uint8Array {
 function readScript(position: number, sizeBytes: number): string {
   // It is a global so that the computer can drop it before a reload, which would never free it.
   global.tapflashBuffer ??= newBuffer();
-  const bytes = global.tapflashBuffer.subarray(0, sizeBytes);
+  const takesRoom = room !== undefined && sizeBytes <= ROOM_BYTES;
+  const bytes = global.tapflashBuffer.subarray(0, takesRoom ? ROOM_BYTES : sizeBytes);
+  const decoder = new TextDecoder();
   flash.read(Offset.Script + position, bytes);
-  return new TextDecoder().decode(bytes);
+  if (!takesRoom) return decoder.decode(bytes);
+  bytes.fill(SPACE, sizeBytes);
+  room = '';
+  room = decoder.decode(bytes);
+  return room;
 }

@@ -10,3 +10,8 @@ export type Modules = typeof modules;
 export function load<Name extends keyof Modules>(name: Name): Modules[Name] {
   return modules[name];
 }
+
+/** From now on, keeps room for loading a module however much the heap is cut up. That costs the Pico 3 KB of it. */
+export function holdRoomToLoad(): void {
+  // Here nothing needs room.
+}

@@ -27,7 +27,7 @@ export class BlockReader {
   private readonly block: Block;
 
   constructor(private readonly job: Job) {
-    this.record = new Uint8Array(BLOCK_HEADER_BYTES + job.manifest.flash.blockBytes);
+    this.record = job.blockBuffer();
     this.header = new Uint32Array(this.record.buffer, 0, 2);
     this.block = { address: 0, bytes: this.record.subarray(BLOCK_HEADER_BYTES), xor: 0, more: false };
   }

@@ -78,6 +78,7 @@ export class Job {
   readonly blocksPosition: number;
   readonly rowsPosition: number;
   private surveyed?: Survey;
+  private record?: Uint8Array;
 
   constructor(readonly source: JobSource) {
     const header = this.readWords(0, Header.Words * 4);
@@ -104,6 +105,12 @@ export class Job {
     } catch {
       throw damaged('its manifest is damaged');
     }
+  }
+
+  /** Room for one block's record. Every run uses the same, since a heap that is cut up may have no such stretch left. */
+  blockBuffer(): Uint8Array {
+    this.record ??= new Uint8Array(BLOCK_HEADER_BYTES + this.manifest.flash.blockBytes);
+    return this.record;
   }
 
   /** The first call takes 0.2 ms a page, so it is best made before a press. */

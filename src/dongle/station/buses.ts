@@ -81,10 +81,11 @@ export class Buses {
   }
 
   private openI3c({ khz }: Target): OpenBus {
+    // Both first, since the driver's buffers would take the free stretch that loading needs.
     const { PioI3c } = load('pioI3c');
+    const { I3cBootloader } = load('i3cBootloader');
     this.usePio = true; // Kaluma cannot give a pin back to plain GPIO
     const bus = new PioI3c(this.platform.gpio, this.time, this.settings.pins, khz, this.blocks[1]);
-    const { I3cBootloader } = load('i3cBootloader');
     return { bus, bootloader: new I3cBootloader(bus, this.time) };
   }
 }

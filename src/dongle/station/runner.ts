@@ -1,5 +1,5 @@
 import type { Job } from '../job/job.js';
-import { load, type Modules } from '../load.js';
+import { holdRoomToLoad, load, type Modules } from '../load.js';
 import { newOutcome, runErrorOf } from '../programmer/outcome.js';
 import { type Hooks, Programmer } from '../programmer/programmer.js';
 import { summaryOf } from './job-store.js';
@@ -77,9 +77,11 @@ export class Runner {
 
   /** Loads the job's modules and surveys it now, so that the first press need not wait for that. */
   prepare(job: Job): void {
+    if (job.manifest.preserve) holdRoomToLoad(); // such a run loads the most, with the least room
     this.parts.buses.openFor(job.manifest.target);
     this.unitsFor(job);
     job.survey();
+    job.blockBuffer();
   }
 
   /** Frees the bus after a run that was cut off at any point. */
