@@ -9,7 +9,8 @@ import { bench, text } from './in-process.js';
 const test = suite('tapflash deploy, jobs and config');
 
 const { code, version, build } = readBundle();
-const relabelled = (other: string) => code.replace(`${version} ${build}`, `${other} ${'0'.repeat(build.length)}`);
+const relabelled = (other: string) =>
+  code.replace(`${version} ${build}`, `${other} ${build}`).replaceAll(build, '0'.repeat(build.length));
 const names = ({ jobs }: { jobs: { name: string; selected: boolean }[] }) =>
   jobs.map(({ name, selected }) => (selected ? `*${name}` : name));
 

@@ -17,7 +17,7 @@ const REFUSALS = ['count-needed', 'none-left', 'quota-reached'];
 const EMPTY = ['no-job', 'used-up', 'quota-reached', 'wrong-dongle', 'not-booked'];
 const RELEASED = releasedBundle();
 const { code, build } = readBundle();
-const OTHER_BUILD = code.replace(build, '0'.repeat(build.length));
+const OTHER_BUILD = code.replaceAll(build, '0'.repeat(build.length));
 
 export type Tally = Record<string, number>;
 
