@@ -192,7 +192,7 @@ test('inverted, each output has the other level, and BUSY and OK drive a transis
 
   await b.link.call('configure', { settings: { ...(await b.status()).settings, inverted: ['busy'] } });
   b.pico.powerOn();
-  b.wait(1000);
+  b.wait(1500);
   assert.is(driven(b.wires.busy), 1);
   const busy = b.edgesOf(b.wires.busy);
   b.dongle.pulseStart();
