@@ -44,7 +44,8 @@ test('the page answers during a long run, and the waveform zooms to single clock
   );
   const edgesInView = async () => (await wave.locator('path').first().getAttribute('d'))!.split('H').length - 2;
   let most = 0;
-  for (let i = 0; i < 60; i++) {
+  // Far enough to get past a block's programming, for which the clock is held.
+  for (let i = 0; i < 200; i++) {
     most = Math.max(most, await edgesInView());
     await page.keyboard.press('ArrowRight');
   }
