@@ -11,6 +11,7 @@ import type { Verifier } from './verifier.js';
  */
 export class Shortcut {
   private tried = false;
+  /** Whether the job's first page was not blank, so that an erase which did nothing can show. */
   private heldFirmware = false;
   /** Whether an erase was sent and did not end well, which may have left any of its flash half erased. */
   private wasCut = false;

@@ -15,3 +15,8 @@ export function stm32Crc(bytes: Uint8Array, before = 0xffffffff): number {
   for (let at = 0; at < bytes.length; at++) crc = (crc << 8) ^ TABLE[(crc >>> 24) ^ bytes[at ^ 3]];
   return crc >>> 0;
 }
+
+/** The same for so much erased flash. */
+export function blankCrc(sizeBytes: number, erasedValue: number): number {
+  return stm32Crc(new Uint8Array(sizeBytes).fill(erasedValue));
+}

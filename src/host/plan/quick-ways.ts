@@ -5,7 +5,7 @@ import { Flag } from '../../dongle/job/format.js';
 import type { FlashPlan, ShortcutPlan } from '../../dongle/job/manifest.js';
 import { FEW_PAGES, middleOf } from '../../dongle/programmer/comparer.js';
 import { cutAt, join, overlap, subtract, totalBytes } from '../ranges.js';
-import { stm32Crc } from './crc.js';
+import { blankCrc, stm32Crc } from './crc.js';
 import type { Plan } from './plan.js';
 
 const GET_CHECKSUM_SINCE = 0x12;
@@ -22,7 +22,7 @@ export function hasGetChecksum({ manifest }: Plan, { device }: Part): boolean {
   return manifest.target.bus === 'i2c' && device.protocol >= GET_CHECKSUM_SINCE;
 }
 
-/** The plan with those of them that suit it, in place of any that it had. */
+/** The plan with the halves and the shortcut that suit it, in place of any that it had. */
 export function withQuickWays(plan: Plan, part: Part): Plan {
   const flash = withoutQuickWays(plan.manifest.flash);
   if (hasGetChecksum(plan, part)) {
@@ -45,7 +45,7 @@ export function areaOf({ bank1 }: Pick<ShortcutPlan, 'bank1'>, part: Part): read
   return bank1 ? join(pagesOf(part).filter(({ bank }) => bank === 1)) : flashOf(part);
 }
 
-/** The whole job has none: where some page is right, it is mostly not all of them, and then its halves say more. */
+/** The checksums of the job's halves, quarters and so on. The whole job gets none, since its two halves say more. */
 function halvesOf({ pages, blocks, manifest }: Plan): FlashPlan['halves'] {
   const crcs: (number | null)[] = [];
   const visit = (run: number, first: number, end: number): void => {
@@ -79,11 +79,10 @@ function shortcutFor({ pages, manifest }: Plan, part: Part): ShortcutPlan | unde
   const shortcutMs = times.massEraseMs.typical + totalBytes(rest) / CHECKSUM_BYTES_PER_MS;
   if (isKept || rest.length > MOST_BLANK_RANGES || 2 * shortcutMs > pagesMs) return undefined;
 
-  const blankCrc = (sizeBytes: number): number => stm32Crc(new Uint8Array(sizeBytes).fill(device.erasedValue));
   const isLargest = flashBytes === Math.max(...flashSizes(device));
   return {
     ...(bank1 && { bank1 }),
     ...((bank1 || !isLargest) && { kib: flashBytes / 1024 }),
-    blank: rest.map(({ address, sizeBytes }) => [address, sizeBytes, blankCrc(sizeBytes)]),
+    blank: rest.map(({ address, sizeBytes }) => [address, sizeBytes, blankCrc(sizeBytes, device.erasedValue)]),
   };
 }

@@ -3,7 +3,7 @@ import { flashTimes, type Page, pagesOf, type Part, type Range } from '../device
 import { flatten, type Image } from '../firmware/index.js';
 import { Flag } from '../../dongle/job/format.js';
 import type { Manifest, Target } from '../../dongle/job/manifest.js';
-import { stm32Crc } from './crc.js';
+import { blankCrc, stm32Crc } from './crc.js';
 import type { Plan, PlannedBlock, PlannedPage, Span } from './plan.js';
 import { alignDown, between, cutAt, cutOnGrid, endOf, join, overlap, subtract, widen } from '../ranges.js';
 
@@ -49,7 +49,10 @@ export function programmingTables(
   const leavesFlash = pages.length < pagesOf(part).length;
   const times = flashTimes(part); // never the wide ones: a ROM may refuse the supply's range
   const blankCrcs = new Map(
-    [...new Set(pages.map((page) => page.sizeBytes))].map((sizeBytes) => [sizeBytes, cutter.blankCrc(sizeBytes)]),
+    [...new Set(pages.map((page) => page.sizeBytes))].map((sizeBytes) => [
+      sizeBytes,
+      blankCrc(sizeBytes, part.device.erasedValue),
+    ]),
   );
   const plannedPage = (page: Page): PlannedPage => {
     const inherited = apart.reduce((flags, span) => flags | (overlap(span, page) ? span.flags : 0), 0);
@@ -160,10 +163,6 @@ class Cutter {
     const firstBlock = blocksBelow(blocks, address);
     const blockCount = blocksBelow(blocks, endOf(range)) - firstBlock;
     return { address, sizeBytes, crc: stm32Crc(this.bytesOf(range)), firstBlock, blockCount, flags };
-  }
-
-  blankCrc(sizeBytes: number): number {
-    return stm32Crc(new Uint8Array(sizeBytes).fill(this.erasedValue));
   }
 
   /** The cell without the erased units at its ends, or nothing if that is all of it. */
