@@ -50,6 +50,14 @@ export type FailureCode =
   | 'interrupted'
   | 'internal';
 
+/** The notes that tell a second cause of a code from its usual one. Any other note is text for the user. */
+export const enum Cause {
+  /** Of 'board-changed': contact was lost after a Special command, and nothing shows which board it is now. */
+  UnknownBoard = 'perhaps',
+  /** Of 'stray-erase': a mass erase was cut, and has spoilt blank flash. */
+  CutErase = 'cut',
+}
+
 export interface FailureDetail {
   /** In the target's memory. */
   address?: number;

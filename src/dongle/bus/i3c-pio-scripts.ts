@@ -115,12 +115,15 @@ export const capture = (sizeBytes: number): number[] =>
 /** The length of a capture: two words for each of a byte's nine bits, less the last rise. */
 export const captureWords = (sizeBytes: number): number => BEGIN_CAPTURE.length + 18 * sizeBytes - 1;
 
-/** The pieces with open-drain bits, whose length in words depends on the clock. */
-export class OpenDrainScripts {
+export interface Openings {
   /** START and 0x7E, up to its acknowledgement. Ends the script if there is none, or an interrupt wins. */
   readonly header: Uint32Array;
   /** A header with no message, for an interrupt to win. Only if nobody acknowledges does it drop what follows. */
   readonly poll: Uint32Array;
+}
+
+/** The pieces with open-drain bits, whose length in words depends on the clock. */
+export class OpenDrainScripts {
   private readonly wait: number[];
   private readonly readBit: number[];
   /** The writing of a 0 and of a 1. */
@@ -129,11 +132,14 @@ export class OpenDrainScripts {
 
   constructor(divider: number) {
     const wait = repeat([NOP | delay(7)], Math.ceil(OPEN_DRAIN_CYCLES / divider / 10) - 1);
-    const readBit = [HAND_OVER | delay(7)].concat(wait, SAMPLE | SCL_HIGH | delay(7));
     this.wait = wait;
-    this.readBit = readBit;
+    this.readBit = [HAND_OVER | delay(7)].concat(wait, SAMPLE | SCL_HIGH | delay(7));
     this.bits = [SDA_DRIVE, SDA_FREE].map((sda) => [FALL, sda | delay(7)].concat(wait, RISE | delay(7)));
     this.endAssign = [HAND_OVER | delay(7)].concat(wait, SAMPLE_AND_HOLD, STOP, endCapture(8));
+  }
+
+  openings(): Openings {
+    const { wait, readBit } = this;
     const zero = this.bits[0];
     const interrupt = readBit.concat(
       readBit,
@@ -150,8 +156,10 @@ export class OpenDrainScripts {
     );
     const zeros = repeat(zero.concat(wait), 2).concat(this.acknowledge(Result.NoTargets), wait);
     const unopposed = zeros.concat(END_WRITE);
-    this.header = scriptOf(ones.concat(skipIf(If.YZero, interrupt.concat(DROP_THE_REST)), zeros));
-    this.poll = scriptOf(ones.concat(skipIf(If.YZero, interrupt.concat(skip(unopposed.length))), unopposed));
+    return {
+      header: scriptOf(ones.concat(skipIf(If.YZero, interrupt.concat(DROP_THE_REST)), zeros)),
+      poll: scriptOf(ones.concat(skipIf(If.YZero, interrupt.concat(skip(unopposed.length))), unopposed)),
+    };
   }
 
   /** A repeated START and an address, up to its acknowledgement. Ends the script if there is none. */
@@ -162,14 +170,11 @@ export class OpenDrainScripts {
     return words.concat(this.acknowledge(Result.Refused));
   }
 
-  /** A round of ENTDAA, from the header's end up to the address that is given. */
-  identify(): number[] {
-    return write(1).concat(
-      ENTDAA << 24,
-      this.address(BROADCAST_ADDRESS, true),
-      BEGIN_CAPTURE,
-      repeat(this.readBit, 64),
-    );
+  /** The pieces of a round of ENTDAA, from the header's end up to the address that is given. */
+  identify(): Uint32Array[] {
+    const begin = scriptOf(write(1).concat(ENTDAA << 24, this.address(BROADCAST_ADDRESS, true), BEGIN_CAPTURE));
+    const twoBytes = scriptOf(repeat(this.readBit, 16));
+    return [begin, twoBytes, twoBytes, twoBytes, twoBytes];
   }
 
   /** The pieces of the rest of it. In all it pushes the winner's eight bytes, then 0x80 if the address was refused. */

@@ -53,20 +53,21 @@ export class PioI3c implements I3cBus {
   private readonly sclOwner: StateMachine;
   private readonly slowReader: SlowReader;
   private readonly openDrain: scripts.OpenDrainScripts;
-  private readonly header: Uint32Array;
   private readonly endWrite = scriptOf(scripts.END_WRITE);
   private readonly endRead = scriptOf(scripts.END_READ);
   private readonly capture = scriptOf(scripts.capture(I3C_READ_BYTES));
-  private readonly identify: Uint32Array;
+  private readonly identify: Uint32Array[];
   private readonly poll: Uint32Array;
   /** Holds every message but a command's frame. */
   private readonly long: Composer;
-  /** The address of the target that the next three scripts are for. */
+  /** The address of the target that the scripts below are for. */
   private target = FIRST_ADDRESS;
-  /** What follows the header. */
-  private toWrite!: Uint32Array;
-  private toRead!: Uint32Array;
   private frame!: Carrier;
+  /** Two views of the start of `frame`, which save a kilobyte: the header, and it with the address of a write. */
+  private header: Uint32Array;
+  private beginWrite!: Uint32Array;
+  /** What follows the header in a read. */
+  private toRead!: Uint32Array;
 
   constructor(
     private readonly gpio: Gpio,
@@ -84,10 +85,11 @@ export class PioI3c implements I3cBus {
     this.sda = sda;
     this.sclOwner = sclOwner;
     this.openDrain = new scripts.OpenDrainScripts(divider);
-    this.header = this.openDrain.header;
-    this.identify = scriptOf(this.openDrain.identify());
-    this.poll = this.openDrain.poll;
-    this.long = new Composer(this.header.length + I3C_CHUNK_BYTES / 4 + SPARE_WORDS);
+    const { header, poll } = this.openDrain.openings();
+    this.header = header;
+    this.poll = poll;
+    this.identify = this.openDrain.identify();
+    this.long = new Composer(header.length + I3C_CHUNK_BYTES / 4 + SPARE_WORDS);
     this.select(FIRST_ADDRESS);
 
     // Taking a pin drives it. With SCL low first and high last, no target sees a START.
@@ -126,7 +128,7 @@ export class PioI3c implements I3cBus {
     const targets: I3cTarget[] = [];
     for (let address = firstAddress; targets.length < MOST_TARGETS; address++) {
       const identity = new Uint8Array(8);
-      this.long.compose([this.header, this.identify], 0, this.openDrain.assign(address));
+      this.long.compose([this.header].concat(this.identify), 0, this.openDrain.assign(address));
       const end = this.fetch(identity);
       if (end === ReadEnd.NoAnswer) break;
       // The bit after the identity is the target's acknowledgement of its new address.
@@ -156,12 +158,7 @@ export class PioI3c implements I3cBus {
     const sizeBytes = last === undefined ? length : length + 1;
     if (address !== this.target) this.select(address);
     if (long.shape !== Shape.Write + sizeBytes)
-      long.compose(
-        [this.header, this.toWrite, scripts.write(sizeBytes)],
-        sizeBytes,
-        [this.endWrite],
-        Shape.Write + sizeBytes,
-      );
+      long.compose([this.beginWrite, scripts.write(sizeBytes)], sizeBytes, [this.endWrite], Shape.Write + sizeBytes);
     long.bytes.set(bytes);
     if (last !== undefined) long.bytes[length] = last;
     swapBytes(long.bytes, long.words);
@@ -222,12 +219,14 @@ export class PioI3c implements I3cBus {
 
   private select(address: number): void {
     const { header, openDrain } = this;
+    const toWrite = openDrain.address(address, false);
+    const head = carrier(header, 0, toWrite.concat(scripts.write(1))).script;
     this.target = address;
     this.long.shape = Shape.None;
-    this.toWrite = scriptOf(openDrain.address(address, false));
-    this.toRead = scriptOf(openDrain.address(address, true));
-    const head = carrier(header, 0, openDrain.address(address, false).concat(scripts.write(1))).script;
     this.frame = carrier(head, FRAME_BYTES, this.endWrite);
+    this.header = this.frame.script.subarray(0, header.length);
+    this.beginWrite = this.frame.script.subarray(0, header.length + toWrite.length);
+    this.toRead = scriptOf(openDrain.address(address, true));
   }
 
   /**

@@ -36,11 +36,9 @@ export class BlockReader {
     const { job, record, header, block } = this;
     job.source.read(job.blocksPosition + index * record.length, record);
     const word = header[1];
-    const sizeBytes = word & BlockWord.SizeMask;
     const flags = word >> BlockWord.FlagsShift;
     this.flags = flags;
-    if (sizeBytes !== block.bytes.length) block.bytes = new Uint8Array(record.buffer, BLOCK_HEADER_BYTES, sizeBytes);
-    block.address = header[0];
+    this.place(header[0], word & BlockWord.SizeMask);
     block.xor = (word >> BlockWord.XorShift) & 0xff;
     block.more = (flags & Flag.Continued) !== 0;
     if (flags & Flag.PerUnit) this.patch(block);
@@ -64,28 +62,24 @@ export class BlockReader {
 
   /** What a range of flash should hold: these blocks, and the erased value between them. */
   contents(start: number, sizeBytes: number, firstBlock: number, blockCount: number): Blocks {
+    const { block, record } = this;
+    const { blockBytes, erasedValue } = this.job.manifest.flash;
     const end = start + sizeBytes;
     const endBlock = firstBlock + blockCount;
     let address = start;
     let index = firstBlock;
-    /** A block that has been read, and waits for the gap before it. */
-    let ahead: Block | undefined;
-    let gap: Block | undefined;
+    /** Where the block that was last read starts. A gap before it takes its buffer, so it is then read again. */
+    let gapEnd = start;
     return {
       quick: this.job.source.quick,
       next: () => {
         if (address >= end) return undefined;
-        if (!ahead && index < endBlock) {
-          ahead = this.read(index);
-          index++;
+        if (address >= gapEnd) {
+          gapEnd = index < endBlock ? this.read(index).address : end;
+          if (address === gapEnd) index++;
+          else record.fill(erasedValue, BLOCK_HEADER_BYTES, BLOCK_HEADER_BYTES + gapEnd - address);
         }
-        let block = ahead;
-        if (block && block.address === address) {
-          ahead = undefined;
-        } else {
-          gap = this.gapAt(address, block ? block.address : end, gap);
-          block = gap;
-        }
+        if (address < gapEnd) this.place(address, Math.min(gapEnd - address, blockBytes));
         address += block.bytes.length;
         block.more = address < end;
         return block;
@@ -93,16 +87,10 @@ export class BlockReader {
     };
   }
 
-  /** As much erased flash as a block holds, up to `end`. It takes the buffer of the last gap, if there was one. */
-  private gapAt(address: number, end: number, last?: Block): Block {
-    const { blockBytes, erasedValue } = this.job.manifest.flash;
-    const sizeBytes = Math.min(end - address, blockBytes);
-    if (last?.bytes.length === sizeBytes) {
-      last.address = address;
-      return last;
-    }
-    const { buffer } = last?.bytes ?? new Uint8Array(blockBytes).fill(erasedValue);
-    return { address, bytes: new Uint8Array(buffer, 0, sizeBytes), xor: 0, more: false };
+  private place(address: number, sizeBytes: number): void {
+    const { block, record } = this;
+    if (sizeBytes !== block.bytes.length) block.bytes = new Uint8Array(record.buffer, BLOCK_HEADER_BYTES, sizeBytes);
+    block.address = address;
   }
 
   private patch(block: Block): void {

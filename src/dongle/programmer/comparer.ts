@@ -6,10 +6,17 @@ import type { Verifier } from './verifier.js';
 
 /**
  * A board that is blank, or holds other firmware, must not pay for comparing. So in a job of more than a few pages,
- * some that are spread over it are asked first, and if none of them is right the rest are not asked.
+ * some that are spread over it are asked first, from the lowest up. If none of them is right the rest are not asked;
+ * nor after one that is blank, since the board's firmware then ends below it.
  */
 const SAMPLES = 3;
 export const FEW_PAGES = 10;
+
+const enum Answer {
+  Right,
+  Blank,
+  Wrong,
+}
 
 /** Where a run of pages is split in two. */
 export const middleOf = (first: number, end: number): number => (first + end) >> 1;
@@ -21,11 +28,14 @@ export function markRightPages({ pages, manifest }: Job, verifier: Verifier, sta
   /** The flags of pages that are rewritten whatever they hold. */
   let unasked = Flag.PerUnit;
 
-  function askPage(page: number): boolean {
-    const isRight = !(pages.get(page, Region.Flags) & unasked) && verifier.pageIsRight(page);
-    if (isRight) states[page] = Page.Done;
-    else unasked |= Flag.Vectors;
-    return isRight;
+  function askPage(page: number): Answer {
+    const crc = pages.get(page, Region.Flags) & unasked ? undefined : verifier.crcOf(pages, page);
+    if (crc === pages.get(page, Region.Crc)) {
+      states[page] = Page.Done;
+      return Answer.Right;
+    }
+    unasked |= Flag.Vectors;
+    return crc === pages.get(page, Region.BlankCrc) ? Answer.Blank : Answer.Wrong;
   }
 
   function checksumOf(first: number, end: number): number | undefined {
@@ -36,7 +46,7 @@ export function markRightPages({ pages, manifest }: Job, verifier: Verifier, sta
 
   /** Returns whether the run is right. If a wrong one's upper half is right, its lower half need not be asked. */
   function askRun(run: number, first: number, end: number, isWrong: boolean): boolean {
-    if (end - first === 1) return states[first] === Page.Done || (!isWrong && askPage(first));
+    if (end - first === 1) return states[first] === Page.Done || (!isWrong && askPage(first) === Answer.Right);
     const crc = halves[run] ?? undefined;
     if (!isWrong && crc !== undefined && checksumOf(first, end) === crc) {
       states.fill(Page.Done, first, end);
@@ -49,7 +59,8 @@ export function markRightPages({ pages, manifest }: Job, verifier: Verifier, sta
   }
 
   const stride = Math.ceil(count / SAMPLES);
-  let isWorthIt = count <= FEW_PAGES;
-  for (let page = count - 1; page >= 0 && !isWorthIt; page -= stride) isWorthIt = askPage(page);
-  if (isWorthIt) askRun(0, 0, count, false);
+  let sampled = count <= FEW_PAGES ? Answer.Right : Answer.Wrong;
+  for (let page = (count - 1) % stride; page < count && sampled === Answer.Wrong; page += stride)
+    sampled = askPage(page);
+  if (sampled === Answer.Right) askRun(0, 0, count, false);
 }

@@ -80,6 +80,12 @@ export class Eraser {
     }
   }
 
+  /** Books a mass or bank erase. */
+  noteAllErased(): void {
+    this.pages.fill(Page.Erased);
+    this.session.outcome.pagesErased = this.pages.length;
+  }
+
   /** As many of the list's pages, from this one on, as one Erase may name. */
   private batchOf(list: readonly number[], first: number): Batch {
     const { oneByOne, bank2Shift } = this;

@@ -112,8 +112,7 @@ export class Flasher {
       eraser.eraseList(vectorPages.filter((page) => !(job.pages.get(page, Region.Flags) & Flag.Bank2)));
       this.massErase = false; // if it fails, the pages are listed instead
       session.change('incomplete', () => session.bootloader.eraseAll());
-      pages.fill(Page.Erased);
-      session.outcome.pagesErased = pages.length;
+      eraser.noteAllErased();
     } else if (survey.flags & Flag.Unconfirmed || !layoutKnown || job.manifest.flash.bank2Shift) {
       this.waryEraser ??= new (load('waryEraser').WaryEraser)(
         session,

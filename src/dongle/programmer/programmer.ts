@@ -1,7 +1,7 @@
 import type { Bootloader } from '../bootloader/bootloader.js';
 import { hexOf } from '../bootloader/bytes.js';
 import { Opcode } from '../bootloader/protocol.js';
-import { Failure, isFailure } from '../bus/failure.js';
+import { Cause, Failure, isFailure } from '../bus/failure.js';
 import { sleepMs, type Time } from '../bus/port.js';
 import { BlockReader, type Patch } from '../job/block-reader.js';
 import type { Job } from '../job/job.js';
@@ -163,7 +163,7 @@ export class Programmer {
    */
   private distrustBoard(): void {
     const done = this.job.manifest.steps.slice(0, this.stepsDone);
-    if (done.some(({ kind }) => kind === 'special')) throw new Failure('board-changed', { note: 'perhaps' });
+    if (done.some(({ kind }) => kind === 'special')) throw new Failure('board-changed', { note: Cause.UnknownBoard });
     this.inspected = false;
     this.stepsDone = 0;
     if (!this.unitTaken) return;

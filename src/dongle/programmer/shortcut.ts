@@ -1,20 +1,25 @@
 import { ERASE_TIMEOUT_MS, EraseCode, QUICKEST_SWAP_US } from '../bootloader/protocol.js';
-import { Failure } from '../bus/failure.js';
+import { Cause, Failure } from '../bus/failure.js';
 import type { ShortcutPlan } from '../job/manifest.js';
-import { type Eraser, Page } from './eraser.js';
+import type { Eraser } from './eraser.js';
 import type { Session } from './session.js';
 import type { Verifier } from './verifier.js';
+
+const enum Stage {
+  Untried,
+  /** An erase was sent and did not end well, which may have left any of its flash half erased. */
+  Cut,
+  Over,
+}
 
 /**
  * Erases a job's pages with one mass or bank erase, where all else that this takes is blank. What shows that must be
  * about the very board that is erased, so the erase is sent only while no other can have taken its place.
  */
 export class Shortcut {
-  private tried = false;
+  private stage = Stage.Untried;
   /** Whether the job's first page was not blank, so that an erase which did nothing can show. */
   private heldFirmware = false;
-  /** Whether an erase was sent and did not end well, which may have left any of its flash half erased. */
-  private wasCut = false;
   /** The board has been the same one since this time, for as long as that is too short for a swap. */
   private knownUs = 0;
 
@@ -30,40 +35,45 @@ export class Shortcut {
    * @param wanted Whether all of them are to be erased.
    */
   erase(wanted: boolean): boolean {
-    const { session, eraser } = this;
-    const { pages } = eraser;
-    if (!(this.wasCut ? this.mustMend() : wanted && this.mayStart())) return false;
-    const code = this.plan.bank1 ? EraseCode.Bank1 : EraseCode.Mass;
-    this.wasCut = true;
-    session.change('incomplete', () => {
-      session.bootloader.eraseArea(code, ERASE_TIMEOUT_MS, this.knownUs + QUICKEST_SWAP_US);
-    });
-    this.wasCut = false;
-    // With any page write-protected, a part erases nothing, and its ROM may still acknowledge.
-    if (this.heldFirmware && !this.verifier.pageIsBlank(pages.length - 1)) return false;
-    pages.fill(Page.Erased);
-    session.outcome.pagesErased = pages.length;
-    return true;
+    if (this.stage === Stage.Cut) return this.mend();
+    return this.stage === Stage.Untried && wanted && this.begin();
   }
 
-  private mayStart(): boolean {
+  private begin(): boolean {
     const { kib } = this.plan;
-    if (this.tried) return false;
-    this.tried = true;
+    this.stage = Stage.Over;
     if ((kib && this.session.outcome.board?.flashKib !== kib) || !this.restIsBlank()) return false;
     this.heldFirmware = !this.verifier.pageIsBlank(0);
     if (this.heldFirmware) {
       this.eraser.eraseList([0]); // first, so that an erase that is cut leaves nothing that starts
       if (!this.restIsBlank()) return false;
     }
-    return this.isFresh() || (this.isSameBoard() && this.isFresh());
+    const isSafe = this.isFresh() || (this.isSameBoard() && this.isFresh());
+    return isSafe && this.send();
   }
 
-  /** Whether the erase that was cut has spoilt the rest, which only another one can make blank again. */
-  private mustMend(): boolean {
-    this.wasCut = !this.restIsBlank();
-    if (this.wasCut && !this.isSameBoard()) throw new Failure('stray-erase', { note: 'cut' });
-    return this.wasCut;
+  /** If the erase that was cut has spoilt the rest, only another one can make that blank again. */
+  private mend(): boolean {
+    if (this.restIsBlank()) {
+      this.stage = Stage.Over;
+      return false;
+    }
+    if (!this.isSameBoard()) throw new Failure('stray-erase', { note: Cause.CutErase });
+    return this.send();
+  }
+
+  private send(): boolean {
+    const { session, eraser } = this;
+    const code = this.plan.bank1 ? EraseCode.Bank1 : EraseCode.Mass;
+    this.stage = Stage.Cut;
+    session.change('incomplete', () => {
+      session.bootloader.eraseArea(code, ERASE_TIMEOUT_MS, this.knownUs + QUICKEST_SWAP_US);
+    });
+    this.stage = Stage.Over;
+    // With any page write-protected, a part erases nothing, and its ROM may still acknowledge.
+    if (this.heldFirmware && !this.verifier.pageIsBlank(eraser.pages.length - 1)) return false;
+    eraser.noteAllErased();
+    return true;
   }
 
   /** The size is read a second time here, since Read Memory has no checksum. */

@@ -36,12 +36,11 @@ export class Verifier {
     }
   }
 
-  /** Whether the page's checksum is the job's, and so false when the ROM gives none. */
-  pageIsRight(page: number): boolean {
-    const { pages } = this.job;
-    const { words } = pages;
-    const at = pages.locate(page);
-    return this.checksum(words[at + Region.Address], words[at + Region.SizeBytes]) === words[at + Region.Crc];
+  /** The ROM's checksum of one of the job's pages or spans, if it will give one. */
+  crcOf(table: RegionTable, index: number): number | undefined {
+    const { words } = table;
+    const at = table.locate(index);
+    return this.checksum(words[at + Region.Address], words[at + Region.SizeBytes]);
   }
 
   pageIsBlank(page: number): boolean {
@@ -89,12 +88,6 @@ export class Verifier {
   verifyRead(address: number, bytes: Uint8Array): void {
     const blocks = blocksOf(address, bytes, this.job.manifest.flash.blockBytes, false);
     if (this.bootloader.findMismatch(blocks)) throw new Failure('garbled', { address });
-  }
-
-  private crcOf(table: RegionTable, index: number): number | undefined {
-    const { words } = table;
-    const at = table.locate(index);
-    return this.checksum(words[at + Region.Address], words[at + Region.SizeBytes]);
   }
 
   private contents(table: RegionTable, index: number, blockCount: number): Blocks {

@@ -1,5 +1,5 @@
 /** The words for a failure, of which the dongle gives only the facts. */
-import type { FailureCode } from '../../dongle/bus/failure.js';
+import { Cause, type FailureCode } from '../../dongle/bus/failure.js';
 import type { Target } from '../../dongle/job/manifest.js';
 import { isRightKaluma } from '../../dongle/kaluma-build.js';
 import type { RunError } from '../../dongle/programmer/outcome.js';
@@ -109,7 +109,7 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
   ],
   'bank-mode': bankMode,
   'board-changed': ({ where, note }) =>
-    note === 'perhaps'
+    note === Cause.UnknownBoard
       ? [
           'contact was lost after a Special command, and the board has no unique ID to show that it is the same',
           'Check the contacts, and program it again if that command may be sent twice.',
@@ -134,7 +134,7 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
       `The other cause is write protection. ${LIFT_PROTECTION}`,
   ],
   'stray-erase': ({ address, note }) =>
-    note === 'cut'
+    note === Cause.CutErase
       ? [
           'a mass erase was interrupted, and blank flash outside the job is no longer blank',
           'No data was lost, but firmware may expect that flash to be blank. Run tapflash erase, and then the job again.',

@@ -43,4 +43,25 @@ test('exactly the changed pages are rewritten, in a job with a gap and an odd nu
   fc.assert(property, { seed: 17, numRuns: 15 });
 });
 
+test('a blank board is asked for one page, and one whose firmware ends in the last third keeps what is right', async () => {
+  const pages = [...Array(32).keys()];
+  const b = await bench('STM32G071RB', { at: pages.map((page) => [page * PAGE, 8]), recipe: { khz: 1000 } });
+  const { log, flash, erasedPages } = b.board;
+  flash.fill(0xff);
+  b.passes();
+  const asked = log.filter(({ opcode, sizeBytes }) => opcode === 0xa1 && sizeBytes === PAGE);
+  assert.equal(
+    asked.map(({ address }) => (address! - FLASH) / PAGE),
+    [9, 0], // the second is for the mass erase
+  );
+
+  flash.fill(0xff, 25 * PAGE);
+  erasedPages.length = 0;
+  b.passes();
+  assert.equal(
+    erasedPages.map((address) => (address - FLASH) / PAGE),
+    [0, ...pages.slice(25)],
+  );
+});
+
 test.run();
