@@ -36,9 +36,11 @@ export class BlockReader {
     const { job, record, header, block } = this;
     job.source.read(job.blocksPosition + index * record.length, record);
     const word = header[1];
+    const sizeBytes = word & BlockWord.SizeMask;
     const flags = word >> BlockWord.FlagsShift;
     this.flags = flags;
-    this.place(header[0], word & BlockWord.SizeMask);
+    if (sizeBytes !== block.bytes.length) this.resize(sizeBytes);
+    block.address = header[0];
     block.xor = (word >> BlockWord.XorShift) & 0xff;
     block.more = (flags & Flag.Continued) !== 0;
     if (flags & Flag.PerUnit) this.patch(block);
@@ -79,7 +81,11 @@ export class BlockReader {
           if (address === gapEnd) index++;
           else record.fill(erasedValue, BLOCK_HEADER_BYTES, BLOCK_HEADER_BYTES + gapEnd - address);
         }
-        if (address < gapEnd) this.place(address, Math.min(gapEnd - address, blockBytes));
+        if (address < gapEnd) {
+          const gapBytes = Math.min(gapEnd - address, blockBytes);
+          if (gapBytes !== block.bytes.length) this.resize(gapBytes);
+          block.address = address;
+        }
         address += block.bytes.length;
         block.more = address < end;
         return block;
@@ -87,10 +93,8 @@ export class BlockReader {
     };
   }
 
-  private place(address: number, sizeBytes: number): void {
-    const { block, record } = this;
-    if (sizeBytes !== block.bytes.length) block.bytes = new Uint8Array(record.buffer, BLOCK_HEADER_BYTES, sizeBytes);
-    block.address = address;
+  private resize(sizeBytes: number): void {
+    this.block.bytes = new Uint8Array(this.record.buffer, BLOCK_HEADER_BYTES, sizeBytes);
   }
 
   private patch(block: Block): void {
