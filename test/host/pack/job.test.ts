@@ -25,6 +25,8 @@ const fixture = (name: string) => join(ROOT, 'test/host/pack/fixtures', name);
 const JOB = readFileSync(fixture('format-1.tfj'));
 const G071 = { device: 'G071RB' };
 const same = (a: Uint8Array, b: Uint8Array) => Buffer.compare(a, b) === 0;
+const opened = (bytes: Uint8Array) =>
+  new Job({ quick: true, read: (at, into) => into.set(bytes.subarray(at, at + into.length)) });
 
 /** Puts the right checksum on a job that has been changed, as docs/internals/job-format.md describes it. */
 function resealed(job: Buffer) {
@@ -70,8 +72,7 @@ test('a recipe of format 1 still gives that job', () => {
 
 test("the dongle's reader finds what was planned", () => {
   const { plan } = planned('H503RB', [program(FLASH, 5000)], { bus: 'i3c', name: '温度 "計"' });
-  const bytes = encodeJob(plan);
-  const job = new Job({ quick: true, read: (at, into) => into.set(bytes.subarray(at, at + into.length)) });
+  const job = opened(encodeJob(plan));
   for (const check = new JobCheck(job); !check.step(););
   assert.equal(job.manifest, plan.manifest);
   const reader = new BlockReader(job);
@@ -82,6 +83,33 @@ test("the dongle's reader finds what was planned", () => {
       [address, bytes, flags, bytes.reduce((a, b) => a ^ b)],
     );
   });
+});
+
+test("the dongle's reader gives any sparse span whole, with erased flash between its blocks", () => {
+  const runs = fc.array(fc.tuple(fc.nat(5000), fc.integer({ min: 1, max: 3000 })), { minLength: 1, maxLength: 5 });
+  const property = fc.property(runs, fc.constantFrom('i2c', 'i3c'), (gapsAndSizes, bus) => {
+    const flash = new Uint8Array(64 * 1024).fill(0xff);
+    let offset = 0;
+    const image = gapsAndSizes.map(([gapBytes, sizeBytes]) => {
+      const run = data(FLASH + offset + gapBytes, sizeBytes, gapBytes);
+      flash.set(run.bytes, offset + gapBytes);
+      offset += gapBytes + sizeBytes + 1;
+      return run;
+    });
+    const { plan } = planned('H503RB', image, { bus });
+    const reader = new BlockReader(opened(encodeJob(plan)));
+    for (const { address, sizeBytes, firstBlock, blockCount } of plan.spans) {
+      const blocks = reader.contents(address, sizeBytes, firstBlock, blockCount);
+      let next = address;
+      for (let block = blocks.next(); block; block = blocks.next()) {
+        assert.is(block.address, next);
+        next += block.bytes.length;
+        assert.ok(same(block.bytes, flash.subarray(block.address - FLASH, next - FLASH)));
+      }
+      assert.is(next, address + sizeBytes);
+    }
+  });
+  fc.assert(property, { seed: 17, numRuns: 60 });
 });
 
 test("a row's check word covers the rows before it, and not those after", () => {
