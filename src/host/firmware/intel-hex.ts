@@ -3,6 +3,7 @@ import { toHex } from '../bytes.js';
 import { hex } from '../format.js';
 import { type Contents, ImageBuilder } from './image-builder.js';
 import { ADDRESS_LIMIT, type Image } from './image.js';
+import { lastByteFor, RecordSum } from './record-sum.js';
 import { RecordReader } from './records.js';
 
 enum Type {
@@ -34,7 +35,7 @@ export function readIntelHex(file: Uint8Array, name: string): Contents {
     const length = records.decode(1, FRAME_BYTES) - FRAME_BYTES;
     const address = base + records.field(1, 2);
     const type: Type = records.bytes[3];
-    records.verifyChecksum(length + FRAME_BYTES, 0x00, type === Type.Data ? address : undefined);
+    records.verifyChecksum(length + FRAME_BYTES, RecordSum.IntelHex, type === Type.Data ? address : undefined);
     if (type >= LENGTHS.length) throw records.error(`record type ${hex(type)} is not one of Intel HEX's 00 to 05`);
     if (length !== (LENGTHS[type] ?? length)) {
       throw records.error(`a record of type ${hex(type)} holds ${LENGTHS[type]} bytes, not ${length}`);
@@ -95,6 +96,6 @@ export function toIntelHex(image: Image): string {
 
 function record(type: Type, offset: number, data: Uint8Array): string {
   const bytes = new Uint8Array([data.length, offset >>> 8, offset, type, ...data, 0]);
-  bytes[bytes.length - 1] = -bytes.reduce((sum, byte) => sum + byte);
+  bytes[bytes.length - 1] = lastByteFor(bytes, bytes.length, RecordSum.IntelHex);
   return `:${toHex(bytes).toUpperCase()}\n`;
 }

@@ -1,6 +1,7 @@
 import { hex, hexAddress, plural } from '../format.js';
 import { InputError } from '../input-error.js';
 import { damaged } from './damaged.js';
+import { lastByteFor, type RecordSum } from './record-sum.js';
 import { judgeStray } from './stray-text.js';
 import { decodeAscii } from './text.js';
 
@@ -100,10 +101,8 @@ export class RecordReader {
     throw this.error(`the record is ${problem}: it has ${digits} digits where its length calls for ${expected}`);
   }
 
-  /** The record's last byte must bring the sum of them all to `total`. */
-  verifyChecksum(sizeBytes: number, total: number, address?: number): void {
-    let expected = total;
-    for (let index = 0; index < sizeBytes - 1; index++) expected = (expected - this.bytes[index]) & 0xff;
+  verifyChecksum(sizeBytes: number, sum: RecordSum, address?: number): void {
+    const expected = lastByteFor(this.bytes, sizeBytes, sum);
     const found = this.bytes[sizeBytes - 1];
     if (found === expected) return;
     const record = address === undefined ? 'the record' : `the record for ${hexAddress(address)}`;

@@ -4,6 +4,7 @@ import { cutOnGrid, rangeOf } from '../ranges.js';
 import { hexAddress, plural } from '../format.js';
 import { ImageBuilder, type Contents } from './image-builder.js';
 import { flatten, type Image } from './image.js';
+import { lastByteFor, RecordSum } from './record-sum.js';
 import { RecordReader } from './records.js';
 
 interface RecordType {
@@ -55,7 +56,7 @@ export function readSRecords(file: Uint8Array, name: string): Contents {
     if (length < 0) throw records.error(`the record is too short for an ${mark}`);
     // Some tools write a count wider than its type calls for.
     const address = records.field(1, role === 'count' ? addressBytes + length : addressBytes);
-    records.verifyChecksum(sizeBytes, 0xff, role === 'data' ? address : undefined);
+    records.verifyChecksum(sizeBytes, RecordSum.SRecord, role === 'data' ? address : undefined);
 
     // The checksum leaves out the type, so each role checks that the record really is one of its own.
     switch (role) {
@@ -106,7 +107,7 @@ export function toSRecords(image: Image): string {
 
 function record(mark: string, fields: readonly number[]): string {
   const bytes = Uint8Array.of(fields.length + 1, ...fields, 0);
-  bytes[bytes.length - 1] = ~bytes.reduce((sum, byte) => sum + byte);
+  bytes[bytes.length - 1] = lastByteFor(bytes, bytes.length, RecordSum.SRecord);
   return `${mark}${toHex(bytes).toUpperCase()}\n`;
 }
 

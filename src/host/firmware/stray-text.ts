@@ -1,5 +1,6 @@
 /** Judges what stands between the records of a HEX or S-record file. */
 import { fromHex } from '../bytes.js';
+import { lastByteFor, RecordSum } from './record-sum.js';
 
 /** A comment is skipped, other text is skipped with a warning, and what may once have been a record is refused. */
 export type Stray = 'comment' | 'text' | 'doubtful';
@@ -26,7 +27,7 @@ export function judgeStray(text: string, inFile: boolean): Stray {
 function mayBeRecord({ 0: digits, index, input }: RegExpExecArray): boolean {
   const followsWord = /\p{L}{3}.*\W$/u.test(input.slice(Math.max(0, index - 80), index));
   const bytes = fromHex(digits.slice(digits.length % 2)); // an S-record's type is the odd one
-  const sum = bytes.reduce((total, byte) => (total + byte) & 0xff, 0);
-  const addsUp = (bytes.length === bytes[0] + 5 && sum === 0x00) || (bytes.length === bytes[0] + 1 && sum === 0xff);
-  return addsUp || !followsWord;
+  const addsUp = (sizeBytes: number, sum: RecordSum): boolean =>
+    bytes.length === sizeBytes && bytes.at(-1) === lastByteFor(bytes, sizeBytes, sum);
+  return addsUp(bytes[0] + 5, RecordSum.IntelHex) || addsUp(bytes[0] + 1, RecordSum.SRecord) || !followsWord;
 }
