@@ -180,9 +180,10 @@ export class Log {
   private read(name: string, visit: (line: string) => void): number {
     const sizeBytes = this.files.sizeOf(name);
     const source = this.files.open(name);
+    const buffer = new Uint8Array(PIECE_BYTES);
     let rest = '';
     for (let position = 0; position < sizeBytes; position += PIECE_BYTES) {
-      const piece = new Uint8Array(Math.min(PIECE_BYTES, sizeBytes - position));
+      const piece = buffer.subarray(0, Math.min(PIECE_BYTES, sizeBytes - position));
       source.read(position, piece);
       const lines = (rest + textOf(piece)).split('\n');
       rest = lines.pop() as string;
