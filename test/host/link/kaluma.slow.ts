@@ -5,7 +5,7 @@ import { readBundle } from '../../../src/sim/bundle-file.js';
 import { MS } from '../../../src/sim/clock.js';
 import { SECTOR_BYTES } from '../../../src/dongle/flash-map.js';
 import { FULL_PICO } from '../../support/emulator.js';
-import { suite } from '../../support/suite.js';
+import { measured, suite } from '../../support/suite.js';
 import { desk, jobOf } from './desk.js';
 
 const test = suite('the link on real Kaluma');
@@ -85,11 +85,13 @@ test.needing(FULL_PICO)("a job is read whole wherever its file ends among little
 test.needing(FULL_PICO)('a job of 128 KiB is checked within 2 s of simulated time', async () => {
   const { link, pico, rig, dongle, store } = await booted();
   const { key } = await store(jobOf(1, 128 * 1024));
+  dongle.awaitReady(); // a dongle's first job also loads the driver, which is no part of the check
   await link.call('select', { key }); // which has it checked again
   const startNs = rig.clock.nowNs;
   assert.ok(pico.run(100 * MS, () => dongle.wires.busy.high));
   dongle.awaitReady();
   const checkMs = (rig.clock.nowNs - startNs) / MS;
+  measured(`a job of 128 KiB is checked in ${checkMs.toFixed(0)} ms`);
   assert.ok(checkMs > 100 && checkMs < 2000, `${checkMs} ms`);
 });
 
