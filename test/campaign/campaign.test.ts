@@ -29,6 +29,7 @@ const FOUND: Record<string, number[]> = {
   'write protection is lifted on a board that shows no unique ID': [1301, 1530],
   'a board that was reset while it erased is not said to be unchanged': [1988],
   'a board with no unique ID that comes in mid-run gets every step': [3414],
+  'noise that hides a low phase of SCL does not stall the PIO': [14213],
 };
 
 for (const [title, seeds] of Object.entries(FOUND)) {

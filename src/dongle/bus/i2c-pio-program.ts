@@ -67,8 +67,8 @@ export const I2C_PROGRAM = asm.assemble<Label>((at) => ({
   refused: [shiftIn(Reg.Y, 16)],
   drain: [PULL, jmp(at.drain)],
 
-  // The watcher. Y is its budget.
-  rose: [asm.irqSet(SCL_IS_HIGH), asm.waitPinLow(0)],
+  // The watcher. Y is its budget. It keeps the flag set while SCL is high, or noise that hid a fall would stall both.
+  rose: [asm.irqSet(SCL_IS_HIGH), jmp(at.rose, If.Pin)],
   fell: [asm.irqClear(SCL_IS_HIGH)],
   poll: [jmp(at.rose, If.Pin), jmp(at.poll, If.YDec)],
   expired: [asm.irqWait(SCL_IS_HIGH)], // wraps to itself, so that the shifter runs to its end without waiting

@@ -1,5 +1,5 @@
-import { I2C_PROGRAM, RISE, SCL_IS_HIGH, SCL_LOW, SDA_FREE, SDA_LOW } from './i2c-pio-program.js';
-import { delay, If, irqSet, jmp, mov, NOP, PUSH, Reg, set, shiftOut } from './pio-assembly.js';
+import { I2C_PROGRAM, RISE, SCL_LOW, SDA_FREE, SDA_LOW } from './i2c-pio-program.js';
+import { delay, If, jmp, mov, NOP, PUSH, Reg, set, shiftOut } from './pio-assembly.js';
 
 /**
  * The pieces of the I2C shifter's scripts. They are functions, since an array of words that was kept would take three
@@ -31,7 +31,7 @@ export const SET_COUNT = word(shiftOut(Reg.Y, 16));
 export const FINISH = word(PUSH);
 
 /** From letting SDA go to the next START are 17 cycles: the bus-free time, and the slowest rise that I2C allows. */
-const stop = (): number[] => words(SDA_LOW | delay(7), RISE | delay(7), SDA_FREE | delay(5), irqSet(SCL_IS_HIGH));
+const stop = (): number[] => words(SDA_LOW | delay(7), RISE | delay(7), SDA_FREE | delay(5), NOP);
 const nackAndStop = (): number[] => words(NOP | delay(2), RISE | delay(7), NOP | SCL_LOW | delay(1)).concat(stop());
 
 /** A START, and a write whose bytes follow. */

@@ -48,7 +48,7 @@ export class PioI2c extends I2cController {
     const clock = { sideset: true, sidesetBase: scl, sidesetOpt: true, sidesetPindirs: true };
     const data = { inBase: sda, outBase: sda, setBase: sda, jmpPin: sda, wrapTarget: at.next, wrap: at.next + 1 };
 
-    watcher.init(1, { inBase: scl, jmpPin: scl, wrapTarget: at.expired, wrap: at.expired });
+    watcher.init(1, { jmpPin: scl, wrapTarget: at.expired, wrap: at.expired });
     // Taking a pin pulls it low. With SCL taken first and freed last, no target sees a START.
     shifter.init(divider, clock);
     shifter.init(divider, { ...clock, ...data, inShiftDir: Shift.Left, outShiftDir: Shift.Left, autopush: true });

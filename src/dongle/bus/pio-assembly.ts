@@ -33,7 +33,6 @@ export const enum Op {
 }
 
 export const jmp = (address: number, condition = If.Always): number => (condition << 5) | address;
-export const waitPinLow = (index: number): number => 0x2020 | index;
 /** Waits for a flag to be set, and clears it. */
 export const waitIrq = (flag: number): number => 0x20c0 | flag;
 export const shiftIn = (source: Reg, bits: number): number => 0x4000 | (source << 5) | (bits & 31);

@@ -6,6 +6,8 @@ export const CYCLE_NS = 8;
 /** `jmp pin` and `jmp y--` with no delay or side-set, less their targets. */
 const JMP_PIN = 0x00c0;
 const JMP_Y_DEC = 0x0080;
+/** `irq set`, less its flag. */
+const IRQ_SET = 0xc000;
 const NONE = -1;
 /** The register that enables and restarts the machines. */
 const CTRL = 0;
@@ -25,6 +27,8 @@ class Lockstep extends StateMachine {
   /** The operand of `out exec` or `mov exec`, for the next cycle. */
   private injected = NONE;
   private skipping = false;
+  /** The mask of the flag that it keeps set, while it is in a loop that does only that. */
+  private heldFlag = 0;
 
   constructor(
     private readonly clock: Clock,
@@ -52,6 +56,7 @@ class Lockstep extends StateMachine {
 
   /** Something that the machine may be waiting for has changed: it looks at its next tick. */
   wake(): void {
+    this.heldFlag = 0;
     if (this.skipping) return this.endSkip();
     if (!this.enabled || this.alarm.dueNs !== Infinity) return;
     const { periodNs } = this;
@@ -62,17 +67,21 @@ class Lockstep extends StateMachine {
   inputChanged(gpio: number): void {
     if (this.skipping) {
       if (gpio === this.jmpPin) this.endSkip();
+    } else if (this.heldFlag) {
+      if (gpio === this.jmpPin) this.wake();
     } else if (this.waiting && this.waitType === WAITS_FOR_PIN && this.waitIndex === gpio) {
       this.wake();
     }
   }
 
   flagsChanged(): void {
+    this.pio.irq |= this.heldFlag;
     if (this.waiting && this.waitType === WAITS_FOR_FLAG && !this.ticking) this.wake();
   }
 
   stop(): void {
     this.enabled = this.skipping = false;
+    this.heldFlag = 0;
     this.alarm.cancel();
   }
 
@@ -82,7 +91,7 @@ class Lockstep extends StateMachine {
     const { pio, injected } = this;
     const flags = pio.irq;
     this.tickNs = this.clock.nowNs;
-    if (this.startSkip()) return;
+    if (this.startSkip() || this.startHold()) return;
 
     this.cycles = 0;
     this.ticking = true;
@@ -130,6 +139,16 @@ class Lockstep extends StateMachine {
       !this.rp2040.gpio[this.jmpPin].inputValue;
     if (this.skipping) this.alarm.schedule(this.y * 2 * this.periodNs);
     return this.skipping;
+  }
+
+  /** Nor is a loop that sets a flag for as long as a pin is high. Its flag comes back at once, and not two cycles later. */
+  private startHold(): boolean {
+    const { pc } = this;
+    const { instructions } = this.pio;
+    const isLoop = instructions[pc] === (JMP_PIN | (pc - 1)) && (instructions[pc - 1] & ~7) === IRQ_SET;
+    if (!isLoop || !this.rp2040.gpio[this.jmpPin].inputValue) return false;
+    this.heldFlag = this.pio.irq & (1 << (instructions[pc - 1] & 7));
+    return this.heldFlag !== 0;
   }
 
   private endSkip(): void {

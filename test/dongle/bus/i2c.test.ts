@@ -157,6 +157,23 @@ for (const driver of ['pio', 'gpio'] as const) {
     }
   });
 
+  test('ends a write in which noise hides all of a low phase of the clock', () => {
+    const reference = setUp(driver);
+    const edgesNs: number[] = [];
+    reference.rig.scl.watch(() => edgesNs.push(reference.rig.clock.nowNs));
+    reference.bus.write(ADDRESS, bytes(0xff, 0xff));
+
+    const { bus, rig, released } = setUp(driver);
+    let edges = 0;
+    rig.scl.watch(() => {
+      if (++edges !== 23) return; // a fall, in the first byte of data
+      rig.clock.after(0.5, () => rig.scl.setNoise(true));
+      rig.clock.after(edgesNs[23] - edgesNs[22] - 0.5, () => rig.scl.setNoise(false));
+    });
+    failsWith('byte-refused', () => bus.write(ADDRESS, bytes(0xff, 0xff))); // the target is a clock behind
+    released();
+  });
+
   test('counts many short stretches against one deadline', () => {
     const { bus, target, rig } = setUp(driver);
     target.stretchNs = () => 40 * MS;
