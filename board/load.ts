@@ -3,13 +3,11 @@ import type { Modules } from '../src/dongle/load.js';
 import { flash } from './flash.js';
 
 const LABEL_BYTES = 64;
-/** More than any chunk that is loaded inside a run, which a bus's are not. */
-const ROOM_BYTES = 2800;
 const SPACE = 0x20;
 
 /**
- * The last chunk's text, padded to `ROOM_BYTES`. A string is freed the moment that it is dropped, so the next chunk's
- * always finds this stretch of the heap.
+ * The last chunk's text, padded to the size of the largest. A string is freed the moment that it is dropped, so the
+ * next chunk's always finds this stretch of the heap.
  */
 let room: string | undefined;
 
@@ -56,13 +54,13 @@ function newBuffer(): Uint8Array {
 function readScript(position: number, sizeBytes: number): string {
   // It is a global so that the computer can drop it before a reload, which would never free it.
   global.tapflashBuffer ??= newBuffer();
-  const takesRoom = room !== undefined && sizeBytes <= ROOM_BYTES;
-  const bytes = global.tapflashBuffer.subarray(0, takesRoom ? ROOM_BYTES : sizeBytes);
+  const buffer = global.tapflashBuffer;
+  const bytes = buffer.subarray(0, sizeBytes);
   const decoder = new TextDecoder();
   flash.read(Offset.Script + position, bytes);
-  if (!takesRoom) return decoder.decode(bytes);
-  bytes.fill(SPACE, sizeBytes);
+  if (room === undefined) return decoder.decode(bytes);
+  buffer.fill(SPACE, sizeBytes);
   room = '';
-  room = decoder.decode(bytes);
+  room = decoder.decode(buffer);
   return room;
 }

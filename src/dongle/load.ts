@@ -11,7 +11,7 @@ export function load<Name extends keyof Modules>(name: Name): Modules[Name] {
   return modules[name];
 }
 
-/** From now on, keeps room for loading a module however much the heap is cut up. That costs the Pico 3 KB of it. */
+/** From now on, keeps room for loading a module however much the heap is cut up. That costs the Pico 5 KB of it. */
 export function holdRoomToLoad(): void {
   // Here nothing needs room.
 }

@@ -34,3 +34,4 @@ export * as gpioI2c from './bus/i2c-gpio.js';
 export * as pioI2c from './bus/i2c-pio.js';
 export * as pioBursts from './bus/i2c-pio-bursts.js';
 export * as pioI3c from './bus/i3c-pio.js';
+export * as i3cScripts from './bus/i3c-pio-scripts.js';

@@ -29,8 +29,8 @@ const test = suite('a production line on real Kaluma');
 const onKaluma = test.needing(FULL_PICO);
 const emulator = FULL_PICO.files;
 const H503 = 'STM32H503RB';
-/** The largest job must leave so much of the heap. */
-const SPARE_BYTES = 6144;
+/** The largest job must leave so much of the heap, in later runs too, when the free space has been cut up. */
+const SPARE_BYTES = 2048;
 const uidOf = (number: number) => new Uint8Array(12).fill(number);
 
 async function deploy(
@@ -88,7 +88,7 @@ for (const bus of ['i2c', 'i3c']) {
       [[require]]\naddress = 0x0801F000\nbytes = "FF FF"\n${SERIAL}${ROWS}${scanned}`;
     await deploy(b, keys, 1);
     await b.link.repl.evaluate(`(global.ballast=new Uint8Array(${SPARE_BYTES})).length`);
-    for (const kept of [undefined, true]) {
+    for (const kept of [undefined, true, true, true, true]) {
       const result = await b.link.call('run', { set: { owner: 'é😀', Offset: -2 } }, { silenceMs: 4000 });
       assertPass(result);
       assert.equal([result.serial, result.kept, result.retries, b.sim.rig.violations], ['TF-001001', kept, 0, []]);

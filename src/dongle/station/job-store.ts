@@ -108,7 +108,9 @@ export class JobStore {
     return this.job;
   }
 
+  /** The selected job is not opened twice: a large manifest needs stretches of heap that its runs may not leave. */
   open(key: string): Job {
+    if (this.job && key === this.selected) return this.job;
     if (!key.startsWith(SHELF_PREFIX)) return new Job(this.files.open(key));
     return new Job(this.shelf().open(Number(key.slice(SHELF_PREFIX.length)) - 1));
   }

@@ -1,6 +1,6 @@
 import { PinMode, type Time } from '../bus/port.js';
 import type { Job } from '../job/job.js';
-import { load } from '../load.js';
+import { holdRoomToLoad, load } from '../load.js';
 import type { Controls } from '../programmer/controls.js';
 import { Buses } from './buses.js';
 import { JobStore } from './job-store.js';
@@ -80,6 +80,7 @@ export class Station implements Parts {
     this.buses = new Buses(platform, this.time, settings);
     this.runner = new Runner(this);
     this.picks = settings.pick === 'fitting';
+    if (this.picks) holdRoomToLoad(); // any press may load both buses
     if (this.buses.fault) this.signals.showFailure(this.buses.fault.code);
     if (settings.auto !== 'off') {
       const sense = settings.auto === 'sense' ? pins.input('sense', false, 0) : undefined;
