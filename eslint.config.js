@@ -5,7 +5,18 @@ import ts from 'typescript-eslint';
 /** Each folder may import only from those before it: in src/, and inside its two lowest layers. */
 const LAYERS = ['dongle', 'host', 'sim', 'web', 'node', 'library', 'cli'];
 const INNER_LAYERS = {
-  dongle: ['bus', 'bootloader', 'job', 'programmer', 'station'],
+  dongle: [
+    'contract',
+    'runtime',
+    'transport',
+    'job',
+    'programmer',
+    'storage',
+    'identity',
+    'panel',
+    'console',
+    'station',
+  ],
   host: ['firmware', 'devices', 'recipe', 'plan', 'pack', 'load', 'link', 'report', 'bench', 'setup'],
 };
 

@@ -2,7 +2,7 @@
  * Finds where in flash a littlefs file lies, so that it can be read from there. littlefs itself goes through JavaScript
  * for every 256 bytes and leaves two objects behind each time, which makes it ten times slower.
  */
-import { type Area, FILE_BLOCK_COUNT, Offset, SECTOR_BYTES } from '../src/dongle/flash-map.js';
+import { type Area, FILE_BLOCK_COUNT, Offset, SECTOR_BYTES } from '../src/dongle/contract/flash-map.js';
 import { flash } from './flash.js';
 
 const POINTER_BYTES = 4;

@@ -1,6 +1,6 @@
 import { damaged, type JobSource } from '../src/dongle/job/job.js';
-import type { Files } from '../src/dongle/station/platform.js';
-import { scattered } from '../src/dongle/station/scattered.js';
+import type { Files } from '../src/dongle/runtime/platform.js';
+import { scattered } from '../src/dongle/storage/scattered.js';
 import { blocksOfFile } from './file-blocks.js';
 import { flash } from './flash.js';
 import { change, volume } from './volume.js';

@@ -1,5 +1,5 @@
-import { kalumaSector, PAGE_BYTES } from '../src/dongle/flash-map.js';
-import type { Flash } from '../src/dongle/station/platform.js';
+import { kalumaSector, PAGE_BYTES } from '../src/dongle/contract/flash-map.js';
+import type { Flash } from '../src/dongle/runtime/platform.js';
 
 /** The whole chip. Kaluma checks no bounds, so it needs no size. */
 const chip = new (require('flash').Flash)(kalumaSector(0), 0);

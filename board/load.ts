@@ -1,4 +1,4 @@
-import { Offset } from '../src/dongle/flash-map.js';
+import { Offset } from '../src/dongle/contract/flash-map.js';
 import type { Modules } from '../src/dongle/load.js';
 import { flash } from './flash.js';
 

@@ -1,8 +1,8 @@
 /** The bundle's entry point: Kaluma's API as a `Platform`, and a station on it. */
-import { Failure } from '../src/dongle/bus/failure.js';
-import { isRightKaluma } from '../src/dongle/kaluma-build.js';
+import { Failure } from '../src/dongle/contract/failure.js';
+import { isRightKaluma } from '../src/dongle/contract/kaluma-build.js';
 import { load } from '../src/dongle/load.js';
-import type { Platform, Terminal } from '../src/dongle/station/platform.js';
+import type { Platform, Terminal } from '../src/dongle/runtime/platform.js';
 import { Station, TICK_MS } from '../src/dongle/station/station.js';
 import { files } from './files.js';
 import { flash } from './flash.js';

@@ -1,6 +1,6 @@
-import { Failure } from '../src/dongle/bus/failure.js';
-import { mov, PULL, PUSH, Reg } from '../src/dongle/bus/pio-assembly.js';
-import { type PioBlock, type StateMachine, SYSTEM_KHZ } from '../src/dongle/bus/port.js';
+import { Failure } from '../src/dongle/contract/failure.js';
+import { mov, PULL, PUSH, Reg } from '../src/dongle/transport/pio/assembly.js';
+import { type PioBlock, type StateMachine, SYSTEM_KHZ } from '../src/dongle/runtime/port.js';
 import { forgetRestart, restartOnce } from './watchdog.js';
 
 const INSTRUCTION_COUNT = 32;

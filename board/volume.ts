@@ -3,8 +3,8 @@
  * be zero, littlefs writes past the end of a full directory block, into whichever file has the next one. So the file
  * system is mounted again: in memory that should be zero, and on a device that lets no such write through.
  */
-import { Failure } from '../src/dongle/bus/failure.js';
-import { FILE_BLOCK_COUNT, kalumaSector, Offset, SECTOR_BYTES } from '../src/dongle/flash-map.js';
+import { Failure } from '../src/dongle/contract/failure.js';
+import { FILE_BLOCK_COUNT, kalumaSector, Offset, SECTOR_BYTES } from '../src/dongle/contract/flash-map.js';
 
 const fs = require('fs');
 const { Flash } = require('flash');

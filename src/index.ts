@@ -1,8 +1,8 @@
 /** The package's public interface (docs/library.md). */
 export { type Client, connect, type ConnectOptions } from './library/own-bus.js';
-export type { SpecialReply } from './dongle/bootloader/bootloader.js';
-export { Failure, type FailureCode, type FailureDetail } from './dongle/bus/failure.js';
-export type { I2cBus } from './dongle/bus/i2c.js';
+export type { SpecialReply } from './dongle/transport/bootloader.js';
+export { Failure, type FailureCode, type FailureDetail } from './dongle/contract/failure.js';
+export type { I2cBus } from './dongle/transport/i2c/bus.js';
 export { type BoardOptions, SimulatedBoard } from './sim/simulated-board.js';
 export {
   type Dongle,

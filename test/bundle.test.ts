@@ -40,10 +40,10 @@ test('on Node, loading a module is importing it', () => {
 
 test('one line adds a module, which is made anew at each load and shares the resident code', async () => {
   const script = await builtWith({
-    'modules.ts': "export * as extra from './station/records.js';", // which has only types so far
+    'modules.ts': "export * as extra from './contract/records.js';", // which has only types so far
     'records.ts':
-      "import { Failure } from '../bus/failure.js'; export const fail = () => new Failure('internal', { note: 'an extra' });",
-    'main.ts': `import { isFailure } from '../src/dongle/bus/failure.js';
+      "import { Failure } from './failure.js'; export const fail = () => new Failure('internal', { note: 'an extra' });",
+    'main.ts': `import { isFailure } from '../src/dongle/contract/failure.js';
       global.probe = () => [isFailure(load('extra').fail(), 'internal'), load('extra') === load('extra')];`,
   });
   const { dongle, repl } = desk({ script });

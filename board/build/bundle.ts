@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { relative, resolve } from 'node:path';
 import type { OutputChunk, Plugin } from 'rollup';
 import { minify } from 'terser';
-import { Offset } from '../../src/dongle/flash-map.js';
+import { Offset } from '../../src/dongle/contract/flash-map.js';
 import { checkSyntax } from './check-syntax.js';
 
 const ENTRY = resolve('board/main.ts');

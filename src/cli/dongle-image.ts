@@ -1,6 +1,6 @@
 /** What `uf2` and `page` share: from their inputs and flags to all that a dongle is to hold. */
 import type { Command } from 'commander';
-import { DEFAULT_SETTINGS } from '../dongle/station/settings.js';
+import { DEFAULT_SETTINGS } from '../dongle/contract/settings.js';
 import type { FileKind } from '../host/file-names.js';
 import { byteSize } from '../host/format.js';
 import { InputError } from '../host/input-error.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Values } from '../dongle/station/messages.js';
+import type { Values } from '../dongle/contract/messages.js';
 import { valuesOf } from '../host/bench/run.js';
 import { repeated } from './job-options.js';
 

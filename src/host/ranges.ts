@@ -1,6 +1,6 @@
 /** Arithmetic on ranges of addresses. Addresses reach 2^32, so none of it uses bit operators. */
 import { hexRange } from './format.js';
-import type { Extent } from '../dongle/job/manifest.js';
+import type { Extent } from '../dongle/contract/manifest.js';
 
 export interface Range {
   readonly address: number;

@@ -1,8 +1,8 @@
-import type { Bootloader } from '../dongle/bootloader/bootloader.js';
-import { I2cBootloader } from '../dongle/bootloader/i2c-bootloader.js';
-import { Failure } from '../dongle/bus/failure.js';
-import type { I2cBus } from '../dongle/bus/i2c.js';
-import { sleepMs, type Time } from '../dongle/bus/port.js';
+import type { Bootloader } from '../dongle/transport/bootloader.js';
+import { I2cBootloader } from '../dongle/transport/i2c/bootloader.js';
+import { Failure } from '../dongle/contract/failure.js';
+import type { I2cBus } from '../dongle/transport/i2c/bus.js';
+import { sleepMs, type Time } from '../dongle/runtime/port.js';
 import { deviceById } from '../host/devices/index.js';
 
 /** The longest in AN2606, with a margin. */

@@ -1,5 +1,5 @@
 /** How a command gets to dongles, real or simulated, and leaves them as it found them. */
-import type { Status } from '../dongle/station/messages.js';
+import type { Status } from '../dongle/contract/messages.js';
 import { DongleError } from '../host/dongle-error.js';
 import { InputError } from '../host/input-error.js';
 import { type Connected, Dongle } from '../host/link/dongle.js';

@@ -9,9 +9,9 @@ import type { LightPico } from '../sim/pico/light/light-pico.js';
 import { Rig } from '../sim/rig.js';
 import { SimulatedDongle } from '../sim/simulated-dongle.js';
 import { Stm32 } from '../sim/stm32/index.js';
-import { Offset } from '../dongle/flash-map.js';
-import type { State } from '../dongle/station/records.js';
-import type { Settings } from '../dongle/station/settings.js';
+import { Offset } from '../dongle/contract/flash-map.js';
+import type { State } from '../dongle/contract/records.js';
+import type { Settings } from '../dongle/contract/settings.js';
 import { type Candidate, type DongleOptions, type Opened, SIMULATED_ID_PREFIX } from './dongle-choice.js';
 import { cannotWrite, checkOutput, writeOutput } from './output-file.js';
 

@@ -1,5 +1,5 @@
-import { Failure } from '../dongle/bus/failure.js';
-import type { I2cBus } from '../dongle/bus/i2c.js';
+import { Failure } from '../dongle/contract/failure.js';
+import type { I2cBus } from '../dongle/transport/i2c/bus.js';
 import { findPart } from '../host/devices/index.js';
 import { MS, US } from './clock.js';
 import { Rig } from './rig.js';

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { ScannedField } from '../dongle/job/manifest.js';
+import type { ScannedField } from '../dongle/contract/manifest.js';
 import { printable } from '../host/report/text.js';
 import { TextField } from './widgets.js';
 

@@ -1,4 +1,4 @@
-import { Offset } from '../../src/dongle/flash-map.js';
+import { Offset } from '../../src/dongle/contract/flash-map.js';
 import { MS, SECOND, US } from '../../src/sim/clock.js';
 import type { Simulation } from '../../src/sim/simulation.js';
 import type { Dice } from './dice.js';

@@ -1,5 +1,5 @@
 /** The rules of docs/performance.md. Each function gives those that were broken. */
-import type { RunResult } from '../../src/dongle/station/messages.js';
+import type { RunResult } from '../../src/dongle/contract/messages.js';
 import type { Rig } from '../../src/sim/rig.js';
 import type { Board } from './board.js';
 

@@ -13,7 +13,7 @@ import {
   whyFixed,
   writeProtection,
 } from '../../src/host/devices/index.js';
-import { DEFAULT_PINS } from '../../src/dongle/station/settings.js';
+import { DEFAULT_PINS } from '../../src/dongle/contract/settings.js';
 import { InputError } from '../../src/host/input-error.js';
 import { encodeJob } from '../../src/host/pack/encode.js';
 import { floorMs } from '../../src/host/plan/floor.js';

@@ -1,5 +1,5 @@
 /** One dongle with one job, and a few boards in turn, each of which meets a fault or two. All follows from the seed. */
-import type { RunResult } from '../../src/dongle/station/messages.js';
+import type { RunResult } from '../../src/dongle/contract/messages.js';
 import { readLog } from '../../src/host/link/log.js';
 import type { Bundle } from '../../src/host/pack/bundle.js';
 import { readBundle } from '../../src/sim/bundle-file.js';

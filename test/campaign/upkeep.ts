@@ -1,5 +1,5 @@
 /** Cuts of the dongle's power between runs, while it is being looked after. Each is then done again, as its user would. */
-import { DEFAULT_SETTINGS } from '../../src/dongle/station/settings.js';
+import { DEFAULT_SETTINGS } from '../../src/dongle/contract/settings.js';
 import { DongleError } from '../../src/host/dongle-error.js';
 import { greet } from '../../src/host/link/handshake.js';
 import { installBundle } from '../../src/host/link/install.js';

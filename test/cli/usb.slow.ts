@@ -6,7 +6,7 @@ import * as assert from 'uvu/assert';
 import { greet } from '../../src/host/link/handshake.js';
 import { readBundle } from '../../src/sim/bundle-file.js';
 import { SECOND } from '../../src/sim/clock.js';
-import { Offset } from '../../src/dongle/flash-map.js';
+import { Offset } from '../../src/dongle/contract/flash-map.js';
 import { FLASH, program } from '../host/plan/helpers.js';
 import { jsonOf, tapflashAsync } from '../support/cli.js';
 import { FULL_PICO } from '../support/emulator.js';

@@ -1,5 +1,5 @@
 /** What a web page would do with the host, for portable.test.ts to bundle. It may use nothing of Node's. */
-import { DEFAULT_SETTINGS } from '../../src/dongle/station/settings.js';
+import { DEFAULT_SETTINGS } from '../../src/dongle/contract/settings.js';
 import { fileNotFound, type InputFiles } from '../../src/host/input-files.js';
 import { Line } from '../../src/host/line/line.js';
 import { sharesForUf2 } from '../../src/host/line/offline.js';

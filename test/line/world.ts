@@ -1,7 +1,7 @@
 /** A line of four simulated dongles with one recipe and its register, and the things that people do to them. */
 import * as assert from 'uvu/assert';
-import { XIP_BASE } from '../../src/dongle/flash-map.js';
-import { DEFAULT_SETTINGS } from '../../src/dongle/station/settings.js';
+import { XIP_BASE } from '../../src/dongle/contract/flash-map.js';
+import { DEFAULT_SETTINGS } from '../../src/dongle/contract/settings.js';
 import { Bench } from '../../src/host/bench/bench.js';
 import { findPart } from '../../src/host/devices/index.js';
 import { toIntelHex } from '../../src/host/firmware/index.js';

@@ -1,4 +1,4 @@
-import { SYSTEM_KHZ, type Gpio, type StateMachine, type Time } from '../../src/dongle/bus/port.js';
+import { SYSTEM_KHZ, type Gpio, type StateMachine, type Time } from '../../src/dongle/runtime/port.js';
 import { US } from '../../src/sim/clock.js';
 import { Chip } from '../../src/sim/pico/chip.js';
 import { gpioGlobals, resetGpio } from '../../src/sim/pico/light/gpio.js';

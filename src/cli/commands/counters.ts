@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Counter } from '../../dongle/station/messages.js';
+import type { Counter } from '../../dongle/contract/messages.js';
 import { InputError } from '../../host/input-error.js';
 import type { Connected } from '../../host/link/dongle.js';
 import { table } from '../../host/report/text.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Status } from '../../dongle/station/messages.js';
+import type { Status } from '../../dongle/contract/messages.js';
 import { DongleError } from '../../host/dongle-error.js';
 import { jobName } from '../../host/report/names.js';
 import { table } from '../../host/report/text.js';

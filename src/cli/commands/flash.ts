@@ -1,7 +1,7 @@
 /** `flash` and `verify`: one job, streamed, so that it needs no room on the dongle. */
 import type { Command } from 'commander';
 import { mayUnlock } from '../../dongle/programmer/fit.js';
-import type { RunResult } from '../../dongle/station/messages.js';
+import type { RunResult } from '../../dongle/contract/messages.js';
 import { isLocked } from '../../host/bench/queries.js';
 import { checkValues } from '../../host/bench/run.js';
 import { readInput } from '../../host/load/input.js';

@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import type { Command } from 'commander';
-import type { Status } from '../../dongle/station/messages.js';
+import type { Status } from '../../dongle/contract/messages.js';
 import { plural } from '../../host/format.js';
 import { InputError } from '../../host/input-error.js';
 import { statusOf } from '../../host/link/handshake.js';

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
-import type { Target } from '../../dongle/job/manifest.js';
-import { blinksFor } from '../../dongle/station/blink-codes.js';
-import type { Settings } from '../../dongle/station/settings.js';
+import type { Target } from '../../dongle/contract/manifest.js';
+import { blinksFor } from '../../dongle/contract/blink-codes.js';
+import type { Settings } from '../../dongle/contract/settings.js';
 import { checkValues } from '../../host/bench/run.js';
 import { findPart } from '../../host/devices/index.js';
 import { DongleError } from '../../host/dongle-error.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { I3C_READ_BYTES } from '../../dongle/bus/i3c.js';
+import { I3C_READ_BYTES } from '../../dongle/transport/i3c/bus.js';
 import { bytes } from '../../host/recipe/values.js';
 import { runWarnings } from '../../host/report/run-report.js';
 import { table } from '../../host/report/text.js';

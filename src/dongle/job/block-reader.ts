@@ -1,4 +1,4 @@
-import type { Block, Blocks } from '../bootloader/blocks.js';
+import type { Block, Blocks } from '../transport/blocks.js';
 import { BLOCK_HEADER_BYTES, BlockWord, Flag } from './format.js';
 import type { Job } from './job.js';
 

@@ -1,4 +1,4 @@
-import { Failure } from '../bus/failure.js';
+import { Failure } from '../contract/failure.js';
 import { checksumText } from './checksum.js';
 import {
   BLOCK_HEADER_BYTES,
@@ -10,7 +10,7 @@ import {
   MAX_MANIFEST_BYTES,
   Region,
 } from './format.js';
-import type { Manifest } from './manifest.js';
+import type { Manifest } from '../contract/manifest.js';
 
 /** Where a job's bytes are: a file, raw flash, or the other end of the USB cable. */
 export interface JobSource {

@@ -1,8 +1,8 @@
-import type { Bootloader } from '../bootloader/bootloader.js';
-import { sameBytes } from '../bootloader/bytes.js';
-import { ERASE_TIMEOUT_MS, Opcode } from '../bootloader/protocol.js';
-import { Failure } from '../bus/failure.js';
-import type { Extent } from '../job/manifest.js';
+import type { Bootloader } from '../transport/bootloader.js';
+import { sameBytes } from '../runtime/bytes.js';
+import { ERASE_TIMEOUT_MS, Opcode } from '../transport/protocol.js';
+import { Failure } from '../contract/failure.js';
+import type { Extent } from '../contract/manifest.js';
 import { rejoin, Rejoined } from './rejoin.js';
 import { holds, type Session } from './session.js';
 

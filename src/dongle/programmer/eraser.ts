@@ -1,5 +1,5 @@
-import { ERASE_TIMEOUT_MS } from '../bootloader/protocol.js';
-import { sleepMs } from '../bus/port.js';
+import { ERASE_TIMEOUT_MS } from '../transport/protocol.js';
+import { sleepMs } from '../runtime/port.js';
 import { Flag, Region } from '../job/format.js';
 import type { Job } from '../job/job.js';
 import type { Session } from './session.js';

@@ -1,6 +1,6 @@
 /** Whether a board of the right part also suits the job. Nothing here changes it. */
-import { Failure } from '../bus/failure.js';
-import type { Manifest } from '../job/manifest.js';
+import { Failure } from '../contract/failure.js';
+import type { Manifest } from '../contract/manifest.js';
 import { load } from '../load.js';
 import { holds, type Session } from './session.js';
 

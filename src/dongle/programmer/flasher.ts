@@ -1,5 +1,5 @@
-import type { Blocks } from '../bootloader/blocks.js';
-import { isFailure } from '../bus/failure.js';
+import type { Blocks } from '../transport/blocks.js';
+import { isFailure } from '../contract/failure.js';
 import type { BlockReader } from '../job/block-reader.js';
 import { Flag, Region } from '../job/format.js';
 import type { Job } from '../job/job.js';

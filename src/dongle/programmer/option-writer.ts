@@ -1,5 +1,5 @@
-import { sameBytes } from '../bootloader/bytes.js';
-import type { OptionWrite } from '../job/manifest.js';
+import { sameBytes } from '../runtime/bytes.js';
+import type { OptionWrite } from '../contract/manifest.js';
 import type { ChipSettings } from './chip-settings.js';
 import { holds } from './session.js';
 

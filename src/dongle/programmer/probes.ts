@@ -1,7 +1,7 @@
 /** The steps that only look at a board, for the commands of the bench. */
-import type { Step } from '../job/manifest.js';
+import type { Step } from '../contract/manifest.js';
 import { restartTarget } from './controls.js';
-import type { Finding } from './outcome.js';
+import type { Finding } from '../contract/outcome.js';
 import type { Session } from './session.js';
 import { awaitRestart, hasGone } from './start.js';
 import type { Verifier } from './verifier.js';

@@ -1,9 +1,9 @@
 /** Reads bytes of a board that a decision rests on. */
-import { blocksOf } from '../bootloader/blocks.js';
-import type { Bootloader } from '../bootloader/bootloader.js';
-import { hexOf } from '../bootloader/bytes.js';
-import { Failure } from '../bus/failure.js';
-import type { Extent, Manifest } from '../job/manifest.js';
+import { blocksOf } from '../transport/blocks.js';
+import type { Bootloader } from '../transport/bootloader.js';
+import { hexOf } from '../runtime/bytes.js';
+import { Failure } from '../contract/failure.js';
+import type { Extent, Manifest } from '../contract/manifest.js';
 
 /** What one frame carries on either bus. */
 const FRAME_BYTES = 256;

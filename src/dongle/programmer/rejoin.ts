@@ -1,4 +1,4 @@
-import { sleepMs, waitFor } from '../bus/port.js';
+import { sleepMs, waitFor } from '../runtime/port.js';
 import type { Session } from './session.js';
 
 /** A part resets a moment after its last acknowledgement, not with it. */

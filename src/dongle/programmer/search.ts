@@ -1,6 +1,6 @@
 /** Looking for a bootloader at every I2C address. */
-import { type Failure, isFailure } from '../bus/failure.js';
-import { waitFor } from '../bus/port.js';
+import { type Failure, isFailure } from '../contract/failure.js';
+import { waitFor } from '../runtime/port.js';
 import { restartTarget } from './controls.js';
 import type { Session } from './session.js';
 

@@ -1,12 +1,12 @@
-import type { Bootloader } from '../bootloader/bootloader.js';
-import { sameBytes } from '../bootloader/bytes.js';
-import { QUICKEST_SWAP_US } from '../bootloader/protocol.js';
-import { Failure, isFailure } from '../bus/failure.js';
-import { sleepMs, type Time, waitFor } from '../bus/port.js';
-import type { Bits, Target } from '../job/manifest.js';
+import type { Bootloader } from '../transport/bootloader.js';
+import { sameBytes } from '../runtime/bytes.js';
+import { QUICKEST_SWAP_US } from '../transport/protocol.js';
+import { Failure, isFailure } from '../contract/failure.js';
+import { sleepMs, type Time, waitFor } from '../runtime/port.js';
+import type { Bits, Target } from '../contract/manifest.js';
 import { load } from '../load.js';
 import { type Controls, restartTarget } from './controls.js';
-import type { Effect, Identity, Outcome, Phase, RunError } from './outcome.js';
+import type { Effect, Identity, Outcome, Phase, RunError } from '../contract/outcome.js';
 
 /**
  * The wait for a reset that lasts longer than the dongle can see: behind a supervisor chip, a diode or a transistor.

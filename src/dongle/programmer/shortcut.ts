@@ -1,6 +1,6 @@
-import { ERASE_TIMEOUT_MS, EraseCode, QUICKEST_SWAP_US } from '../bootloader/protocol.js';
-import { Cause, Failure } from '../bus/failure.js';
-import type { ShortcutPlan } from '../job/manifest.js';
+import { ERASE_TIMEOUT_MS, EraseCode, QUICKEST_SWAP_US } from '../transport/protocol.js';
+import { Cause, Failure } from '../contract/failure.js';
+import type { ShortcutPlan } from '../contract/manifest.js';
 import type { Eraser } from './eraser.js';
 import type { Session } from './session.js';
 import type { Verifier } from './verifier.js';

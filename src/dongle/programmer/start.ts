@@ -1,7 +1,7 @@
-import { Opcode } from '../bootloader/protocol.js';
-import { Failure } from '../bus/failure.js';
-import { sleepMs } from '../bus/port.js';
-import type { Start } from '../job/manifest.js';
+import { Opcode } from '../transport/protocol.js';
+import { Failure } from '../contract/failure.js';
+import { sleepMs } from '../runtime/port.js';
+import type { Start } from '../contract/manifest.js';
 import { restartTarget } from './controls.js';
 import { isTransient, RESET_MARGIN_MS, type Session } from './session.js';
 

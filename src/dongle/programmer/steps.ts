@@ -1,13 +1,13 @@
-import { isErased, sameBytes } from '../bootloader/bytes.js';
-import { Opcode } from '../bootloader/protocol.js';
-import { Failure } from '../bus/failure.js';
+import { isErased, sameBytes } from '../runtime/bytes.js';
+import { Opcode } from '../transport/protocol.js';
+import { Failure } from '../contract/failure.js';
 import type { BlockReader } from '../job/block-reader.js';
 import { Flag } from '../job/format.js';
 import { damaged } from '../job/job.js';
-import type { Step } from '../job/manifest.js';
+import type { Step } from '../contract/manifest.js';
 import { load } from '../load.js';
 import type { ChipSettings } from './chip-settings.js';
-import type { Finding } from './outcome.js';
+import type { Finding } from '../contract/outcome.js';
 import { isTransient, type Session } from './session.js';
 import type { Verifier } from './verifier.js';
 

@@ -1,7 +1,7 @@
-import { type Blocks, blocksOf } from '../bootloader/blocks.js';
-import type { Bootloader } from '../bootloader/bootloader.js';
-import { Opcode } from '../bootloader/protocol.js';
-import { Failure, isFailure } from '../bus/failure.js';
+import { type Blocks, blocksOf } from '../transport/blocks.js';
+import type { Bootloader } from '../transport/bootloader.js';
+import { Opcode } from '../transport/protocol.js';
+import { Failure, isFailure } from '../contract/failure.js';
 import type { BlockReader } from '../job/block-reader.js';
 import { Flag, Region } from '../job/format.js';
 import type { Job, RegionTable } from '../job/job.js';

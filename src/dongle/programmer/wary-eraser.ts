@@ -1,5 +1,5 @@
-import { ERASE_TIMEOUT_MS } from '../bootloader/protocol.js';
-import { Failure, isFailure } from '../bus/failure.js';
+import { ERASE_TIMEOUT_MS } from '../transport/protocol.js';
+import { Failure, isFailure } from '../contract/failure.js';
 import { Flag, Region } from '../job/format.js';
 import type { Job } from '../job/job.js';
 import { type Eraser, Page } from './eraser.js';

@@ -1,5 +1,5 @@
-import type { Block, Blocks } from '../bootloader/blocks.js';
-import { isErased, xorOf } from '../bootloader/bytes.js';
+import type { Block, Blocks } from '../transport/blocks.js';
+import { isErased, xorOf } from '../runtime/bytes.js';
 import type { BlockReader, Preserved } from '../job/block-reader.js';
 import { Flag, Region } from '../job/format.js';
 import type { Job } from '../job/job.js';

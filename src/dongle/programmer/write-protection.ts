@@ -1,5 +1,5 @@
-import { Failure } from '../bus/failure.js';
-import type { Protection } from '../job/manifest.js';
+import { Failure } from '../contract/failure.js';
+import type { Protection } from '../contract/manifest.js';
 import type { ChipSettings } from './chip-settings.js';
 import { holds } from './session.js';
 

@@ -1,12 +1,12 @@
-import type { Bootloader } from '../bootloader/bootloader.js';
-import { type Failure, isFailure } from '../bus/failure.js';
-import { I2C_PROGRAM } from '../bus/i2c-pio-program.js';
-import { I3C_PROGRAM } from '../bus/i3c-pio-program.js';
-import type { PioBlock, Time } from '../bus/port.js';
-import type { Target } from '../job/manifest.js';
+import type { Bootloader } from '../transport/bootloader.js';
+import { type Failure, isFailure } from '../contract/failure.js';
+import { I2C_PROGRAM } from '../transport/i2c/pio-program.js';
+import { I3C_PROGRAM } from '../transport/i3c/pio-program.js';
+import type { PioBlock, Time } from '../runtime/port.js';
+import type { Target } from '../contract/manifest.js';
 import { load, type Modules } from '../load.js';
-import type { Platform } from './platform.js';
-import type { Settings } from './settings.js';
+import type { Platform } from '../runtime/platform.js';
+import type { Settings } from '../contract/settings.js';
 
 export interface OpenBus {
   readonly bus: { release(): void };

@@ -1,9 +1,9 @@
-import { isFailure } from '../bus/failure.js';
+import { isFailure } from '../contract/failure.js';
 import type { Job } from '../job/job.js';
-import { newOutcome } from '../programmer/outcome.js';
+import { newOutcome } from '../contract/outcome.js';
 import { Session } from '../programmer/session.js';
 import type { Parts } from './parts.js';
-import { Presence } from './presence.js';
+import { Presence } from '../panel/presence.js';
 
 /** A probe is repeated anyway, so it waits little beyond the part's own start-up. */
 const PROBE_MARGIN_MS = 10;

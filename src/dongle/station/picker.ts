@@ -1,8 +1,8 @@
 /** Finds the one job that suits the board, for a dongle that is set to pick. */
-import { Failure, isFailure } from '../bus/failure.js';
-import type { Manifest } from '../job/manifest.js';
+import { Failure, isFailure } from '../contract/failure.js';
+import type { Manifest } from '../contract/manifest.js';
 import { checkFit, mayUnlock } from '../programmer/fit.js';
-import { type Identity, newOutcome } from '../programmer/outcome.js';
+import { type Identity, newOutcome } from '../contract/outcome.js';
 import { Session } from '../programmer/session.js';
 import type { Station } from './station.js';
 

@@ -1,13 +1,13 @@
 import type { Job } from '../job/job.js';
 import { holdRoomToLoad, load, type Modules } from '../load.js';
-import { newOutcome, runErrorOf } from '../programmer/outcome.js';
+import { newOutcome, runErrorOf } from '../contract/outcome.js';
 import { type Hooks, Programmer } from '../programmer/programmer.js';
-import { summaryOf } from './job-store.js';
-import type { RunResult, Values } from './messages.js';
-import { numberingsIn } from './numberings.js';
+import { summaryOf } from '../storage/job-store.js';
+import type { RunResult, Values } from '../contract/messages.js';
+import { numberingsIn } from '../storage/numberings.js';
 import type { Parts } from './parts.js';
-import type { Rescue } from './saved-boards.js';
-import type { Turn } from './units.js';
+import type { Rescue } from '../identity/saved-boards.js';
+import type { Turn } from '../identity/units.js';
 
 export interface RunRequest {
   readonly hooks: Hooks;

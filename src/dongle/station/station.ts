@@ -1,21 +1,21 @@
-import { PinMode, type Time } from '../bus/port.js';
+import { PinMode, type Time } from '../runtime/port.js';
 import type { Job } from '../job/job.js';
 import { holdRoomToLoad, load } from '../load.js';
 import type { Controls } from '../programmer/controls.js';
 import { Buses } from './buses.js';
-import { JobStore } from './job-store.js';
-import { Ledger } from './ledger.js';
-import { Log } from './log.js';
-import { LINE_PREFIX, type Message, type RunResult, toAsciiJson } from './messages.js';
+import { JobStore } from '../storage/job-store.js';
+import { Ledger } from '../identity/ledger.js';
+import { Log } from '../storage/log.js';
+import { LINE_PREFIX, type Message, type RunResult, toAsciiJson } from '../contract/messages.js';
 import type { Parts } from './parts.js';
-import { Pins } from './pins.js';
-import type { Platform } from './platform.js';
-import { Presence } from './presence.js';
+import { Pins } from '../panel/pins.js';
+import type { Platform } from '../runtime/platform.js';
+import { Presence } from '../panel/presence.js';
 import { Runner, type RunRequest } from './runner.js';
-import type { Seating } from './seating.js';
-import { DEFAULT_SETTINGS } from './settings.js';
-import { Signals } from './signals.js';
-import { Triggers } from './triggers.js';
+import type { Seating } from '../panel/seating.js';
+import { DEFAULT_SETTINGS } from '../contract/settings.js';
+import { Signals } from '../panel/signals.js';
+import { Triggers } from '../panel/triggers.js';
 
 /** How often `tick` is to be called. */
 export const TICK_MS = 2;

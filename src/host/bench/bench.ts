@@ -1,8 +1,8 @@
 /** The board in front of a dongle. Every bench command is a few small jobs, streamed to it. */
-import { ERASE_TIMEOUT_MS } from '../../dongle/bootloader/protocol.js';
-import type { Step } from '../../dongle/job/manifest.js';
-import type { Identity } from '../../dongle/programmer/outcome.js';
-import type { RunResult, Values } from '../../dongle/station/messages.js';
+import { ERASE_TIMEOUT_MS } from '../../dongle/transport/protocol.js';
+import type { Step } from '../../dongle/contract/manifest.js';
+import type { Identity } from '../../dongle/contract/outcome.js';
+import type { RunResult, Values } from '../../dongle/contract/messages.js';
 import { fromBase64 } from '../bytes.js';
 import { deviceById, findPart, flashOf, type Part, type Range } from '../devices/index.js';
 import { extentOf, widen } from '../ranges.js';

@@ -1,7 +1,7 @@
 /**
  * One file to attach to a bug report. It holds no firmware, no unique ID, and nothing of a job or a record but sizes.
  */
-import type { Diagnosis, Status } from '../../dongle/station/messages.js';
+import type { Diagnosis, Status } from '../../dongle/contract/messages.js';
 import { toHex } from '../bytes.js';
 import { findPart } from '../devices/index.js';
 import { DongleError } from '../dongle-error.js';

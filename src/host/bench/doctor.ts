@@ -1,6 +1,6 @@
 /** The checks of a dongle, its wiring and its board, each with its advice. */
-import type { Status } from '../../dongle/station/messages.js';
-import type { Settings } from '../../dongle/station/settings.js';
+import type { Status } from '../../dongle/contract/messages.js';
+import type { Settings } from '../../dongle/contract/settings.js';
 import { DongleError } from '../dongle-error.js';
 import { byteSize, plural } from '../format.js';
 import { type Bundle, isLaterVersion } from '../pack/bundle.js';

@@ -1,4 +1,4 @@
-import type { Phase } from '../../dongle/programmer/outcome.js';
+import type { Phase } from '../../dongle/contract/outcome.js';
 import type { DongleEvent } from '../link/dongle.js';
 
 /** Up to this size, a job is mostly its tables, so a position in it tells nothing. */

@@ -1,5 +1,5 @@
 /** Questions about a board that take more than one step of a `Bench`. */
-import { Opcode } from '../../dongle/bootloader/protocol.js';
+import { Opcode } from '../../dongle/transport/protocol.js';
 import { concatBytes } from '../bytes.js';
 import { type Part, type Range, writeProtectedRanges } from '../devices/index.js';
 import { extentOf, rangeText } from '../ranges.js';

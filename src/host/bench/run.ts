@@ -1,9 +1,9 @@
 /** Runs a dongle's selected job, as a press of its button would. */
-import { Failure } from '../../dongle/bus/failure.js';
-import type { ScannedField } from '../../dongle/job/manifest.js';
-import { runErrorOf } from '../../dongle/programmer/outcome.js';
-import { type RunResult, type Status, toAsciiJson, type Values } from '../../dongle/station/messages.js';
-import { parseValues } from '../../dongle/station/scanned.js';
+import { Failure } from '../../dongle/contract/failure.js';
+import type { ScannedField } from '../../dongle/contract/manifest.js';
+import { runErrorOf } from '../../dongle/contract/outcome.js';
+import { type RunResult, type Status, toAsciiJson, type Values } from '../../dongle/contract/messages.js';
+import { parseValues } from '../../dongle/identity/scanned.js';
 import { InputError } from '../input-error.js';
 import type { Dongle } from '../link/dongle.js';
 import { explain } from '../report/explain.js';

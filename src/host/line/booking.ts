@@ -1,6 +1,6 @@
 /** One product of a register, seen through one recipe: what is free, and who holds the rest. */
-import type { SerialPlan } from '../../dongle/job/manifest.js';
-import type { Counter } from '../../dongle/station/messages.js';
+import type { SerialPlan } from '../../dongle/contract/manifest.js';
+import type { Counter } from '../../dongle/contract/messages.js';
 import type { KeyedSheet } from './keyed-sheet.js';
 import { type BookedLot, type Product, serialAt } from './register.js';
 import { freeStretches, intersects, type Interval, placesInSeries } from './series.js';

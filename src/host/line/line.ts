@@ -1,5 +1,5 @@
 /** A recipe's job together with its register. */
-import type { Lot } from '../../dongle/job/manifest.js';
+import type { Lot } from '../../dongle/contract/manifest.js';
 import { InputError } from '../input-error.js';
 import type { LoadedJob } from '../load/load.js';
 import { encodeJob, runningCrcs } from '../pack/encode.js';

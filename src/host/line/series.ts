@@ -1,6 +1,6 @@
 /** Arithmetic on a recipe's series of serial numbers. */
-import type { SerialPlan } from '../../dongle/job/manifest.js';
-import { nextSerial } from '../../dongle/station/serial-number.js';
+import type { SerialPlan } from '../../dongle/contract/manifest.js';
+import { nextSerial } from '../../dongle/identity/serial-number.js';
 
 /** All the numbers from one to the other, whatever step they were given out in. */
 export interface Interval {

@@ -1,9 +1,9 @@
 /** Gives dongles that are plugged in their lots, or takes them back. */
-import { Failure } from '../../dongle/bus/failure.js';
+import { Failure } from '../../dongle/contract/failure.js';
 import { Job } from '../../dongle/job/job.js';
-import { runErrorOf } from '../../dongle/programmer/outcome.js';
-import type { Counter, Stock } from '../../dongle/station/messages.js';
-import { stockOf } from '../../dongle/station/stock.js';
+import { runErrorOf } from '../../dongle/contract/outcome.js';
+import type { Counter, Stock } from '../../dongle/contract/messages.js';
+import { stockOf } from '../../dongle/identity/supply.js';
 import type { Confirm, Warn } from '../input-error.js';
 import type { Connected } from '../link/dongle.js';
 import type { LoadedJob } from '../load/load.js';

@@ -1,6 +1,6 @@
 /** Finds the rows that a dongle gave out with no register. Its counter has only their number and their CRC. */
-import type { UnitPlan } from '../../dongle/job/manifest.js';
-import type { Unbooked } from '../../dongle/station/messages.js';
+import type { UnitPlan } from '../../dongle/contract/manifest.js';
+import type { Unbooked } from '../../dongle/contract/messages.js';
 import { fromHex, toHex, uint32At } from '../bytes.js';
 import { totalBytes } from '../ranges.js';
 import type { Connected } from '../link/dongle.js';

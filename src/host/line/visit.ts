@@ -1,7 +1,7 @@
 /** What the register learns from a dongle that is plugged in, and what it has that dongle give up. */
-import { counterNamed } from '../../dongle/station/ledger.js';
-import type { Counter, ListedJob, Unbooked } from '../../dongle/station/messages.js';
-import { unbookedOf } from '../../dongle/station/stock.js';
+import { counterNamed } from '../../dongle/identity/ledger.js';
+import type { Counter, ListedJob, Unbooked } from '../../dongle/contract/messages.js';
+import { unbookedOf } from '../../dongle/identity/supply.js';
 import { plural } from '../format.js';
 import type { Confirm, Warn } from '../input-error.js';
 import type { Connected } from '../link/dongle.js';

@@ -1,6 +1,6 @@
 import { Checksum } from '../../dongle/job/checksum.js';
-import type { RunError } from '../../dongle/programmer/outcome.js';
-import { type Commands, LINE_PREFIX, type Message, type Status, toAsciiJson } from '../../dongle/station/messages.js';
+import type { RunError } from '../../dongle/contract/outcome.js';
+import { type Commands, LINE_PREFIX, type Message, type Status, toAsciiJson } from '../../dongle/contract/messages.js';
 import { toBase64 } from '../bytes.js';
 import type { Repl } from './repl.js';
 

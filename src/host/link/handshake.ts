@@ -1,6 +1,6 @@
 /** From an open port, in whatever state its last user left it, to a REPL that is known to listen. */
 import { DongleError } from '../dongle-error.js';
-import { LINE_PREFIX, LINK_VERSION, type Status } from '../../dongle/station/messages.js';
+import { LINE_PREFIX, LINK_VERSION, type Status } from '../../dongle/contract/messages.js';
 import { INSTALL_KALUMA } from '../pack/kaluma-download.js';
 import type { Dongle } from './dongle.js';
 import type { Repl } from './repl.js';

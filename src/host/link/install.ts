@@ -2,8 +2,8 @@
  * Puts the bundle into Kaluma's script area by typing at its REPL. Kaluma's own upload erases the whole area, and with
  * it the jobs that a UF2 left there; this erases only the sectors that the script needs.
  */
-import { Offset, SECTOR_BYTES } from '../../dongle/flash-map.js';
-import { roomForJob } from '../../dongle/station/file-system.js';
+import { Offset, SECTOR_BYTES } from '../../dongle/contract/flash-map.js';
+import { roomForJob } from '../../dongle/storage/file-system.js';
 import { fromLatin1, toLatin1 } from '../bytes.js';
 import { type Bundle, bundleLabel, LABEL_START } from '../pack/bundle.js';
 import { endScript } from './handshake.js';

@@ -1,8 +1,8 @@
 /** A dongle's log, fetched whole and turned into records with named fields. */
-import { type Phase, PHASES } from '../../dongle/programmer/outcome.js';
-import { Field, LOG_VERSION, type Reset } from '../../dongle/station/log.js';
-import type { Commands } from '../../dongle/station/messages.js';
-import type { LogHeading } from '../../dongle/station/records.js';
+import { type Phase, PHASES } from '../../dongle/contract/outcome.js';
+import { Field, LOG_VERSION, type Reset } from '../../dongle/storage/log.js';
+import type { Commands } from '../../dongle/contract/messages.js';
+import type { LogHeading } from '../../dongle/contract/records.js';
 import { fromBase64, toHex } from '../bytes.js';
 import { DongleError } from '../dongle-error.js';
 import type { Dongle } from './dongle.js';

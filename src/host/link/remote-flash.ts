@@ -1,4 +1,4 @@
-import { kalumaSector, PAGE_BYTES, SECTOR_BYTES } from '../../dongle/flash-map.js';
+import { kalumaSector, PAGE_BYTES, SECTOR_BYTES } from '../../dongle/contract/flash-map.js';
 import { fromBase64, sameBytes, toBase64 } from '../bytes.js';
 import { DongleError } from '../dongle-error.js';
 import { hex } from '../format.js';

@@ -4,16 +4,16 @@
  * At every moment one whole head leads to every job: the old one, else the pending one, else the new one. Each is
  * written before the one before it is spoilt, so the work can be taken up again after a cut anywhere.
  */
-import { type Area, LARGEST_FLASH_BYTES, Offset, SECTOR_BYTES } from '../../dongle/flash-map.js';
+import { type Area, LARGEST_FLASH_BYTES, Offset, SECTOR_BYTES } from '../../dongle/contract/flash-map.js';
 import { Header } from '../../dongle/job/format.js';
-import type { Catalogue } from '../../dongle/station/records.js';
+import type { Catalogue } from '../../dongle/contract/records.js';
 import {
   readCatalogue,
   SHELF_HEADER_POSITION,
   SHELF_MAGIC,
   SHELF_VERSION,
   ShelfHeader,
-} from '../../dongle/station/shelf.js';
+} from '../../dongle/storage/shelf.js';
 import { uint32At } from '../bytes.js';
 import { DongleError } from '../dongle-error.js';
 import { encodeHead, stretchOf, topOfAnnex } from '../pack/shelf.js';

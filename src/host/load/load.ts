@@ -1,5 +1,5 @@
 /** From the files that a user names to a job. */
-import type { Start } from '../../dongle/job/manifest.js';
+import type { Start } from '../../dongle/contract/manifest.js';
 import { type BankMode, findPart, type Part, type Range } from '../devices/index.js';
 import { mergeFirmware, parseFirmware } from '../firmware/index.js';
 import { InputError, type Warn } from '../input-error.js';

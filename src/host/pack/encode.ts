@@ -10,7 +10,7 @@ import {
   MAX_MANIFEST_BYTES,
   Region,
 } from '../../dongle/job/format.js';
-import type { Manifest, Step } from '../../dongle/job/manifest.js';
+import type { Manifest, Step } from '../../dongle/contract/manifest.js';
 import { fromLatin1, putWords, viewOf } from '../bytes.js';
 import { alignUp } from '../ranges.js';
 import { byteSize } from '../format.js';

@@ -1,5 +1,5 @@
 /** Where users get the Kaluma that a dongle needs, and why no other will do. */
-import { KALUMA_BOARD, KALUMA_VERSION } from '../../dongle/kaluma-build.js';
+import { KALUMA_BOARD, KALUMA_VERSION } from '../../dongle/contract/kaluma-build.js';
 
 export const KALUMA_FILE = `kaluma-rp2-${KALUMA_BOARD}-${KALUMA_VERSION}.uf2`;
 export const GET_KALUMA = `Use ${KALUMA_FILE}, from https://github.com/kaluma-project/kaluma/releases/tag/${KALUMA_VERSION}.`;

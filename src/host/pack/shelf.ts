@@ -1,9 +1,9 @@
 /** The shelf as the computer makes it: where a UF2's jobs go in the Pico's flash, and the head that lists them. */
-import { type Area, Offset, PAGE_BYTES } from '../../dongle/flash-map.js';
+import { type Area, Offset, PAGE_BYTES } from '../../dongle/contract/flash-map.js';
 import { Checksum } from '../../dongle/job/checksum.js';
-import { toAsciiJson } from '../../dongle/station/messages.js';
-import type { Catalogue } from '../../dongle/station/records.js';
-import { SHELF_MAGIC, SHELF_VERSION } from '../../dongle/station/shelf.js';
+import { toAsciiJson } from '../../dongle/contract/messages.js';
+import type { Catalogue } from '../../dongle/contract/records.js';
+import { SHELF_MAGIC, SHELF_VERSION } from '../../dongle/storage/shelf.js';
 import { concatBytes, fromLatin1 } from '../bytes.js';
 import { byteSize, plural } from '../format.js';
 import { InputError } from '../input-error.js';

@@ -1,9 +1,9 @@
 /** What a UF2 that Tapflash made would put on a Pico. */
 import { z } from 'zod';
-import { type Area, LARGEST_FLASH_BYTES, Offset, XIP_BASE } from '../../dongle/flash-map.js';
+import { type Area, LARGEST_FLASH_BYTES, Offset, XIP_BASE } from '../../dongle/contract/flash-map.js';
 import { Header } from '../../dongle/job/format.js';
-import { DEFAULT_SETTINGS, type Settings } from '../../dongle/station/settings.js';
-import { readCatalogue, SHELF_HEADER_POSITION, SHELF_MAGIC, SHELF_VERSION } from '../../dongle/station/shelf.js';
+import { DEFAULT_SETTINGS, type Settings } from '../../dongle/contract/settings.js';
+import { readCatalogue, SHELF_HEADER_POSITION, SHELF_MAGIC, SHELF_VERSION } from '../../dongle/storage/shelf.js';
 import { concatBytes, toLatin1, uint32At } from '../bytes.js';
 import { flatten, type Image } from '../firmware/index.js';
 import { InputError } from '../input-error.js';

@@ -1,4 +1,4 @@
-import { Offset, SECTOR_BYTES, XIP_BASE } from '../../dongle/flash-map.js';
+import { Offset, SECTOR_BYTES, XIP_BASE } from '../../dongle/contract/flash-map.js';
 import { putWords, uint32At, viewOf } from '../bytes.js';
 import type { Run } from '../firmware/index.js';
 import { InputError } from '../input-error.js';

@@ -1,5 +1,5 @@
-import { Offset, XIP_BASE } from '../../dongle/flash-map.js';
-import { isRightKaluma, KALUMA_BOARD, KALUMA_VERSION } from '../../dongle/kaluma-build.js';
+import { Offset, XIP_BASE } from '../../dongle/contract/flash-map.js';
+import { isRightKaluma, KALUMA_BOARD, KALUMA_VERSION } from '../../dongle/contract/kaluma-build.js';
 import { toLatin1, uint32At } from '../bytes.js';
 import { flatten } from '../firmware/index.js';
 import { byteSize } from '../format.js';

@@ -1,5 +1,5 @@
-import { type Area, Offset, SECTOR_BYTES, XIP_BASE } from '../../dongle/flash-map.js';
-import type { Settings } from '../../dongle/station/settings.js';
+import { type Area, Offset, SECTOR_BYTES, XIP_BASE } from '../../dongle/contract/flash-map.js';
+import type { Settings } from '../../dongle/contract/settings.js';
 import { fromLatin1 } from '../bytes.js';
 import type { Run } from '../firmware/index.js';
 import { byteSize } from '../format.js';

@@ -1,6 +1,6 @@
 /** What a job reads from a board before it erases: what it requires, what it preserves, and an identity to keep. */
-import type { KeepRule, Manifest, UnitPlan } from '../../dongle/job/manifest.js';
-import { parseSerial } from '../../dongle/station/parse-serial.js';
+import type { KeepRule, Manifest, UnitPlan } from '../../dongle/contract/manifest.js';
+import { parseSerial } from '../../dongle/identity/parse-serial.js';
 import { toHex } from '../bytes.js';
 import type { Page, Range } from '../devices/index.js';
 import { extentOf, join, overlap, rangeOf, rangeText, subtract, totalBytes, widen } from '../ranges.js';

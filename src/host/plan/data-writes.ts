@@ -1,6 +1,6 @@
 /** What a job writes to EEPROM and OTP. */
 import { Flag } from '../../dongle/job/format.js';
-import type { Step } from '../../dongle/job/manifest.js';
+import type { Step } from '../../dongle/contract/manifest.js';
 import type { Range } from '../devices/index.js';
 import { cutAt, cutOnGrid, endOf, join, overlap, rangeOf, rangeText, subtract, totalBytes, widen } from '../ranges.js';
 import { flatten, type Image } from '../firmware/index.js';

@@ -12,7 +12,7 @@ import {
 import { type Image, sliceImage } from '../firmware/index.js';
 import { byteSize, plural } from '../format.js';
 import { InputError, type Warn } from '../input-error.js';
-import type { FlashPlan } from '../../dongle/job/manifest.js';
+import type { FlashPlan } from '../../dongle/contract/manifest.js';
 import { liesIn, locate, requireInFlash } from './memory.js';
 import { cutAt, endOf, extentOf, overlap, rangeText, subtract, totalBytes } from '../ranges.js';
 import type { Recipe } from '../recipe/recipe.js';

@@ -1,7 +1,7 @@
 /** How much delay the wires may add before an I3C bit is read wrongly. */
-import { CYCLES_PER_BIT } from '../../dongle/bus/i3c-pio-program.js';
-import { SYSTEM_KHZ } from '../../dongle/bus/port.js';
-import type { Target } from '../../dongle/job/manifest.js';
+import { CYCLES_PER_BIT } from '../../dongle/transport/i3c/pio-program.js';
+import { SYSTEM_KHZ } from '../../dongle/runtime/port.js';
+import type { Target } from '../../dongle/contract/manifest.js';
 import type { Warn } from '../input-error.js';
 
 /** From a pad to the PIO: the synchroniser and the input register are three cycles, and the pads about one more. */

@@ -1,5 +1,5 @@
 /** Between the device table's view of option bytes and the job's. */
-import type { Bits, Extent, Step } from '../../dongle/job/manifest.js';
+import type { Bits, Extent, Step } from '../../dongle/contract/manifest.js';
 import { type Device, optionOffset, optionPatch, type OptionPatch } from '../devices/index.js';
 import { cutOnGrid, extentOf } from '../ranges.js';
 

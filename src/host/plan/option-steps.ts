@@ -1,5 +1,5 @@
 /** Option bytes and protection, in the order that leaves a board reachable for as long as it is needed. */
-import type { Bits, Step } from '../../dongle/job/manifest.js';
+import type { Bits, Step } from '../../dongle/contract/manifest.js';
 import { isWriteProtection, optionFields, optionPatch, type Page, type Part, switchOf } from '../devices/index.js';
 import type { Image } from '../firmware/index.js';
 import { InputError, type Warn } from '../input-error.js';

@@ -1,6 +1,6 @@
 import type { BankMode, Range } from '../devices/index.js';
 import type { Run } from '../firmware/index.js';
-import type { Extent, Manifest } from '../../dongle/job/manifest.js';
+import type { Extent, Manifest } from '../../dongle/contract/manifest.js';
 
 /** A job as plain objects. The tables' `flags` are those of job/format.ts. */
 export interface Plan {

@@ -1,7 +1,7 @@
 /** From what the user wants to what the dongle does. Everything here is pure: one recipe, one plan. */
 import { flashOf, flashSizes, type Part, type Range } from '../devices/index.js';
 import { InputError, type Warn } from '../input-error.js';
-import type { Manifest, Start, Step, Target } from '../../dongle/job/manifest.js';
+import type { Manifest, Start, Step, Target } from '../../dongle/contract/manifest.js';
 import { withPlainAddresses } from './addresses.js';
 import { planKeeping, planPreserve, planRequires } from './board-bytes.js';
 import { eepromWords, otpUnits } from './data-writes.js';

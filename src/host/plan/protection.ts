@@ -8,7 +8,7 @@ import {
   writeProtection,
 } from '../devices/index.js';
 import { InputError, type Warn } from '../input-error.js';
-import type { Protection, Step } from '../../dongle/job/manifest.js';
+import type { Protection, Step } from '../../dongle/contract/manifest.js';
 import { plainly } from './addresses.js';
 import { pagesCovering } from './memory.js';
 import { bitsOf, optionsSteps } from './option-bits.js';

@@ -2,7 +2,7 @@
 import { flashOf, flashSizes, flashTimes, pagesOf, type Part, type Range } from '../devices/index.js';
 import { flatten } from '../firmware/index.js';
 import { Flag } from '../../dongle/job/format.js';
-import type { FlashPlan, ShortcutPlan } from '../../dongle/job/manifest.js';
+import type { FlashPlan, ShortcutPlan } from '../../dongle/contract/manifest.js';
 import { FEW_PAGES, middleOf } from '../../dongle/programmer/comparer.js';
 import { cutAt, join, overlap, subtract, totalBytes } from '../ranges.js';
 import { blankCrc, stm32Crc } from './crc.js';

@@ -1,7 +1,7 @@
 /** Changes to a job whose recipe is no longer at hand. */
 import { pagesOf, type Part } from '../devices/index.js';
 import { Flag } from '../../dongle/job/format.js';
-import type { Step } from '../../dongle/job/manifest.js';
+import type { Step } from '../../dongle/contract/manifest.js';
 import type { Warn } from '../input-error.js';
 import type { Plan } from './plan.js';
 import { countsOf, verifyingPlan } from './planner.js';

@@ -1,5 +1,5 @@
 /** What a job does once flash is verified. */
-import type { Start, Step } from '../../dongle/job/manifest.js';
+import type { Start, Step } from '../../dongle/contract/manifest.js';
 import { InputError, type Warn } from '../input-error.js';
 import type { Recipe } from '../recipe/recipe.js';
 import { dataWrites } from './data-writes.js';

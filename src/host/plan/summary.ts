@@ -14,7 +14,7 @@ import {
 } from '../devices/index.js';
 import { flatten } from '../firmware/index.js';
 import { byteSize, hex, hexAddress, hexRange, optionValue, plural } from '../format.js';
-import type { OptionWrite, Protection, Step } from '../../dongle/job/manifest.js';
+import type { OptionWrite, Protection, Step } from '../../dongle/contract/manifest.js';
 import { mayUnlock } from '../../dongle/programmer/fit.js';
 import { stm32Crc } from './crc.js';
 import { patchOf } from './option-bits.js';

@@ -2,7 +2,7 @@
 import { flashTimes, type Page, pagesOf, type Part, type Range } from '../devices/index.js';
 import { flatten, type Image } from '../firmware/index.js';
 import { Flag } from '../../dongle/job/format.js';
-import type { Manifest, Target } from '../../dongle/job/manifest.js';
+import type { Manifest, Target } from '../../dongle/contract/manifest.js';
 import { blankCrc, stm32Crc } from './crc.js';
 import type { Plan, PlannedBlock, PlannedPage, Span } from './plan.js';
 import { alignDown, between, cutAt, cutOnGrid, endOf, join, overlap, subtract, widen } from '../ranges.js';

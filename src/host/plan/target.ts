@@ -10,7 +10,7 @@ import {
 } from '../devices/index.js';
 import { hex } from '../format.js';
 import { InputError } from '../input-error.js';
-import type { Target } from '../../dongle/job/manifest.js';
+import type { Target } from '../../dongle/contract/manifest.js';
 import type { PlannedPage } from './plan.js';
 import { endOf, extentOf, overlap, subtract } from '../ranges.js';
 import { type BusSettings, DEFAULT_KHZ } from '../recipe/recipe.js';

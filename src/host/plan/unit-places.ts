@@ -1,5 +1,5 @@
 /** Makes sure that a board's own bytes do not land on firmware by mistake. */
-import type { UnitPlan } from '../../dongle/job/manifest.js';
+import type { UnitPlan } from '../../dongle/contract/manifest.js';
 import { toLatin1 } from '../bytes.js';
 import type { Part, Range } from '../devices/index.js';
 import { rangeText } from '../ranges.js';

@@ -1,5 +1,5 @@
 /** Where each board has bytes of its own. */
-import type { Manifest, UnitPlan } from '../../dongle/job/manifest.js';
+import type { Manifest, UnitPlan } from '../../dongle/contract/manifest.js';
 import { sameBytes } from '../bytes.js';
 import type { Part, Range } from '../devices/index.js';
 import { alignUp, overlap, rangeText, totalBytes } from '../ranges.js';

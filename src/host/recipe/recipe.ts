@@ -1,6 +1,6 @@
 import type { Part, Range } from '../devices/index.js';
 import type { Firmware, Image, Run } from '../firmware/index.js';
-import type { FlashPlan, Form, Manifest, SerialPlan, Start, Step, Target } from '../../dongle/job/manifest.js';
+import type { FlashPlan, Form, Manifest, SerialPlan, Start, Step, Target } from '../../dongle/contract/manifest.js';
 import type { Placeholder } from './placeholder.js';
 
 /** How the dongle reaches a board. */

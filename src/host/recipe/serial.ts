@@ -1,6 +1,6 @@
 /** The [serial] table of a recipe. */
 import { plural } from '../format.js';
-import type { SerialPlan } from '../../dongle/job/manifest.js';
+import type { SerialPlan } from '../../dongle/contract/manifest.js';
 import { MAX_SERIAL, MAX_SERIAL_BYTES, type SerialKeys } from './schema.js';
 import type { RecipeToml } from './toml.js';
 

@@ -1,6 +1,6 @@
 /** What a run that failed has done to its board, in words. */
-import type { Effect, RunError } from '../../dongle/programmer/outcome.js';
-import type { RunResult } from '../../dongle/station/messages.js';
+import type { Effect, RunError } from '../../dongle/contract/outcome.js';
+import type { RunResult } from '../../dongle/contract/messages.js';
 
 /** A dongle of release 0.1 tells only whether it has sent a command that could change the board. */
 export function effectOf({ changed, effect }: Partial<RunResult>): Effect {

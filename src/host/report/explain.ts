@@ -1,11 +1,11 @@
 /** The words for a failure, of which the dongle gives only the facts. */
-import { Cause, type FailureCode } from '../../dongle/bus/failure.js';
-import type { Target } from '../../dongle/job/manifest.js';
-import { isRightKaluma } from '../../dongle/kaluma-build.js';
-import type { RunError } from '../../dongle/programmer/outcome.js';
-import { blinksFor } from '../../dongle/station/blink-codes.js';
-import type { RunResult } from '../../dongle/station/messages.js';
-import { OTHER_ROWS } from '../../dongle/station/stock.js';
+import { Cause, type FailureCode } from '../../dongle/contract/failure.js';
+import type { Target } from '../../dongle/contract/manifest.js';
+import { isRightKaluma } from '../../dongle/contract/kaluma-build.js';
+import type { RunError } from '../../dongle/contract/outcome.js';
+import { blinksFor } from '../../dongle/contract/blink-codes.js';
+import type { RunResult } from '../../dongle/contract/messages.js';
+import { OTHER_ROWS } from '../../dongle/identity/supply.js';
 import { type Device, deviceById, type Part } from '../devices/index.js';
 import { DongleError } from '../dongle-error.js';
 import { byteSize, hex, hexAddress } from '../format.js';

@@ -1,5 +1,5 @@
 /** What a job would do, as `inspect` shows it. */
-import type { SerialPlan, UnitPlan } from '../../dongle/job/manifest.js';
+import type { SerialPlan, UnitPlan } from '../../dongle/contract/manifest.js';
 import { byteSize, hex, hexRange, plural } from '../format.js';
 import type { LoadedJob } from '../load/load.js';
 import { jobId } from '../pack/decode.js';

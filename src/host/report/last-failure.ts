@@ -1,7 +1,7 @@
 /** A failure in words, from a log's record of it. */
-import type { FailureCode } from '../../dongle/bus/failure.js';
-import { type Effect, newOutcome, type RunError } from '../../dongle/programmer/outcome.js';
-import { blinksFor } from '../../dongle/station/blink-codes.js';
+import type { FailureCode } from '../../dongle/contract/failure.js';
+import { type Effect, newOutcome, type RunError } from '../../dongle/contract/outcome.js';
+import { blinksFor } from '../../dongle/contract/blink-codes.js';
 import { DongleError } from '../dongle-error.js';
 import type { LogRecord } from '../link/log.js';
 import { BLINK_MEANINGS } from './blinks.js';

@@ -1,7 +1,7 @@
 /** The words for the failures of a production line: numbers, the log, and the right job for the board. */
-import type { FailureCode } from '../../dongle/bus/failure.js';
-import type { RunError } from '../../dongle/programmer/outcome.js';
-import { BadValue } from '../../dongle/station/scanned.js';
+import type { FailureCode } from '../../dongle/contract/failure.js';
+import type { RunError } from '../../dongle/contract/outcome.js';
+import { BadValue } from '../../dongle/identity/scanned.js';
 import { hexAddress, plural } from '../format.js';
 import { productName } from './names.js';
 

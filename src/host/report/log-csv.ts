@@ -1,5 +1,5 @@
 /** Logs as a CSV file. */
-import { PHASES } from '../../dongle/programmer/outcome.js';
+import { PHASES } from '../../dongle/contract/outcome.js';
 import { hexAddress } from '../format.js';
 import type { LogRecord, RunLog } from '../link/log.js';
 import { printable } from './text.js';

@@ -1,6 +1,6 @@
 /** What a log adds up to, and how `tapflash log` shows it. */
-import type { Effect } from '../../dongle/programmer/outcome.js';
-import type { Status } from '../../dongle/station/messages.js';
+import type { Effect } from '../../dongle/contract/outcome.js';
+import type { Status } from '../../dongle/contract/messages.js';
 import { duration, hexAddress, percent, plural } from '../format.js';
 import { type LogRecord, RESETS, type RunLog } from '../link/log.js';
 import { unitName } from './names.js';

@@ -1,5 +1,5 @@
 /** What messages call things. */
-import type { JobSummary, Status, Stock } from '../../dongle/station/messages.js';
+import type { JobSummary, Status, Stock } from '../../dongle/contract/messages.js';
 import { type Device, deviceById, findPart, flashSizes, type Line } from '../devices/index.js';
 import { grouped, hex } from '../format.js';
 import { InputError } from '../input-error.js';

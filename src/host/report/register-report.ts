@@ -1,5 +1,5 @@
 /** A product's lots, as `tapflash register` shows them. */
-import { formatSerial } from '../../dongle/station/serial-number.js';
+import { formatSerial } from '../../dongle/identity/serial-number.js';
 import { grouped, plural } from '../format.js';
 import type { Booking } from '../line/booking.js';
 import type { Interval } from '../line/series.js';

@@ -1,6 +1,6 @@
 /** A run's steps, as `simulate`, `flash` and `run` show them. */
-import { type Identity, type Phase, PHASES, type RunError } from '../../dongle/programmer/outcome.js';
-import type { RunResult } from '../../dongle/station/messages.js';
+import { type Identity, type Phase, PHASES, type RunError } from '../../dongle/contract/outcome.js';
+import type { RunResult } from '../../dongle/contract/messages.js';
 import { rangeOf, totalBytes } from '../ranges.js';
 import { byteSize, duration, hex, plural } from '../format.js';
 import type { Plan } from '../plan/plan.js';

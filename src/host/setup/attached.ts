@@ -1,5 +1,5 @@
 /** One Pico with Kaluma on it, whose port stays open from one request to the next. */
-import type { RunResult, Status, Values } from '../../dongle/station/messages.js';
+import type { RunResult, Status, Values } from '../../dongle/contract/messages.js';
 import type { Progress } from '../bench/progress.js';
 import { runSelected } from '../bench/run.js';
 import type { Confirm } from '../input-error.js';

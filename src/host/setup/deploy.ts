@@ -1,6 +1,6 @@
 /** Stores a job on dongles, each with its own lots. */
-import { counterNamed } from '../../dongle/station/ledger.js';
-import type { JobSummary, ListedJob, Status, Stock } from '../../dongle/station/messages.js';
+import { counterNamed } from '../../dongle/identity/ledger.js';
+import type { JobSummary, ListedJob, Status, Stock } from '../../dongle/contract/messages.js';
 import type { Progress } from '../bench/progress.js';
 import { DongleError } from '../dongle-error.js';
 import { byteSize } from '../format.js';

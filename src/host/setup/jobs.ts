@@ -1,5 +1,5 @@
 /** The list of a dongle's jobs. */
-import type { JobSummary, ListedJob, Status } from '../../dongle/station/messages.js';
+import type { JobSummary, ListedJob, Status } from '../../dongle/contract/messages.js';
 import { byteSize } from '../format.js';
 import { InputError } from '../input-error.js';
 import { jobName, stockText } from '../report/names.js';

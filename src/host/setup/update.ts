@@ -1,5 +1,5 @@
 /** Installs or upgrades Tapflash on a dongle. */
-import type { Status } from '../../dongle/station/messages.js';
+import type { Status } from '../../dongle/contract/messages.js';
 import type { Progress } from '../bench/progress.js';
 import { DongleError } from '../dongle-error.js';
 import type { Confirm } from '../input-error.js';

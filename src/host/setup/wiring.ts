@@ -1,6 +1,6 @@
 /** The rules for a dongle's wiring, and the changes that a user can ask for. */
-import type { Manifest } from '../../dongle/job/manifest.js';
-import { DEFAULT_PINS, DEFAULT_SETTINGS, type PinName, type Settings } from '../../dongle/station/settings.js';
+import type { Manifest } from '../../dongle/contract/manifest.js';
+import { DEFAULT_PINS, DEFAULT_SETTINGS, type PinName, type Settings } from '../../dongle/contract/settings.js';
 import { InputError } from '../input-error.js';
 import { jobName } from '../report/names.js';
 import { table } from '../report/text.js';

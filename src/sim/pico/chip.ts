@@ -1,5 +1,5 @@
 import { GPIOPinState, RP2040 } from 'rp2040js';
-import { LARGEST_FLASH_BYTES, XIP_BASE } from '../../dongle/flash-map.js';
+import { LARGEST_FLASH_BYTES, XIP_BASE } from '../../dongle/contract/flash-map.js';
 import { INPUT_DELAY_NS } from '../../host/plan/i3c-margin.js';
 import type { Alarm, Clock } from '../clock.js';
 import type { Drive, Pin, Pull } from '../wire.js';

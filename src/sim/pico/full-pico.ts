@@ -1,6 +1,6 @@
 import { shake128 } from '@noble/hashes/sha3';
 import { USBCDC } from 'rp2040js';
-import { XIP_BASE } from '../../dongle/flash-map.js';
+import { XIP_BASE } from '../../dongle/contract/flash-map.js';
 import { US } from '../clock.js';
 import type { Rig } from '../rig.js';
 import type { Wire } from '../wire.js';

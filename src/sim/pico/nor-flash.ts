@@ -1,4 +1,4 @@
-import { PAGE_BYTES, SECTOR_BYTES } from '../../dongle/flash-map.js';
+import { PAGE_BYTES, SECTOR_BYTES } from '../../dongle/contract/flash-map.js';
 import { type Clock, MS } from '../clock.js';
 
 const BLOCK_BYTES = 65536;

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import type { ListedJob } from '../../dongle/station/messages.js';
+import type { ListedJob } from '../../dongle/contract/messages.js';
 import { byteSize } from '../../host/format.js';
 import { requireBookedByName } from '../../host/line/line.js';
 import type { LoadedJob } from '../../host/load/load.js';

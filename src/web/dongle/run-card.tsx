@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Status } from '../../dongle/station/messages.js';
+import type { Status } from '../../dongle/contract/messages.js';
 import type { Progress } from '../../host/bench/progress.js';
 import { explain } from '../../host/report/explain.js';
 import { explainRecord } from '../../host/report/last-failure.js';

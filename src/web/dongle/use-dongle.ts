@@ -1,6 +1,6 @@
 /** The page's connection to a dongle: what is known about it, and one action at a time. */
 import { useRef, useState } from 'preact/hooks';
-import type { RunResult, Status } from '../../dongle/station/messages.js';
+import type { RunResult, Status } from '../../dongle/contract/messages.js';
 import { InputError } from '../../host/input-error.js';
 import { Dongle, parseMessage } from '../../host/link/dongle.js';
 import { type Greeting, statusOf } from '../../host/link/handshake.js';

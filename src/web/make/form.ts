@@ -1,6 +1,6 @@
 /** The choices of the form, as typed; and the same as a job's flags, and as a recipe. */
-import type { Start } from '../../dongle/job/manifest.js';
-import type { PinName } from '../../dongle/station/settings.js';
+import type { Start } from '../../dongle/contract/manifest.js';
+import type { PinName } from '../../dongle/contract/settings.js';
 import { type BankMode, optionFields, type Part } from '../../host/devices/index.js';
 import type { JobFlags } from '../../host/load/load.js';
 import { RECIPE_FORMAT } from '../../host/recipe/schema.js';

@@ -1,5 +1,5 @@
 /** From the dropped files and the form to jobs, by the command line's own code. */
-import { DEFAULT_SETTINGS, type Settings } from '../../dongle/station/settings.js';
+import { DEFAULT_SETTINGS, type Settings } from '../../dongle/contract/settings.js';
 import { type BankMode, findPart, type Part } from '../../host/devices/index.js';
 import { InputError } from '../../host/input-error.js';
 import type { InputFiles } from '../../host/input-files.js';

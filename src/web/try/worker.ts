@@ -1,7 +1,7 @@
 /** The simulator's side of the Try tab. A run blocks for seconds, so it has a thread of its own. */
-import type { Phase } from '../../dongle/programmer/outcome.js';
-import { blinksFor } from '../../dongle/station/blink-codes.js';
-import type { Values } from '../../dongle/station/messages.js';
+import type { Phase } from '../../dongle/contract/outcome.js';
+import { blinksFor } from '../../dongle/contract/blink-codes.js';
+import type { Values } from '../../dongle/contract/messages.js';
 import { checkValues } from '../../host/bench/run.js';
 import { decodeJob } from '../../host/pack/decode.js';
 import { explain } from '../../host/report/explain.js';

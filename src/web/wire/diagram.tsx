@@ -1,6 +1,6 @@
 /** A Pico and a board, with the wires and resistors between them. */
 import type { JSX } from 'preact';
-import type { PinName, Settings } from '../../dongle/station/settings.js';
+import type { PinName, Settings } from '../../dongle/contract/settings.js';
 
 /** Where each GPIO is on the Pico's header. */
 // prettier-ignore

@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { DEFAULT_SETTINGS, type PinName } from '../../dongle/station/settings.js';
+import { DEFAULT_SETTINGS, type PinName } from '../../dongle/contract/settings.js';
 import { PartPicker } from '../make/part-picker.js';
 import type { Editing } from '../make/work.js';
 import { Alert, Card, TextField } from '../widgets.js';

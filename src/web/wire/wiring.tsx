@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Settings } from '../../dongle/station/settings.js';
+import type { Settings } from '../../dongle/contract/settings.js';
 import type { Part } from '../../host/devices/index.js';
 import { Alert, SelectField } from '../widgets.js';
 import { Diagram, rowsOf } from './diagram.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { I2cBootloader } from '../../../src/dongle/bootloader/i2c-bootloader.js';
+import { I2cBootloader } from '../../../src/dongle/transport/i2c/bootloader.js';
 import { suite } from '../../support/suite.js';
 import { bench, ERASES } from '../programmer/bench.js';
 

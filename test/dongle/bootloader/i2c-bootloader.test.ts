@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import * as assert from 'uvu/assert';
-import { I2cBootloader } from '../../../src/dongle/bootloader/i2c-bootloader.js';
+import { I2cBootloader } from '../../../src/dongle/transport/i2c/bootloader.js';
 import { connect, SimulatedBoard } from '../../../src/index.js';
 import { ROOT } from '../../support/files.js';
 import { suite } from '../../support/suite.js';

@@ -1,7 +1,7 @@
 import * as assert from 'uvu/assert';
-import { I3cBootloader } from '../../../src/dongle/bootloader/i3c-bootloader.js';
-import { Comparison } from '../../../src/dongle/bus/comparison.js';
-import { type I3cBus, ReadEnd } from '../../../src/dongle/bus/i3c.js';
+import { I3cBootloader } from '../../../src/dongle/transport/i3c/bootloader.js';
+import { Comparison } from '../../../src/dongle/transport/i3c/comparison.js';
+import { type I3cBus, ReadEnd } from '../../../src/dongle/transport/i3c/bus.js';
 import { suite } from '../../support/suite.js';
 import { bytesOf, failsWith, fakeTime, hexOf, Transcript } from './transcript.js';
 

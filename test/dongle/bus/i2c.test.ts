@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { BurstEnd, BurstKind } from '../../../src/dongle/bus/i2c-bursts.js';
-import { GpioI2c } from '../../../src/dongle/bus/i2c-gpio.js';
-import { BurstingPioI2c as PioI2c } from '../../../src/dongle/bus/i2c-pio-bursts.js';
-import { I2C_PROGRAM } from '../../../src/dongle/bus/i2c-pio-program.js';
+import { BurstEnd, BurstKind } from '../../../src/dongle/transport/i2c/bursts.js';
+import { GpioI2c } from '../../../src/dongle/transport/i2c/gpio-driver.js';
+import { BurstingPioI2c as PioI2c } from '../../../src/dongle/transport/i2c/pio-bursts.js';
+import { I2C_PROGRAM } from '../../../src/dongle/transport/i2c/pio-program.js';
 import { MS, SECOND, US } from '../../../src/sim/clock.js';
 import { Rig } from '../../../src/sim/rig.js';
 import { I2cTimingMonitor } from '../../../src/sim/stm32/index.js';

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { I3cBootloader } from '../../../src/dongle/bootloader/i3c-bootloader.js';
-import { ReadEnd } from '../../../src/dongle/bus/i3c.js';
-import { PioI3c } from '../../../src/dongle/bus/i3c-pio.js';
-import { I3C_PROGRAM } from '../../../src/dongle/bus/i3c-pio-program.js';
+import { I3cBootloader } from '../../../src/dongle/transport/i3c/bootloader.js';
+import { ReadEnd } from '../../../src/dongle/transport/i3c/bus.js';
+import { PioI3c } from '../../../src/dongle/transport/i3c/pio-driver.js';
+import { I3C_PROGRAM } from '../../../src/dongle/transport/i3c/pio-program.js';
 import { findPart } from '../../../src/host/devices/index.js';
 import { MS, US } from '../../../src/sim/clock.js';
 import { Rig } from '../../../src/sim/rig.js';

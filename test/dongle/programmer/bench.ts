@@ -5,7 +5,7 @@ import { encodeJob } from '../../../src/host/pack/encode.js';
 import { planJob } from '../../../src/host/plan/planner.js';
 import { type Recipe, recipeFor } from '../../../src/host/recipe/recipe.js';
 import { type Observation, Simulation, type SimulationOptions } from '../../../src/sim/simulation.js';
-import { DEFAULT_PINS } from '../../../src/dongle/station/settings.js';
+import { DEFAULT_PINS } from '../../../src/dongle/contract/settings.js';
 import { randomBytes } from '../../support/random.js';
 
 export const FLASH = 0x08000000;

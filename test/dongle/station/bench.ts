@@ -8,7 +8,7 @@ import { MS } from '../../../src/sim/clock.js';
 import type { LightPico } from '../../../src/sim/pico/light/light-pico.js';
 import { Simulation, type SimulationOptions } from '../../../src/sim/simulation.js';
 import type { Wire } from '../../../src/sim/wire.js';
-import { DEFAULT_PINS } from '../../../src/dongle/station/settings.js';
+import { DEFAULT_PINS } from '../../../src/dongle/contract/settings.js';
 import { FLASH, program } from '../../host/plan/helpers.js';
 import { scratch } from '../../support/files.js';
 

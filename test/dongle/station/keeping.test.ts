@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { parseSerial } from '../../../src/dongle/station/parse-serial.js';
-import { formatSerial } from '../../../src/dongle/station/serial-number.js';
+import { parseSerial } from '../../../src/dongle/identity/parse-serial.js';
+import { formatSerial } from '../../../src/dongle/identity/serial-number.js';
 import { MS, SECOND } from '../../../src/sim/clock.js';
 import { codeOf } from '../../host/link/desk.js';
 import { FLASH, program } from '../../host/plan/helpers.js';

@@ -1,9 +1,9 @@
 import * as assert from 'uvu/assert';
 import { parseLog } from '../../../src/host/link/log.js';
 import { jobId } from '../../../src/host/pack/decode.js';
-import { newOutcome } from '../../../src/dongle/programmer/outcome.js';
-import { Log } from '../../../src/dongle/station/log.js';
-import type { Files } from '../../../src/dongle/station/platform.js';
+import { newOutcome } from '../../../src/dongle/contract/outcome.js';
+import { Log } from '../../../src/dongle/storage/log.js';
+import type { Files } from '../../../src/dongle/runtime/platform.js';
 import { FLASH, program } from '../../host/plan/helpers.js';
 import { suite } from '../../support/suite.js';
 import { assertEveryNumberExplained, assertPass, type Bench, bench, fullLog, jobOf, SERIAL, upTo } from './bench.js';

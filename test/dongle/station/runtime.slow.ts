@@ -1,6 +1,6 @@
 import { crc32 } from 'node:zlib';
 import * as assert from 'uvu/assert';
-import { Offset, SECTOR_BYTES } from '../../../src/dongle/flash-map.js';
+import { Offset, SECTOR_BYTES } from '../../../src/dongle/contract/flash-map.js';
 import { MODEL_WORK_US } from '../../../src/host/bench/bug-report.js';
 import { findPart } from '../../../src/host/devices/index.js';
 import { encodeJob } from '../../../src/host/pack/encode.js';

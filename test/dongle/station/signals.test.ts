@@ -1,7 +1,7 @@
 import * as assert from 'uvu/assert';
-import type { FailureCode } from '../../../src/dongle/bus/failure.js';
+import type { FailureCode } from '../../../src/dongle/contract/failure.js';
 import type { Wire } from '../../../src/sim/wire.js';
-import { blinksFor } from '../../../src/dongle/station/blink-codes.js';
+import { blinksFor } from '../../../src/dongle/contract/blink-codes.js';
 import { suite } from '../../support/suite.js';
 import { assertPass, type Bench, bench, breakWrites, EVERY_PIN, isWriting, jobOf } from './bench.js';
 

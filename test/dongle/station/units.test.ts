@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import type { SerialPlan } from '../../../src/dongle/job/manifest.js';
+import type { SerialPlan } from '../../../src/dongle/contract/manifest.js';
 import { MS } from '../../../src/sim/clock.js';
-import { Offset } from '../../../src/dongle/flash-map.js';
-import { nextSerial } from '../../../src/dongle/station/serial-number.js';
+import { Offset } from '../../../src/dongle/contract/flash-map.js';
+import { nextSerial } from '../../../src/dongle/identity/serial-number.js';
 import { FLASH, program } from '../../host/plan/helpers.js';
 import { FULL_PICO } from '../../support/emulator.js';
 import { suite } from '../../support/suite.js';

@@ -3,7 +3,7 @@ import { greet, reload, statusOf } from '../../../src/host/link/handshake.js';
 import { freeBytesOf, installBundle } from '../../../src/host/link/install.js';
 import { readBundle } from '../../../src/sim/bundle-file.js';
 import { MS } from '../../../src/sim/clock.js';
-import { SECTOR_BYTES } from '../../../src/dongle/flash-map.js';
+import { SECTOR_BYTES } from '../../../src/dongle/contract/flash-map.js';
 import { FULL_PICO } from '../../support/emulator.js';
 import { measured, suite } from '../../support/suite.js';
 import { desk, jobOf } from './desk.js';

@@ -1,5 +1,5 @@
 import * as assert from 'uvu/assert';
-import { DEFAULT_SETTINGS } from '../../../src/dongle/station/settings.js';
+import { DEFAULT_SETTINGS } from '../../../src/dongle/contract/settings.js';
 import { greet } from '../../../src/host/link/handshake.js';
 import { dongleUf2 } from '../../../src/host/pack/uf2.js';
 import { readBundle } from '../../../src/sim/bundle-file.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { scattered } from '../../../src/dongle/station/scattered.js';
-import { DEFAULT_SETTINGS } from '../../../src/dongle/station/settings.js';
+import { scattered } from '../../../src/dongle/storage/scattered.js';
+import { DEFAULT_SETTINGS } from '../../../src/dongle/contract/settings.js';
 import { encodeHead, placeJobs } from '../../../src/host/pack/shelf.js';
 import { dongleRuns } from '../../../src/host/pack/uf2.js';
 import { randomBytes } from '../../support/random.js';

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { parseValues } from '../../../src/dongle/station/scanned.js';
+import { parseValues } from '../../../src/dongle/identity/scanned.js';
 import { InputError } from '../../../src/host/input-error.js';
 import { jsonOf, MAIN } from '../../support/cli.js';
 import { scratch } from '../../support/files.js';

@@ -5,8 +5,8 @@ import * as assert from 'uvu/assert';
 import { explain } from '../../../src/host/report/explain.js';
 import { deviceFlag } from '../../../src/host/report/names.js';
 import { DEVICES, findPart, flashSizes } from '../../../src/host/devices/index.js';
-import { newOutcome } from '../../../src/dongle/programmer/outcome.js';
-import { blinksFor } from '../../../src/dongle/station/blink-codes.js';
+import { newOutcome } from '../../../src/dongle/contract/outcome.js';
+import { blinksFor } from '../../../src/dongle/contract/blink-codes.js';
 import { ROOT } from '../../support/files.js';
 import { suite } from '../../support/suite.js';
 

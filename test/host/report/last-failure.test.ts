@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as assert from 'uvu/assert';
-import { blinksFor } from '../../../src/dongle/station/blink-codes.js';
+import { blinksFor } from '../../../src/dongle/contract/blink-codes.js';
 import { BLINK_MEANINGS } from '../../../src/host/report/blinks.js';
 import { explainRecord } from '../../../src/host/report/last-failure.js';
 import { ROOT } from '../../support/files.js';

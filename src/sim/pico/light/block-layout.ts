@@ -1,4 +1,4 @@
-import { FILE_BLOCK_COUNT, SECTOR_BYTES } from '../../../dongle/flash-map.js';
+import { FILE_BLOCK_COUNT, SECTOR_BYTES } from '../../../dongle/contract/flash-map.js';
 
 interface Placed {
   readonly bytes: Buffer;

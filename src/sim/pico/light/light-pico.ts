@@ -1,5 +1,5 @@
-import { Offset } from '../../../dongle/flash-map.js';
-import { KALUMA_BOARD, KALUMA_VERSION } from '../../../dongle/kaluma-build.js';
+import { Offset } from '../../../dongle/contract/flash-map.js';
+import { KALUMA_BOARD, KALUMA_VERSION } from '../../../dongle/contract/kaluma-build.js';
 import { MS } from '../../clock.js';
 import type { Chip } from '../chip.js';
 import { Pico } from '../pico.js';

@@ -1,4 +1,4 @@
-import { FILE_BLOCK_COUNT, kalumaSector, Offset, SECTOR_BYTES } from '../../../dongle/flash-map.js';
+import { FILE_BLOCK_COUNT, kalumaSector, Offset, SECTOR_BYTES } from '../../../dongle/contract/flash-map.js';
 import { US } from '../../clock.js';
 import { type NorFlash, PAGE_PROGRAM_NS, SECTOR_ERASE_NS } from '../nor-flash.js';
 import { BlockLayout } from './block-layout.js';

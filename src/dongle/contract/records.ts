@@ -1,0 +1,55 @@
+import type { Area } from './flash-map.js';
+import type { Counter, JobSummary, Unit } from './messages.js';
+import type { Settings } from './settings.js';
+
+/** The JSON that a dongle stores (docs/internals/storage.md). A field may be added, but never renamed. */
+
+export interface Versioned {
+  format: number;
+}
+
+/** The file `state`. */
+export interface State {
+  settings: Settings;
+  selected: string | null;
+  /** Jobs of the shelf that were removed or replaced. */
+  hidden: string[];
+  /** The product IDs whose ROM was last found to number bank 2 straight on from bank 1. */
+  straightBank2?: number[];
+  /** What its users call this dongle. */
+  label?: string;
+}
+
+/** The file `logbook`. */
+export interface Logbook {
+  boots: number;
+  cleared: number;
+}
+
+/** The file `ledger`. */
+export interface Book {
+  /** 2 once a counter is `booked`: release 0.1 would go on from its last number, into another dongle's lot. */
+  format?: number;
+  counters: Counter[];
+  /** The last number or row that was taken, with what the log must say about it if its run never ends. */
+  taken?: { sequence: number; boot: number; uptimeUs: number; job: JobSummary; unit: Unit };
+}
+
+/** The line of the log that says which job the records after it are about. */
+export interface LogHeading extends Versioned {
+  id?: string;
+  name?: string;
+  version?: string;
+  part?: string;
+  /** Whether a full log must stop and not drop these records. Absent in those of release 0.1. */
+  stop?: boolean;
+  /** Which of their values must differ from board to board, if the job says. */
+  unique?: number[];
+}
+
+/** At the head of a UF2's shelf. */
+export interface Catalogue {
+  settings: Settings;
+  /** For each job, the areas of flash that hold it, in order. */
+  jobs: Area[][];
+}

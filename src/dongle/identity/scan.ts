@@ -1,0 +1,42 @@
+import { hexOf } from '../runtime/bytes.js';
+import { Failure } from '../contract/failure.js';
+import type { UnitPlan } from '../contract/manifest.js';
+import { load } from '../load.js';
+import type { Held } from '../programmer/write-back.js';
+import type { Counter, Values } from '../contract/messages.js';
+
+/** So many values are remembered, to catch one label that is scanned for two boards. */
+const RECENT_SCANS = 8;
+/** Of a longer value, this many digits at its end tell it from another. */
+const SCAN_DIGITS = 48;
+
+/** The values that a scanner or a test station has given for one run. */
+export class Scan {
+  readonly held: Held[];
+  /** Those that are not secret, in hex. */
+  readonly shown: string[];
+  private readonly unique: string[];
+  private uid?: string;
+
+  constructor(plan: UnitPlan | undefined, values: Values = {}) {
+    const { fields = [], scanned = [], unique = [] } = plan ?? {};
+    const first = fields.filter(([, , secret]) => !secret).length;
+    this.held = load('scanned').parseValues(scanned, values);
+    this.shown = this.held.filter((_, i) => !scanned[i][2]).map(({ bytes }) => hexOf(bytes));
+    this.unique = this.shown.filter((_, i) => unique.includes(first + i)).map((value) => value.slice(-SCAN_DIGITS));
+  }
+
+  /** Throws if another board has just had one of the values. */
+  meet(uid: string, { scans = [] }: Counter): void {
+    const taken = scans.find(([value, owner]) => owner !== uid && this.unique.includes(value));
+    if (taken) throw new Failure('value-used', { note: taken[0] });
+    this.uid = uid;
+  }
+
+  remember(counter: Counter): void {
+    const { uid, unique } = this;
+    if (!uid || unique.length === 0) return;
+    const earlier = (counter.scans ?? []).filter(([value]) => !unique.includes(value));
+    counter.scans = earlier.concat(unique.map((value): [string, string] => [value, uid])).slice(-RECENT_SCANS);
+  }
+}
