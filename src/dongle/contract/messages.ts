@@ -13,6 +13,8 @@ export const LINE_PREFIX = '@tapflash ';
  * The most of a job that is asked for at once. In base64 with its checksum, it fits Kaluma's 2 KiB of console input.
  */
 export const CHUNK_BYTES = 1024;
+/** The most jobs that a dongle takes, from a UF2 and deployed together. Each costs it a file name, and time in `status`. */
+export const MOST_JOBS = 64;
 
 export interface JobSummary {
   /** Names it in `select`, `remove` and `store`. */
