@@ -10,6 +10,8 @@ import { type Recipe, recipeFor } from '../../src/host/recipe/recipe.js';
 import { MS, SECOND } from '../../src/sim/clock.js';
 import { readEmulatorFiles } from '../../src/node/emulator-files.js';
 import { Simulation, type SimulationOptions } from '../../src/sim/simulation.js';
+import { jobOf, ROWS as COLUMNS, rowsCsv, SERIAL, upTo } from '../dongle/station/bench.js';
+import { FLASH, program } from '../host/plan/helpers.js';
 import { HEAP_BUDGET_BYTES, heapPeakOf } from '../support/emulator.js';
 import { randomBytes } from '../support/random.js';
 import { profile } from './profile.js';
@@ -62,6 +64,8 @@ type Measured = Awaited<ReturnType<typeof run>>;
 
 const within = (figure: number, budget: number) => `${figure <= budget ? 'within' : 'OVER'} the budget of ${budget}`;
 
+const goalOf = (figure: number, goal: number) => `goal ${goal}, ${figure <= goal ? 'met' : 'MISSED'}`;
+
 function report(title: string, seen: Measured, figure: string) {
   const { busMs, floorMs, shortcut, leadMs, tailMs, heapPeak, result, split } = seen;
   const shares = Object.entries(split).map(([name, ms]) => `${name} ${ms.toFixed(0)} ms`);
@@ -72,16 +76,28 @@ function report(title: string, seen: Measured, figure: string) {
 }
 
 const times = ({ busMs }: Measured, baseMs: number, base: string) => `${(busMs / baseMs).toFixed(3)} x ${base}`;
-const againstFloor = (title: string, seen: Measured) => report(title, seen, times(seen, seen.floorMs, 'the floor'));
+const timesWithGoal = (seen: Measured, baseMs: number, base: string, goal?: number) =>
+  times(seen, baseMs, base) + (goal ? `; ${goalOf(seen.busMs / baseMs, goal)}` : '');
+const againstFloor = (title: string, seen: Measured, goal?: number) =>
+  report(title, seen, timesWithGoal(seen, seen.floorMs, 'the floor', goal));
 
 /** 64 KiB on I2C, against the floor and against stm32flash on the same board. */
-async function race(name: string, khz: number, board: string, flash: Uint8Array) {
+async function race(name: string, khz: number, board: string, flash: Uint8Array, goal?: number) {
   const seen = await measure(`STM32${name}`, 64, { khz }, { flash });
-  againstFloor(`${name}, 64 KiB, ${khz} kHz, ${board}`, seen);
+  againstFloor(`${name}, 64 KiB, ${khz} kHz, ${board}`, seen, goal);
   for (const { way, ms } of await fastestStm32flash(`STM32${name}`, khz, firmware(64), flash)) {
     console.log(`    ${times(seen, ms, `stm32flash's ${ms.toFixed(0)} ms`)} (${way})`);
   }
   return seen;
+}
+
+/** The first press of a job that gives a board its own bytes, on a board that holds other firmware. */
+async function produce(title: string, device: string, keys: string, goalMs: number) {
+  const app = program(FLASH, 136);
+  const job = jobOf(keys, { app, device, csv: rowsCsv(upTo(9)) });
+  const simulation = await Simulation.start(job, { flash: program(FLASH, 8192).bytes, emulator });
+  const seen = await run(simulation, app.bytes.subarray(0, 64));
+  report(title, seen, goalOf(seen.busMs, goalMs));
 }
 
 async function powerUp(name: string, recipe: Partial<Recipe>) {
@@ -98,24 +114,34 @@ async function powerUp(name: string, recipe: Partial<Recipe>) {
 }
 
 const ROWS: Record<string, () => Promise<unknown>> = {
-  'G071 blank': () => race('G071RB', 1000, 'blank', new Uint8Array(0)),
+  'G071 blank': () => race('G071RB', 1000, 'blank', new Uint8Array(0), 1.09),
   'G071 older 400 kHz': () => race('G071RB', 400, 'other firmware and the rest blank', otherFirmware(64)),
   'G071 older 1 MHz': () => race('G071RB', 1000, 'other firmware and the rest blank', otherFirmware(64)),
-  'G071 full 400 kHz': () => race('G071RB', 400, 'full of other firmware', otherFirmware(128)),
+  'G071 full 400 kHz': () => race('G071RB', 400, 'full of other firmware', otherFirmware(128), 1.05),
   async 'G071 full 1 MHz'() {
-    const { simulation, busMs } = await race('G071RB', 1000, 'full of other firmware', otherFirmware(128));
+    const { simulation, busMs } = await race('G071RB', 1000, 'full of other firmware', otherFirmware(128), 1.07);
     simulation.board.flash[30_000] ^= 1;
     const again = await run(simulation, firmware(64));
     if (again.result.pagesErased !== 2) throw new Error(JSON.stringify(again.result));
-    report('The same with one page changed', again, times(again, busMs, 'the full run'));
+    report('The same with one page changed', again, timesWithGoal(again, busMs, 'the full run', 0.12));
   },
-  F072: () => race('F072RB', 400, 'full of other firmware', otherFirmware(128)),
+  F072: () => race('F072RB', 400, 'full of other firmware', otherFirmware(128), 1.07),
   async 'H503 2.5 MHz'() {
-    againstFloor('H503, 128 KiB, I3C at 2.5 MHz', await measure('STM32H503RB', 128, { bus: 'i3c', khz: 2500 }));
+    againstFloor('H503, 128 KiB, I3C at 2.5 MHz', await measure('STM32H503RB', 128, { bus: 'i3c', khz: 2500 }), 1.2);
   },
   async 'H503 12.5 MHz'() {
-    againstFloor('H503, 128 KiB, I3C at 12.5 MHz', await measure('STM32H503RB', 128, { bus: 'i3c', khz: 12_500 }));
+    againstFloor('H503, 128 KiB, I3C at 12.5 MHz', await measure('STM32H503RB', 128, { bus: 'i3c', khz: 12_500 }), 1.5);
   },
+  'production H503': () =>
+    produce(
+      'H503, 136 bytes with a serial number, two columns, keep_identity, 2 KiB preserved, require and write protection',
+      'STM32H503RB',
+      `keep_identity = true\npreserve = "0x08000400+2K"\nwrite_protect = "0x08010000+8K"
+      [[require]]\naddress = 0x0801F000\nbytes = "FF FF"\n${SERIAL}${COLUMNS}`,
+      800,
+    ),
+  'production G071': () =>
+    produce('G071, 136 bytes with a serial number and keep_boot0_pin', 'STM32G071RB', `keep_boot0_pin = true\n${SERIAL}`, 250),
   async GPIO() {
     const seen = await measure('STM32G071RB', 1, {}, { settings: { driver: 'gpio' } });
     report('Plain GPIO, 1 KiB', seen, `${seen.meanKhz!.toFixed(2)} kHz inside frames`);
