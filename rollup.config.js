@@ -15,7 +15,7 @@ export default {
     entryFileNames: '[name]',
     chunkFileNames: '[name]',
     manualChunks: { main: ['board/main.ts'] }, // with all that it imports, even what modules import too
-    minifyInternalExports: true,
+    minifyInternalExports: false, // terser shortens these names with all others
   },
   plugins: [
     dongleBundle(version),

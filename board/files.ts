@@ -1,5 +1,5 @@
-import { damaged, type JobSource } from '../src/dongle/job/job.js';
-import type { Files } from '../src/dongle/runtime/platform.js';
+import { damaged } from '../src/dongle/job/job.js';
+import type { ByteSource, Files } from '../src/dongle/runtime/platform.js';
 import { scattered } from '../src/dongle/storage/scattered.js';
 import { blocksOfFile } from './file-blocks.js';
 import { flash } from './flash.js';
@@ -27,8 +27,12 @@ function withFile(name: string, flags: number, use: (file: number) => void): voi
   }
 }
 
+function write(file: number, piece: Uint8Array | string): void {
+  volume.write(file, typeof piece === 'string' ? new TextEncoder().encode(piece) : piece);
+}
+
 const writeText = (name: string, flags: number, text: string): void =>
-  change(() => withFile(name, flags, (file) => volume.write(file, new TextEncoder().encode(text))));
+  change(() => withFile(name, flags, (file) => write(file, text)));
 
 function bytesOf(name: string, sizeBytes: number, position = 0): Uint8Array {
   const bytes = new Uint8Array(sizeBytes);
@@ -36,18 +40,17 @@ function bytesOf(name: string, sizeBytes: number, position = 0): Uint8Array {
   return bytes;
 }
 
-/** Zero if there is no such file. */
-function sizeOrZero(name: string): number {
+function sizeOf(name: string): number {
   try {
     return volume.stat(name).size;
   } catch (error) {
-    if ((error as { errno?: number }).errno === ENOENT) return 0;
+    if ((error as Kaluma.SystemError).errno === ENOENT) return 0;
     throw error;
   }
 }
 
 /** A file that may lie inside its directory, and so is read through littlefs. */
-function smallFile(name: string, sizeBytes: number): JobSource {
+function smallFile(name: string, sizeBytes: number): ByteSource {
   return {
     quick: true,
     read(position, into) {
@@ -59,20 +62,19 @@ function smallFile(name: string, sizeBytes: number): JobSource {
 
 export const files: Files = {
   list: () => volume.readdir('/'),
-  sizeOf: (name) => volume.stat(name).size,
+  sizeOf,
   read(name, mostBytes) {
-    const sizeBytes = sizeOrZero(name); // asked first, since opening a file that is not there leaks memory
+    const sizeBytes = sizeOf(name); // asked first, since opening a file that is not there leaks memory
     if (sizeBytes > mostBytes) throw new RangeError(name);
     return sizeBytes > 0 ? new TextDecoder().decode(bytesOf(name, sizeBytes)) : '';
   },
   write: (name, text) => writeText(name, Open.Anew, text),
   append: (name, text) => writeText(name, Open.Write | Open.Append, text),
-  create: (name, produce) =>
-    change(() => withFile(name, Open.Anew, (file) => produce((bytes) => volume.write(file, bytes)))),
+  create: (name, produce) => change(() => withFile(name, Open.Anew, (file) => produce((piece) => write(file, piece)))),
   rename: (from, to) => change(() => volume.rename(from, to)),
   remove: (name) => change(() => volume.unlink(name)),
   open(name) {
-    const sizeBytes = files.sizeOf(name);
+    const sizeBytes = sizeOf(name);
     if (sizeBytes <= SMALL_BYTES) return smallFile(name, sizeBytes);
     const readLastByte = (): Uint8Array => bytesOf(name, 1, sizeBytes - 1);
     return scattered(flash, blocksOfFile(sizeBytes, readLastByte));

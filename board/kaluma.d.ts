@@ -13,6 +13,8 @@ declare function clearWatch(watch: number): void;
 /** Undefined for no bytes. Breaks its lines at 72 characters. */
 declare function btoa(bytes: Uint8Array): string | undefined;
 declare function atob(base64: string): Uint8Array | undefined;
+/** Adds no line end. */
+declare function print(text: string): void;
 
 declare class TextEncoder {
   encode(text: string): Uint8Array;
@@ -23,7 +25,7 @@ declare class TextDecoder {
 
 declare const console: { log(line: string): void };
 declare const board: { name: string; uid: string };
-declare const global: { tapflash?: unknown; tapflashBuffer?: Uint8Array };
+declare const global: { tapflash?: unknown; tapflashBuffer?: unknown };
 declare const process: {
   version: string;
   memoryUsage(): { heapUsed: number; heapPeak: number };
@@ -69,6 +71,10 @@ declare namespace Kaluma {
     unlink(path: string): void;
   }
 
+  interface SystemError {
+    errno?: number;
+  }
+
   /** Checks no bounds. Takes an array from the start of its buffer. */
   interface Flash {
     read: (this: Flash, sector: number, into: Uint8Array, offset: number) => void;
@@ -81,8 +87,10 @@ declare const BUNDLE: {
   readonly version: string;
   /** A hash of the code. */
   readonly build: string;
-  /** Where in the script each chunk is, by the path that others require it by. */
-  readonly chunks: Record<string, [position: number, sizeBytes: number] | undefined>;
+  /** Where in the script the index of its chunks is, which is JSON. */
+  readonly index: [position: number, sizeBytes: number];
+  /** The size of the largest chunk, or of the index. */
+  readonly longestBytes: number;
   /** The exports of the resident code. */
   readonly resident: object;
 };

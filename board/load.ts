@@ -1,66 +1,68 @@
 import { Offset } from '../src/dongle/contract/flash-map.js';
-import type { Modules } from '../src/dongle/load.js';
+import type { JobModules, Loader, MomentModules } from '../src/dongle/station/modules/loader.js';
 import { flash } from './flash.js';
+import { allocate } from './memory.js';
+import { feedWatchdog } from './watchdog.js';
 
 const LABEL_BYTES = 64;
-const SPACE = 0x20;
 
-/**
- * The last chunk's text, padded to the size of the largest. A string is freed the moment that it is dropped, so the
- * next chunk's always finds this stretch of the heap.
- */
-let room: string | undefined;
-
+/** A chunk is a CommonJS module. It requires the resident code, and any chunk that it shares. */
 type Chunk = (exports: object, require: (path: string) => object) => void;
+/** The exports of chunks, by their names. */
+type Loaded = Record<string, object | undefined>;
+/** By a chunk's name: where in the script it is, and the names of all that it needs, with its own last. */
+type Index = Record<string, [position: number, sizeBytes: number, needs: string[]]>;
 
-/** The Pico's `load`, which the build puts in place of src/dongle/load.ts. */
-export function load<Name extends keyof Modules>(name: Name): Modules[Name] {
-  return requireChunk(`./${name}`) as Modules[Name];
-}
+/** Evaluates modules from a comment in the script. */
+export class ScriptLoader implements Loader {
+  private kept: Loaded = {};
+  /** So that a chunk's text needs one free stretch of the heap and not two. */
+  private readonly buffer = allocate(BUNDLE.longestBytes);
 
-export function holdRoomToLoad(): void {
-  room ??= '';
-  readScript(0, 0);
-}
+  /**
+   * Whether the modules are this build's. A UF2 whose copying was cut can leave the label and modules of one build
+   * before the resident code of another.
+   */
+  get isOneBuild(): boolean {
+    return this.read(0, LABEL_BYTES).includes(BUNDLE.build);
+  }
 
-/**
- * Whether the modules are this build's. A UF2 whose copying was cut can leave the label and modules of one build before
- * the resident code of another.
- */
-export function isOneBuild(): boolean {
-  return readScript(0, LABEL_BYTES).includes(BUNDLE.build);
-}
+  keep(names: readonly (keyof JobModules)[]): JobModules {
+    const places = this.placesOf(names);
+    for (const name in this.kept) if (!places[name]) delete this.kept[name];
+    this.load(places, this.kept);
+    return this.kept as JobModules;
+  }
 
-/** Evaluates a chunk, which is a CommonJS module. It requires the resident code, and any chunk that it shares. */
-function requireChunk(path: string): object {
-  const place = BUNDLE.chunks[path];
-  if (!place) return BUNDLE.resident;
-  const exports = {};
-  // eslint-disable-next-line @typescript-eslint/no-implied-eval -- Kaluma has no other way to load code later
-  const chunk = new Function('exports', 'require', readScript(...place)) as Chunk;
-  chunk(exports, requireChunk);
-  return exports;
-}
+  borrow<Name extends keyof MomentModules>(name: Name): MomentModules[Name] {
+    const loaded = { ...this.kept };
+    this.load(this.placesOf([name]), loaded);
+    return loaded[name] as MomentModules[Name];
+  }
 
-/**
- * Holds the largest chunk. What `atob` returns lies outside the heap, so a chunk needs one free stretch of its size
- * there and not two: late in a large job, the free space is mostly slivers.
- */
-function newBuffer(): Uint8Array {
-  const sizeBytes = Math.max(...Object.values(BUNDLE.chunks).map((place) => place?.[1] ?? 0));
-  return atob('AAAA'.repeat(Math.ceil(sizeBytes / 3))) ?? new Uint8Array(sizeBytes);
-}
+  /** The part of the index for these modules and all that they need, each after its needs. The rest is dropped. */
+  private placesOf(names: readonly string[]): Index {
+    const index = JSON.parse(this.read(...BUNDLE.index)) as Index;
+    const places: Index = {};
+    for (const name of names) for (const needed of index[name][2]) places[needed] = index[needed];
+    return places;
+  }
 
-function readScript(position: number, sizeBytes: number): string {
-  // It is a global so that the computer can drop it before a reload, which would never free it.
-  global.tapflashBuffer ??= newBuffer();
-  const buffer = global.tapflashBuffer;
-  const bytes = buffer.subarray(0, sizeBytes);
-  const decoder = new TextDecoder();
-  flash.read(Offset.Script + position, bytes);
-  if (room === undefined) return decoder.decode(bytes);
-  buffer.fill(SPACE, sizeBytes);
-  room = '';
-  room = decoder.decode(buffer);
-  return room;
+  private load(places: Index, into: Loaded): void {
+    for (const name in places) {
+      if (into[name]) continue;
+      const exports = {};
+      // eslint-disable-next-line @typescript-eslint/no-implied-eval -- Kaluma has no other way to load code later
+      const chunk = new Function('exports', 'require', this.read(places[name][0], places[name][1])) as Chunk;
+      chunk(exports, (path) => into[path.slice('./'.length)] ?? BUNDLE.resident);
+      into[name] = exports;
+      feedWatchdog();
+    }
+  }
+
+  private read(position: number, sizeBytes: number): string {
+    const bytes = this.buffer.subarray(0, sizeBytes);
+    flash.read(Offset.Script + position, bytes);
+    return new TextDecoder().decode(bytes);
+  }
 }

@@ -1,6 +1,7 @@
 /** The package's public interface (docs/library.md). */
-export { type Client, connect, type ConnectOptions } from './library/own-bus.js';
-export type { SpecialReply } from './dongle/transport/bootloader.js';
+export type { Client } from './library/client.js';
+export { connect, type ConnectOptions } from './library/own-bus.js';
+export type { SpecialReply } from './dongle/transport/special.js';
 export { Failure, type FailureCode, type FailureDetail } from './dongle/contract/failure.js';
 export type { I2cBus } from './dongle/transport/i2c/bus.js';
 export { type BoardOptions, SimulatedBoard } from './sim/simulated-board.js';

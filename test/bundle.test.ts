@@ -2,8 +2,6 @@ import { type Plugin, rollup } from 'rollup';
 import * as assert from 'uvu/assert';
 import { checkSyntax } from '../board/build/check-syntax.js';
 import config from '../rollup.config.js';
-import { load } from '../src/dongle/load.js';
-import { Steps } from '../src/dongle/programmer/steps.js';
 import { readBundle } from '../src/sim/bundle-file.js';
 import { desk } from './host/link/desk.js';
 import { suite } from './support/suite.js';
@@ -29,34 +27,47 @@ test('is one line of ASCII, and the same at every build', async () => {
 
 test("a module's code is in the script, and not in its resident part", () => {
   const { code } = readBundle();
-  for (const name of ['"reset-counter"', 'resetActs', 'assignAddresses', 'playCompare']) {
+  for (const name of ['"quota-reset"', 'resetActs', 'assignAddresses', 'sidesetPindirs', 'readCounted']) {
     assert.equal([code.includes(name), residentOf(code).includes(name)], [true, false], name);
   }
 });
 
-test('on Node, loading a module is importing it', () => {
-  assert.is(load('steps').Steps, Steps);
+test('private names are shortened, and those of the contract, of Kaluma and of JavaScript are not', () => {
+  const isThere = (name: string) => readBundle().code.includes(`.${name}`);
+  assert.equal(['framesBegun', 'verifySpans', 'stepsDone'].filter(isThere), []);
+  assert.ok(['forbiddenOpcodes', 'rowsChecksum', 'pio_sm_init', 'subarray'].every(isThere));
 });
 
-test('one line adds a module, which is made anew at each load and shares the resident code', async () => {
-  const script = await builtWith({
-    'modules.ts': "export * as extra from './contract/records.js';", // which has only types so far
-    'records.ts':
-      "import { Failure } from './failure.js'; export const fail = () => new Failure('internal', { note: 'an extra' });",
-    'main.ts': `import { isFailure } from '../src/dongle/contract/failure.js';
-      global.probe = () => [isFailure(load('extra').fail(), 'internal'), load('extra') === load('extra')];`,
-  });
-  const { dongle, repl } = desk({ script });
-  await dongle.boot();
-  assert.is(await repl.evaluate('probe()'), 'true,false');
-  assert.not.match(residentOf(script), 'an extra');
+test('one line adds a module, which shares the resident code and lasts as long as its list says', async () => {
+  const extra = "export * as extra from '../../contract/records.js';"; // which has only types so far
+  const records = `import { Failure } from './failure.js'; export const fail = () => new Failure('internal', { note: 'an extra' });`;
+  const probe = (body: string) => `import { isFailure } from '../src/dongle/contract/failure.js';
+    global.name = () => { const { loader } = roots.tapflashBuffer; return ${body}; };`;
+  for (const [list, body, expected] of [
+    [
+      'for-a-moment.ts',
+      "[isFailure(loader.borrow('extra').fail(), 'internal'), loader.borrow('extra') === loader.borrow('extra')]",
+      'true,false',
+    ],
+    [
+      'for-the-job.ts',
+      "[loader.keep(['extra']).extra === loader.keep(['extra', 'scan']).extra, 'extra' in loader.keep(['scan'])]",
+      'true,false',
+    ],
+  ]) {
+    const script = await builtWith({ [list]: extra, 'records.ts': records, 'main.ts': probe(body) });
+    const { dongle, repl } = desk({ script });
+    await dongle.boot();
+    assert.is(await repl.evaluate('name()'), expected);
+    assert.not.match(residentOf(script), 'an extra');
+  }
 });
 
 test('the build refuses a module that the resident code imports', async () => {
   const built = builtWith({
-    'main.ts': "import { Steps } from '../src/dongle/programmer/steps.js'; global.steps = Steps;",
+    'main.ts': "import { Shortcut } from '../src/dongle/programmer/shortcut.js'; global.shortcut = Shortcut;",
   });
-  assert.match(await built.catch(String), /steps.ts is a module/);
+  assert.match(await built.catch(String), /shortcut.ts is a module/);
 });
 
 test('the build refuses a script that would reach the shelf', async () => {

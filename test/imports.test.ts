@@ -8,12 +8,9 @@ import { suite } from './support/suite.js';
 const test = suite('imports');
 
 const SOURCE = join(ROOT, 'src');
-/** A module is below the code that loads it, and still names that code's types. */
-const MODULE_LIST = join('dongle', 'modules.ts');
 
 /** The project's own files that a file imports: statically, on demand, or for their types alone. */
 function importsOf(file: string): string[] {
-  if (file === MODULE_LIST) return [];
   const { importedFiles } = ts.preProcessFile(readFileSync(join(SOURCE, file), 'utf8'));
   const relative = importedFiles.map(({ fileName }) => fileName).filter((name) => name.startsWith('.'));
   const paths = relative.map((name) => join(dirname(file), name.replace(/\.js$/, '.ts')));

@@ -4,11 +4,10 @@ import type { OutputChunk, Plugin } from 'rollup';
 import { minify } from 'terser';
 import { Offset } from '../../src/dongle/contract/flash-map.js';
 import { checkSyntax } from './check-syntax.js';
+import { outwardNames } from './outward-names.js';
 
 const ENTRY = resolve('board/main.ts');
-const MODULE_LIST = resolve('src/dongle/modules.ts');
-const PLAIN_LOAD = resolve('src/dongle/load.ts');
-const PICO_LOAD = resolve('board/load.ts');
+const MODULE_LISTS = ['for-the-job', 'for-a-moment'].map((name) => resolve(`src/dongle/station/modules/${name}.ts`));
 /** The script ends in a zero byte. */
 const ROOM_BYTES = Offset.ShelfHead - Offset.Script - 1;
 
@@ -18,37 +17,28 @@ export function dongleBundle(version: string): Plugin {
     name: 'dongle',
 
     async buildStart() {
-      const { ast } = await this.load({ id: MODULE_LIST });
-      for (const line of ast?.body ?? []) {
-        if (line.type !== 'ExportAllDeclaration' || line.exported?.type !== 'Identifier') {
-          this.error('each line of modules.ts must be `export * as name from "file"`');
+      for (const list of MODULE_LISTS) {
+        const { ast } = await this.load({ id: list });
+        for (const line of ast?.body ?? []) {
+          if (line.type !== 'ExportAllDeclaration' || line.exported?.type !== 'Identifier') {
+            this.error(`each line of ${relative('.', list)} must be \`export * as name from "file"\``);
+          }
+          this.emitFile({ type: 'chunk', fileName: line.exported.name, id: String(line.source.value), importer: list });
         }
-        const id = String(line.source.value);
-        this.emitFile({ type: 'chunk', fileName: line.exported.name, id, importer: MODULE_LIST });
       }
     },
 
-    async resolveId(source, importer) {
-      const found = await this.resolve(source, importer);
-      return found?.id === PLAIN_LOAD ? PICO_LOAD : found;
-    },
-
-    async renderChunk(source) {
-      // `reduce_funcs` would move a function into its caller, which would then make it anew at every call.
-      const options = { toplevel: true, compress: { passes: 2, reduce_funcs: false }, format: { ascii_only: true } };
-      const { code = '' } = await minify(source, { ecma: 2020, ...options });
-      for (const problem of checkSyntax(code)) this.error(problem);
-      return code;
-    },
-
-    generateBundle(_, output) {
-      const all = Object.values(output) as OutputChunk[];
+    async generateBundle(_, output) {
+      const all = (Object.values(output) as OutputChunk[]).sort((a, b) => (a.fileName < b.fileName ? -1 : 1));
       const [resident] = all.filter((chunk) => chunk.moduleIds.includes(ENTRY));
       const chunks = all.filter((chunk) => chunk !== resident);
       const stray = resident.moduleIds.find((id) => id !== ENTRY && this.getModuleInfo(id)?.isEntry);
       if (stray) this.error(`${relative('.', stray)} is a module, so resident code must load it and not import it`);
       for (const { fileName } of all) delete output[fileName];
 
+      resident.code += ';exports.start()';
+      await minifyTogether([resident, ...chunks]);
+      for (const problem of all.flatMap(({ code }) => checkSyntax(code))) this.error(problem);
       const source = join(version, resident, chunks);
       if (source.length > ROOM_BYTES) this.error(`the script has ${source.length} bytes, and room for ${ROOM_BYTES}`);
       this.emitFile({ type: 'asset', fileName: 'dongle.js', source });
@@ -58,23 +48,47 @@ export function dongleBundle(version: string): Plugin {
   };
 }
 
+/** Kaluma never frees a name, so properties are given short ones too, the same in every chunk. */
+async function minifyTogether(chunks: readonly OutputChunk[]): Promise<void> {
+  const reserved = outwardNames(chunks.map(({ code }) => code)).concat(chunks.map(({ fileName }) => fileName));
+  const properties = { reserved, builtins: true, undeclared: true }; // the last is for those of `exports`
+  const props = {};
+  for (const chunk of chunks) {
+    const { code = '' } = await minify(chunk.code, {
+      ecma: 2020,
+      toplevel: true,
+      // `reduce_funcs` would move a function into its caller, which would then make it anew at every call.
+      compress: { passes: 2, reduce_funcs: false },
+      mangle: { properties },
+      nameCache: { props },
+      format: { ascii_only: true },
+    });
+    chunk.code = code;
+  }
+}
+
 /**
- * The script is a label, the chunks inside a comment, and the resident code. That is given `BUNDLE`
- * (board/kaluma.d.ts), which says where in the script each chunk is.
+ * The script is a label, the chunks and their index inside a comment, and the resident code. That is given `BUNDLE`
+ * (board/kaluma.d.ts), which says where the index is.
  */
 function join(version: string, resident: OutputChunk, chunks: readonly OutputChunk[]): string {
   const build = createHash('sha256')
     .update(JSON.stringify([resident, ...chunks].map(({ fileName, code }) => [fileName, code])))
     .digest('hex')
     .slice(0, 12);
-  const places: Record<string, [position: number, sizeBytes: number]> = {};
+  const needsOf = (name: string): string[] => {
+    const chunk = chunks.find(({ fileName }) => fileName === name);
+    return chunk ? [...chunk.imports.flatMap(needsOf), name] : [];
+  };
+  const places: Record<string, [position: number, sizeBytes: number, needs: string[]]> = {};
   let script = `/*tapflash ${version} ${build}*//*`;
   for (const { fileName, code } of chunks) {
     if (code.includes('*/')) throw new Error(`the chunk ${fileName} holds "*/", which would end its comment`);
-    const line = code.trim();
-    places[`./${fileName}`] = [script.length, line.length];
-    script += line;
+    places[fileName] = [script.length, code.length, [...new Set(needsOf(fileName))]];
+    script += code;
   }
-  const facts = JSON.stringify({ version, build, chunks: places, resident: {} });
-  return `${script}*/(BUNDLE=>{const exports=BUNDLE.resident;${resident.code.trim()};exports.start()})(${facts})`;
+  const index = JSON.stringify(places);
+  const longestBytes = Math.max(index.length, ...chunks.map(({ code }) => code.length));
+  const facts = JSON.stringify({ version, build, index: [script.length, index.length], longestBytes, resident: {} });
+  return `${script}${index}*/(BUNDLE=>{const exports=BUNDLE.resident;${resident.code}})(${facts})`;
 }

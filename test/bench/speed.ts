@@ -141,7 +141,12 @@ const ROWS: Record<string, () => Promise<unknown>> = {
       800,
     ),
   'production G071': () =>
-    produce('G071, 136 bytes with a serial number and keep_boot0_pin', 'STM32G071RB', `keep_boot0_pin = true\n${SERIAL}`, 250),
+    produce(
+      'G071, 136 bytes with a serial number and keep_boot0_pin',
+      'STM32G071RB',
+      `keep_boot0_pin = true\n${SERIAL}`,
+      250,
+    ),
   async GPIO() {
     const seen = await measure('STM32G071RB', 1, {}, { settings: { driver: 'gpio' } });
     report('Plain GPIO, 1 KiB', seen, `${seen.meanKhz!.toFixed(2)} kHz inside frames`);

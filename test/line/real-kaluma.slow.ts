@@ -30,7 +30,8 @@ const onKaluma = test.needing(FULL_PICO);
 const emulator = FULL_PICO.files;
 const H503 = 'STM32H503RB';
 /** The largest job must leave so much of the heap, in later runs too, when the free space has been cut up. */
-const SPARE_BYTES = 2048;
+const SPARE_BYTES = 24 * 1024;
+const RUNS = 20;
 const uidOf = (number: number) => new Uint8Array(12).fill(number);
 
 async function deploy(
@@ -88,7 +89,8 @@ for (const bus of ['i2c', 'i3c']) {
       [[require]]\naddress = 0x0801F000\nbytes = "FF FF"\n${SERIAL}${ROWS}${scanned}`;
     await deploy(b, keys, 1);
     await b.link.repl.evaluate(`(global.ballast=new Uint8Array(${SPARE_BYTES})).length`);
-    for (const kept of [undefined, true, true, true, true]) {
+    for (const run of upTo(RUNS)) {
+      const kept = run > 1 || undefined;
       const result = await b.link.call('run', { set: { owner: 'é😀', Offset: -2 } }, { silenceMs: 4000 });
       assertPass(result);
       assert.equal([result.serial, result.kept, result.retries, b.sim.rig.violations], ['TF-001001', kept, 0, []]);
@@ -96,6 +98,14 @@ for (const bus of ['i2c', 'i3c']) {
         [b.hexAt(UNIT + 48, 10), b.sim.board.flash.slice(0x400, 0xc00)],
         ['c3a9f09f98800000feff', flash.slice(0x400, 0xc00)],
       );
+      assert.equal(
+        (await b.status()).jobs.map(({ name }) => name),
+        ['fan', 'pump'],
+      );
+      if (run % 4 === 1) assert.is((await b.log()).records.length, run);
+      if (run % 4 === 2) await b.link.call('label', { label: `fixture ${run}` });
+      if (run % 4 === 3) await b.link.call('rows', { key: 'job-2', first: 0 });
+      if (run % 10 === 0) await b.link.call('book', { name: 'fan', booked: true });
     }
     measured(`everything at once over ${bus}: heap peak ${(await heapPeakOf(b)) - SPARE_BYTES}`);
     assert.is(b.pico.watchdogResets, 0);

@@ -42,7 +42,8 @@ export function barePico(rig: Rig, pins = { sda: 4, scl: 5 }) {
     time,
     watchdog,
     gpio: { mode: pinMode, read: digitalRead, write: digitalWrite, callUs: 10 } as Gpio,
-    load(code: number[]) {
+    allocate: (sizeBytes: number) => new Uint8Array(sizeBytes),
+    pioWith(code: readonly number[]) {
       if (rp2.pio_add_program(0, Uint16Array.from(code)) !== 0) throw new Error('a program must fill its block');
       return [machine(0), machine(1), machine(2)];
     },

@@ -1,10 +1,9 @@
 import { Failure } from '../contract/failure.js';
-import type { Time } from '../runtime/port.js';
+import { CHUNK_BYTES } from '../contract/messages.js';
 import { Checksum } from '../job/checksum.js';
 import { CHECKSUM_BYTES } from '../job/format.js';
-import type { JobSource } from '../job/job.js';
-import { CHUNK_BYTES, type Message } from '../contract/messages.js';
-import type { Terminal } from '../runtime/platform.js';
+import type { ByteSource } from '../runtime/platform.js';
+import type { Dongle } from './dongle.js';
 
 const ANSWER_TIMEOUT_US = 3_000_000;
 const TRIES = 2;
@@ -12,14 +11,10 @@ const TRIES = 2;
 const ANSWER_PREFIX_BYTES = 2;
 
 /** A job on the computer, fetched over the console a checked piece at a time. Reads are whole words. */
-export class RemoteSource implements JobSource {
+export class RemoteSource implements ByteSource {
   readonly quick = false;
 
-  constructor(
-    private readonly terminal: Terminal,
-    private readonly time: Time,
-    private readonly send: (message: Message) => void,
-  ) {}
+  constructor(private readonly dongle: Dongle) {}
 
   read(position: number, into: Uint8Array): void {
     for (let offset = 0; offset < into.length; offset += CHUNK_BYTES) {
@@ -28,11 +23,11 @@ export class RemoteSource implements JobSource {
   }
 
   private fetch(position: number, sizeBytes: number): Uint8Array {
-    const { terminal } = this;
+    const { terminal } = this.dongle.platform;
     const base64Bytes = Math.ceil((sizeBytes + CHECKSUM_BYTES) / 3) * 4;
     for (let tries = 0; tries < TRIES; tries++) {
       terminal.read(); // whatever came too late for the last request
-      this.send({ event: 'need', position, sizeBytes });
+      this.dongle.send({ event: 'need', position, sizeBytes });
       const line = this.awaitLine(ANSWER_PREFIX_BYTES + base64Bytes + 1);
       const bytes = line && terminal.fromBase64(line.subarray(ANSWER_PREFIX_BYTES));
       if (!bytes || bytes.length !== sizeBytes + CHECKSUM_BYTES) continue;
@@ -47,10 +42,10 @@ export class RemoteSource implements JobSource {
   }
 
   private awaitLine(sizeBytes: number): Uint8Array | null {
-    const { terminal, time } = this;
+    const { platform, time } = this.dongle;
     const endUs = time.nowUs() + ANSWER_TIMEOUT_US;
     for (;;) {
-      const line = terminal.read(sizeBytes);
+      const line = platform.terminal.read(sizeBytes);
       if (line || time.nowUs() >= endUs) return line;
       time.keepAlive();
     }

@@ -1,51 +1,78 @@
 /** All that the dongle says about itself. */
-import type { Job } from '../job/job.js';
-import { load } from '../load.js';
+import { LINK_VERSION, type ListedJob, type Status, toAsciiJson } from '../contract/messages.js';
 import { runErrorOf } from '../contract/outcome.js';
-import { roomForJob, sizesOf } from '../storage/file-system.js';
+import { counterNamed, Counters } from '../identity/counters.js';
+import { stockOf } from '../identity/stock.js';
+import type { Job } from '../job/job.js';
+import { namesIn, roomForJob, SAVED_BOARD_PREFIX, sizesOf } from '../storage/file-system.js';
+import { JobOpener } from '../storage/job-opener.js';
 import { summaryOf } from '../storage/job-store.js';
-import { LINK_VERSION, type ListedJob, type Status } from '../contract/messages.js';
-import type { Station } from '../station/station.js';
+import { roomInLog } from '../storage/log-files.js';
+import type { Dongle, Handlers } from './dongle.js';
 
-export function statusOf(station: Station): Status {
-  const { platform, store, log, ledger, signals, buses } = station;
+/** The lists that grow with use. Each item is printed before the next is read. */
+type Lists = 'jobs' | 'counters' | 'savedBoards';
+
+export const handlers: Handlers<'status'> = {
+  status(dongle, { now }) {
+    const { platform, store, log, ledger } = dongle;
+    const { files } = platform;
+    if (now) log.bootDateS = now - platform.nowUs() / 1e6;
+    const counters = new Counters(platform, ledger);
+    const opener = new JobOpener(platform, store);
+    return (print) => {
+      const printList = (name: Lists, forEach: (visit: (item: unknown) => void) => void): void => {
+        let comma = '';
+        print(`,"${name}":[`);
+        forEach((item) => {
+          print(comma + toAsciiJson(item));
+          comma = ',';
+          dongle.time.keepAlive();
+        });
+        print(']');
+      };
+      print(toAsciiJson(factsOf(dongle)).slice(0, -1));
+      printList('jobs', (visit) => store.keys().forEach((key) => visit(listed(key, opener, counters, platform.id))));
+      printList('counters', (visit) => counters.forEach(visit));
+      const isSaved = (uid: string): boolean => files.sizeOf(SAVED_BOARD_PREFIX + uid) > 0;
+      printList('savedBoards', (visit) => namesIn(files, SAVED_BOARD_PREFIX).filter(isSaved).forEach(visit));
+      print('}');
+    };
+  },
+};
+
+function factsOf({ platform, store, log, signals, transports }: Dongle): Omit<Status, Lists> {
+  const { settings, selected, label } = store.state.get();
   return {
     ...platform.about(),
     link: LINK_VERSION,
     state: signals.showing === 'pass' || signals.showing === 'fail' ? signals.showing : 'ready',
-    fault: buses.fault && runErrorOf(buses.fault, 'connect'),
-    settings: store.settings,
-    jobs: listJobs(station),
-    selected: store.selected,
+    fault: transports.fault && runErrorOf(transports.fault, 'connect'),
+    settings,
+    selected,
     freeBytes: roomForJob(sizesOf(platform.files)),
-    counters: ledger.counters,
     boots: log.boots,
-    label: store.state.get().label,
-    logRoom: log.room,
-    savedBoards: new (load('savedBoards').SavedBoards)(platform.files).uids(),
+    label,
+    logRoom: roomInLog(log),
   };
 }
 
-function listJobs(station: Station): ListedJob[] {
-  return station.store.keys().map((key) => {
-    try {
-      const job = station.store.open(key);
-      return { ...summaryOf(key, job), ...countingOf(station, job) };
-    } catch {
-      return { key };
-    }
-  });
+function listed(key: string, opener: JobOpener, counters: Counters, dongleId: string): ListedJob {
+  try {
+    const job = opener.open(key);
+    return { ...summaryOf(key, job), ...countingOf(job, counters, dongleId) };
+  } catch {
+    return { key };
+  }
 }
 
-function countingOf({ ledger, platform, runner }: Station, job: Job): Partial<ListedJob> {
-  const { unit, counter } = job.manifest;
-  const units = runner.unitsFor(job);
-  if (!units) return {};
-  const { boardId } = platform.about();
-  const lots = unit?.lots?.filter(({ dongle = boardId }) => dongle === boardId).map(({ lot, all }) => ({ lot, all }));
+function countingOf(job: Job, counters: Counters, dongleId: string): Partial<ListedJob> {
+  const { unit, quota, counter } = job.manifest;
+  if (!unit && quota === undefined) return {};
+  const lots = unit?.lots?.filter(({ dongle = dongleId }) => dongle === dongleId).map(({ lot, all }) => ({ lot, all }));
   const facts = { counter, lots, scanned: unit?.scanned, keepsIdentity: unit?.keep && true };
   try {
-    return { ...facts, stock: units.stockOf(job, ledger.counterOf(job), boardId) };
+    return { ...facts, stock: stockOf(job, counterNamed(counters.alike(counter), counter), dongleId) };
   } catch (error) {
     return { ...facts, fault: runErrorOf(error, 'connect') };
   }

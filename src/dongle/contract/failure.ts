@@ -56,6 +56,9 @@ export const enum Cause {
   UnknownBoard = 'perhaps',
   /** Of 'stray-erase': a mass erase was cut, and has spoilt blank flash. */
   CutErase = 'cut',
+  /** Of 'storage-full': the dongle has as many jobs as it can, or the saved bytes of as many boards. */
+  Jobs = 'jobs',
+  SavedBoards = 'boards',
 }
 
 export interface FailureDetail {

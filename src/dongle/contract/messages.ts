@@ -1,4 +1,3 @@
-import type { RiseTimes } from '../transport/i2c/rise-time.js';
 import type { Lot, ScannedField, Target, UnitPlan } from './manifest.js';
 import type { Outcome, Phase, RunError } from './outcome.js';
 import type { Settings } from './settings.js';
@@ -84,6 +83,13 @@ export interface Counter {
 /** For a job's scanned columns, by their names. */
 export type Values = Record<string, string | number>;
 
+/** Why the value of the column that a 'bad-values' failure names was refused. It goes as the failure's `actual`. */
+export const enum BadValue {
+  Missing,
+  NoSuchColumn,
+  Unfit,
+}
+
 export interface About {
   /** Tapflash's, and a hash of the bundle. */
   version: string;
@@ -130,6 +136,12 @@ export interface RunResult extends Outcome, Unit {
   /** Its number in the log. */
   sequence?: number;
   job?: JobSummary;
+}
+
+/** From letting each line go until the PIO sees it high, in nanoseconds. Null for a line that stays low. */
+export interface RiseTimes {
+  sda: number | null;
+  scl: number | null;
 }
 
 export interface Diagnosis {

@@ -23,13 +23,23 @@ export interface State {
 /** The file `logbook`. */
 export interface Logbook {
   boots: number;
+  /** Records up to this number have been exported and cleared. Any others that are missing were dropped. */
   cleared: number;
+}
+
+/** A ledger has the lowest format whose readers can all be trusted with it. */
+export const enum BookFormat {
+  Plain = 1,
+  /** A counter is `booked`. Release 0.1 would go on from its last number, into another dongle's lot. */
+  Booked,
+  /** There are more counters in the file `counters`. An earlier release would start those again. */
+  Split,
 }
 
 /** The file `ledger`. */
 export interface Book {
-  /** 2 once a counter is `booked`: release 0.1 would go on from its last number, into another dongle's lot. */
-  format?: number;
+  format: BookFormat;
+  /** Formats 1 and 2 may have many. */
   counters: Counter[];
   /** The last number or row that was taken, with what the log must say about it if its run never ends. */
   taken?: { sequence: number; boot: number; uptimeUs: number; job: JobSummary; unit: Unit };

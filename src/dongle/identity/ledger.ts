@@ -1,27 +1,27 @@
-import type { Job } from '../job/job.js';
-import { newOutcome } from '../contract/outcome.js';
-import type { Log } from '../storage/log.js';
+import { Failure } from '../contract/failure.js';
 import type { Counter, JobSummary, Unit } from '../contract/messages.js';
+import { newOutcome } from '../contract/outcome.js';
+import { type Book, BookFormat } from '../contract/records.js';
+import type { Job } from '../job/job.js';
 import type { Files } from '../runtime/platform.js';
-import type { Book } from '../contract/records.js';
+import type { Log } from '../storage/log.js';
 import { Stored } from '../storage/stored.js';
 
-const BOOKED_FORMAT = 2;
-
-/** The counters of serial numbers, rows and quotas, as they are in flash. */
+/**
+ * The counter of serial numbers, rows and quota that is in use, as it is in flash. All others are put away, and
+ * counters.ts brings one of them here.
+ */
 export class Ledger {
-  private readonly book: Stored<Book>;
+  readonly book: Stored<Book>;
+  /** The name of the counter that is known to be here, if it is anywhere. */
+  inUse?: string;
 
   constructor(
     files: Files,
     private readonly log: Log,
     private readonly nowUs: () => number,
   ) {
-    this.book = new Stored<Book>(files, 'ledger', { counters: [] }, BOOKED_FORMAT);
-  }
-
-  get counters(): Counter[] {
-    return this.book.get().counters;
+    this.book = new Stored<Book>(files, 'ledger', { format: BookFormat.Plain, counters: [] }, BookFormat.Split);
   }
 
   /** Explains the gap left by a number whose run has no record: the power went, or the board was lost from sight. */
@@ -33,13 +33,11 @@ export class Ledger {
     this.log.append(taken.job, result, taken.boot, taken.uptimeUs);
   }
 
-  remove(name: string): void {
-    this.book.update({ counters: this.counters.filter((counter) => counter.name !== name) });
-  }
-
   /** A copy of the job's counter, to change and save. */
   counterOf(job: Job): Counter {
-    return counterNamed(this.counters, job.manifest.counter);
+    const name = job.manifest.counter;
+    if (name !== this.inUse) throw new Failure('internal', { note: name }); // a new counter in its place would repeat numbers
+    return { ...newCounter(name), ...this.book.get().counters[0] };
   }
 
   /** Saves a counter from which a unit has been taken, with what the log must say if its run never ends. */
@@ -48,14 +46,14 @@ export class Ledger {
   }
 
   save(counter: Counter, taken = this.book.get().taken): void {
-    const counters = this.counters.filter(({ name }) => name !== counter.name).concat(counter);
-    this.book.update(counter.booked === undefined ? { counters, taken } : { format: BOOKED_FORMAT, counters, taken });
+    const format = Math.max(
+      this.book.get().format,
+      counter.booked === undefined ? BookFormat.Plain : BookFormat.Booked,
+    );
+    this.book.update({ format, counters: [counter], taken });
   }
 }
 
-/** A copy of it, or a new one. A name that has only changed its case means the same counter. */
-export function counterNamed(counters: readonly Counter[], name: string): Counter {
-  const exact = counters.find((counter) => counter.name === name);
-  const known = exact ?? counters.find((counter) => counter.name.toLowerCase() === name.toLowerCase());
-  return { name, rows: 0, rowsChecksum: 0, passes: 0, ...known };
+export function newCounter(name: string): Counter {
+  return { name, rows: 0, rowsChecksum: 0, passes: 0 };
 }

@@ -1,5 +1,4 @@
-import { hexOf, sameBytes } from '../runtime/bytes.js';
-import { textOf } from '../job/job.js';
+import { hexOf, sameBytes, textOf } from '../runtime/bytes.js';
 import type { SerialPlan } from '../contract/manifest.js';
 import { formatSerial } from './serial-number.js';
 

@@ -1,9 +1,9 @@
 import { hexOf } from '../runtime/bytes.js';
 import { Failure } from '../contract/failure.js';
 import type { UnitPlan } from '../contract/manifest.js';
-import { load } from '../load.js';
-import type { Held } from '../programmer/write-back.js';
+import type { OwnBytes } from '../job/block-reader.js';
 import type { Counter, Values } from '../contract/messages.js';
+import { parseValues } from './scanned.js';
 
 /** So many values are remembered, to catch one label that is scanned for two boards. */
 const RECENT_SCANS = 8;
@@ -12,22 +12,22 @@ const SCAN_DIGITS = 48;
 
 /** The values that a scanner or a test station has given for one run. */
 export class Scan {
-  readonly held: Held[];
+  readonly own: OwnBytes[];
   /** Those that are not secret, in hex. */
   readonly shown: string[];
   private readonly unique: string[];
   private uid?: string;
 
-  constructor(plan: UnitPlan | undefined, values: Values = {}) {
-    const { fields = [], scanned = [], unique = [] } = plan ?? {};
+  constructor(plan: UnitPlan, values: Values) {
+    const { fields, scanned = [], unique = [] } = plan;
     const first = fields.filter(([, , secret]) => !secret).length;
-    this.held = load('scanned').parseValues(scanned, values);
-    this.shown = this.held.filter((_, i) => !scanned[i][2]).map(({ bytes }) => hexOf(bytes));
+    this.own = parseValues(scanned, values);
+    this.shown = this.own.filter((_, i) => !scanned[i][2]).map(({ bytes }) => hexOf(bytes));
     this.unique = this.shown.filter((_, i) => unique.includes(first + i)).map((value) => value.slice(-SCAN_DIGITS));
   }
 
   /** Throws if another board has just had one of the values. */
-  meet(uid: string, { scans = [] }: Counter): void {
+  admit(uid: string, { scans = [] }: Counter): void {
     const taken = scans.find(([value, owner]) => owner !== uid && this.unique.includes(value));
     if (taken) throw new Failure('value-used', { note: taken[0] });
     this.uid = uid;

@@ -2,18 +2,11 @@
 import { bytesOfHex } from '../runtime/bytes.js';
 import { Failure } from '../contract/failure.js';
 import type { Form, ScannedField } from '../contract/manifest.js';
-import type { Held } from '../programmer/write-back.js';
-import type { Values } from '../contract/messages.js';
-
-/** Why the value of the column that a 'bad-values' failure names was refused. It goes as the failure's `actual`. */
-export const enum BadValue {
-  Missing,
-  NoSuchColumn,
-  Unfit,
-}
+import type { OwnBytes } from '../job/block-reader.js';
+import { BadValue, type Values } from '../contract/messages.js';
 
 /** The bytes of each field. A column's name may be in either case. */
-export function parseValues(fields: readonly ScannedField[], values: Values): Held[] {
+export function parseValues(fields: readonly ScannedField[], values: Values): OwnBytes[] {
   const names = Object.keys(values);
   const isSame = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
   const stray = names.find((name) => !fields.some((field) => isSame(field[3], name)));

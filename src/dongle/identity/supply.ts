@@ -2,8 +2,8 @@
 import { Failure } from '../contract/failure.js';
 import { damaged, type Job } from '../job/job.js';
 import type { Lot, UnitPlan } from '../contract/manifest.js';
-import type { Counter, Stock, Unbooked } from '../contract/messages.js';
-import { formatSerial, nextSerial } from './serial-number.js';
+import type { Counter, Unbooked } from '../contract/messages.js';
+import { nextSerial } from './serial-number.js';
 
 export const OTHER_ROWS = 'its first rows are not those that this dongle has already given out';
 
@@ -27,14 +27,6 @@ export function nextUnit(job: Job, counter: Counter, dongle: string): Next {
   if (unit) next = unit.lots ? nextOfLots(job, unit, unit.lots, counter, dongle) : nextOfAll(job, unit, counter);
   next.left = Math.min(next.left, quota - counter.passes);
   return next;
-}
-
-/** The same, as it is shown. */
-export function stockOf(job: Job, counter: Counter, dongle: string): Stock {
-  const { serial, row, left } = nextUnit(job, counter, dongle);
-  const plan = job.manifest.unit?.serial;
-  const text = plan && serial !== undefined ? formatSerial(plan, serial).text : undefined;
-  return { serial: text, row, left: left === Infinity ? undefined : left };
 }
 
 /** What the dongle has given out with no register, and no register has taken in since. */

@@ -2,10 +2,10 @@ import type { Block, Blocks } from '../transport/blocks.js';
 import { BLOCK_HEADER_BYTES, BlockWord, Flag } from './format.js';
 import type { Job } from './job.js';
 
-/** Bytes that belong to this board alone. */
-export interface Patch {
+/** Bytes that belong to one board alone. */
+export interface OwnBytes {
   readonly address: number;
-  readonly bytes: ArrayLike<number>;
+  readonly bytes: Uint8Array;
 }
 
 /** Puts bytes that were read from the board back into the job's blocks. */
@@ -18,16 +18,18 @@ export interface Preserved {
 
 /** Streams a job's blocks through one buffer, with this board's own bytes put in. */
 export class BlockReader {
-  patches: readonly Patch[] = [];
+  patches: readonly OwnBytes[] = [];
   preserved?: Preserved;
   /** The flags of the block last read. */
   flags = 0;
-  private readonly record: Uint8Array;
   private readonly header: Uint32Array;
   private readonly block: Block;
 
-  constructor(private readonly job: Job) {
-    this.record = job.blockBuffer();
+  /** @param record Room for a block with its header, as the whole of its buffer. */
+  constructor(
+    private readonly job: Job,
+    private readonly record: Uint8Array,
+  ) {
     this.header = new Uint32Array(this.record.buffer, 0, 2);
     this.block = { address: 0, bytes: this.record.subarray(BLOCK_HEADER_BYTES), xor: 0, more: false };
   }
@@ -99,11 +101,15 @@ export class BlockReader {
 
   private patch(block: Block): void {
     this.preserved?.overlay(block);
-    for (const { address, bytes } of this.patches) {
+    const { patches } = this;
+    const into = block.bytes;
+    for (let n = 0; n < patches.length; n++) {
+      const { address, bytes } = patches[n];
       const shift = address - block.address;
-      for (let i = Math.max(0, -shift); i < bytes.length && i + shift < block.bytes.length; i++) {
-        block.xor ^= block.bytes[i + shift] ^ bytes[i];
-        block.bytes[i + shift] = bytes[i];
+      const end = Math.min(bytes.length, into.length - shift);
+      for (let i = Math.max(0, -shift); i < end; i++) {
+        block.xor ^= into[i + shift] ^ bytes[i];
+        into[i + shift] = bytes[i];
       }
     }
   }

@@ -1,9 +1,10 @@
 import { Failure } from '../contract/failure.js';
+import { textOf } from '../runtime/bytes.js';
+import type { ByteSource } from '../runtime/platform.js';
 import { checksumText } from './checksum.js';
 import {
   BLOCK_HEADER_BYTES,
   CHECKSUM_BYTES,
-  Flag,
   FORMAT_VERSION,
   Header,
   MAGIC,
@@ -11,14 +12,6 @@ import {
   Region,
 } from './format.js';
 import type { Manifest } from '../contract/manifest.js';
-
-/** Where a job's bytes are: a file, raw flash, or the other end of the USB cable. */
-export interface JobSource {
-  /** Fills `into`, which starts at the start of its buffer, or throws. */
-  read(position: number, into: Uint8Array): void;
-  /** Whether a read takes no more than a few milliseconds. */
-  readonly quick: boolean;
-}
 
 const REGION_BYTES = Region.Words * 4;
 const REGIONS_PER_READ = 32;
@@ -34,7 +27,7 @@ export class RegionTable {
   private first?: number;
 
   constructor(
-    private readonly source: JobSource,
+    private readonly source: ByteSource,
     private readonly position: number,
     readonly count: number,
   ) {
@@ -59,14 +52,6 @@ export class RegionTable {
   }
 }
 
-/** What is the same in every run of a job, and takes a pass over its pages to find out. */
-export interface Survey {
-  /** The indexes of the pages with a vector table. */
-  readonly vectorPages: number[];
-  /** Every flag that any page has. */
-  flags: number;
-}
-
 /** A job, read a piece at a time. Opening it checks its outline; `JobCheck` checks every byte. */
 export class Job {
   readonly manifest: Manifest;
@@ -77,10 +62,8 @@ export class Job {
   readonly spans: RegionTable;
   readonly blocksPosition: number;
   readonly rowsPosition: number;
-  private surveyed?: Survey;
-  private record?: Uint8Array;
 
-  constructor(readonly source: JobSource) {
+  constructor(readonly source: ByteSource) {
     const header = this.readWords(0, Header.Words * 4);
     const manifestBytes = header[Header.ManifestBytes];
     this.sizeBytes = header[Header.SizeBytes];
@@ -107,37 +90,9 @@ export class Job {
     }
   }
 
-  /** Room for one block's record. Every run uses the same, since a heap that is cut up may have no such stretch left. */
-  blockBuffer(): Uint8Array {
-    this.record ??= new Uint8Array(BLOCK_HEADER_BYTES + this.manifest.flash.blockBytes);
-    return this.record;
-  }
-
-  /** The first call takes 0.2 ms a page, so it is best made before a press. */
-  survey(): Survey {
-    if (this.surveyed) return this.surveyed;
-    const survey: Survey = { vectorPages: [], flags: 0 };
-    for (let page = 0; page < this.pages.count; page++) {
-      const flags = this.pages.get(page, Region.Flags);
-      if (flags & Flag.Vectors) survey.vectorPages.push(page);
-      survey.flags |= flags;
-    }
-    this.surveyed = survey;
-    return survey;
-  }
-
   private readWords(position: number, sizeBytes: number): Uint32Array {
     const words = new Uint32Array(sizeBytes / 4);
     this.source.read(position, new Uint8Array(words.buffer));
     return words;
   }
-}
-
-/** ASCII bytes as text. Anything else in a manifest is written as a JSON escape. */
-export function textOf(bytes: Uint8Array): string {
-  let text = '';
-  for (let i = 0; i < bytes.length; i += 256) {
-    text += String.fromCharCode.apply(null, bytes.subarray(i, i + 256) as unknown as number[]);
-  }
-  return text;
 }

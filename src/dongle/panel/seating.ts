@@ -1,8 +1,6 @@
 import type { Input } from './pins.js';
 import { Presence } from './presence.js';
 
-export { lookForBoard } from '../station/look.js';
-
 /** A board must be there, or gone, for this long. Contacts bounce for less. */
 const SEATED_MS = 250;
 const REMOVED_MS = 500;

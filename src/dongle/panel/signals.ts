@@ -1,6 +1,6 @@
 import type { FailureCode } from '../contract/failure.js';
 import type { Switch } from '../programmer/controls.js';
-import { load } from '../load.js';
+import { blinksFor } from '../contract/blink-codes.js';
 import type { Pins } from './pins.js';
 
 export type Showing = 'ready' | 'working' | 'pass' | 'fail' | 'number';
@@ -53,7 +53,7 @@ export class Signals {
   }
 
   showFailure(code: FailureCode): void {
-    this.show('fail', load('blinkCodes').blinksFor(code));
+    this.show('fail', blinksFor(code));
   }
 
   /** A result is shown before BUSY ends, so OK is valid by then. */

@@ -9,6 +9,7 @@ export const enum Page {
   /** Holds what it should, but perhaps for its vector table. */
   Done,
   Erased,
+  /** From here on, it must be erased. */
   Stale,
   /** A write to it failed, so it must be erased even if it reads as blank. */
   Spoilt,

@@ -1,7 +1,6 @@
 /** Whether a board of the right part also suits the job. Nothing here changes it. */
 import { Failure } from '../contract/failure.js';
 import type { Manifest } from '../contract/manifest.js';
-import { load } from '../load.js';
 import { holds, type Session } from './session.js';
 
 /** A locked board cannot be read, so it stays locked if the job must see any of its bytes first. */
@@ -9,11 +8,9 @@ export function mayUnlock({ unlock, requires, preserve }: Manifest): boolean {
   return unlock && !requires && !preserve;
 }
 
-/**
- * Refuses a board whose flash has another size or layout than the job needs, or that lacks the bytes that it requires.
- * Returns whether the layout is known.
- */
-export function checkFit(session: Session, { target, requires }: Manifest): boolean {
+/** Refuses a board whose flash has another size or layout than the job needs. Returns whether the layout is known. */
+export function checkFit(session: Session): boolean {
+  const { target } = session;
   const flashKib = session.readFlashKib();
   if (session.outcome.board) session.outcome.board.flashKib = flashKib;
   if ((!session.reachesTop && !session.locked) || target.wrongKib.includes(flashKib ?? 0)) {
@@ -23,6 +20,5 @@ export function checkFit(session: Session, { target, requires }: Manifest): bool
   const layoutBytes = target.layout.reduce((most, [offset]) => Math.max(most, (offset | 3) + 1), 0);
   const options = target.options && layoutBytes > 0 ? session.peek(target.options[0], layoutBytes) : undefined;
   if (options && !holds(options, target.layout)) throw new Failure('bank-mode');
-  if (requires) load('reading').requireBytes(session.bootloader, requires);
   return !!options || target.layout.length === 0;
 }

@@ -1,149 +1,96 @@
-import type { Blocks } from '../transport/blocks.js';
 import { isFailure } from '../contract/failure.js';
 import type { BlockReader } from '../job/block-reader.js';
 import { Flag, Region } from '../job/format.js';
 import type { Job } from '../job/job.js';
-import { load, type Modules } from '../load.js';
+import type { Blocks } from '../transport/blocks.js';
+import { ERASE_TIMEOUT_MS, EraseCode } from '../transport/protocol.js';
+import type { Numberings } from './bank2-eraser.js';
 import { Eraser, Page } from './eraser.js';
+import type { PreparedJob } from './prepared-job.js';
 import type { Session } from './session.js';
 import type { Shortcut } from './shortcut.js';
-import { Spans, type Verifier } from './verifier.js';
-import type { Numberings, WaryEraser } from './wary-eraser.js';
-
-/** What outlives a run, and makes the next one quicker. */
-export interface Aids {
-  readonly numberings?: Numberings;
-  /** The module, if it is loaded already. */
-  readonly quickWays?: Modules['quickWays'];
-}
+import type { Verifier } from './verifier.js';
+import type { WaryEraser } from './wary-eraser.js';
 
 /**
- * Makes flash what the job says. The pages with a vector table are erased first and the tables written last, so an
- * interrupted run leaves nothing that starts. After a failure, `run` takes up where it must and verifies everything.
+ * The stages of making flash what the job says. It knows the state of each page, so a stage that is run again after a
+ * failure does only what is left.
  */
 export class Flasher {
   /** The most pages that have been done at once. While this grows, trying again is worth it. */
   progress = 0;
-  /** Whether the option bytes have shown that the pages are where the job has them. */
-  layoutKnown = false;
+  private readonly job: Job;
   private readonly pages: Uint8Array;
-  private compared = false;
-  private vectorsDue = false;
   private massErase: boolean;
   private readonly eraser: Eraser;
   private shortcut?: Shortcut;
   private waryEraser?: WaryEraser;
 
-  /** @param beforeWrite Called once flash is erased and a write is next. */
   constructor(
     private readonly session: Session,
-    private readonly job: Job,
+    private readonly prepared: PreparedJob,
     private readonly reader: BlockReader,
     private readonly verifier: Verifier,
-    private readonly beforeWrite: () => void,
-    private readonly aids: Aids,
+    private readonly numberings: Numberings,
   ) {
+    const { job } = prepared;
+    this.job = job;
     this.pages = new Uint8Array(job.pages.count);
     this.massErase = job.manifest.flash.massErase;
     this.eraser = new Eraser(session, job, this.pages);
   }
 
-  run(): void {
-    const { session, verifier } = this;
-    if (!this.compared) this.compare();
-    if (this.vectorsDue) {
-      this.erase();
-      this.write();
-      session.begin('verify');
-      verifier.verifySpans(Spans.ButVectors);
-      this.writeVectors();
-      session.begin('verify');
-      // Without a unique ID to show that this is still the same board, all of it again where that is cheap.
-      verifier.verifySpans(verifier.hasChecksum && !session.uid ? Spans.All : Spans.Vectors);
-    } else {
-      session.begin('verify');
-      verifier.verifySpans(Spans.All);
-    }
-    if (session.outcome.effect === 'incomplete') session.note('complete');
-  }
-
-  /** Forgets what is known about the board's flash. */
-  restart(): void {
-    this.compared = false;
-  }
-
-  private compare(): void {
+  /** Finds the pages that must be written, and returns whether there are any. Those with a vector table then are too. */
+  compare(): boolean {
     const { session, job, pages, verifier } = this;
+    const { features } = this.prepared;
     const { mode, shortcut } = job.manifest.flash;
     session.begin('compare');
     pages.fill(Page.Stale);
     if (pages.length > 0 && verifier.hasChecksum) {
-      const { markRightPages, Shortcut } = this.aids.quickWays ?? load('quickWays');
-      if (mode === 'changes') markRightPages(job, verifier, pages);
-      this.shortcut ??= shortcut && new Shortcut(session, verifier, this.eraser, shortcut);
+      if (mode === 'changes') features.comparer?.markRightPages(job, verifier, pages);
+      this.shortcut ??= shortcut && new features.shortcut.Shortcut(session, verifier, this.eraser, shortcut);
     }
-    this.vectorsDue = pages.includes(Page.Stale);
-    session.outcome.upToDate = !this.vectorsDue && !session.outcome.changed && pages.length > 0;
-    if (this.vectorsDue && this.massErase) pages.fill(Page.Stale);
-    else if (this.vectorsDue && pages.includes(Page.Done)) this.markVectorPages(Page.Stale);
-    this.compared = true;
+    const isStale = pages.includes(Page.Stale);
+    session.outcome.upToDate = !isStale && !session.outcome.changed && pages.length > 0;
+    if (isStale && this.massErase) pages.fill(Page.Stale);
+    else if (isStale && pages.includes(Page.Done)) this.markVectorPages(Page.Stale);
+    return isStale;
   }
 
-  private markVectorPages(state: Page): void {
-    for (const page of this.job.survey().vectorPages) this.pages[page] = state;
-  }
-
-  private erase(): void {
-    const { session, pages, job, eraser, layoutKnown } = this;
+  /**
+   * Erases the pages that are stale or spoilt, those with a vector table first.
+   * @param layoutKnown Whether the option bytes have shown that the pages are where the job has them.
+   */
+  erase(layoutKnown: boolean): void {
+    const { session, pages, job, eraser, prepared } = this;
     session.begin('erase');
     this.selectSupply();
     if (this.shortcut?.erase(layoutKnown && !pages.includes(Page.Done))) return;
-    const survey = job.survey();
     const vectorPages: number[] = [];
     const others: number[] = [];
     for (let page = 0; page < pages.length; page++) {
-      const state = pages[page];
-      if (state === Page.Stale || state === Page.Spoilt)
-        (survey.vectorPages.includes(page) ? vectorPages : others).push(page);
+      if (pages[page] >= Page.Stale) (prepared.vectorPages.includes(page) ? vectorPages : others).push(page);
     }
 
     if (this.massErase) {
       // The numbers of bank 2 may be in doubt, and a vector table there is not the one that the chip boots from.
       eraser.eraseList(vectorPages.filter((page) => !(job.pages.get(page, Region.Flags) & Flag.Bank2)));
       this.massErase = false; // if it fails, the pages are listed instead
-      session.change('incomplete', () => session.bootloader.eraseAll());
+      session.change('incomplete', () => session.bootloader.eraseArea(EraseCode.Mass, ERASE_TIMEOUT_MS));
       eraser.noteAllErased();
-    } else if (survey.flags & Flag.Unconfirmed || !layoutKnown || job.manifest.flash.bank2Shift) {
-      this.waryEraser ??= new (load('waryEraser').WaryEraser)(
-        session,
-        job,
-        this.verifier,
-        eraser,
-        this.aids.numberings,
-      );
+    } else if (prepared.hasUnconfirmed || !layoutKnown || job.manifest.flash.bank2Shift) {
+      this.waryEraser ??= this.newWaryEraser();
       this.waryEraser.erase(vectorPages, others, layoutKnown);
     } else {
       eraser.erase(vectorPages, others);
     }
   }
 
-  /**
-   * Tells an F4 or F7 its supply voltage, which it forgets at every reset. If it refuses, it only erases more slowly.
-   */
-  private selectSupply(): void {
-    const { supply } = this.job.manifest.flash;
-    try {
-      if (supply) this.session.bootloader.writeMemory(supply[0], Uint8Array.of(supply[1], 0xff, 0xff, 0xff));
-    } catch (error) {
-      if (!isFailure(error, 'refused')) throw error;
-    }
-  }
-
-  private write(): void {
+  /** Writes the erased pages, but for their vector tables. */
+  write(): void {
     const { pages, job } = this;
     const { bootloader } = this.session;
-    this.session.begin('write');
-    this.beforeWrite();
     if (job.manifest.flash.blockCount > 0) this.session.note('incomplete');
     bootloader.memoryAddress = 0;
     try {
@@ -157,6 +104,51 @@ export class Flasher {
         if (page > this.progress) this.progress = page;
       }
       throw error;
+    }
+  }
+
+  /**
+   * Writes the vector tables from the top down, so that the very last write is the stack pointer and reset vector that
+   * the chip boots from.
+   */
+  writeVectors(): void {
+    const { spans } = this.job;
+    this.session.begin('write');
+    try {
+      for (let span = spans.count - 1; span >= 0; span--) {
+        const flags = spans.get(span, Region.Flags);
+        if (flags & Flag.Vectors)
+          this.writeTable(spans.get(span, Region.FirstBlock), spans.get(span, Region.BlockCount), flags);
+      }
+    } catch (error) {
+      this.markVectorPages(Page.Spoilt);
+      throw error;
+    }
+  }
+
+  private markVectorPages(state: Page): void {
+    for (const page of this.prepared.vectorPages) this.pages[page] = state;
+  }
+
+  private newWaryEraser(): WaryEraser {
+    const { session, job, verifier, eraser } = this;
+    const { waryEraser, bank2Eraser } = this.prepared.features;
+    const shift = job.manifest.flash.bank2Shift;
+    const inBank2 = shift
+      ? new bank2Eraser.Bank2Eraser(session, job, verifier, eraser, shift, this.numberings)
+      : undefined;
+    return new waryEraser.WaryEraser(job, verifier, eraser, inBank2);
+  }
+
+  /**
+   * Tells an F4 or F7 its supply voltage, which it forgets at every reset. If it refuses, it only erases more slowly.
+   */
+  private selectSupply(): void {
+    const { supply } = this.job.manifest.flash;
+    try {
+      if (supply) this.session.bootloader.writeMemory(supply[0], Uint8Array.of(supply[1], 0xff, 0xff, 0xff));
+    } catch (error) {
+      if (!isFailure(error, 'refused')) throw error;
     }
   }
 
@@ -189,26 +181,6 @@ export class Flasher {
         }
       },
     };
-  }
-
-  /**
-   * Writes the vector tables from the top down, so that the very last write is the stack pointer and reset vector that
-   * the chip boots from.
-   */
-  private writeVectors(): void {
-    const { spans } = this.job;
-    this.session.begin('write');
-    try {
-      for (let span = spans.count - 1; span >= 0; span--) {
-        const flags = spans.get(span, Region.Flags);
-        if (flags & Flag.Vectors)
-          this.writeTable(spans.get(span, Region.FirstBlock), spans.get(span, Region.BlockCount), flags);
-      }
-    } catch (error) {
-      this.markVectorPages(Page.Spoilt);
-      throw error;
-    }
-    this.vectorsDue = false;
   }
 
   /** A board that starts may keep its identity. So one that lies in a table is verified before the table's first words. */

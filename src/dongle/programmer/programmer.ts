@@ -1,68 +1,81 @@
-import type { Bootloader } from '../transport/bootloader.js';
-import { hexOf } from '../runtime/bytes.js';
-import { Opcode } from '../transport/protocol.js';
 import { Cause, Failure, isFailure } from '../contract/failure.js';
+import { type Finding, newOutcome, type Outcome, type Phase, PHASES, runErrorOf } from '../contract/outcome.js';
+import { BlockReader } from '../job/block-reader.js';
+import { hexOf } from '../runtime/bytes.js';
 import { sleepMs, type Time } from '../runtime/port.js';
-import { BlockReader, type Patch } from '../job/block-reader.js';
-import type { Job } from '../job/job.js';
-import { load } from '../load.js';
+import { Opcode } from '../transport/protocol.js';
+import type { Numberings } from './bank2-eraser.js';
 import type { Controls } from './controls.js';
 import { checkFit, mayUnlock } from './fit.js';
-import { type Aids, Flasher } from './flasher.js';
-import { type Finding, newOutcome, type Outcome, type Phase, PHASES, runErrorOf } from '../contract/outcome.js';
+import { Flasher } from './flasher.js';
+import type { Keeping, Numbering, PreparedJob } from './prepared-job.js';
+import { explainSilence } from './search.js';
 import { isTransient, Session } from './session.js';
 import { startApplication } from './start.js';
-import type { Steps } from './steps.js';
-import { Verifier } from './verifier.js';
+import type { StepContext } from './step.js';
+import { Spans, Verifier } from './verifier.js';
 
 /** How often the same point is tried again. */
 const RETRIES = 3;
 
-/**
- * What a run tells its caller, or asks of it. Each is called only between commands, so it may print or write to flash.
- */
-export interface Hooks extends Aids {
+/** What a run reports as it goes. Each is called only between commands, so it may print. */
+export interface Watcher {
   readonly onPhase?: (phase: Phase) => void;
   readonly onFinding?: (finding: Finding) => void;
-  /** Called once the board is known to suit the job. It may refuse it, and gives those of its own bytes that are known. */
-  readonly beforeErase?: (session: Session, reader: BlockReader) => Patch[] | undefined;
-  /** Records this board's number as taken, and returns its own bytes. Called just before the first write. */
-  readonly takeUnit?: () => Patch[];
 }
 
-/** Runs a job against a bootloader. It never throws, and ends with every line released. */
+/** What a run has of the dongle. */
+export interface Surroundings {
+  readonly time: Time;
+  readonly controls: Controls;
+  readonly numberings: Numberings;
+}
+
+/** How far flash has got. */
+const enum Flash {
+  Unknown,
+  /** Some pages differ, and the vector tables are still to be written. */
+  Due,
+  Written,
+}
+
+/** Runs a prepared job on one board. It never throws, and ends with every line released. */
 export class Programmer {
   private readonly outcome = newOutcome();
   private readonly session: Session;
-  private readonly reader: BlockReader;
+  private readonly context: StepContext;
   private readonly flasher: Flasher;
-  private readonly verifier: Verifier;
-  private loadedSteps?: Steps;
-  private inspected = false;
-  private stepsDone = 0;
-  private unitTaken = false;
-  private unlockSent = false;
 
+  // Where another attempt takes up.
+  private inspected = false;
+  private unlockSent = false;
+  private layoutKnown = false;
+  private flash = Flash.Unknown;
+  private unitTaken = false;
+  private stepsDone = 0;
+
+  /** Without `numbering` it is bench work, which gives the board no bytes of its own. */
   constructor(
-    private readonly job: Job,
-    bootloader: Bootloader,
-    time: Time,
-    controls: Controls,
-    private readonly hooks: Hooks,
+    private readonly prepared: PreparedJob,
+    { time, controls, numberings }: Surroundings,
+    watcher: Watcher,
+    private readonly keeping?: Keeping,
+    private readonly numbering?: Numbering,
   ) {
-    const reader = new BlockReader(job);
-    this.reader = reader;
+    const { job, bootloader } = prepared;
+    const session = new Session(bootloader, time, controls, job.manifest.target, this.outcome, watcher.onPhase);
+    const reader = new BlockReader(job, prepared.record);
     const verifier = new Verifier(bootloader, job, reader);
-    this.verifier = verifier;
-    this.session = new Session(bootloader, time, controls, job.manifest.target, this.outcome, hooks.onPhase);
-    this.flasher = new Flasher(this.session, job, reader, verifier, () => this.takeUnit(), hooks);
+    this.session = session;
+    this.context = { session, reader, verifier, report: watcher.onFinding };
+    this.flasher = new Flasher(session, prepared, reader, verifier, numberings);
     bootloader.forbid(job.manifest.target.forbiddenOpcodes);
   }
 
   run(): Outcome {
     const { outcome, session } = this;
     try {
-      if (this.job.manifest.start === 'power' && !session.controls.power) throw new Failure('no-power-switch');
+      if (this.prepared.job.manifest.start === 'power' && !session.controls.power) throw new Failure('no-power-switch');
       this.persist();
       outcome.ok = true;
     } catch (error) {
@@ -77,10 +90,114 @@ export class Programmer {
     return outcome;
   }
 
-  /** Tries until the run is done, or has failed several times without getting further. */
+  /**
+   * The whole of a run, less what an earlier attempt has done. The pages with a vector table are erased first and the
+   * tables written last, so a run that is cut off leaves nothing that starts. Every attempt verifies all of flash.
+   */
+  private attempt(cyclePower: boolean): void {
+    const { session, flasher, context } = this;
+    const { verifier } = context;
+    const { job, stepModules } = this.prepared;
+    const { steps, start, startAddress } = job.manifest;
+
+    if (!session.connected && !session.enter(cyclePower)) throw new Failure('no-answer');
+    const isSameBoard = session.identify();
+    if (!isSameBoard) this.distrustBoard();
+    // A board that is locked cannot be verified again, even if this run locked it.
+    if (!this.inspected || session.locked) this.inspect();
+
+    if (this.flash === Flash.Unknown) this.flash = flasher.compare() ? Flash.Due : Flash.Written;
+    let unverified = Spans.All;
+    if (this.flash === Flash.Due) {
+      flasher.erase(this.layoutKnown);
+      session.begin('write');
+      this.takeUnit();
+      flasher.write();
+      session.begin('verify');
+      verifier.verifySpans(Spans.ButVectors);
+      flasher.writeVectors();
+      this.flash = Flash.Written;
+      // Without a unique ID to show that this is still the same board, all of it again where that is cheap.
+      if (session.uid || !verifier.hasChecksum) unverified = Spans.Vectors;
+    }
+    session.begin('verify');
+    verifier.verifySpans(unverified);
+    if (this.outcome.effect === 'incomplete') session.note('complete');
+    if (session.uid && job.spans.count > 0) verifier.confirmBoard(session);
+
+    this.takeUnit(); // for a unit that is all in OTP or EEPROM
+    for (; this.stepsDone < steps.length; this.stepsDone++) {
+      session.begin('finish');
+      session.step = steps[this.stepsDone].kind;
+      if (!session.connected) throw new Failure('no-answer');
+      stepModules[this.stepsDone].perform(steps[this.stepsDone], context);
+    }
+    session.begin('start');
+    startApplication(session, verifier, start, startAddress);
+  }
+
+  /** Everything that can refuse a board, before anything is erased. */
+  private inspect(): void {
+    const { session } = this;
+    const { reader } = this.context;
+    const { job, bootloader, features } = this.prepared;
+    const { manifest } = job;
+    if (job.pages.count > 0) {
+      bootloader.require(Opcode.Erase);
+      bootloader.require(Opcode.WriteMemory);
+    }
+    if (session.locked && !manifest.evenIfLocked) {
+      if (!mayUnlock(manifest)) throw new Failure('protected');
+      this.checkSteps();
+      checkFit(session); // as far as a locked board shows it
+      this.unlockSent = true;
+      this.flash = Flash.Unknown;
+      this.stepsDone = 0;
+      features.unlock.liftReadProtection(session);
+    }
+    if (this.unlockSent) session.note('wiped'); // also where its acknowledgement was lost
+    this.layoutKnown = checkFit(session);
+    if (manifest.requires) features.reading.requireBytes(bootloader, manifest);
+    const kept = this.keeping?.save(session, reader);
+    const known = this.numbering?.admit(session.uid, kept);
+    if (known && !this.unitTaken) reader.patches = known;
+    this.checkSteps(); // which compares OTP with the bytes that are now known to be the board's own
+    if (this.keeping) session.checkUid(); // saving a board's bytes takes long enough for another to come
+    this.inspected = true;
+  }
+
+  private checkSteps(): void {
+    const { job, bootloader, stepModules } = this.prepared;
+    job.manifest.steps.forEach((step, i) => {
+      bootloader.require(stepModules[i].opcodeFor(step));
+      stepModules[i].check?.(step, this.context);
+    });
+  }
+
+  private takeUnit(): void {
+    if (this.unitTaken || !this.prepared.job.manifest.unit) return;
+    this.context.reader.patches = this.numbering?.take() ?? [];
+    this.unitTaken = true;
+  }
+
+  /**
+   * Without a unique ID, a board that answers after an interruption may be another. It must have every step, and not
+   * the same number. A Special command, though, may not be sent twice.
+   */
+  private distrustBoard(): void {
+    const done = this.prepared.job.manifest.steps.slice(0, this.stepsDone);
+    if (done.some(({ kind }) => kind === 'special')) throw new Failure('board-changed', { note: Cause.UnknownBoard });
+    if (this.unitTaken) this.flash = Flash.Unknown;
+    this.inspected = false;
+    this.unitTaken = false;
+    this.stepsDone = 0;
+  }
+
+  /** Makes attempts until the run is done, or has failed several times without getting further. */
   private persist(): void {
     const { session, outcome } = this;
-    let mayUnprotect = this.job.manifest.unlock;
+    const { job, features } = this.prepared;
+    let mayUnprotect = job.manifest.unlock;
     let furthest = 0;
     let held = false;
     // Where the last failure was that had a board to talk to.
@@ -92,9 +209,8 @@ export class Programmer {
       } catch (error) {
         if (mayUnprotect && isFailure(error, 'verify-failed', 'erase-failed') && this.stepsDone === 0) {
           mayUnprotect = false; // write-protected pages acknowledge everything, so this is how they show
-          this.steps().clearTheWay();
-          outcome.unconfirmed = false;
-          this.flasher.restart();
+          features.unlock.liftWriteProtection(session);
+          this.flash = Flash.Unknown;
           continue;
         }
         if (!isTransient(error)) throw error;
@@ -108,7 +224,7 @@ export class Programmer {
         if (failures > RETRIES) {
           session.step = step;
           error.detail.address = address;
-          throw error.code === 'no-answer' && !outcome.board ? load('search').explain(session, error) : error;
+          throw error.code === 'no-answer' && !outcome.board ? explainSilence(session, error) : error;
         }
         held = isFailure(error, 'scl-held', 'sda-held');
         this.recover(error);
@@ -128,78 +244,5 @@ export class Programmer {
       sleepMs(session.time, session.target.frameTimeoutMs * 1.1);
     }
     session.connected = false;
-  }
-
-  private attempt(cyclePower: boolean): void {
-    const { session, job } = this;
-    const { steps, start, startAddress } = job.manifest;
-    if (!session.connected && !session.enter(cyclePower)) throw new Failure('no-answer');
-    const isSameBoard = session.identify();
-    if (!isSameBoard) this.distrustBoard();
-    // After any interruption the board is verified again. One that is locked cannot be, even if this run locked it.
-    if (!this.inspected || session.locked) this.inspect();
-    this.flasher.run();
-    if (session.uid && job.spans.count > 0) this.verifier.confirmBoard(session);
-    this.takeUnit(); // for a unit that is all in OTP or EEPROM
-    for (; this.stepsDone < steps.length; this.stepsDone++) {
-      session.begin('finish');
-      session.step = steps[this.stepsDone].kind;
-      if (!session.connected) throw new Failure('no-answer');
-      this.steps().run(steps[this.stepsDone]);
-    }
-    session.begin('start');
-    startApplication(session, start, startAddress, () => this.verifier.confirmBoard(session));
-  }
-
-  private takeUnit(): void {
-    if (this.unitTaken || !this.job.manifest.unit) return;
-    this.reader.patches = this.hooks.takeUnit?.() ?? [];
-    this.unitTaken = true;
-  }
-
-  /**
-   * Without a unique ID, a board that answers after an interruption may be another. It must have every step, and not
-   * the same number. A Special command, though, may not be sent twice.
-   */
-  private distrustBoard(): void {
-    const done = this.job.manifest.steps.slice(0, this.stepsDone);
-    if (done.some(({ kind }) => kind === 'special')) throw new Failure('board-changed', { note: Cause.UnknownBoard });
-    this.inspected = false;
-    this.stepsDone = 0;
-    if (!this.unitTaken) return;
-    this.unitTaken = false;
-    this.flasher.restart();
-  }
-
-  /** Everything that can refuse a board, before anything is erased. */
-  private inspect(): void {
-    const { session, job } = this;
-    const { bootloader } = session;
-    const { steps, evenIfLocked, preserve, unit } = job.manifest;
-    if (job.pages.count > 0) {
-      bootloader.require(Opcode.Erase);
-      bootloader.require(Opcode.WriteMemory);
-    }
-    if (session.locked && !evenIfLocked) {
-      if (!mayUnlock(job.manifest)) throw new Failure('protected');
-      this.steps().check(steps);
-      checkFit(session, job.manifest); // as far as a locked board shows it
-      this.unlockSent = true;
-      this.stepsDone = 0;
-      this.flasher.restart();
-      this.steps().unlock();
-    }
-    if (this.unlockSent) session.note('wiped'); // also where its acknowledgement was lost
-    this.flasher.layoutKnown = checkFit(session, job.manifest);
-    const known = this.hooks.beforeErase?.(session, this.reader);
-    if (known && !this.unitTaken) this.reader.patches = known;
-    if (steps.length > 0) this.steps().check(steps); // last, so that its module and those of `beforeErase` are not in the heap together
-    if (preserve || unit?.keep) session.checkUid(); // saving a board's bytes takes long enough for another to come
-    this.inspected = true;
-  }
-
-  private steps(): Steps {
-    this.loadedSteps ??= new (load('steps').Steps)(this.session, this.reader, this.verifier, this.hooks.onFinding);
-    return this.loadedSteps;
   }
 }

@@ -5,7 +5,7 @@ import { hexOf } from '../runtime/bytes.js';
 import { Failure } from '../contract/failure.js';
 import type { Extent, Manifest } from '../contract/manifest.js';
 
-/** What one frame carries on either bus. */
+/** What one frame carries on every transport. */
 const FRAME_BYTES = 256;
 
 /** Reads twice, since Read Memory has no checksum; and whole words, since some ROMs take nothing else. */
@@ -17,7 +17,8 @@ export function readSurely(bootloader: Bootloader, [address, sizeBytes]: Extent)
   return words.length === sizeBytes ? words : words.slice(lead, lead + sizeBytes);
 }
 
-export function requireBytes(bootloader: Bootloader, requires: Required<Manifest>['requires']): void {
+/** Refuses a board that lacks the bytes that the job requires. */
+export function requireBytes(bootloader: Bootloader, { requires = [] }: Manifest): void {
   for (const [address, hex] of requires) {
     if (hexOf(readSurely(bootloader, [address, hex.length / 2])) !== hex) throw new Failure('wrong-board', { address });
   }

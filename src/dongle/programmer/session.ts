@@ -4,7 +4,6 @@ import { QUICKEST_SWAP_US } from '../transport/protocol.js';
 import { Failure, isFailure } from '../contract/failure.js';
 import { sleepMs, type Time, waitFor } from '../runtime/port.js';
 import type { Bits, Target } from '../contract/manifest.js';
-import { load } from '../load.js';
 import { type Controls, restartTarget } from './controls.js';
 import type { Effect, Identity, Outcome, Phase, RunError } from '../contract/outcome.js';
 
@@ -36,7 +35,7 @@ export class Session {
   uid?: Uint8Array;
   /** How long the bootloader took to answer once NRST had risen, if this run has seen that. */
   entryMs?: number;
-  /** The bus addresses of the other devices, once a search has found them. */
+  /** The bus addresses of the other devices, once `roam` has found them. */
   bystanders: number[] = [];
   step: RunError['step'] = 'connect';
   /** The first board would not show its unique ID. One that is shown later may be another board's, and proves nothing. */
@@ -69,7 +68,7 @@ export class Session {
   enter(cyclePower: boolean, marginMs = RESET_MARGIN_MS): boolean {
     const { bootloader, controls, time } = this;
     const [usualMs, longestMs] = this.target.startupMs;
-    if (this.target.bus === 'i2c' && this.target.addresses.length === 0) return load('search').roam(this, longestMs);
+    if (bootloader.mustRoam) return this.roam(longestMs);
     if (this.target.blankResetHangs && !cyclePower && this.isThereAlready()) return true;
     const leftMs = restartTarget(controls, time, { boot0: true, cyclePower: cyclePower || !controls.reset });
     const risenUs = time.nowUs();
@@ -81,6 +80,20 @@ export class Session {
     }
     this.entryMs = (time.nowUs() - risenUs) / 1000;
     return true;
+  }
+
+  /**
+   * Resets the board, and returns whether a bootloader answers at any address. A command could be a write to an EEPROM
+   * on the same bus, so none goes to an address that answers while the STM32 is held in reset.
+   */
+  roam(timeoutMs: number): boolean {
+    const { bootloader, controls, time } = this;
+    const whileHeld = (): void => {
+      bootloader.clearBus();
+      this.bystanders = bootloader.roam?.() ?? [];
+    };
+    restartTarget(controls, time, { boot0: true, whileHeld });
+    return waitFor(time, timeoutMs, () => bootloader.connect());
   }
 
   /** Books what has been done to the board. */
@@ -116,15 +129,16 @@ export class Session {
     const { bootloader, target } = this;
     const productId = bootloader.getId();
     const { address, version, opcodes } = bootloader;
-    const board: Identity = { address, protocol: version, opcodes, productId };
-    this.outcome.board = { ...this.outcome.board, ...board };
+    const { locked, flashKib } = this.outcome.board ?? {};
+    const board: Identity = { address, protocol: version, opcodes, productId, locked, flashKib };
+    this.outcome.board = board;
     if (target.productId !== undefined && productId !== target.productId) {
       throw new Failure('wrong-part', { expected: target.productId, actual: productId });
     }
     this.reachesTop = this.peek(target.topAddress, 4) !== undefined;
     // Some ROMs take the command under protection, and refuse every address in flash.
     this.locked = !this.reachesTop && !this.peek(FLASH_BASE, 4);
-    this.outcome.board.locked = this.locked;
+    board.locked = this.locked;
     const known = this.checkUid();
     this.connected = true;
     return known;

@@ -42,14 +42,20 @@ export class Shortcut {
   private begin(): boolean {
     const { kib } = this.plan;
     this.stage = Stage.Over;
+    this.knownUs = this.session.time.nowUs();
     if ((kib && this.session.outcome.board?.flashKib !== kib) || !this.restIsBlank()) return false;
     this.heldFirmware = !this.verifier.pageIsBlank(0);
     if (this.heldFirmware) {
       this.eraser.eraseList([0]); // first, so that an erase that is cut leaves nothing that starts
+      this.knownUs = this.session.time.nowUs();
       if (!this.restIsBlank()) return false;
     }
-    const isSafe = this.isFresh() || (this.isSameBoard() && this.isFresh());
-    return isSafe && this.send();
+    if (!this.isFresh()) {
+      // The checks took so long that the board could have been changed. Only its unique ID can show that it was not.
+      this.knownUs = this.session.time.nowUs();
+      if (!this.session.checkUid() || !this.isFresh()) return false;
+    }
+    return this.send();
   }
 
   /** If the erase that was cut has spoilt the rest, only another one can make that blank again. */
@@ -58,7 +64,8 @@ export class Shortcut {
       this.stage = Stage.Over;
       return false;
     }
-    if (!this.isSameBoard()) throw new Failure('stray-erase', { note: Cause.CutErase });
+    this.knownUs = this.session.time.nowUs();
+    if (!this.session.checkUid()) throw new Failure('stray-erase', { note: Cause.CutErase });
     return this.send();
   }
 
@@ -80,14 +87,8 @@ export class Shortcut {
   private restIsBlank(): boolean {
     const { session, verifier } = this;
     const { kib, blank } = this.plan;
-    this.knownUs = session.time.nowUs();
     if (!blank.every((range) => verifier.checksum(range[0], range[1]) === range[2])) return false;
     return !kib || session.readFlashKib() === kib;
-  }
-
-  private isSameBoard(): boolean {
-    this.knownUs = this.session.time.nowUs();
-    return this.session.checkUid();
   }
 
   /** Half of the time must be left for the erase to begin. */

@@ -4,6 +4,7 @@ import { sleepMs } from '../runtime/port.js';
 import type { Start } from '../contract/manifest.js';
 import { restartTarget } from './controls.js';
 import { isTransient, RESET_MARGIN_MS, type Session } from './session.js';
+import type { Verifier } from './verifier.js';
 
 /** One restart of a board may take this much longer than another. */
 const RESTART_SPREAD = 1.25;
@@ -19,7 +20,7 @@ const WAYS = {
  * Starts the application, and makes sure that the bootloader has gone. A part that was blank at power-on returns to
  * its bootloader at every reset, so if the way that was asked for leaves it there, the others are tried.
  */
-export function startApplication(session: Session, asked: Start, address: number, confirmBoard: () => void): void {
+export function startApplication(session: Session, verifier: Verifier, asked: Start, address: number): void {
   const { bootloader, controls, time } = session;
   if (asked === 'none') return;
   for (const way of WAYS[asked]) {
@@ -35,7 +36,7 @@ export function startApplication(session: Session, asked: Start, address: number
     }
     if (hasGone(session)) return;
     session.identify();
-    confirmBoard();
+    verifier.confirmBoard(session);
   }
   throw new Failure('not-started');
 }

@@ -74,3 +74,16 @@ export interface BusPins {
   readonly sda: number;
   readonly scl: number;
 }
+
+/** The processor's two PIO blocks. */
+export interface Pio {
+  /** Returns whether the block had room. Nothing but a restart empties it again. */
+  readonly addProgram: (block: number, code: Uint16Array) => boolean;
+  readonly machine: (block: number, index: number) => StateMachine;
+}
+
+/**
+ * Gives a buffer of zeros that lies outside the heap, where the runtime has such memory. It is slow, so it is for
+ * buffers that last as long as a job.
+ */
+export type Allocate = (sizeBytes: number) => Uint8Array;

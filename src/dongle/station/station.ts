@@ -1,21 +1,27 @@
-import { PinMode, type Time } from '../runtime/port.js';
-import type { Job } from '../job/job.js';
-import { holdRoomToLoad, load } from '../load.js';
-import type { Controls } from '../programmer/controls.js';
-import { Buses } from './buses.js';
-import { JobStore } from '../storage/job-store.js';
-import { Ledger } from '../identity/ledger.js';
-import { Log } from '../storage/log.js';
-import { LINE_PREFIX, type Message, type RunResult, toAsciiJson } from '../contract/messages.js';
-import type { Parts } from './parts.js';
-import { Pins } from '../panel/pins.js';
-import type { Platform } from '../runtime/platform.js';
-import { Presence } from '../panel/presence.js';
-import { Runner, type RunRequest } from './runner.js';
-import type { Seating } from '../panel/seating.js';
+import type { Dongle } from '../console/dongle.js';
+import { LINE_PREFIX, type Message, type RunResult, toAsciiJson, type Values } from '../contract/messages.js';
 import { DEFAULT_SETTINGS } from '../contract/settings.js';
+import { Ledger } from '../identity/ledger.js';
+import type { Job } from '../job/job.js';
+import { Pins } from '../panel/pins.js';
+import { Presence } from '../panel/presence.js';
+import type { Seating } from '../panel/seating.js';
 import { Signals } from '../panel/signals.js';
 import { Triggers } from '../panel/triggers.js';
+import type { Controls } from '../programmer/controls.js';
+import type { Watcher } from '../programmer/programmer.js';
+import type { Platform } from '../runtime/platform.js';
+import { PinMode, type Time } from '../runtime/port.js';
+import { JobStore } from '../storage/job-store.js';
+import { Log } from '../storage/log.js';
+import type { TransportSetUp } from '../transport/transport.js';
+import { attempt } from './attempt.js';
+import type { Loader } from './modules/loader.js';
+import type { Picker } from './picker.js';
+import { Preparer } from './preparer.js';
+import { run, runAndRecord, type RunRequest } from './run.js';
+import { SelectedJob } from './selected-job.js';
+import { TRANSPORTS } from './transport-table.js';
 
 /** How often `tick` is to be called. */
 export const TICK_MS = 2;
@@ -26,29 +32,22 @@ const LONGEST_GAP_MS = 10;
 /** An absence that is long enough for the board to have been changed. */
 const UNWATCHED_SWAP_MS = 500;
 
-/** Does work whose failure nobody is there to be told about. */
-function attempt<Result>(task: () => Result): Result | undefined {
-  try {
-    return task();
-  } catch {
-    return undefined;
-  }
-}
-
 /** The dongle as its operator knows it: something starts a run, and the lights say how it went. */
-export class Station implements Parts {
+export class Station implements Dongle {
   readonly time: Time;
+  readonly signals: Signals;
+  private nextKeepAliveUs = 0;
   readonly store: JobStore;
   readonly log: Log;
   readonly ledger: Ledger;
   readonly controls: Controls;
-  readonly signals: Signals;
-  readonly buses: Buses;
-  readonly runner: Runner;
+  readonly transports: Preparer;
+  private readonly selected: SelectedJob;
   private readonly triggers: Triggers;
   private readonly seating?: Seating;
-  private readonly picks: boolean;
-  private nextKeepAliveUs = 0;
+  /** Absent unless the dongle picks its job. The picker itself lasts until the jobs change. */
+  private readonly PickerClass?: typeof Picker;
+  private picker?: Picker;
   /** When the last tick or work ended. Absent during a tick, and before the first. */
   private awaySinceMs?: number;
   /**
@@ -57,19 +56,19 @@ export class Station implements Parts {
    */
   private unwatchedMs = 0;
   private working = false;
-  private prepared = false;
 
-  constructor(readonly platform: Platform) {
+  constructor(
+    readonly platform: Platform,
+    loader: Loader,
+  ) {
     const { nowUs, sleepUs, files, terminal } = platform;
     this.time = { nowUs, sleepUs, keepAlive: () => this.keepAlive() };
-    this.store = new JobStore(platform);
+    this.store = new JobStore(files);
     this.log = new Log(files, nowUs, (bytes) => terminal.toBase64(bytes));
     this.ledger = new Ledger(files, this.log, nowUs);
-    // The console must answer whatever fails here. A run will meet the same trouble, and name it.
-    attempt(() => this.log.start());
-    attempt(() => this.ledger.settle());
-    attempt(() => this.store.start());
-    const settings = attempt(() => this.store.settings) ?? DEFAULT_SETTINGS;
+    this.selected = new SelectedJob(platform, loader, this.store);
+    loader.borrow('startUp').startStorage(platform, this.store, this.log, this.ledger);
+    const settings = attempt(() => this.store.state.get().settings) ?? DEFAULT_SETTINGS;
 
     const pins = new Pins(platform.gpio, settings);
     const reset = pins.openDrain('nrst', PinMode.PullUp); // so that it rises even with no wire on it
@@ -77,16 +76,17 @@ export class Station implements Parts {
     this.releaseTarget();
     this.signals = new Signals(pins, () => nowUs() / 1000);
     this.triggers = new Triggers(pins);
-    this.buses = new Buses(platform, this.time, settings);
-    this.runner = new Runner(this);
-    this.picks = settings.pick === 'fitting';
-    if (this.picks) holdRoomToLoad(); // any press may load both buses
-    if (this.buses.fault) this.signals.showFailure(this.buses.fault.code);
+    const picks = settings.pick === 'fitting';
+    this.transports = new Preparer(platform, loader, this.ledger, this.time, settings, picks ? ['picker'] : []);
+    const { fault } = this.transports;
+    if (fault) this.signals.showFailure(fault.code);
+    else clearOtherPrograms(platform, loader);
+    if (picks) this.PickerClass = this.transports.keep([]).picker.Picker;
     if (settings.auto !== 'off') {
       const sense = settings.auto === 'sense' ? pins.input('sense', false, 0) : undefined;
-      const { Seating, lookForBoard } = load('seating');
-      const ask = (): Presence => attempt(() => lookForBoard(this, this.selectedJob())) ?? Presence.Unknown;
-      this.seating = new Seating(sense, ask);
+      const { seating, findBoard } = this.transports.keep(['seating', 'findBoard']);
+      const ask = (): Presence => attempt(() => findBoard.findBoard(this, this.selectedJob())) ?? Presence.Unknown;
+      this.seating = new seating.Seating(sense, ask);
     }
   }
 
@@ -99,43 +99,51 @@ export class Station implements Parts {
     const awayMs = this.awayMs(nowMs);
     if (awayMs > LONGEST_GAP_MS) this.unwatchedMs += awayMs;
     this.awaySinceMs = undefined;
-    this.prepare();
+    if (!this.isPrepared) this.prepare();
 
     const trigger =
-      this.triggers.update(nowMs - this.unwatchedMs) ?? (this.prepared ? this.seating?.update(nowMs) : undefined);
-    if (trigger === 'run' || trigger === 'seated') this.runSelected({ hooks: {} }, true);
+      this.triggers.update(nowMs - this.unwatchedMs) ?? (this.isPrepared ? this.seating?.update(nowMs) : undefined);
+    if (trigger === 'run' || trigger === 'seated') this.produce({ open: () => this.jobToRun(), watcher: {} }, true);
     else if (trigger === 'next-job') attempt(() => this.selectNext());
     else if (trigger === 'start-rose') signals.withdrawOk();
     else if (trigger === 'empty' && signals.showing === 'pass') signals.show('ready'); // it is not the next board's
     this.awaySinceMs = this.time.nowUs() / 1000;
   }
 
-  /**
-   * @param announce Prints the result. That can block, so it is done before BUSY ends and START must be watched again.
-   */
-  runSelected(request: RunRequest, announce?: boolean): RunResult {
-    const { store } = this;
-    const open = (): [string, Job] => {
-      const picked = this.picks ? load('picker').pickJob(this) : undefined;
-      if (picked && picked !== store.selected) store.select(picked);
-      const job = this.selectedJob();
-      return [store.selected ?? '', job];
-    };
-    return this.produce(open, request, announce);
+  runFromConsole(values?: Values): RunResult {
+    return this.produce({ open: () => this.jobToRun(), watcher: this.consoleWatcher(), values });
   }
 
-  /** A run that counts: it is logged, and then signalled. */
-  produce(open: () => [key: string, job: Job], request: RunRequest, announce?: boolean): RunResult {
+  stream(open: () => Job, production: boolean, values?: Values): RunResult {
+    const { transports } = this;
+    const watcher = this.consoleWatcher();
+    transports.unprepare();
+    try {
+      if (production) return this.produce({ open: () => ['usb', open()], watcher, values });
+      return this.work(() => run(this, transports.prepare(open()), watcher));
+    } finally {
+      transports.unprepare();
+    }
+  }
+
+  changeJobs<Result>(change: () => Result, checks?: boolean): Result {
     return this.work(() => {
-      const result = this.runner.produce(open, request);
-      if (result.ok) this.signals.show('pass');
-      else this.signals.showFailure(result.error?.code ?? 'internal');
-      if (announce) this.send({ event: 'result', value: result });
-      return result;
+      this.transports.unprepare();
+      this.picker = undefined;
+      try {
+        const result = change();
+        if (checks) this.selected.trust();
+        return result;
+      } finally {
+        this.selected.refresh();
+      }
     });
   }
 
-  /** Does anything that may touch the board. It ends the last result, and nothing else can start meanwhile. */
+  unprepare(): void {
+    this.transports.unprepare();
+  }
+
   work<Result>(task: () => Result): Result {
     const { signals } = this;
     signals.show('working');
@@ -147,8 +155,7 @@ export class Station implements Parts {
       this.working = false;
       if (signals.showing === 'working') signals.show('ready');
       this.triggers.forget();
-      this.prepared &&= this.store.prepared;
-      signals.setBusy(!this.prepared);
+      signals.setBusy(!this.isPrepared);
       this.awaySinceMs = this.time.nowUs() / 1000;
       this.seating?.afterRun(this.awaySinceMs);
     }
@@ -165,19 +172,68 @@ export class Station implements Parts {
     power?.set(true);
   }
 
-  private selectedJob(): Job {
-    return this.store.current(this.time.keepAlive);
+  private get isPrepared(): boolean {
+    return !this.transports.isStale;
   }
 
   /**
-   * Does a little of the work that follows a change of job: checking it, and loading its driver. BUSY ends with that.
+   * Does a little of the work that follows a change of job: checking it, and then preparing it. BUSY ends with that. If
+   * any of it fails, a run meets the same trouble and names it.
    */
   private prepare(): void {
-    const prepared = this.store.prepare();
-    if (prepared === this.prepared) return;
-    this.prepared = prepared;
-    if (prepared) attempt(() => this.runner.prepare(this.selectedJob()));
-    this.signals.setBusy(!prepared);
+    const { selected, transports, signals } = this;
+    signals.setBusy(true);
+    if (!selected.isChecked) return selected.step();
+    attempt(() => this.pickerIfAny());
+    attempt(() => transports.prepare(this.selectedJob()));
+    transports.isStale = false;
+    if (transports.fault) signals.showFailure(transports.fault.code);
+    signals.setBusy(false);
+  }
+
+  private jobToRun(): [key: string, job: Job] {
+    const picked = this.pickerIfAny()?.pick();
+    if (picked && picked !== this.store.selected) this.select(picked);
+    const job = this.selectedJob();
+    return [this.store.selected ?? '', job];
+  }
+
+  private pickerIfAny(): Picker | undefined {
+    if (this.PickerClass) this.picker ??= new this.PickerClass(this);
+    return this.picker;
+  }
+
+  private selectedJob(): Job {
+    return this.selected.get(this.time.keepAlive);
+  }
+
+  private select(key: string): void {
+    this.transports.unprepare();
+    this.store.select(key);
+    this.selected.refresh();
+  }
+
+  /**
+   * A run that counts: it is logged, and then signalled.
+   * @param announce Prints the result. That can block, so it is done before BUSY ends and START must be watched again.
+   */
+  private produce(request: RunRequest, announce?: boolean): RunResult {
+    return this.work(() => {
+      const result = runAndRecord(this, this.transports, request);
+      if (result.ok) this.signals.show('pass');
+      else this.signals.showFailure(result.error?.code ?? 'internal');
+      if (announce) this.send({ event: 'result', value: result });
+      return result;
+    });
+  }
+
+  private consoleWatcher(): Watcher {
+    const base64 = (bytes?: Uint8Array): string | undefined => bytes && this.platform.terminal.toBase64(bytes);
+    return {
+      onPhase: (phase) => this.send({ event: 'phase', phase }),
+      onFinding: (finding) =>
+        this.send({ ...finding, event: 'finding', bytes: base64(finding.bytes), status: base64(finding.status) }),
+    };
   }
 
   private keepAlive(): void {
@@ -203,8 +259,8 @@ export class Station implements Parts {
   /** Ctrl-C on the console ends a run without unwinding it, and the next tick finds it so. */
   private abandonWork(): void {
     this.working = false;
-    this.prepared = false;
-    this.runner.abandon();
+    this.transports.abandon();
+    this.transports.unprepare();
     this.releaseTarget();
     this.triggers.forget();
     attempt(() => this.ledger.settle());
@@ -215,7 +271,13 @@ export class Station implements Parts {
     const keys = this.store.keys();
     if (keys.length === 0) return this.signals.showFailure('no-job');
     const index = (keys.indexOf(this.store.selected ?? '') + 1) % keys.length;
-    this.store.select(keys[index]);
+    this.select(keys[index]);
     this.signals.show('number', index + 1);
   }
+}
+
+function clearOtherPrograms(platform: Platform, loader: Loader): void {
+  const ownPrograms = (): (readonly number[])[] =>
+    Object.values(TRANSPORTS).map(({ setUp }) => (loader.borrow(setUp) as TransportSetUp).PROGRAM ?? []);
+  loader.borrow('pioBlocks').clearOtherPrograms(platform, ownPrograms);
 }

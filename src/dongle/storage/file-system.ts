@@ -13,6 +13,9 @@ const INLINE_BYTES = 256;
 /** littlefs keeps two pointers in a block, on average. */
 export const DATA_BYTES_PER_BLOCK = SECTOR_BYTES - 8;
 
+/** What the file of a board's saved bytes has before its unique ID. */
+export const SAVED_BOARD_PREFIX = 'board-';
+
 export function sizesOf(files: Files): number[] {
   return files.list().map((name) => files.sizeOf(name));
 }
@@ -29,8 +32,15 @@ export function roomForJob(fileSizes: readonly number[]): number {
   return Math.max(0, freeBlocks(fileSizes) - LOG_BLOCKS) * DATA_BYTES_PER_BLOCK;
 }
 
+/** The rest of each name that starts with `prefix`. */
+export function namesIn(files: Files, prefix: string): string[] {
+  const names = files.list().filter((name) => name.startsWith(prefix));
+  return names.map((name) => name.slice(prefix.length));
+}
+
 /** The numbers of the files named `prefix` and a number, rising. */
 export function numbered(files: Files, prefix: string): number[] {
-  const names = files.list().filter((name) => name.startsWith(prefix));
-  return names.map((name) => Number(name.slice(prefix.length))).sort((a, b) => a - b);
+  return namesIn(files, prefix)
+    .map(Number)
+    .sort((a, b) => a - b);
 }

@@ -1,11 +1,10 @@
-import { Failure } from '../contract/failure.js';
+import { Cause, Failure } from '../contract/failure.js';
+import { CHUNK_BYTES, MOST_JOBS } from '../contract/messages.js';
 import { JobCheck } from '../job/job-check.js';
-import { Job, type JobSource } from '../job/job.js';
-import type { Lot, Manifest } from '../contract/manifest.js';
+import { Job } from '../job/job.js';
+import type { ByteSource, Files } from '../runtime/platform.js';
 import { numbered, roomForJob, sizesOf } from './file-system.js';
 import { FILE_PREFIX, type JobStore, SHELF_PREFIX, UPLOAD } from './job-store.js';
-import { CHUNK_BYTES } from '../contract/messages.js';
-import type { Files } from '../runtime/platform.js';
 
 /** Adds and removes the dongle's jobs. */
 export class JobEditor {
@@ -14,46 +13,35 @@ export class JobEditor {
     private readonly files: Files,
   ) {}
 
-  /** Removes each deployed job that has the name of one on the shelf, unless that one is for other dongles. */
-  yieldToShelf(dongle: string): void {
-    const keys = this.store.keys();
-    const isOwn = (lots: Lot[] = []): boolean =>
-      lots.length === 0 || lots.some((lot) => (lot.dongle ?? dongle) === dongle);
-    const onShelf = keys.filter((key) => key.startsWith(SHELF_PREFIX)).map((key) => this.manifestOf(key));
-    for (const key of keys.filter((each) => each.startsWith(FILE_PREFIX))) {
-      const name = this.manifestOf(key)?.name.toLowerCase();
-      if (onShelf.some((job) => job && job.name.toLowerCase() === name && isOwn(job.unit?.lots))) this.remove(key);
-    }
-  }
-
   /** Removes a job, or hides one on the shelf. No other job takes the place of the selected one unasked. */
   remove(key: string): void {
     const { store } = this;
     store.requireKey(key);
     const { hidden, selected } = store.state.get();
     const onShelf = key.startsWith(SHELF_PREFIX);
-    store.forget();
+    store.opened = undefined;
     store.state.update({ selected: key === selected ? null : selected, hidden: onShelf ? hidden.concat(key) : hidden });
     if (!onShelf) this.files.remove(key);
   }
 
   /** Stores and selects a job, and returns its key. Nothing that was there changes until the copy has been checked. */
-  add(source: JobSource, sizeBytes: number, replace: string | undefined, keepAlive: () => void): string {
+  add(source: ByteSource, sizeBytes: number, replace: string | undefined, keepAlive: () => void): string {
     const { store } = this;
     const key = replace?.startsWith(FILE_PREFIX) ? replace : this.newKey();
     if (replace) store.requireKey(replace);
+    else if (store.keys().length >= MOST_JOBS)
+      throw new Failure('storage-full', { note: Cause.Jobs, expected: MOST_JOBS });
     const freeBytes = roomForJob(sizesOf(this.files));
     if (sizeBytes > freeBytes) throw new Failure('storage-full', { expected: sizeBytes, actual: freeBytes });
     this.upload(source, sizeBytes, keepAlive);
-    store.forget();
+    store.opened = undefined;
     this.files.rename(UPLOAD, key);
     const { hidden } = store.state.get();
     store.state.update({ selected: key, hidden: replace && replace !== key ? hidden.concat(replace) : hidden });
-    store.trustSelected();
     return key;
   }
 
-  private upload(source: JobSource, sizeBytes: number, keepAlive: () => void): void {
+  private upload(source: ByteSource, sizeBytes: number, keepAlive: () => void): void {
     const { files } = this;
     try {
       files.create(UPLOAD, (write) => {
@@ -69,15 +57,6 @@ export class JobEditor {
     } catch (error) {
       files.remove(UPLOAD);
       throw error instanceof Failure ? error : new Failure('storage-full');
-    }
-  }
-
-  /** Absent if the job is damaged. */
-  private manifestOf(key: string): Manifest | undefined {
-    try {
-      return this.store.open(key).manifest;
-    } catch {
-      return undefined;
     }
   }
 

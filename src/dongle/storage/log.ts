@@ -1,6 +1,5 @@
 import { bytesOfHex } from '../runtime/bytes.js';
 import { Failure } from '../contract/failure.js';
-import { textOf } from '../job/job.js';
 import { PHASES } from '../contract/outcome.js';
 import { DATA_BYTES_PER_BLOCK, freeBlocks, numbered, sizesOf } from './file-system.js';
 import { type JobSummary, type RunResult, toAsciiJson } from '../contract/messages.js';
@@ -42,74 +41,44 @@ export type Reset = 'quota-reset' | 'numbers-reset';
 
 type Entry = Omit<RunResult, 'error'> & { error?: { code: string; step: string; address?: number } };
 
-const PREFIX = 'log-';
+export const LOG_PREFIX = 'log-';
 /**
  * The size of one of the log's files. More of them make littlefs slower at everything. Larger ones waste room that
  * 2,000 records need beside a 256 KiB job.
  */
-const SEGMENT_BLOCKS = 3;
+export const SEGMENT_BLOCKS = 3;
 /** A segment takes no more records once it is this long. The rest is for the one that gets it there. */
-const SEGMENT_BYTES = SEGMENT_BLOCKS * DATA_BYTES_PER_BLOCK - 256;
-/** A segment is read so much at a time, since all of it would not fit the heap. */
-const PIECE_BYTES = 512;
+export const SEGMENT_BYTES = SEGMENT_BLOCKS * DATA_BYTES_PER_BLOCK - 256;
 /** The log is full when it could lose its oldest segment and still have this many, or when the file system is. */
-const KEPT_RECORDS = 2000;
-/** What a record with a unique ID, a date and a serial number takes, and a little more. */
-const USUAL_RECORD_BYTES = 100;
+export const KEPT_RECORDS = 2000;
 
-/** One record for each run. It outlives power cuts at any moment, since littlefs appends wholly or not at all. */
+/**
+ * Writes one record for each run. It outlives power cuts at any moment, since littlefs appends wholly or not at all.
+ * Reading and clearing are in log-files.ts, which also finds out at start-up where the log ends.
+ */
 export class Log {
   /** The next record's number. */
   next = 1;
-  private readonly state: Stored<Logbook>;
+  readonly state: Stored<Logbook>;
   /** The number of each file's first record. */
-  private readonly segments: number[];
-  private segmentBytes = SEGMENT_BYTES;
-  private heading = '';
-  private bootDateS = 0;
+  readonly segments: number[];
+  /** The size of the last file, and its last heading. */
+  segmentBytes = SEGMENT_BYTES;
+  heading = '';
+  /** The date at power-up, in seconds since 1970. Zero until a computer has said. */
+  bootDateS = 0;
 
   constructor(
-    private readonly files: Files,
+    readonly files: Files,
     private readonly nowUs: () => number,
     private readonly toBase64: (bytes: Uint8Array) => string,
   ) {
     this.state = new Stored(files, 'logbook', { boots: 0, cleared: 0 });
-    this.segments = numbered(files, PREFIX);
-  }
-
-  start(): void {
-    const { files, segments } = this;
-    while (segments.length > 0 && files.sizeOf(this.lastName) === 0) files.remove(PREFIX + segments.pop());
-    if (segments.length > 0) {
-      this.segmentBytes = this.read(this.lastName, (line) => {
-        if (line[0] === '{') this.heading = `${line}\n`;
-        else this.next = parseInt(line.slice(1)) + 1;
-      });
-    }
-    this.next = Math.max(this.next, this.cleared + 1);
-    this.state.update({ boots: this.boots + 1 });
+    this.segments = numbered(files, LOG_PREFIX);
   }
 
   get boots(): number {
     return this.state.get().boots;
-  }
-
-  /** Records up to this number have been exported and cleared. Any others that are missing were dropped. */
-  get cleared(): number {
-    return this.state.get().cleared;
-  }
-
-  setDate(nowS: number): void {
-    this.bootDateS = nowS - this.nowUs() / 1e6;
-  }
-
-  /** About how many more records there is room for. */
-  get room(): number {
-    const inSegment = Math.max(0, SEGMENT_BYTES - this.segmentBytes) / USUAL_RECORD_BYTES;
-    const byCount = KEPT_RECORDS - (this.next - (this.segments[1] ?? this.next));
-    const newSegments = Math.floor(freeBlocks(sizesOf(this.files)) / SEGMENT_BLOCKS);
-    const bySpace = (newSegments * SEGMENT_BYTES) / USUAL_RECORD_BYTES + inSegment;
-    return Math.ceil(Math.max(inSegment, Math.min(byCount, bySpace)));
   }
 
   /**
@@ -122,7 +91,7 @@ export class Log {
     if (this.segmentBytes < SEGMENT_BYTES) return;
     while (this.next - segments[1] >= KEPT_RECORDS || freeBlocks(sizesOf(this.files)) < SEGMENT_BLOCKS) {
       if (segments.length < 2 || !mayDrop?.()) throw new Failure('log-full');
-      this.files.remove(PREFIX + segments.shift());
+      this.files.remove(LOG_PREFIX + segments.shift());
     }
   }
 
@@ -146,11 +115,11 @@ export class Log {
     const text = isNew || heading !== this.heading ? heading + record : record;
     try {
       if (isNew) {
-        this.files.write(PREFIX + this.next, text);
+        this.files.write(LOG_PREFIX + this.next, text);
         this.segments.push(this.next);
         this.segmentBytes = 0;
       } else {
-        this.files.append(this.lastName, text);
+        this.files.append(LOG_PREFIX + this.segments[this.segments.length - 1], text);
       }
     } catch {
       this.segmentBytes = SEGMENT_BYTES; // so that the next run asks for room first
@@ -160,39 +129,5 @@ export class Log {
     this.heading = heading;
     this.next++;
     return this.next - 1;
-  }
-
-  /** Visits every line of so many segments, from the oldest, and returns the size of them all, with their ends. */
-  forEachLine(visit: (line: string) => void, segmentCount = Infinity): number {
-    return this.segments.slice(0, segmentCount).reduce((sum, segment) => sum + this.read(PREFIX + segment, visit), 0);
-  }
-
-  /** Clears the records up to this one. Those that came after the export stay, and so does a file that holds any. */
-  clear(through: number): void {
-    const { segments } = this;
-    this.state.update({ cleared: Math.max(this.cleared, Math.min(through, this.next - 1)) });
-    while (segments.length > 0 && (segments[1] ?? this.next) - 1 <= this.cleared)
-      this.files.remove(PREFIX + segments.shift());
-    if (segments.length === 0) this.segmentBytes = SEGMENT_BYTES;
-  }
-
-  /** Visits the lines of one segment, and returns its size. */
-  private read(name: string, visit: (line: string) => void): number {
-    const sizeBytes = this.files.sizeOf(name);
-    const source = this.files.open(name);
-    const buffer = new Uint8Array(PIECE_BYTES);
-    let rest = '';
-    for (let position = 0; position < sizeBytes; position += PIECE_BYTES) {
-      const piece = buffer.subarray(0, Math.min(PIECE_BYTES, sizeBytes - position));
-      source.read(position, piece);
-      const lines = (rest + textOf(piece)).split('\n');
-      rest = lines.pop() as string;
-      lines.forEach(visit);
-    }
-    return sizeBytes;
-  }
-
-  private get lastName(): string {
-    return PREFIX + this.segments[this.segments.length - 1];
   }
 }

@@ -1,4 +1,4 @@
-import type { Numberings } from '../programmer/wary-eraser.js';
+import type { Numberings } from '../programmer/bank2-eraser.js';
 import type { State } from '../contract/records.js';
 import type { Stored } from './stored.js';
 

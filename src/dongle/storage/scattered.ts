@@ -1,9 +1,9 @@
 import type { Area } from '../contract/flash-map.js';
-import { damaged, type JobSource } from '../job/job.js';
-import type { Flash } from '../runtime/platform.js';
+import { damaged } from '../job/job.js';
+import type { ByteSource, Flash } from '../runtime/platform.js';
 
 /** Reads bytes that lie in several areas of flash as if they were one: a job on the shelf, or a file's blocks. */
-export function scattered(flash: Flash, areas: readonly Area[]): JobSource {
+export function scattered(flash: Flash, areas: readonly Area[]): ByteSource {
   const { read } = flash;
   /** Where in the whole each area starts, and then where the last one ends. */
   const starts = [0];

@@ -1,8 +1,8 @@
 import { Failure } from '../contract/failure.js';
 import { Offset, PAGE_BYTES } from '../contract/flash-map.js';
 import { Checksum } from '../job/checksum.js';
-import { type JobSource, textOf } from '../job/job.js';
-import type { Flash } from '../runtime/platform.js';
+import { textOf } from '../runtime/bytes.js';
+import type { ByteSource, Flash } from '../runtime/platform.js';
 import type { Catalogue } from '../contract/records.js';
 import { scattered } from './scattered.js';
 
@@ -45,11 +45,12 @@ function readWords(flash: Pick<Flash, 'read'>, offset: number, sizeBytes: number
 
 /** The dongle's view of its shelf. */
 export class Shelf {
-  /** @param catalogue Read unless it is given. Absent if there is no shelf, or it is not whole. */
-  constructor(
-    private readonly flash: Flash,
-    readonly catalogue = readCatalogue(flash, Offset.ShelfHead, SHELF_VERSION) as Catalogue | undefined,
-  ) {}
+  /** Absent if there is no shelf, or it is not whole. */
+  readonly catalogue?: Catalogue;
+
+  constructor(private readonly flash: Flash) {
+    this.catalogue = readCatalogue(flash, Offset.ShelfHead, SHELF_VERSION) as Catalogue | undefined;
+  }
 
   /** Whether a UF2 has been dropped on the Pico since `markSeen`. */
   get isNew(): boolean {
@@ -61,7 +62,7 @@ export class Shelf {
   }
 
   /** The job with this index in the catalogue. */
-  open(index: number): JobSource {
+  open(index: number): ByteSource {
     const areas = this.catalogue?.jobs[index] ?? [];
     const neededBytes = Math.max(...areas.map(([offset, sizeBytes]) => offset + sizeBytes));
     for (let chipBytes = Offset.End; chipBytes < neededBytes; chipBytes *= 2) {

@@ -1,17 +1,11 @@
 import { Failure, type FailureCode } from '../contract/failure.js';
 import type { Time } from '../runtime/port.js';
-import type { ShortFrame } from './short-frame.js';
 import { type Block, type Blocks, blocksOf } from './blocks.js';
-import { bytesOfFrame, halfWord, loneByte, setWord, wordFrame } from './frames.js';
-import { COMMAND_TIMEOUT_MS, ERASE_TIMEOUT_MS, EraseCode, Opcode, QUICKEST_SWAP_US, Status } from './protocol.js';
+import { halfWordFrame, xorOfWord } from './frames.js';
+import { COMMAND_TIMEOUT_MS, type EraseCode, Opcode, QUICKEST_SWAP_US, Status } from './protocol.js';
 
-/** The deadline of a command that rewrites the option bytes, or does something we know nothing about. */
-const OPTIONS_TIMEOUT_MS = 4000;
 /** What Get Checksum's deadline grows by. The steps are coarse so that the commands for small pages share one. */
 const CHECKSUM_MS_PER_128_KIB = 128;
-/** A Special command's packet is at most 1,024 bytes, so the high byte of its length is at most this. */
-const LONGEST_PACKET_HIGH = 4;
-
 /**
  * How long a command's first frame is offered. An idle ROM has no work, so more silence means a reset or another board.
  */
@@ -26,40 +20,23 @@ const EAGER_POLLING_US = 100_000;
 const LONG_WAIT_US = 1_000_000;
 const LONGEST_PAUSE_US = 50_000;
 
-/** The one command that need not be listed. */
-const GET = loneByte(Opcode.Get);
-
-export interface SpecialReply {
-  data: Uint8Array;
-  status: Uint8Array;
-}
-
 /**
- * An STM32's ROM bootloader, one method a command. Each returns once the ROM has acknowledged the work, which does not
- * prove that it was done, and otherwise throws a `Failure`. After a 'refused' the ROM takes the next command; after any
- * other failure it may still be inside this one, and only a reset or its own timeout gets it out.
+ * An STM32's ROM bootloader. A command returns once the ROM has acknowledged the work, which does not prove that it was
+ * done, and otherwise throws a `Failure`. After a 'refused' the ROM takes the next command; after any other failure it
+ * may still be inside this one, and only a reset or its own timeout gets it out.
+ *
+ * A transport gives the abstract methods. The commands that are alike on all transports are built on them here.
  */
 export abstract class Bootloader {
-  /** Where it answered, and what Get said. Set by `connect`. */
-  address = 0;
-  version = 0;
-  opcodes: number[] = [];
+  /** The current command's opcode as it was sent, and how many of its frames have been begun. */
+  protected opcode = 0;
+  protected framesBegun = 0;
   /** The memory that the last command was about. */
-  memoryAddress?: number;
+  memoryAddress?: number = undefined;
   /** Whether the last command has found the ROM busy or silent. */
   hasWaited = false;
-
-  protected opcode = 0;
-  /** How many frames of this command have been begun. */
-  protected framesBegun = 0;
-  private readonly crcReply = new Uint8Array(5);
-  private readonly sizeFrame = wordFrame();
-  protected readonly addressFrame = wordFrame();
-  /** The most that one Write Memory frame carries. */
-  protected abstract readonly blockBytes: number;
-  /** By command, the first frames that have been used. They are kept for as long as Get lists the same. */
-  private opcodeFrames: (ShortFrame | undefined)[] = [];
-  private forbidden: readonly number[] = [];
+  /** By command, the opcode that is sent for it. They are kept for as long as Get lists the same. */
+  private forms: Record<number, number | undefined> = {};
   /** When the current command or block began; when its deadline is no longer fresh, and when it ends. */
   private startUs = 0;
   private staleUs = 0;
@@ -67,58 +44,76 @@ export abstract class Bootloader {
   private timeoutMs = 0;
   /** When `keepAlive` is next due. */
   private aliveUs = 0;
+  /** Where it answered, and what Get said. Set by `connect`. */
+  address = 0;
+  version = 0;
+  opcodes: number[] = [];
+  private forbidden: readonly number[] = [];
 
-  constructor(protected readonly time: Time) {}
+  /** @param blockBytes The most that one Write Memory frame carries. */
+  constructor(
+    protected readonly time: Time,
+    protected readonly blockBytes: number,
+  ) {}
 
-  /** Tries once to reach the ROM, and asks Get. Returns false if nothing answers. */
-  abstract connect(): boolean;
   /** Brings the bus to idle, or throws the reason why it cannot be used. */
   abstract clearBus(): void;
   /** Stops driving the bus. */
   abstract releaseBus(): void;
-  /** The addresses of whatever is on the bus, found without sending any of them a byte. */
-  abstract survey(): number[];
-  /** Until `releaseBus`, makes `connect` try every address that a bootloader can have, but these. */
-  abstract roam(bystanders: readonly number[]): void;
+  /** Tries once to reach the ROM, and asks Get. Returns false if nothing answers. */
+  abstract connect(): boolean;
+
+  /** Sends a frame that is a number, its top byte first, and a byte that checks it; and waits for its acknowledgement. */
+  abstract exchange(value: number, sizeBytes: 1 | 2 | 4, check: number): void;
+  /** The same for a frame of any length. */
+  abstract exchangeBytes(bytes: Uint8Array): void;
+  abstract awaitAck(): void;
+  /** Fills the bytes, and returns them. */
+  abstract receive(bytes: Uint8Array): Uint8Array;
 
   abstract getId(): number;
   abstract readMemory(address: number, sizeBytes: number): Uint8Array;
-  abstract writeBlocks(blocks: Blocks): void;
   /** Reads the blocks back, and returns the first that differs. */
   abstract findMismatch(blocks: Blocks): Block | undefined;
-  abstract erasePages(pageNumbers: readonly number[], timeoutMs?: number): void;
+  abstract writeBlocks(blocks: Blocks): void;
+  abstract erasePages(pageNumbers: readonly number[], timeoutMs: number): void;
+  /** Replaces the set of protected sectors. The part may reset. */
+  abstract writeProtect(sectors: readonly number[]): void;
+
+  /**
+   * Where a ROM can be at many addresses: until `releaseBus`, makes `connect` try all but those that answer now, which
+   * it returns. None of those is sent a byte.
+   */
+  roam?(): number[];
+  /** Whether it has been given no address, so that only `roam` can find a ROM. */
+  declare readonly mustRoam?: boolean;
   /**
    * Where noise can turn a list of pages into another that the ROM accepts: erases them, and makes sure that it was
    * they.
    * @param lastAddress Of the last page in the list, which may be written to first.
    */
   erasePagesProvably?(pageNumbers: readonly number[], timeoutMs: number, lastAddress: number): void;
-  /** Replaces the set of protected sectors. The part may reset. */
-  abstract writeProtect(sectors: readonly number[]): void;
+  /** For a driver that waits by itself, and so must know the deadline. */
+  protected onDeadline?(timeoutMs: number): void;
+  /** Makes room for a frame before its command begins. Inside it, collecting garbage could outlast an F358's 10 ms. */
+  protected reserve?(sizeBytes: number): void;
 
   /** These opcodes are never sent, even if Get lists them. */
   forbid(opcodes: readonly number[]): void {
-    if (opcodes !== this.forbidden) this.opcodeFrames = [];
+    if (opcodes !== this.forbidden) this.forms = {};
     this.forbidden = opcodes;
   }
 
   /** Whether Get listed the command in a form that may be sent. */
   supports(opcode: number): boolean {
-    return (this.opcodeFrames[opcode] ?? this.lookUp(opcode)) !== undefined;
+    this.forms[opcode] ??= this.formOf(opcode);
+    return this.forms[opcode] !== undefined;
   }
 
-  /** The frame that begins a command. Throws 'unsupported' if there is none. */
-  require(opcode: number): ShortFrame {
-    const frame = this.opcodeFrames[opcode] ?? this.lookUp(opcode);
-    if (!frame) throw new Failure('unsupported', { opcode });
-    return frame;
-  }
-
-  getVersion(): number {
-    this.command(Opcode.GetVersion);
-    const [version] = this.receive(1);
-    this.awaitAck();
-    return version;
+  /** The opcode to send for a command. Throws 'unsupported' if there is none. */
+  require(opcode: number): number {
+    if (!this.supports(opcode)) throw new Failure('unsupported', { opcode });
+    return this.forms[opcode] as number;
   }
 
   /** Flash must be erased, and the address and size multiples of the part's write unit. */
@@ -128,75 +123,82 @@ export abstract class Bootloader {
 
   /** Starts the program whose vector table is at this address. */
   go(address: number): void {
-    this.command(Opcode.Go, [this.addressed(address)]);
+    this.command(Opcode.Go, COMMAND_TIMEOUT_MS, address);
   }
 
-  eraseAll(timeoutMs = ERASE_TIMEOUT_MS): void {
-    this.eraseArea(EraseCode.Mass, timeoutMs);
-  }
-
-  eraseBank(bank: 1 | 2, timeoutMs = ERASE_TIMEOUT_MS): void {
-    this.eraseArea(bank === 1 ? EraseCode.Bank1 : EraseCode.Bank2, timeoutMs);
-  }
-
-  /** @param byUs If the ROM takes the command only after this time, it is left inside it, and nothing is erased. */
+  /**
+   * Erases all of flash, or a bank.
+   * @param byUs If the ROM takes the command only after this time, it is left inside it, and nothing is erased.
+   */
   eraseArea(code: EraseCode, timeoutMs: number, byUs = Infinity): void {
-    const frame = bytesOfFrame(halfWord(code));
+    const frame = halfWordFrame([code]);
     this.reserve?.(frame.length);
-    this.command(Opcode.Erase);
+    this.command(Opcode.Erase, COMMAND_TIMEOUT_MS);
     if (this.time.nowUs() > byUs) throw this.failure('timeout');
     this.allow(timeoutMs);
     this.exchangeBytes(frame);
   }
 
-  /** Lifts all write protection. The part may reset. */
-  writeUnprotect(): void {
-    this.changeProtection(Opcode.WriteUnprotect, OPTIONS_TIMEOUT_MS);
-  }
-
-  /** Sets read protection. The part may reset. */
-  readoutProtect(): void {
-    this.changeProtection(Opcode.ReadoutProtect, OPTIONS_TIMEOUT_MS);
-  }
-
   /**
-   * Lifts read protection, which erases all of flash, on some parts only after the acknowledgement. The part may reset.
+   * Write Unprotect, Readout Protect or Readout Unprotect. The part may reset. The last erases all of flash, on some
+   * parts only after the acknowledgement.
    */
-  readoutUnprotect(timeoutMs = ERASE_TIMEOUT_MS): void {
-    this.changeProtection(Opcode.ReadoutUnprotect, timeoutMs);
+  changeProtection(opcode: Opcode, timeoutMs: number): void {
+    this.command(opcode, timeoutMs);
+    this.framesBegun++;
+    this.awaitAck();
   }
 
   /** The CRC-32/MPEG-2 of flash taken as little-endian words. The size is a multiple of 4. */
   getChecksum(address: number, sizeBytes: number): number {
-    const frames = [this.addressed(address), setWord(this.sizeFrame, sizeBytes)];
-    this.command(Opcode.GetChecksum, frames, COMMAND_TIMEOUT_MS + (sizeBytes >> 17) * CHECKSUM_MS_PER_128_KIB);
-    this.awaitAck();
-    const crc = this.receiveInto(this.crcReply);
-    if (crc[0] ^ crc[1] ^ crc[2] ^ crc[3] ^ crc[4]) throw this.failure('garbled');
-    return ((crc[0] << 24) | (crc[1] << 16) | (crc[2] << 8) | crc[3]) >>> 0;
+    return this.askChecksum(address, sizeBytes, COMMAND_TIMEOUT_MS + (sizeBytes >> 17) * CHECKSUM_MS_PER_128_KIB);
   }
 
-  /** Takes up to 128 bytes. With `extra`, of up to 1,024, it is Extended Special, whose reply has no data. */
-  special(subOpcode: number, data: Uint8Array = new Uint8Array(0), extra?: Uint8Array): SpecialReply {
-    this.command(extra ? Opcode.ExtendedSpecial : Opcode.Special, [halfWord(subOpcode)], OPTIONS_TIMEOUT_MS);
-    this.sendPacket(data);
-    if (extra) this.sendPacket(extra);
-    const reply = { data: extra ? new Uint8Array(0) : this.receivePacket(), status: this.receivePacket() };
-    this.awaitAck();
-    return reply;
+  /** Sends a command's opcode, and then the address of its memory if it has one. */
+  command(opcode: Opcode, timeoutMs: number, address?: number): void {
+    const form = this.begin(opcode, timeoutMs, address);
+    this.exchange(form, 1, form ^ 0xff);
+    if (address !== undefined) this.exchange(address, 4, xorOfWord(address));
   }
 
-  /** Sends each frame, and waits for its acknowledgement before the next. */
-  protected abstract exchange(frames: readonly ShortFrame[]): void;
-  /** The same for one frame of any length. */
-  protected abstract exchangeBytes(bytes: Uint8Array): void;
-  protected abstract awaitAck(): void;
-  /** Fills the bytes, and returns them. */
-  protected abstract receiveInto(bytes: Uint8Array): Uint8Array;
-  protected abstract sendPacket(bytes: Uint8Array): void;
+  /** Sends the data of a Special command, and waits for its acknowledgement. */
+  exchangePacket(packet: Uint8Array): void {
+    this.exchangeBytes(packet);
+  }
 
-  protected receive(sizeBytes: number): Uint8Array {
-    return this.receiveInto(new Uint8Array(sizeBytes));
+  /** A failure of the current command. */
+  failure(code: FailureCode): Failure {
+    return new Failure(code, { opcode: this.opcode, frame: this.framesBegun - 1, address: this.memoryAddress });
+  }
+
+  protected askChecksum(address: number, sizeBytes: number, timeoutMs: number): number {
+    this.command(Opcode.GetChecksum, timeoutMs, address);
+    this.exchange(sizeBytes, 4, xorOfWord(sizeBytes));
+    this.awaitAck();
+    const reply = this.receive(new Uint8Array(5));
+    const crc = new DataView(reply.buffer).getUint32(0);
+    if (reply[4] !== xorOfWord(crc)) throw this.failure('garbled');
+    return crc;
+  }
+
+  /** A command whose count, with its check, is followed by a list. The deadline is for the work that the list asks for. */
+  protected commandWithList(opcode: Opcode, count: Count, list: Uint8Array, timeoutMs: number): void {
+    this.reserve?.(list.length);
+    this.command(opcode, COMMAND_TIMEOUT_MS);
+    this.exchange(count[0], count[1], count[2]);
+    this.allow(timeoutMs);
+    this.exchangeBytes(list);
+  }
+
+  /** Starts the bookkeeping of a command, and returns the opcode to send. Get alone need not have been listed. */
+  protected begin(opcode: Opcode, timeoutMs: number, address?: number): number {
+    const form = opcode === Opcode.Get ? opcode : (this.forms[opcode] ?? this.require(opcode));
+    this.opcode = form;
+    this.memoryAddress = address;
+    this.framesBegun = 0;
+    this.hasWaited = false;
+    this.allow(timeoutMs);
+    return form;
   }
 
   /** Starts the deadline that everything from now on shares. One that has only just begun will do, and is cheaper. */
@@ -214,10 +216,6 @@ export abstract class Bootloader {
     this.aliveUs = nowUs + KEEP_ALIVE_US;
     this.time.keepAlive();
   }
-
-  protected onDeadline?(timeoutMs: number): void;
-  /** Makes room for a frame before its command begins. Inside it, collecting garbage could outlast an F358's 10 ms. */
-  protected reserve?(sizeBytes: number): void;
 
   /** Until when the current frame may be offered to a target that refuses its address. Another board must not get it. */
   protected frameDeadline(): number {
@@ -238,10 +236,10 @@ export abstract class Bootloader {
 
   /** Takes Get's reply. */
   protected learn(version: number, opcodes: Uint8Array): void {
-    const listed = Array.prototype.slice.call(opcodes) as number[];
-    if (listed.join() !== this.opcodes.join()) this.opcodeFrames = [];
     this.version = version;
-    this.opcodes = listed;
+    if (opcodes.join() === this.opcodes.join()) return;
+    this.opcodes = Array.prototype.slice.call(opcodes) as number[];
+    this.forms = {};
   }
 
   /** The opcode to send for a command, if Get listed one that may be sent. */
@@ -249,61 +247,11 @@ export abstract class Bootloader {
     return this.opcodes.includes(opcode) && !this.forbidden.includes(opcode) ? opcode : undefined;
   }
 
-  /** Sends an opcode and then the frames, each of which must be acknowledged. */
-  protected command(opcode: Opcode, frames: ShortFrame[] = [], timeoutMs = COMMAND_TIMEOUT_MS): void {
-    this.exchange(this.begin(opcode, frames, timeoutMs));
-  }
-
-  /** A command whose count is followed by a list. The deadline is for the work that the list asks for. */
-  protected commandWithList(opcode: Opcode, count: ShortFrame, list: Uint8Array, timeoutMs = COMMAND_TIMEOUT_MS): void {
-    this.reserve?.(list.length);
-    this.command(opcode, [count]);
-    this.allow(timeoutMs);
-    this.exchangeBytes(list);
-  }
-
-  /** Starts the bookkeeping of a command, and puts its opcode before these frames. */
-  protected begin(opcode: Opcode, frames: ShortFrame[], timeoutMs = COMMAND_TIMEOUT_MS): ShortFrame[] {
-    const first = opcode === Opcode.Get ? GET : this.require(opcode);
-    if (frames[0] !== this.addressFrame) this.memoryAddress = undefined;
-    this.opcode = first.value;
-    this.framesBegun = 0;
-    this.hasWaited = false;
-    this.allow(timeoutMs);
-    frames.unshift(first);
-    return frames;
-  }
-
-  /** The frame for a memory address, which a failure of this command will name. */
-  protected addressed(address: number): ShortFrame {
-    this.memoryAddress = address;
-    return setWord(this.addressFrame, address);
-  }
-
-  protected failure(code: FailureCode): Failure {
-    return new Failure(code, { opcode: this.opcode, frame: this.framesBegun - 1, address: this.memoryAddress });
-  }
-
   /** The failure for a status that is neither ACK nor BUSY. */
   protected refusal(status: number): Failure {
     return this.failure(status === Status.Nack ? 'refused' : 'garbled');
   }
-
-  private lookUp(opcode: number): ShortFrame | undefined {
-    const form = this.formOf(opcode);
-    if (form !== undefined) this.opcodeFrames[opcode] = loneByte(form);
-    return this.opcodeFrames[opcode];
-  }
-
-  private changeProtection(opcode: Opcode, timeoutMs: number): void {
-    this.command(opcode, [], timeoutMs);
-    this.framesBegun++;
-    this.awaitAck();
-  }
-
-  private receivePacket(): Uint8Array {
-    const [high, low] = this.receive(2);
-    if (high > LONGEST_PACKET_HIGH) throw this.failure('garbled');
-    return high || low ? this.receive((high << 8) | low) : new Uint8Array(0);
-  }
 }
+
+/** The frame that says how long a list is, as `exchange` takes it. */
+export type Count = [value: number, sizeBytes: 1 | 2, check: number];

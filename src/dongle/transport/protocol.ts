@@ -33,6 +33,8 @@ export const enum EraseCode {
 
 /** The deadline of a command that erases nothing: twice what stm32flash allows a write. */
 export const COMMAND_TIMEOUT_MS = 2000;
+/** The deadline of a command that rewrites the option bytes, or does something we know nothing about. */
+export const OPTIONS_TIMEOUT_MS = 4000;
 /** The deadline of an erase. An F405's mass erase may take 32 s. */
 export const ERASE_TIMEOUT_MS = 35_000;
 /** No hand or fixture changes one board for another so fast. */

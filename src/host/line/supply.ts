@@ -3,7 +3,7 @@ import { Failure } from '../../dongle/contract/failure.js';
 import { Job } from '../../dongle/job/job.js';
 import { runErrorOf } from '../../dongle/contract/outcome.js';
 import type { Counter, Stock } from '../../dongle/contract/messages.js';
-import { stockOf } from '../../dongle/identity/supply.js';
+import { stockOf } from '../../dongle/identity/stock.js';
 import type { Confirm, Warn } from '../input-error.js';
 import type { Connected } from '../link/dongle.js';
 import type { LoadedJob } from '../load/load.js';

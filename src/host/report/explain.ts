@@ -276,6 +276,13 @@ function bankMode({ address, note, target, run }: Facts): Words {
 }
 
 function storageFull({ expected, actual = 0, note }: Facts): Words {
+  if (note === Cause.Jobs)
+    return [`the dongle has ${expected} jobs, and takes no more`, 'Remove one with `tapflash jobs remove`.'];
+  if (note === Cause.SavedBoards)
+    return [
+      `the dongle holds the saved bytes of ${expected} boards whose runs have not passed, and takes no more`,
+      'Program those boards again, or drop the bytes of any that are scrapped with `tapflash preserved forget`.',
+    ];
   if (note)
     return [
       `the dongle's file "${note}" is full`,

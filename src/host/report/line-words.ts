@@ -1,7 +1,7 @@
 /** The words for the failures of a production line: numbers, the log, and the right job for the board. */
 import type { FailureCode } from '../../dongle/contract/failure.js';
 import type { RunError } from '../../dongle/contract/outcome.js';
-import { BadValue } from '../../dongle/identity/scanned.js';
+import { BadValue } from '../../dongle/contract/messages.js';
 import { hexAddress, plural } from '../format.js';
 import { productName } from './names.js';
 

@@ -8,7 +8,7 @@ import { Simulation } from '../../../src/sim/simulation.js';
 import { Stm32 } from '../../../src/sim/stm32/index.js';
 import { blinksFor } from '../../../src/dongle/contract/blink-codes.js';
 import { DEFAULT_PINS } from '../../../src/dongle/contract/settings.js';
-import { I2cTarget } from '../bus/i2c-target.js';
+import { I2cTarget } from '../transport/i2c-target.js';
 import { scratch } from '../../support/files.js';
 import { randomBytes } from '../../support/random.js';
 import { suite } from '../../support/suite.js';

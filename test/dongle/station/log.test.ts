@@ -2,6 +2,7 @@ import * as assert from 'uvu/assert';
 import { parseLog } from '../../../src/host/link/log.js';
 import { jobId } from '../../../src/host/pack/decode.js';
 import { newOutcome } from '../../../src/dongle/contract/outcome.js';
+import { readLog, startLog } from '../../../src/dongle/storage/log-files.js';
 import { Log } from '../../../src/dongle/storage/log.js';
 import type { Files } from '../../../src/dongle/runtime/platform.js';
 import { FLASH, program } from '../../host/plan/helpers.js';
@@ -103,8 +104,8 @@ test('2,000 records fit beside a 256 KiB job, when a tenth fail and the power go
         (bytes) => Buffer.from(bytes).toString('base64'),
       );
       uptimeUs = 0;
-      log.start();
-      log.setDate(1.9e9);
+      startLog(log);
+      log.bootDateS = 1.9e9;
       return log;
     };
     let log = boot();
@@ -119,7 +120,7 @@ test('2,000 records fit beside a 256 KiB job, when a tenth fail and the power go
     };
     assert.throws(fill, /log-full/);
     const lines: string[] = [];
-    const sizeBytes = log.forEachLine((line) => lines.push(line));
+    const sizeBytes = readLog(log, (line) => lines.push(line));
     const { records, dropped } = parseLog(lines, { cleared: 0, next: log.next, sizeBytes }, 'E66');
     assert.ok(records.length >= 2000 && dropped === 0, `${records.length} records`);
     assert.ok(records.every(({ uid, date }) => uid && date));
@@ -179,7 +180,7 @@ test('a segment that a power cut left empty is no gap', async () => {
 
 for (const file of ['state', 'logbook', 'ledger']) {
   test(`with an unreadable ${file} no board is touched, and nothing is overwritten`, async () => {
-    for (const text of ['{"format":3}', '{"form']) {
+    for (const text of ['{"format":4}', '{"form']) {
       const b = await bench(jobOf(SERIAL));
       b.press();
       const segment = String(b.files.get('log-1'));

@@ -70,12 +70,14 @@ test('a recipe of format 1 still gives that job', () => {
   assert.ok(same(loadJob(DISK, [fixture('format-1.toml')]).bytes, JOB));
 });
 
+const readerOf = (job: Job) => new BlockReader(job, new Uint8Array(8 + job.manifest.flash.blockBytes));
+
 test("the dongle's reader finds what was planned", () => {
   const { plan } = planned('H503RB', [program(FLASH, 5000)], { bus: 'i3c', name: '温度 "計"' });
   const job = opened(encodeJob(plan));
   for (const check = new JobCheck(job); !check.step(););
   assert.equal(job.manifest, plan.manifest);
-  const reader = new BlockReader(job);
+  const reader = readerOf(job);
   plan.blocks.forEach(({ address, bytes, flags }, index) => {
     const block = reader.read(index);
     assert.equal(
@@ -97,7 +99,7 @@ test("the dongle's reader gives any sparse span whole, with erased flash between
       return run;
     });
     const { plan } = planned('H503RB', image, { bus });
-    const reader = new BlockReader(opened(encodeJob(plan)));
+    const reader = readerOf(opened(encodeJob(plan)));
     for (const { address, sizeBytes, firstBlock, blockCount } of plan.spans) {
       const blocks = reader.contents(address, sizeBytes, firstBlock, blockCount);
       let next = address;

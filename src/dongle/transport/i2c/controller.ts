@@ -1,17 +1,24 @@
 import type { I2cBus } from './bus.js';
 import { checkLines } from '../lines.js';
 import { type BusPins, type Gpio, PinMode, type Time, waitFor } from '../../runtime/port.js';
+import type { Hardware } from '../transport.js';
 
 const CLEAR_TIMEOUT_MS = 1000;
 
 /** What the two bit-banged controllers share: getting a bus back that was left in any state. */
 export abstract class I2cController implements I2cBus {
+  protected readonly time: Time;
+  protected readonly gpio: Gpio;
+  protected readonly pins: BusPins;
+
   constructor(
-    protected readonly gpio: Gpio,
-    protected readonly time: Time,
-    protected readonly pins: BusPins,
+    { gpio, time, pins }: Hardware,
     protected readonly khz: number,
-  ) {}
+  ) {
+    this.time = time;
+    this.gpio = gpio;
+    this.pins = pins;
+  }
 
   abstract write(address: number, bytes: Uint8Array): boolean;
   abstract read(address: number, into: Uint8Array): boolean;

@@ -1,6 +1,7 @@
 import { Failure } from '../../contract/failure.js';
 import { I2cController } from './controller.js';
-import { type BusPins, type Gpio, PinMode, type Time } from '../../runtime/port.js';
+import { PinMode } from '../../runtime/port.js';
+import type { Hardware } from '../transport.js';
 
 /** The nine bits of a byte and its acknowledgement. A 1 leaves SDA to the target. */
 const enum Nine {
@@ -18,8 +19,9 @@ export class GpioI2c extends I2cController {
   private stretchLeftUs = 0;
   private sdaMode = PinMode.Input;
 
-  constructor(gpio: Gpio, time: Time, pins: BusPins, khz: number) {
-    super(gpio, time, pins, khz);
+  constructor(hardware: Hardware, khz: number) {
+    super(hardware, khz);
+    const { gpio, pins } = hardware;
     // 55 % of a period meets both the low and the high time at every speed.
     this.pauseUs = Math.max(0, Math.ceil(550 / khz - gpio.callUs));
     for (const pin of [pins.scl, pins.sda]) {

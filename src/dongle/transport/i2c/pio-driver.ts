@@ -1,145 +1,133 @@
 import { Failure } from '../../contract/failure.js';
-import { I2cController } from './controller.js';
-import { CYCLES_PER_BIT, CYCLES_PER_POLL, I2C_PROGRAM, LEAST_WAIT_NS } from './pio-program.js';
-import { SCL_FREE, SCL_LOW, SDA_FREE, SDA_LOW } from './pio-program.js';
-import * as scripts from './pio-scripts.js';
-import { Result, Slot } from './pio-scripts.js';
-import { jmp, mov, NOP, PULL, Reg } from '../pio/assembly.js';
-import { Shift } from '../../runtime/pio-config.js';
+import type { PioBlock, StateMachine } from '../../runtime/port.js';
 import { type Feeder, patiently } from '../pio/feeder.js';
-import { carrier, scriptOf, startAt, swapBytes } from '../pio/machine.js';
-import {
-  type BusPins,
-  type Gpio,
-  type PioBlock,
-  type StateMachine,
-  SYSTEM_KHZ,
-  type Time,
-} from '../../runtime/port.js';
+import { type Room, roomIn, startAt, swapBytes } from '../pio/machine.js';
+import type { Hardware } from '../transport.js';
+import { I2cController } from './controller.js';
+import { Byte, type DriverScripts, Result, type Script, Transaction, Word } from './script-layout.js';
 
-const { at } = I2C_PROGRAM;
 /** The watcher's 32-bit budget holds 68 s. */
 const LONGEST_DEADLINE_MS = 65_000;
 /** The watchdog bites after 8 s, so under a longer deadline than this nothing may block. */
 const LONGEST_BLOCK_MS = 5000;
 /** The clocks of the longest frame. The watcher cannot tell their low time from stretching. */
 const FRAME_CLOCKS = 10_000;
-/** The watcher's instructions for a new deadline, assembled once. */
-const LOAD_BUDGET = mov(Reg.Y, Reg.Osr);
-const WATCH = jmp(at.fell);
 
-/** I2C on the PIO, a transaction at a time, with no JavaScript per byte that is written. */
+/** The script of a single write. */
+interface Write extends Room {
+  readonly script: Uint32Array;
+  readonly sizeBytes: number;
+}
+
+/** I2C on the PIO. It plays scripts, of one transaction or of many, with no JavaScript per byte that is written. */
 export class PioI2c extends I2cController {
+  /** The shifter itself, or `patient`. */
+  private feeder: Feeder;
+  private endUs = 0;
+  /** The status that halted the last script. Absent if an address was not acknowledged. */
+  status?: number = undefined;
   private readonly shifter: StateMachine;
   private readonly watcher: StateMachine;
   private readonly patient: Feeder;
-  private readonly poll = scriptOf(scripts.pollStatus());
-  private readonly beginRead = scriptOf(scripts.beginRead());
-  private readonly endRead = scriptOf(scripts.endRead());
-  private readonly endWrite = scriptOf(scripts.endWrite());
-  private readonly beginWrite = scriptOf(scripts.beginWrite(0));
-  /** The script of the last write. Making one takes a millisecond, so it serves the next of that size too. */
-  private written = carrier([], 0, []);
-  private writtenBytes?: number;
-  private endUs = 0;
-  /** The shifter itself, or `patient`. */
-  protected feeder!: Feeder;
+  /** Making one takes a millisecond, so the last serves the next write of its size too. */
+  private lastWrite?: Write;
 
-  constructor(gpio: Gpio, time: Time, pins: BusPins, khz: number, [shifter, watcher]: PioBlock) {
-    super(gpio, time, pins, khz);
+  constructor(
+    hardware: Hardware,
+    khz: number,
+    [shifter, watcher]: PioBlock,
+    readonly scripts: DriverScripts,
+  ) {
+    super(hardware, khz);
+    this.feeder = shifter;
     this.shifter = shifter;
     this.watcher = watcher;
-    this.patient = patiently(shifter, time);
-    const divider = Math.ceil((SYSTEM_KHZ / khz - (LEAST_WAIT_NS * SYSTEM_KHZ) / 1e6) / CYCLES_PER_BIT);
-    const { scl, sda } = pins;
-    const clock = { sideset: true, sidesetBase: scl, sidesetOpt: true, sidesetPindirs: true };
-    const data = { inBase: sda, outBase: sda, setBase: sda, jmpPin: sda, wrapTarget: at.next, wrap: at.next + 1 };
-
-    watcher.init(1, { jmpPin: scl, wrapTarget: at.expired, wrap: at.expired });
-    // Taking a pin pulls it low. With SCL taken first and freed last, no target sees a START.
-    shifter.init(divider, clock);
-    shifter.init(divider, { ...clock, ...data, inShiftDir: Shift.Left, outShiftDir: Shift.Left, autopush: true });
+    this.patient = patiently(shifter, hardware.time);
     this.setDeadline(1000);
     this.release();
   }
 
   setDeadline(timeoutMs: number): void {
     const { put, exec } = this.watcher;
+    const { pollsPerMs, takeBudget, at } = this.scripts;
     const allowedMs = Math.min(timeoutMs + Math.ceil(FRAME_CLOCKS / this.khz), LONGEST_DEADLINE_MS);
     this.endUs = this.time.nowUs() + allowedMs * 1000;
     this.feeder = allowedMs > LONGEST_BLOCK_MS ? this.patient : this.shifter;
-    put(allowedMs * (SYSTEM_KHZ / CYCLES_PER_POLL));
-    exec(PULL);
-    exec(LOAD_BUDGET);
-    exec(WATCH);
+    put(allowedMs * pollsPerMs);
+    exec(takeBudget[0]);
+    exec(takeBudget[1]);
+    exec(at.fell);
   }
 
-  reserve(sizeBytes: number): void {
-    if (sizeBytes !== this.writtenBytes) this.written = carrier(this.beginWrite, sizeBytes + 1, this.endWrite);
-    this.writtenBytes = sizeBytes;
+  /** Allocates now what the next write of this size needs. */
+  reserve(sizeBytes: number): Write {
+    if (this.lastWrite?.sizeBytes === sizeBytes) return this.lastWrite;
+    const { beginWrite, endWrite } = this.scripts;
+    const count = (sizeBytes >> 2) + 1; // with the address
+    const script = new Uint32Array(Word.Address + count + endWrite.length);
+    script.set(beginWrite);
+    script.set(endWrite, Word.Address + count);
+    script[Word.WriteCount] += sizeBytes;
+    const { words, bytes } = roomIn(script, Word.Address, count);
+    this.lastWrite = { words, bytes, script, sizeBytes };
+    return this.lastWrite;
   }
 
   write(address: number, data: Uint8Array): boolean {
-    const { length } = data;
-    this.reserve(length);
-    const { script, bytes, words } = this.written;
-    script[Slot.WriteCount] = scripts.WRITE_COUNT + length;
-    bytes[0] = address << 1;
-    bytes.set(data, 1);
-    swapBytes(bytes, words);
-    const result = this.feeder.run(script);
+    const write = this.reserve(data.length);
+    write.bytes[0] = address << 1;
+    write.bytes.set(data, 1);
+    swapBytes(write);
+    const result = this.feeder.run(write.script);
     if (this.settle(result)) return true;
-    this.throwIfInsideWrite(result, length);
+    throwIfInsideWrite(result, data.length);
     return false;
   }
 
   read(address: number, into: Uint8Array): boolean {
     if (into.length > 1) {
-      if (!this.begin(address, into.length)) return false;
+      if (!this.beginRead(address, into.length)) return false;
       this.receive(into);
       return true;
     }
-    const { poll } = this;
-    poll[Slot.Address] = (2 * address + 1) << 24;
-    const result = this.feeder.run(poll);
+    const { words, bytes } = this.scripts.readByte;
+    bytes[Byte.Address] = (address << 1) | 1;
+    const result = this.feeder.run(words);
     into[0] = result;
     return this.settle(result);
   }
 
   readCounted(address: number): Uint8Array | undefined {
-    if (!this.begin(address, 1)) return undefined;
+    if (!this.beginRead(address, 1)) return undefined;
     const { put } = this.shifter;
-    put(scripts.FINISH);
+    const { finish, readOn } = this.scripts;
+    put(finish);
     const sizeBytes = this.feeder.get() + 1;
-    put(scripts.SET_COUNT + sizeBytes);
-    put(scripts.READ_ON);
+    put(readOn[0] + sizeBytes);
+    put(readOn[1]);
     const bytes = new Uint8Array(sizeBytes);
     this.receive(bytes);
     return bytes;
   }
 
-  override release(): void {
-    this.restart();
-    super.release();
-    startAt(this.watcher, at.fell);
+  /** Returns the transaction that halted the script, if any did. Throws if a byte after an address was refused. */
+  play(script: Script): Transaction {
+    const result = this.feeder.run(script.words);
+    return this.settle(result) ? Transaction.None : this.haltOf(script, result);
   }
 
-  protected pull(pin: number, low: boolean): void {
-    if (pin === this.pins.scl) this.shifter.exec(NOP | (low ? SCL_LOW : SCL_FREE));
-    else this.shifter.exec(low ? SDA_LOW : SDA_FREE);
-  }
-
-  /** Starts a read, and returns whether its address was acknowledged. */
-  private begin(address: number, sizeBytes: number): boolean {
-    const { beginRead } = this;
-    beginRead[Slot.Address] = (2 * address + 1) << 24;
-    beginRead[Slot.ReadCount] = scripts.SET_COUNT + sizeBytes - 1;
-    const result = this.feeder.run(beginRead);
-    return result < Result.Refused || this.settle(result);
+  /** The same, from one of its words on. */
+  playFrom(script: Script, start: number): Transaction {
+    const { spare, filler } = this.scripts;
+    const offset = spare.length - script.words.length; // `put` sends a whole buffer, so the script goes at its end
+    spare.set(script.words, offset);
+    spare.fill(filler, 0, offset + start);
+    const result = this.feeder.run(spare);
+    return this.settle(result) ? Transaction.None : this.haltOf(script, result);
   }
 
   /** Takes the bytes of a read that has begun, and ends it. */
-  protected receive(bytes: Uint8Array): void {
+  receive(bytes: Uint8Array): void {
     const { get } = this.feeder;
     const { length } = bytes;
     let i = 0;
@@ -153,23 +141,52 @@ export class PioI2c extends I2cController {
       bytes[i + 2] = low >> 8;
       bytes[i + 3] = low;
     }
-    let rest = this.endReading();
+    let rest = this.endRead();
     for (let last = length - 1; last >= i; last--) {
       bytes[last] = rest;
       rest >>= 8;
     }
   }
 
+  /** Takes the next four bytes of a read that has begun, the first as the top one. */
+  receiveWord(): number {
+    return this.feeder.get();
+  }
+
+  /** Takes those words of a read that has begun, and returns whether they are as expected. */
+  receiveMatches(expected: Uint32Array, start: number, end: number): boolean {
+    const { get } = this.feeder;
+    let same = true;
+    for (let i = start; i < end; i++) if (get() !== expected[i]) same = false;
+    return same;
+  }
+
   /** Ends a read whose whole words have been taken, and returns the bytes after them. */
-  protected endReading(): number {
-    const rest = this.feeder.run(this.endRead);
-    this.settle(Result.Ended);
+  endRead(): number {
+    const rest = this.feeder.run(this.scripts.endRead);
+    this.settle(0);
     return rest;
   }
 
-  /** For a write that met a NACK: throws unless that was at its address, with all of its bytes still to come. */
-  protected throwIfInsideWrite(result: number, sizeBytes: number): void {
-    if ((result & 0xffff) < sizeBytes) throw new Failure('byte-refused');
+  override release(): void {
+    this.dropScript();
+    super.release();
+    startAt(this.watcher, this.scripts.at.fell);
+  }
+
+  protected pull(pin: number, low: boolean): void {
+    const { moveScl, moveSda } = this.scripts;
+    this.shifter.exec((pin === this.pins.scl ? moveScl : moveSda)[low ? 1 : 0]);
+  }
+
+  /** Returns whether the address was acknowledged. */
+  private beginRead(address: number, sizeBytes: number): boolean {
+    const { words, bytes } = this.scripts.beginRead;
+    bytes[Byte.Address] = (address << 1) | 1;
+    bytes[Byte.ReadCount] = sizeBytes - 1;
+    bytes[Byte.ReadCount + 1] = (sizeBytes - 1) >> 8;
+    const result = this.feeder.run(words);
+    return result < Result.Refused || this.settle(result);
   }
 
   /**
@@ -177,13 +194,13 @@ export class PioI2c extends I2cController {
    * STOP that a refusal lacks. The watcher's budget is never spent before the deadline, so a result that comes before
    * it is real.
    */
-  protected settle(result: number): boolean {
+  private settle(result: number): boolean {
     const whole = result < Result.Refused;
     if (!whole) {
-      this.restart();
+      this.dropScript();
       if (result < Result.Stopped) {
         this.pull(this.pins.scl, true);
-        this.feeder.run(this.endWrite);
+        this.feeder.run(this.scripts.endWrite);
       }
     }
     if (this.time.nowUs() < this.endUs) return whole;
@@ -191,11 +208,28 @@ export class PioI2c extends I2cController {
     throw new Failure(this.gpio.read(this.pins.scl) ? 'timeout' : 'scl-held');
   }
 
-  /** Drops what is left of the shifter's script. */
-  private restart(): void {
-    const { shifter } = this;
-    if (shifter.txLevel() > 0) startAt(shifter, at.drain);
-    while (shifter.txLevel() > 0) continue;
-    startAt(shifter, at.next);
+  /** Reads the result of a script that ended early. */
+  private haltOf({ words, starts }: Script, result: number): Transaction {
+    if (result >= Result.Stopped) {
+      this.status = (result >> 16) & 0xff;
+      return result >> 24;
+    }
+    this.status = undefined;
+    throwIfInsideWrite(result, words[(starts[result >> 16] ?? 0) + Word.WriteCount] & 0xffff);
+    return result >> 16;
   }
+
+  /** Drops what is left of the shifter's script. */
+  private dropScript(): void {
+    const { shifter } = this;
+    const { drain, next } = this.scripts.at;
+    if (shifter.txLevel() > 0) startAt(shifter, drain);
+    while (shifter.txLevel() > 0) continue;
+    startAt(shifter, next);
+  }
+}
+
+/** For a transaction that met a NACK: throws unless that was at its address, with all of its bytes still to come. */
+function throwIfInsideWrite(result: number, sizeBytes: number): void {
+  if ((result & 0xffff) < sizeBytes) throw new Failure('byte-refused');
 }

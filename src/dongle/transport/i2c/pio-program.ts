@@ -4,7 +4,7 @@ import { delay, If, jmp, mov, NOP, Op, PULL, Reg, set, shiftIn, shiftOut, side }
 /**
  * I2C on two state machines. Both lines are moved by their direction alone, so they are open-drain.
  *
- * The shifter runs a script from its FIFO (i2c-pio-scripts.ts). Each word is an instruction and its operand, or four
+ * The shifter runs a script from its FIFO (pio-scripts.ts). Each word is an instruction and its operand, or four
  * bytes for `write`. The watcher tells it when SCL has really risen, and gives up when its budget of low time runs out:
  * Kaluma's `put` and `get` have no timeout, so only this keeps a held clock from freezing the dongle.
  */

@@ -1,3 +1,4 @@
+import type { RiseTimes } from '../../contract/messages.js';
 import { CYCLES_PER_POLL, I2C_PROGRAM, SCL_FREE } from './pio-program.js';
 import { jmp, mov, Op, PUSH, Reg } from '../pio/assembly.js';
 import { startAt } from '../pio/machine.js';
@@ -14,8 +15,7 @@ const { at } = I2C_PROGRAM;
 /** Long enough for the Pico's own pull-up, and any cable. */
 const LONGEST_RISE_US = 200;
 
-/** From letting each line go until the PIO sees it high, in nanoseconds. Null for a line that stays low. */
-export type RiseTimes = Record<keyof BusPins, number | null>;
+export const PROGRAM = I2C_PROGRAM.code;
 
 /**
  * Times the lines with the watcher's loop, on the block that holds the I2C program. No driver may be using the pins.

@@ -1,20 +1,11 @@
-import { Comparison } from './comparison.js';
 import { Failure, isFailure } from '../../contract/failure.js';
-import {
-  FIRST_ADDRESS,
-  I3C_CHUNK_BYTES,
-  I3C_READ_BYTES,
-  type I3cBus,
-  type I3cMessage,
-  type I3cTarget,
-  ReadEnd,
-} from './bus.js';
 import type { Time } from '../../runtime/port.js';
-import type { ShortFrame } from '../short-frame.js';
 import type { Block, Blocks } from '../blocks.js';
 import { Bootloader } from '../bootloader.js';
-import { halfWord, halfWordFrame, packetOf } from '../frames.js';
-import { COMMAND_TIMEOUT_MS, ERASE_TIMEOUT_MS, Opcode, Status } from '../protocol.js';
+import { halfWordFrame, xorOfWord } from '../frames.js';
+import { COMMAND_TIMEOUT_MS, Opcode, Status } from '../protocol.js';
+import { Comparison, FIRST_ADDRESS, I3C_CHUNK_BYTES, I3C_READ_BYTES, ReadEnd } from './bus.js';
+import type { I3cBus, I3cMessage, I3cTarget } from './bus.js';
 
 const enum Ccc {
   Enec = 0x00,
@@ -37,8 +28,6 @@ function isBootloader({ identity }: I3cTarget): boolean {
 
 /** AN5927. Frames are private messages, and each status is the byte of an in-band interrupt. */
 export class I3cBootloader extends Bootloader {
-  protected readonly blockBytes = I3C_CHUNK_BYTES;
-  private readonly chunkFrame = halfWord(0);
   /** What the XOR of an Erase frame starts from. The note's examples have 0xFF, and measurements 0. */
   private eraseSeed = 0;
   /** Whether a ROM that seemed to have had its 0x5A ignored Get: it came up between our two rounds of addresses. */
@@ -48,7 +37,7 @@ export class I3cBootloader extends Bootloader {
     private readonly bus: I3cBus,
     time: Time,
   ) {
-    super(time);
+    super(time, I3C_CHUNK_BYTES);
   }
 
   /** The ROM takes 0x5A once per boot. It has booted since we last met if and only if it has no address. */
@@ -63,10 +52,10 @@ export class I3cBootloader extends Bootloader {
     if (fresh) this.exchangeBytes(Uint8Array.of(SYNC));
 
     this.unanswered = !fresh;
-    this.command(Opcode.Get);
+    this.command(Opcode.Get, COMMAND_TIMEOUT_MS);
     this.unanswered = false;
-    const count = this.receive(1)[0];
-    this.learn(this.receive(1)[0], this.receive(count));
+    const count = this.receive(new Uint8Array(1))[0];
+    this.learn(this.receive(new Uint8Array(1))[0], this.receive(new Uint8Array(count)));
     this.awaitAck();
     return true;
   }
@@ -79,30 +68,22 @@ export class I3cBootloader extends Bootloader {
     this.bus.release();
   }
 
-  survey(): number[] {
-    return [];
-  }
-
-  roam(): void {
-    // Addresses are ours to give, so there is nowhere else to look.
-  }
-
   getId(): number {
-    this.command(Opcode.GetId);
-    this.receive(1);
-    const id = this.receive(2);
+    this.command(Opcode.GetId, COMMAND_TIMEOUT_MS);
+    this.receive(new Uint8Array(1));
+    const id = this.receive(new Uint8Array(2));
     this.awaitAck();
     return (id[0] << 8) | id[1];
   }
 
   readMemory(address: number, sizeBytes: number): Uint8Array {
     const bytes = new Uint8Array(sizeBytes);
-    this.command(Opcode.ReadMemory, [this.addressed(address)]);
+    this.command(Opcode.ReadMemory, COMMAND_TIMEOUT_MS, address);
     for (let offset = 0; offset < sizeBytes; offset += I3C_READ_BYTES) {
       const length = Math.min(sizeBytes - offset, I3C_READ_BYTES);
-      this.allow(COMMAND_TIMEOUT_MS);
+      if (offset > 0) this.allow(COMMAND_TIMEOUT_MS);
       this.offer(this.stageSize(length, offset + length < sizeBytes));
-      this.receiveInto(length < sizeBytes ? bytes.subarray(offset, offset + length) : bytes);
+      this.receive(length < sizeBytes ? bytes.subarray(offset, offset + length) : bytes);
     }
     return bytes;
   }
@@ -115,7 +96,7 @@ export class I3cBootloader extends Bootloader {
     let sizeBytes = 0;
     for (let block = blocks.next(); block; block = blocks.next()) {
       const { bytes, more } = block;
-      if (!open) this.command(Opcode.ReadMemory, [this.addressed(block.address)]);
+      if (!open) this.command(Opcode.ReadMemory, COMMAND_TIMEOUT_MS, block.address);
       // From one full chunk to the next, the frame is still staged.
       if (!open || !more || sizeBytes !== bytes.length) {
         sizeBytes = bytes.length;
@@ -133,7 +114,7 @@ export class I3cBootloader extends Bootloader {
       if (compared === Comparison.Same) continue;
       if (open) {
         this.offer(this.stageSize(4, false)); // the only way out of the loop is a last chunk
-        this.receive(4);
+        this.receive(new Uint8Array(4));
       }
       return block;
     }
@@ -153,7 +134,7 @@ export class I3cBootloader extends Bootloader {
       const data = bus.stage(this.address, bytes, block.xor);
       if (!open) {
         if (programming) this.awaitAck();
-        this.command(Opcode.WriteMemory, [this.addressed(address)]);
+        this.command(Opcode.WriteMemory, COMMAND_TIMEOUT_MS, address);
       }
       const size = this.stageSize(bytes.length, more && quick);
       this.allow(COMMAND_TIMEOUT_MS);
@@ -168,11 +149,10 @@ export class I3cBootloader extends Bootloader {
     if (programming) this.awaitAck();
   }
 
-  erasePages(pageNumbers: readonly number[], timeoutMs = ERASE_TIMEOUT_MS): void {
+  erasePages(pageNumbers: readonly number[], timeoutMs: number): void {
     for (let seed = this.eraseSeed; ; seed ^= 0xff) {
       try {
-        const count = halfWord(pageNumbers.length, seed);
-        this.commandWithList(Opcode.Erase, count, halfWordFrame(pageNumbers, seed), timeoutMs);
+        this.sendList(Opcode.Erase, pageNumbers, seed, timeoutMs);
         this.eraseSeed = seed;
         return;
       } catch (error) {
@@ -203,19 +183,18 @@ export class I3cBootloader extends Bootloader {
   }
 
   writeProtect(sectors: readonly number[]): void {
-    this.commandWithList(Opcode.WriteProtect, halfWord(sectors.length), halfWordFrame(sectors));
+    this.sendList(Opcode.WriteProtect, sectors, 0, COMMAND_TIMEOUT_MS);
   }
 
-  protected exchange(frames: readonly ShortFrame[]): void {
-    const { bus, address } = this;
-    for (let i = 0; i < frames.length; i++) this.offer(bus.stageFrame(address, frames[i]));
+  exchange(value: number, sizeBytes: number, check: number): void {
+    this.offer(this.bus.stageFrame(this.address, value, sizeBytes, check));
   }
 
-  protected exchangeBytes(bytes: Uint8Array): void {
+  exchangeBytes(bytes: Uint8Array): void {
     this.offer(this.bus.stage(this.address, bytes));
   }
 
-  protected receiveInto(bytes: Uint8Array): Uint8Array {
+  receive(bytes: Uint8Array): Uint8Array {
     if (bytes.length === 0) throw this.failure('garbled');
     let end = this.bus.read(this.address, bytes);
     while (end === ReadEnd.NoAnswer) {
@@ -227,11 +206,25 @@ export class I3cBootloader extends Bootloader {
   }
 
   /** A packet's length is a message of its own, but counts in the checksum. */
-  protected sendPacket(bytes: Uint8Array): void {
-    const packet = packetOf(bytes);
+  override exchangePacket(packet: Uint8Array): void {
     this.send(this.bus.stage(this.address, packet.subarray(0, 2)));
-    if (bytes.length > 0) this.send(this.bus.stage(this.address, packet.subarray(2)));
+    if (packet[0] || packet[1]) this.send(this.bus.stage(this.address, packet.subarray(2)));
     this.awaitAck();
+  }
+
+  awaitAck(): void {
+    for (;;) {
+      const status = this.bus.interrupt(this.address);
+      if (status === Status.Ack) return;
+      if (status !== undefined) throw this.refusal(status);
+      this.keepWaiting('timeout');
+    }
+  }
+
+  /** @param seed What both checksums start from. */
+  private sendList(opcode: Opcode, list: readonly number[], seed: number, timeoutMs: number): void {
+    const { length } = list;
+    this.commandWithList(opcode, [length, 2, xorOfWord(length) ^ seed], halfWordFrame(list, seed), timeoutMs);
   }
 
   /**
@@ -248,20 +241,8 @@ export class I3cBootloader extends Bootloader {
   }
 
   private stageSize(sizeBytes: number, more: boolean): I3cMessage {
-    const { chunkFrame } = this;
     const size = (sizeBytes << 1) | (more ? 1 : 0);
-    chunkFrame.value = size;
-    chunkFrame.check = (size >> 8) ^ (size & 0xff);
-    return this.bus.stageFrame(this.address, chunkFrame);
-  }
-
-  protected awaitAck(): void {
-    for (;;) {
-      const status = this.bus.interrupt(this.address);
-      if (status === Status.Ack) return;
-      if (status !== undefined) throw this.refusal(status);
-      this.keepWaiting('timeout');
-    }
+    return this.bus.stageFrame(this.address, size, 2, (size >> 8) ^ (size & 0xff));
   }
 
   private send(message: I3cMessage): void {

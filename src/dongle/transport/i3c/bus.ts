@@ -1,6 +1,3 @@
-import type { Comparison } from './comparison.js';
-import type { ShortFrame } from '../short-frame.js';
-
 export interface I3cTarget {
   readonly address: number;
   /** The provisioned ID, then BCR and DCR. */
@@ -16,6 +13,14 @@ export const enum ReadEnd {
   Whole,
   /** The target had more, and was cut short. */
   Cut,
+  /** The address was not acknowledged, so nothing was read. */
+  NoAnswer,
+}
+
+/** How a read ended whose bytes were compared as they arrived. */
+export const enum Comparison {
+  Same,
+  Different,
   /** The address was not acknowledged, so nothing was read. */
   NoAnswer,
 }
@@ -43,8 +48,8 @@ export interface I3cBus {
   /** ENTDAA: gives each target that has no address one, counting from `firstAddress`. */
   assignAddresses(firstAddress: number): I3cTarget[];
 
-  /** Prepares to write a frame. The message holds until the next frame is staged. */
-  stageFrame(address: number, frame: ShortFrame): I3cMessage;
+  /** Prepares to write a number, its top byte first, and a byte that checks it. The message holds until the next frame. */
+  stageFrame(address: number, value: number, sizeBytes: number, check: number): I3cMessage;
   /** Prepares to write the bytes and then `last`. The message holds only while frames are sent and interrupts served. */
   stage(address: number, bytes: Uint8Array, last?: number): I3cMessage;
   /** Returns false if the address is not acknowledged. */

@@ -1,7 +1,4 @@
-import { SKIP, SKIP_COUNT } from './pio-scripts.js';
-
-/** The length of the skip that every script starts with. */
-const SKIP_WORDS = 2;
+import type { I3cScripts } from './script-layout.js';
 
 /** What kind of message the buffer holds. With the size in bytes added, it is a `shape`. */
 export const enum Shape {
@@ -12,42 +9,38 @@ export const enum Shape {
   Capture = 0x3000,
 }
 
+type Piece = ArrayLike<number>;
+
 /**
  * Puts one message after another together in the same buffer, which leaves no garbage to speak of. `put` sends the
  * whole of a buffer, so a message lies at its end and the script starts by skipping to there.
  */
 export class Composer {
-  readonly script: Uint32Array;
+  /** The kind and size of the message that is there now. The next one of the same shape needs only its data. */
+  shape: number = Shape.None;
   /** Two views of the room for data. */
   words!: Uint32Array;
   bytes!: Uint8Array;
-  /** The kind and size of the message that is there now. The next one of the same shape needs only its data. */
-  shape: number = Shape.None;
 
-  constructor(sizeWords: number) {
-    this.script = new Uint32Array(sizeWords);
-  }
+  constructor(
+    readonly script: Uint32Array,
+    private readonly skip: I3cScripts['skip'],
+  ) {}
 
-  compose(head: ArrayLike<number>[], sizeBytes: number, tail: ArrayLike<number>[], shape: number = Shape.None): void {
-    const { script } = this;
+  /** A message is two pieces, room for so many bytes, and a third. */
+  compose(shape: number, opening: Piece, action: Piece, sizeBytes: number, ending: Piece): void {
+    const { script, skip } = this;
     const count = (sizeBytes + 3) >> 2;
-    const start = prepend(script, script.length, tail) - count;
+    const dataStart = script.length - ending.length - count;
+    const start = dataStart - action.length - opening.length;
+    script[0] = skip[0] + ((start - skip.length - 1) << 16);
+    script[1] = skip[1];
+    script.set(opening, start);
+    script.set(action, start + opening.length);
+    script.set(ending, dataStart + count);
     this.shape = shape;
-    if (count > 0) {
-      this.words = script.subarray(start, start + count);
-      this.bytes = new Uint8Array(script.buffer, 4 * start, 4 * count);
-    }
-    script[0] = SKIP_COUNT + ((prepend(script, start, head) - SKIP_WORDS - 1) << 16);
-    script[1] = SKIP;
+    if (count === 0) return;
+    this.words = new Uint32Array(script.buffer, 4 * dataStart, count);
+    this.bytes = new Uint8Array(script.buffer, 4 * dataStart, 4 * count);
   }
-}
-
-/** Puts the pieces just before `end`, and returns where they start. */
-function prepend(script: Uint32Array, end: number, pieces: ArrayLike<number>[]): number {
-  let start = end;
-  for (let i = pieces.length - 1; i >= 0; i--) {
-    start -= pieces[i].length;
-    script.set(pieces[i], start);
-  }
-  return start;
 }

@@ -2,7 +2,7 @@ import { assemble, delay, If, jmp, mov, Op, PULL, Reg, set, shiftIn, shiftOut, s
 
 /**
  * I3C SDR on one state machine. Only the two loops that must run at full speed are in its memory. The rest of a
- * message, its branches included, is a script of single instructions (i3c-pio-scripts.ts) that arrives in the same
+ * message, its branches included, is a script of single instructions (pio-scripts.ts) that arrives in the same
  * `put` as the data, so the clock never waits for JavaScript.
  */
 

@@ -1,24 +1,12 @@
+import type { Allocate } from '../../runtime/port.js';
+import { delay, If, irqClear, irqSet, jmp, mov, NOP, Op, PULL, PUSH, Reg, scriptOf, set } from '../pio/assembly.js';
+import { shiftIn, shiftOut, waitIrq } from '../pio/assembly.js';
+import { FIRST_ADDRESS, I3C_CHUNK_BYTES, I3C_READ_BYTES } from './bus.js';
 import { I3C_PROGRAM, SCL_HIGH, SCL_LOW } from './pio-program.js';
-import {
-  delay,
-  If,
-  irqClear,
-  irqSet,
-  jmp,
-  mov,
-  NOP,
-  Op,
-  PUSH,
-  Reg,
-  set,
-  shiftIn,
-  shiftOut,
-  waitIrq,
-} from '../pio/assembly.js';
-import { scriptOf } from '../pio/machine.js';
+import { type I3cScripts, Result, Word } from './script-layout.js';
 
 /**
- * The pieces of an I3C message. A word is an instruction, with its operand in the high half, and takes three cycles
+ * Builds the pieces of I3C messages, once for a job. A word is an instruction, with its operand in the high half, and takes three cycles
  * plus its delay. Each piece starts and ends with SCL high, unless it says otherwise.
  */
 
@@ -28,16 +16,8 @@ const ENTDAA = 0x07;
 /** The least for either half of an open-drain bit is 200 ns. */
 const OPEN_DRAIN_CYCLES = 30;
 
-/** The first word that a script pushes. All are small enough for Kaluma to keep as integers. */
-export const enum Result {
-  NoTargets,
-  Refused,
-  Sent,
-  /** From here up: the inverse of an interrupting target's address byte, its data byte and its T bit. */
-  Interrupt = 0x800,
-  /** The top byte of what is captured, which then follows byte by byte. */
-  Captured = 0x01000000,
-}
+/** What a message may need besides its header and a chunk. */
+const SPARE_WORDS = 100;
 
 const withOperand = (instruction: number, operand: number): number => instruction + operand * 0x10000;
 const repeat = (words: number[], times: number): number[] =>
@@ -57,8 +37,8 @@ const DROP_THE_REST = [mov(Reg.X, Reg.Null, Op.Invert), jmp(at.skip)];
 const skipIf = (condition: If, words: number[]): number[] =>
   [withOperand(shiftOut(Reg.X, 16), words.length - 1), jmp(at.skip, condition)].concat(words);
 /** These two pass over as many words as the first one's operand says, and one more. */
-export const SKIP_COUNT = shiftOut(Reg.X, 16);
-export const SKIP = jmp(at.skip);
+const SKIP_COUNT = shiftOut(Reg.X, 16);
+const SKIP = jmp(at.skip);
 const skip = (count: number): number[] => [withOperand(SKIP_COUNT, count - 1), SKIP];
 const report = (result: Result): number[] => [withOperand(shiftOut(Reg.Isr, 16), result), PUSH];
 
@@ -68,79 +48,50 @@ const report = (result: Result): number[] => [withOperand(shiftOut(Reg.Isr, 16),
  */
 const SAMPLE_AND_HOLD = [SAMPLE].concat(skipIf(If.Pin, [SDA_DRIVE]), RISE);
 /** Ends a read, from inside its last T bit. If the target has more, pulling SDA low while SCL is high cuts it short. */
-export const END_READ = SAMPLE_AND_HOLD.concat(SDA_DRIVE | delay(2), STOP);
+const END_READ = SAMPLE_AND_HOLD.concat(SDA_DRIVE | delay(2), STOP);
 const HAND_OVER = SDA_FREE | SCL_LOW;
 
-export const END_WRITE = STOP.concat(report(Result.Sent));
-/** Ends a comparison. A second word follows its result: what the comparison left, and the last T bit. */
-export const END_COMPARE = END_READ.concat(mov(Reg.X, Reg.Isr), report(Result.Sent), shiftIn(Reg.X, 32));
+const END_WRITE = STOP.concat(report(Result.Sent));
+const END_COMPARE = END_READ.concat(mov(Reg.X, Reg.Isr), report(Result.Sent), shiftIn(Reg.X, 32));
 
 /** Loads Y with its operand, which is a count of bytes, less one. */
-export const SET_COUNT = shiftOut(Reg.Y, 16);
-const setCount = (sizeBytes: number): number => withOperand(SET_COUNT, sizeBytes - 1);
-
-/** Writes the bytes that follow it in the script, the first of each four in the top of its word. */
-export const write = (sizeBytes: number): number[] => [setCount(sizeBytes), jmp(at.load)];
-
-/** Reads bytes, and compares them with those that follow it in the script, as they lie in memory. */
-export const compare = (sizeBytes: number): number[] => [HAND_OVER, CLEAR, setCount(sizeBytes), jmp(at.fetch)];
+const SET_COUNT = shiftOut(Reg.Y, 16);
+/** These two are for one byte, until their counts are changed. */
+const WRITE = [SET_COUNT, jmp(at.load)];
+const COMPARE = [HAND_OVER, CLEAR, SET_COUNT, jmp(at.fetch)];
 
 /** The flag by which the machine that has begun a read passes it to the slow reader. */
 const READ_IS_YOURS = 4;
-export const HAND_ON = [HAND_OVER, irqSet(READ_IS_YOURS)].concat(report(Result.Sent));
-/** The slow reader's script, with the first of the words that it compares with. Its end pushes the last T bit. */
-export const takeOver = (sizeBytes: number): number[] => [
-  irqClear(READ_IS_YOURS),
-  setCount(sizeBytes),
-  waitIrq(READ_IS_YOURS),
-  jmp(at.fetch),
-  0,
-];
-export const END_TAKE_OVER = END_READ.concat(PUSH);
+const HAND_ON = [HAND_OVER, irqSet(READ_IS_YOURS)].concat(report(Result.Sent));
+/** The slow reader's script, with the first of the words that it compares with. */
+const TAKE_OVER = [irqClear(READ_IS_YOURS), SET_COUNT, waitIrq(READ_IS_YOURS), jmp(at.fetch), 0];
 
 const BEGIN_CAPTURE = [CLEAR, set(Reg.X, 1), shiftIn(Reg.X, 8)];
 /** Pads the one bit that follows captured bytes to a byte of its own, and pushes the word that it is in. */
-export const endCapture = (sizeBytes: number): number => shiftIn(Reg.Null, 31 - 8 * ((sizeBytes + 1) & 3));
-
-/**
- * Pushes the bytes of a read. It may be cut short at `captureWords`; `END_READ` then adds 0x80 if the target had more.
- */
-export const capture = (sizeBytes: number): number[] =>
-  BEGIN_CAPTURE.concat(
-    repeat(
-      repeat([HAND_OVER | delay(3), SAMPLE | SCL_HIGH | delay(1)], 8).concat(HAND_OVER | delay(3), RISE),
-      sizeBytes,
-    ),
-  );
-/** The length of a capture: two words for each of a byte's nine bits, less the last rise. */
-export const captureWords = (sizeBytes: number): number => BEGIN_CAPTURE.length + 18 * sizeBytes - 1;
-
-export interface Openings {
-  /** START and 0x7E, up to its acknowledgement. Ends the script if there is none, or an interrupt wins. */
-  readonly header: Uint32Array;
-  /** A header with no message, for an interrupt to win. Only if nobody acknowledges does it drop what follows. */
-  readonly poll: Uint32Array;
-}
+const endCapture = (sizeBytes: number): number => shiftIn(Reg.Null, 31 - 8 * ((sizeBytes + 1) & 3));
+/** Two words for each of its nine bits. */
+const CAPTURE_BYTE = repeat([HAND_OVER | delay(3), SAMPLE | SCL_HIGH | delay(1)], 8).concat(HAND_OVER | delay(3), RISE);
 
 /** The pieces with open-drain bits, whose length in words depends on the clock. */
-export class OpenDrainScripts {
+class OpenDrain {
   private readonly wait: number[];
   private readonly readBit: number[];
-  /** The writing of a 0 and of a 1. */
-  private readonly bits: number[][];
-  private readonly endAssign: number[];
+  /** The writing of a 0. Its second word alone would differ for a 1. */
+  readonly zero: number[];
 
   constructor(divider: number) {
     const wait = repeat([NOP | delay(7)], Math.ceil(OPEN_DRAIN_CYCLES / divider / 10) - 1);
     this.wait = wait;
     this.readBit = [HAND_OVER | delay(7)].concat(wait, SAMPLE | SCL_HIGH | delay(7));
-    this.bits = [SDA_DRIVE, SDA_FREE].map((sda) => [FALL, sda | delay(7)].concat(wait, RISE | delay(7)));
-    this.endAssign = [HAND_OVER | delay(7)].concat(wait, SAMPLE_AND_HOLD, STOP, endCapture(8));
+    this.zero = [FALL, SDA_DRIVE | delay(7)].concat(wait, RISE | delay(7));
   }
 
-  openings(): Openings {
-    const { wait, readBit } = this;
-    const zero = this.bits[0];
+  /**
+   * START and 0x7E, up to its acknowledgement. The header ends its script if there is none, or an interrupt wins. The
+   * poll has no message after it, and is there for an interrupt to win.
+   */
+  openings(): { header: number[]; poll: number[] } {
+    const { wait, readBit, zero } = this;
     const interrupt = readBit.concat(
       readBit,
       zero, // acknowledged
@@ -157,8 +108,8 @@ export class OpenDrainScripts {
     const zeros = repeat(zero.concat(wait), 2).concat(this.acknowledge(Result.NoTargets), wait);
     const unopposed = zeros.concat(END_WRITE);
     return {
-      header: scriptOf(ones.concat(skipIf(If.YZero, interrupt.concat(DROP_THE_REST)), zeros)),
-      poll: scriptOf(ones.concat(skipIf(If.YZero, interrupt.concat(skip(unopposed.length))), unopposed)),
+      header: ones.concat(skipIf(If.YZero, interrupt.concat(DROP_THE_REST)), zeros),
+      poll: ones.concat(skipIf(If.YZero, interrupt.concat(skip(unopposed.length))), unopposed),
     };
   }
 
@@ -170,25 +121,14 @@ export class OpenDrainScripts {
     return words.concat(this.acknowledge(Result.Refused));
   }
 
-  /** The pieces of a round of ENTDAA, from the header's end up to the address that is given. */
-  identify(): Uint32Array[] {
-    const begin = scriptOf(write(1).concat(ENTDAA << 24, this.address(BROADCAST_ADDRESS, true), BEGIN_CAPTURE));
-    const twoBytes = scriptOf(repeat(this.readBit, 16));
-    return [begin, twoBytes, twoBytes, twoBytes, twoBytes];
+  /** A round of ENTDAA, from the header's end up to the address that is given. It pushes the winner's eight bytes. */
+  identify(): number[] {
+    return WRITE.concat(ENTDAA << 24, this.address(BROADCAST_ADDRESS, true), BEGIN_CAPTURE, repeat(this.readBit, 64));
   }
 
-  /** The pieces of the rest of it. In all it pushes the winner's eight bytes, then 0x80 if the address was refused. */
-  assign(address: number): number[][] {
-    const { bits } = this;
-    const pieces: number[][] = [];
-    let parity = 1;
-    for (let shift = 6; shift >= 0; shift--) {
-      const bit = (address >> shift) & 1;
-      pieces.push(bits[bit]);
-      parity ^= bit;
-    }
-    pieces.push(bits[parity], this.endAssign);
-    return pieces;
+  /** The rest of the round: the address with its parity, for now as zeros. It pushes 0x80 if that is refused. */
+  assign(): number[] {
+    return repeat(this.zero, 8).concat(HAND_OVER | delay(7), this.wait, SAMPLE_AND_HOLD, STOP, endCapture(8));
   }
 
   private acknowledge(otherwise: Result): number[] {
@@ -200,4 +140,48 @@ export class OpenDrainScripts {
       RISE | delay(7),
     );
   }
+}
+
+export function buildScripts(allocate: Allocate, divider: number): I3cScripts {
+  const script = (words: number[]): Uint32Array => scriptOf(allocate, words);
+  const openDrain = new OpenDrain(divider);
+  const { header, poll } = openDrain.openings();
+  const beginWrite = header.concat(openDrain.address(FIRST_ADDRESS, false));
+  const identify = header.concat(openDrain.identify());
+  // The machine takes the word that a short frame does not reach for an instruction. A fifth byte is only its operand.
+  const frame = script(beginWrite.concat(WRITE, 0, NOP, END_WRITE));
+  return {
+    frame,
+    frameBytes: new Uint8Array(frame.buffer, 4 * beginWrite.length),
+    poll: script(poll),
+    assign: script(identify.concat(openDrain.assign())),
+    assignedBits: {
+      start: identify.length + 1,
+      stride: openDrain.zero.length,
+      words: [SDA_DRIVE | delay(7), SDA_FREE | delay(7)],
+    },
+    long: new Uint32Array(allocate(4 * (header.length + SPARE_WORDS) + I3C_CHUNK_BYTES).buffer),
+    skip: [SKIP_COUNT, SKIP],
+    header: frame.subarray(0, header.length),
+    beginWrite: frame.subarray(0, beginWrite.length),
+    beginRead: script(header.concat(openDrain.address(FIRST_ADDRESS, true))),
+    write: WRITE.slice(),
+    endWrite: frame.subarray(beginWrite.length + Word.FrameEnd),
+    compare: COMPARE.slice(),
+    endCompare: script(END_COMPARE),
+    capture: script(BEGIN_CAPTURE.concat(repeat(CAPTURE_BYTE, I3C_READ_BYTES))),
+    endCapture: script(END_READ.concat(0)),
+    paddings: [0, 1, 2, 3].map(endCapture),
+    handOn: HAND_ON,
+    takeOver: script(TAKE_OVER),
+    endTakeOver: script(END_READ.concat(PUSH)),
+    instructions: {
+      next: jmp(at.next),
+      drive: SDA_DRIVE,
+      free: SDA_FREE,
+      low: set(Reg.Pins, 0),
+      sclHigh: NOP | SCL_HIGH,
+      pull: PULL,
+    },
+  };
 }

@@ -1,3 +1,5 @@
+import type { Allocate } from '../../runtime/port.js';
+
 /**
  * PIO instructions as numbers (RP2040 datasheet, 3.4). Kaluma's own assembler gets `mov x, null` wrong, and is not
  * there on other runtimes. Side-set and delay are ORed in: `jmp(at.bit, If.XDec) | side(1) | delay(3)`.
@@ -72,4 +74,11 @@ export function assemble<Label extends string>(
   };
   layOut();
   return { code: layOut(), at };
+}
+
+/** The words as an array that `put` takes, outside the heap. */
+export function scriptOf(allocate: Allocate, words: readonly number[]): Uint32Array {
+  const script = new Uint32Array(allocate(4 * words.length).buffer);
+  script.set(words);
+  return script;
 }

@@ -1,0 +1,53 @@
+/** What only a computer does with the dongle's counters. */
+import type { Counter } from '../contract/messages.js';
+import { newOutcome } from '../contract/outcome.js';
+import { Counters } from '../identity/counters.js';
+import { readRow, unbookedOf } from '../identity/supply.js';
+import { hexOf } from '../runtime/bytes.js';
+import { JobOpener } from '../storage/job-opener.js';
+import type { Reset } from '../storage/log.js';
+import type { Dongle, Handlers } from './dongle.js';
+
+/** So much of a job's rows goes into one reply. */
+const ROW_BYTES_PER_REPLY = 512;
+
+/** The selected job's own counter may have to make way, and comes back when that job is prepared again. */
+function use(dongle: Dongle, counters: Counters, name: string): Counter {
+  dongle.unprepare();
+  return counters.use(name);
+}
+
+export const handlers: Handlers<'reset-counter' | 'book' | 'rows'> = {
+  /** The record is made first, so that no reset goes unrecorded. */
+  'reset-counter'(dongle, { name, reuse }) {
+    const { platform, ledger, log } = dongle;
+    const counters = new Counters(platform, ledger);
+    if (!counters.alike(name).some((each) => each.name === name)) return;
+    const counter = use(dongle, counters, name);
+    const code: Reset = reuse === true ? 'numbers-reset' : 'quota-reset';
+    ledger.settle();
+    log.makeRoom();
+    log.append({ key: '', name, stop: true }, { ...newOutcome(), error: { code, step: 'connect' } });
+    const hasGivenNothing = counter.booked === undefined && !unbookedOf(counter);
+    if (reuse === true || hasGivenNothing) counters.remove(counter);
+    else ledger.save({ ...counter, passes: 0 });
+  },
+
+  book(dongle, { name, booked, close = 0, takenIn }) {
+    const { platform, ledger } = dongle;
+    const old = use(dongle, new Counters(platform, ledger), name);
+    const closed = Math.max(old.closed ?? 0, close);
+    const counter = { ...old, booked, closed, unbooked: takenIn ? undefined : unbookedOf(old) };
+    if (booked !== old.booked || closed !== old.closed || counter.unbooked !== old.unbooked) ledger.save(counter);
+    return counter;
+  },
+
+  rows({ platform, store }, { key, first }) {
+    const job = new JobOpener(platform, store).open(store.requireKey(key));
+    const plan = job.manifest.unit;
+    if (!plan || plan.lots) return { fields: [], records: [] };
+    const length = Math.min(plan.rowCount - first, Math.ceil(ROW_BYTES_PER_REPLY / plan.rowBytes));
+    const records = Array.from({ length }, (_, i) => hexOf(new Uint8Array(readRow(job, plan, first + i).buffer)));
+    return { fields: plan.fields, records };
+  },
+};

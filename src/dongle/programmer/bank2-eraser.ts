@@ -1,0 +1,73 @@
+import { Failure, isFailure } from '../contract/failure.js';
+import { Flag, Region } from '../job/format.js';
+import type { Job } from '../job/job.js';
+import { ERASE_TIMEOUT_MS } from '../transport/protocol.js';
+import { type Eraser, Page } from './eraser.js';
+import type { Session } from './session.js';
+import type { Verifier } from './verifier.js';
+
+/** Which way each ROM, by its product ID, was last found to number bank 2. */
+export interface Numberings {
+  isStraight(productId: number): boolean;
+  remember(productId: number, straight: boolean): void;
+}
+
+/** Erases pages on a part whose ROMs may number bank 2 in either of two ways. */
+export class Bank2Eraser {
+  /** @param shift What the numbers are less if the ROM counts straight on from bank 1. */
+  constructor(
+    private readonly session: Session,
+    private readonly job: Job,
+    private readonly verifier: Verifier,
+    private readonly eraser: Eraser,
+    private readonly shift: number,
+    private readonly numberings: Numberings,
+  ) {}
+
+  /** Erases the list, a page of bank 2 at a time until one has shown how this ROM numbers them. */
+  erase(list: number[]): void {
+    let done = 0;
+    for (let i = 0; i < list.length; i++) {
+      if (!(this.job.pages.get(list[i], Region.Flags) & Flag.Bank2)) continue;
+      this.eraser.eraseList(list.slice(done, i));
+      done = i + 1;
+      if (this.eraseByEitherNumber(list[i])) break;
+    }
+    this.eraser.eraseList(list.slice(done));
+  }
+
+  /**
+   * Erases a page of bank 2, and returns whether that has shown the ROM's numbering. Under each numbering the other's
+   * number names no page, so the wrong one is refused or ignored. A page that is blank already shows nothing, and gets
+   * both.
+   */
+  private eraseByEitherNumber(page: number): boolean {
+    const { session, job, eraser, verifier, shift, numberings } = this;
+    const productId = session.target.productId ?? 0;
+    const number = job.pages.get(page, Region.PageNumber);
+    const wasBlank = verifier.pageIsBlank(page);
+    const straightFirst = numberings.isStraight(productId);
+    const found = [straightFirst, !straightFirst].find((straight) => {
+      this.tryErasing(straight ? number - shift : number);
+      return !wasBlank && verifier.pageIsBlank(page);
+    });
+    if (!wasBlank && found === undefined)
+      throw new Failure('erase-failed', { address: job.pages.get(page, Region.Address) });
+    eraser.pages[page] = Page.Erased;
+    session.outcome.pagesErased++;
+    if (found === undefined) return false;
+    eraser.bank2Shift = found ? shift : 0;
+    if (found !== straightFirst) numberings.remember(productId, found);
+    return true;
+  }
+
+  /** Only a refusal of the number itself, which is the command's last frame, says that there is no such page. */
+  private tryErasing(number: number): void {
+    const { session } = this;
+    try {
+      session.change('incomplete', () => session.bootloader.erasePages([number], ERASE_TIMEOUT_MS));
+    } catch (error) {
+      if (!isFailure(error, 'refused') || error.detail.frame !== 2) throw error;
+    }
+  }
+}

@@ -1,0 +1,53 @@
+import type { BlockReader, OwnBytes } from '../job/block-reader.js';
+import type { Job } from '../job/job.js';
+import type { Survey } from '../job/survey.js';
+import type { Bootloader } from '../transport/bootloader.js';
+import type * as bank2Eraser from './bank2-eraser.js';
+import type * as comparer from './comparer.js';
+import type * as reading from './reading.js';
+import type { Session } from './session.js';
+import type * as shortcut from './shortcut.js';
+import type { StepModule } from './step.js';
+import type * as unlock from './unlock.js';
+import type * as waryEraser from './wary-eraser.js';
+
+/** A job with all that is the same for every board. A run loads nothing more. */
+export interface PreparedJob extends Survey {
+  readonly job: Job;
+  readonly bootloader: Bootloader;
+  /** Room for one block and its header. */
+  readonly record: Uint8Array;
+  readonly features: Features;
+  /** The module for each of the job's steps. */
+  readonly stepModules: readonly StepModule[];
+}
+
+/** The code that only some jobs use. Each is there only if this job can come to need it. */
+export interface Features {
+  readonly comparer?: typeof comparer;
+  readonly shortcut: typeof shortcut;
+  readonly waryEraser: typeof waryEraser;
+  readonly bank2Eraser: typeof bank2Eraser;
+  readonly reading: typeof reading;
+  readonly unlock: typeof unlock;
+}
+
+/** A board's own serial number and row, as they lie in its memory. */
+export interface KeptIdentity {
+  readonly own: OwnBytes[];
+  readonly serial?: bigint;
+}
+
+/** Makes what a board is to keep safe from the erase. */
+export interface Keeping {
+  /** Has the reader put the preserved bytes back. Returns the board's identity, if it has one that it may keep. */
+  save(session: Session, reader: BlockReader): KeptIdentity | undefined;
+}
+
+/** Gives a board its serial number and row. */
+export interface Numbering {
+  /** Throws if the job may not have this board. Returns those of its own bytes that are known already. */
+  admit(uid?: Uint8Array, kept?: KeptIdentity): OwnBytes[];
+  /** Books what the board is to get as taken, in the dongle's flash, and returns all of its own bytes. */
+  take(): OwnBytes[];
+}

@@ -1,0 +1,124 @@
+import type { Transports } from '../console/dongle.js';
+import { type Failure, isFailure } from '../contract/failure.js';
+import type { Target } from '../contract/manifest.js';
+import type { Settings } from '../contract/settings.js';
+import type { Ledger } from '../identity/ledger.js';
+import { BLOCK_HEADER_BYTES } from '../job/format.js';
+import { damaged, type Job } from '../job/job.js';
+import type { PreparedJob } from '../programmer/prepared-job.js';
+import type { Platform } from '../runtime/platform.js';
+import type { PioBlock, Time } from '../runtime/port.js';
+import type { Bootloader } from '../transport/bootloader.js';
+import type { Hardware, Tracer, Transport, TransportSetUp } from '../transport/transport.js';
+import type { JobModules, Loader } from './modules/loader.js';
+import { type TransportRow, TRANSPORTS } from './transport-table.js';
+
+export interface Prepared extends PreparedJob {
+  readonly features: JobModules;
+}
+
+/** Does for a job what is the same for every board: it loads the job's code, and has its transport's scripts built. */
+export class Preparer implements Transports {
+  fault?: Failure;
+  /** Whether a job that was prepared has had to make way. */
+  isStale = true;
+  private prepared?: Prepared;
+  /** The open transport, its module, and what it was made for. */
+  private open?: { transport: Transport; kept: TransportRow['kept']; madeFor: string };
+  /** Kaluma cannot take a pin back from the PIO, so this ends once that has had them. */
+  private mayUseGpio: boolean;
+  private readonly hardware: Hardware;
+
+  /** @param always The modules that the dongle's settings need. */
+  constructor(
+    private readonly platform: Platform,
+    private readonly loader: Loader,
+    private readonly ledger: Ledger,
+    time: Time,
+    { pins, driver }: Settings,
+    private readonly always: (keyof JobModules)[],
+  ) {
+    const { gpio, allocate } = platform;
+    this.hardware = { gpio, time, pins, allocate, pioWith: (program) => this.pioWith(program) };
+    this.mayUseGpio = driver === 'gpio';
+    this.fault = platform.fault();
+  }
+
+  /** Costs nothing if this job is prepared already. */
+  prepare(job: Job): Prepared {
+    if (this.prepared?.job === job) return this.prepared;
+    const { platform, loader } = this;
+    const { manifest } = job;
+    const { target, flash, steps } = manifest;
+    // What needs room only for a moment comes first, while the most is free.
+    this.unprepare();
+    if (manifest.unit || manifest.quota !== undefined) {
+      new (loader.borrow('counters').Counters)(platform, this.ledger).use(manifest.counter);
+    }
+    const bootloader = this.bootloaderFor(target);
+    const record = platform.allocate(BLOCK_HEADER_BYTES + flash.blockBytes);
+    const { surveyOf, needsOf, STEP_MODULES } = loader.borrow('needs');
+    const survey = surveyOf(job);
+    const features = this.keep(needsOf(manifest, survey, rowOf(target).hasChecksum));
+    const stepModules = steps.map(({ kind }) => features[STEP_MODULES[kind]]);
+    this.prepared = { ...survey, job, bootloader, record, features, stepModules };
+    return this.prepared;
+  }
+
+  /** Frees the prepared job. Its transport stays open. */
+  unprepare(): void {
+    this.prepared = undefined;
+    this.isStale = true;
+    this.keep([]);
+  }
+
+  /** Keeps these modules, with the open transport's and those that the settings need. */
+  keep(names: (keyof JobModules)[]): JobModules {
+    return this.loader.keep(this.always.concat(this.open?.kept ?? [], names));
+  }
+
+  bootloaderFor(target: Target, tracer?: Tracer): Bootloader {
+    if (this.fault) throw this.fault;
+    const row = rowOf(target);
+    const { kept, setUp } = (this.mayUseGpio && row.onGpio) || row;
+    const madeFor = tracer ? '' : JSON.stringify(target, row.settings);
+    if (this.open?.kept === kept && this.open.madeFor === madeFor && !tracer) return this.open.transport.bootloader;
+    this.close();
+    this.keep([kept]);
+    const transport = (this.loader.borrow(setUp) as TransportSetUp).open(this.hardware, target, tracer);
+    this.open = { transport, kept, madeFor };
+    return transport.bootloader;
+  }
+
+  lendPins(program: readonly number[]): PioBlock | undefined {
+    this.close();
+    return this.mayUseGpio || this.fault ? undefined : this.pioWith(program);
+  }
+
+  abandon(): void {
+    this.open?.transport.driver.release();
+  }
+
+  /** Drops the transport, so that it can be freed before another is made. */
+  private close(): void {
+    this.prepared = undefined;
+    this.isStale = true;
+    this.open = undefined;
+  }
+
+  private pioWith(program: readonly number[]): PioBlock {
+    try {
+      const block = this.loader.borrow('pioBlocks').blockWith(this.platform, program);
+      this.mayUseGpio = false;
+      return block;
+    } catch (error) {
+      if (isFailure(error, 'pio-taken')) this.fault = error;
+      throw error;
+    }
+  }
+}
+
+function rowOf({ bus }: Target): TransportRow {
+  if (!Object.keys(TRANSPORTS).includes(bus)) throw damaged(`its bus, ${bus}, is unknown`);
+  return TRANSPORTS[bus];
+}

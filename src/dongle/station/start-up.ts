@@ -1,0 +1,59 @@
+/** Puts the dongle's files in order at power-up. */
+import type { Lot } from '../contract/manifest.js';
+import type { Ledger } from '../identity/ledger.js';
+import type { Files, Platform } from '../runtime/platform.js';
+import { namesIn, SAVED_BOARD_PREFIX } from '../storage/file-system.js';
+import { JobOpener } from '../storage/job-opener.js';
+import { FILE_PREFIX, type JobStore, SHELF_PREFIX, UPLOAD } from '../storage/job-store.js';
+import { startLog } from '../storage/log-files.js';
+import type { Log } from '../storage/log.js';
+import { Shelf } from '../storage/shelf.js';
+import { attempt } from './attempt.js';
+
+/** The console must answer whatever fails here. A run will meet the same trouble, and name it. */
+export function startStorage(platform: Platform, store: JobStore, log: Log, ledger: Ledger): void {
+  attempt(() => startLog(log));
+  attempt(() => ledger.settle());
+  attempt(() => removeLeftovers(platform.files));
+  attempt(() => takeOnShelf(platform, store));
+}
+
+/** What a cut has left of an upload, or of a board's bytes before any were saved. */
+function removeLeftovers(files: Files): void {
+  if (files.list().includes(UPLOAD)) files.remove(UPLOAD);
+  for (const uid of namesIn(files, SAVED_BOARD_PREFIX)) {
+    if (files.sizeOf(SAVED_BOARD_PREFIX + uid) === 0) files.remove(SAVED_BOARD_PREFIX + uid);
+  }
+}
+
+/** Counts the shelf's jobs, and takes on the wiring and jobs of a UF2 that was just dropped. */
+function takeOnShelf(platform: Platform, store: JobStore): void {
+  const shelf = new Shelf(platform.flash);
+  const { catalogue } = shelf;
+  if (!catalogue) return;
+  store.shelfCount = catalogue.jobs.length;
+  if (!shelf.isNew) return;
+  const selected = store.shelfCount > 0 ? `${SHELF_PREFIX}1` : store.selected;
+  store.state.update({ settings: catalogue.settings, selected, hidden: [] });
+  removeSuperseded(platform, store);
+  shelf.markSeen();
+}
+
+/** Removes each deployed job that has the name of one on the shelf, unless that one is for other dongles. */
+function removeSuperseded(platform: Platform, store: JobStore): void {
+  const keys = store.keys();
+  const deployed = keys.filter((key) => key.startsWith(FILE_PREFIX));
+  if (deployed.length === 0) return;
+  const opener = new JobOpener(platform, store);
+  const isOwn = (lots: Lot[] = []): boolean =>
+    lots.length === 0 || lots.some(({ dongle = platform.id }) => dongle === platform.id);
+  const names: string[] = [];
+  for (const key of keys.filter((each) => each.startsWith(SHELF_PREFIX))) {
+    const manifest = opener.manifestOf(key);
+    if (manifest && isOwn(manifest.unit?.lots)) names.push(manifest.name.toLowerCase());
+  }
+  for (const key of deployed) {
+    const manifest = opener.manifestOf(key);
+    if (manifest && names.includes(manifest.name.toLowerCase())) platform.files.remove(key);
+  }
+}

@@ -1,0 +1,25 @@
+import type { Target } from '../contract/manifest.js';
+
+/** Outside its own folder, this is all that the dongle knows of a transport. */
+export interface TransportRow {
+  /** The module that stays in the heap, and the one that makes the transport. */
+  readonly kept: 'i2cOnPio' | 'i2cOnGpio' | 'i3c';
+  readonly setUp: 'i2cPioSetUp' | 'i2cGpioSetUp' | 'i3cSetUp';
+  /** The fields of a target that it is made for. A job with other values needs it made again. */
+  readonly settings: string[];
+  /** Whether a ROM on it can have Get Checksum. */
+  readonly hasChecksum: boolean;
+  /** The same transport for a dongle that is set to use plain GPIO calls, if it can. */
+  readonly onGpio?: Pick<TransportRow, 'kept' | 'setUp'>;
+}
+
+export const TRANSPORTS: Readonly<Record<Target['bus'], TransportRow>> = {
+  i2c: {
+    kept: 'i2cOnPio',
+    setUp: 'i2cPioSetUp',
+    settings: ['khz', 'addresses'],
+    hasChecksum: true,
+    onGpio: { kept: 'i2cOnGpio', setUp: 'i2cGpioSetUp' },
+  },
+  i3c: { kept: 'i3c', setUp: 'i3cSetUp', settings: ['khz'], hasChecksum: false },
+};
