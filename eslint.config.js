@@ -17,7 +17,7 @@ const INNER_LAYERS = {
     'console',
     'station',
   ],
-  host: ['firmware', 'devices', 'recipe', 'plan', 'pack', 'load', 'link', 'report', 'bench', 'setup'],
+  host: ['firmware', 'devices', 'transports', 'recipe', 'plan', 'pack', 'load', 'link', 'report', 'bench', 'setup'],
 };
 
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
@@ -31,6 +31,27 @@ const PACKAGES = {
 };
 const WEB_ONLY = folders(['web'], 'Only a browser runs the page.');
 const limitsOf = (layer) => [after(layer, LAYERS), WEB_ONLY, ...(PACKAGES[layer] ?? [])];
+
+/** A transport's name, or a setting of its own, in any name or text. The examples of --help may have them. */
+const OF_A_TRANSPORT = String.raw`/i[23]c|^(--)?khz$|--khz\b/i`;
+const NO_TRANSPORT_NAMES = [
+  `:matches(Identifier, JSXIdentifier)[name=${OF_A_TRANSPORT}]`,
+  `:not(CallExpression[callee.name=/^add(Examples|BenchOptions)$/]) > :matches(Literal, JSXText)[value=${OF_A_TRANSPORT}]`,
+  `TemplateElement[value.raw=${OF_A_TRANSPORT}]`,
+  `MemberExpression[property.name='addresses']:matches([object.name='target'], [object.property.name='target'])`,
+].map((selector) => ({
+  selector,
+  message: "Ask the transport's row in the table, and add to the rows what they lack.",
+}));
+const MAY_NAME_TRANSPORTS = [
+  'src/host/transports/**',
+  // Facts about chips, and the simulated hardware.
+  'src/host/devices/**',
+  'src/sim/{stm32,pico}/**',
+  'src/sim/bus-monitor.ts',
+  // The library's interface for a caller's own I2C bus.
+  'src/{index,library/own-bus,sim/simulated-board}.ts',
+];
 
 export default ts.config(
   { ignores: ['dist'] },
@@ -51,6 +72,11 @@ export default ts.config(
     inner.map((name) => forbid([`src/${layer}/${name}/**`], ...limitsOf(layer), after(name, inner))),
   ),
   {
+    files: ['src/**/*.{ts,tsx}'],
+    ignores: ['src/dongle/**', ...MAY_NAME_TRANSPORTS],
+    rules: { 'no-restricted-syntax': ['error', ...NO_TRANSPORT_NAMES] },
+  },
+  {
     // One effect a statement.
     files: ['src/dongle/**', 'board/**/*.ts'],
     rules: {
@@ -69,7 +95,7 @@ export default ts.config(
   forbid(
     ['src/sim/stm32/**'],
     folders(
-      ['dongle', 'host/(recipe|plan|pack|load|link|report|bench|setup)', 'cli'],
+      ['dongle', 'host/(transports|recipe|plan|pack|load|link|report|bench|setup)', 'cli'],
       'The simulated target shares no code with the programmer.',
     ),
   ),

@@ -3,6 +3,9 @@ import { type Command, Option } from 'commander';
 import type { JobFlags } from '../host/load/load.js';
 import { asInRecipe, wholeNumber } from '../host/recipe/typed.js';
 import { range } from '../host/recipe/values.js';
+import type { BusOption } from '../host/transports/options.js';
+import { BUS_OPTIONS, busChoicesIn } from '../host/transports/settings.js';
+import { BUSES, DEFAULT_BUS, isBus, TRANSPORTS } from '../host/transports/table.js';
 
 /** Makes a parser gather an option or argument that is given several times. */
 export function repeated<Value>(parse: (text: string) => Value): (text: string, earlier?: Value[]) => Value[] {
@@ -17,10 +20,20 @@ export function addBoardOptions(command: Command, { bus = true } = {}): Command 
   command
     .option('--device <part>', 'the part number, such as STM32G071RB, or a product ID')
     .addOption(new Option('--banks <mode>', "the bank mode, if not the factory's").choices(['single', 'dual']));
-  if (bus) command.addOption(new Option('--bus <bus>', 'the bus to the board (default: i2c)').choices(['i2c', 'i3c']));
-  return command
-    .option('--khz <khz>', 'the clock (default: 400 on I2C, 2500 on I3C)', wholeNumber('--khz'))
-    .option('--i2c-address <address>', "the 7-bit address, if not the part's own", wholeNumber('--i2c-address'));
+  if (bus)
+    command.addOption(new Option('--bus <bus>', `the bus to the board (default: ${DEFAULT_BUS})`).choices(BUSES));
+  for (const option of BUS_OPTIONS) {
+    command.option(`${option.flag} <${option.argument}>`, helpFor(option), wholeNumber(option.flag));
+  }
+  return command;
+}
+
+/** For a speed, it gives the default on each bus. */
+function helpFor(option: BusOption): string {
+  const defaults = TRANSPORTS.filter(({ speedOption }) => speedOption === option).map(
+    ({ defaultSpeed, title }) => `${defaultSpeed} on ${title}`,
+  );
+  return defaults.length > 0 ? `${option.help} (default: ${defaults.join(', ')})` : option.help;
 }
 
 export function addFirmwareOptions(command: Command): Command {
@@ -50,16 +63,14 @@ export function allowPermanentOption(): Option {
 
 /** Picks the job's flags out of a command's options. A --bus that names a driver and not a bus is left out. */
 export function jobFlagsOf(options: Omit<JobFlags, 'bus'> & { bus?: string }): JobFlags {
-  const { device, address, banks, khz, i2cAddress, name, eraseAll, rewrite, unlock, start } = options;
+  const { device, address, banks, name, eraseAll, rewrite, unlock, start } = options;
   const { keepBoot0Pin, exclude, allowPermanent } = options;
-  const bus = options.bus === 'i2c' || options.bus === 'i3c' ? options.bus : undefined;
+  const bus = isBus(options.bus) ? options.bus : undefined;
   return {
     device,
     address,
     banks,
-    bus,
-    khz,
-    i2cAddress,
+    ...busChoicesIn({ ...options, bus }),
     name,
     eraseAll,
     rewrite,

@@ -8,10 +8,11 @@ import { roomOnShelf } from '../host/pack/shelf.js';
 import type { Manifest } from '../dongle/contract/manifest.js';
 import type { RunResult, Values } from '../dongle/contract/messages.js';
 import { DEFAULT_PINS, DEFAULT_SETTINGS, type Settings } from '../dongle/contract/settings.js';
+import { monitorBus } from './bus-monitor.js';
 import { MS } from './clock.js';
 import { Rig } from './rig.js';
 import { type DongleOptions, SimulatedDongle } from './simulated-dongle.js';
-import { I2cTimingMonitor, Stm32, type Stm32Options } from './stm32/index.js';
+import { Stm32, type Stm32Options } from './stm32/index.js';
 
 const LARGEST_DEPLOYED_BYTES = 400 * 1024;
 const RUN_SILENCE_MS = 3_600_000;
@@ -93,8 +94,7 @@ export class Simulation {
   private watch(): (result: RunResult) => Observation {
     const { rig, dongle } = this;
     const { clock } = rig;
-    const { bus, khz } = this.job.manifest.target;
-    const monitor = bus === 'i2c' ? new I2cTimingMonitor(rig, khz) : undefined;
+    const monitor = monitorBus(rig, this.job.manifest.target);
     const times = { first: NaN, last: NaN, released: NaN, signalled: NaN };
     const onEdge = (): void => {
       times.last = clock.nowNs;

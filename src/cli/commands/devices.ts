@@ -12,6 +12,7 @@ import {
 } from '../../host/devices/index.js';
 import { rangeText } from '../../host/ranges.js';
 import { byteSize, hex, hexAddress } from '../../host/format.js';
+import { TRANSPORTS } from '../../host/transports/table.js';
 import { printResult } from '../output.js';
 
 const COLUMNS = 100;
@@ -35,11 +36,9 @@ export function registerDevices(program: Command): void {
 }
 
 function entry(device: Device, withMap: boolean): string {
-  const addresses = device.i2cAddresses.map((address) => hex(address)).join(' or ');
   const rows = [
     row('Lines', device.lines.map((line) => line.name).join(', ')),
-    row('I2C', `address ${addresses}, up to ${device.maxKhz} kHz, SCL/SDA on ${device.i2cPins.join(', ')}`),
-    ...device.i3cPins.map((pins) => row('I3C', `SCL/SDA on ${pins}`)),
+    ...TRANSPORTS.flatMap((transport) => transport.describePorts(device).map((text) => row(transport.title, text))),
     ...flash(device).map((text, index) => row(index === 0 ? 'Flash' : '', text)),
     ...(withMap ? memoryRows(device) : []),
     ...device.cautions.map((caution) => row('Caution', caution)),
@@ -93,14 +92,12 @@ function row(label: string, text: string): string {
 }
 
 function summary(device: Device): object {
-  const { productId, name, i2cAddresses, i2cPins, i3cPins, maxKhz, flashBase, writeUnitBytes, erasedValue } = device;
+  const { productId, name, maxKhz, flashBase, writeUnitBytes, erasedValue } = device;
   return {
     productId,
     name,
     lines: device.lines.map((line) => line.name),
-    i2cAddresses,
-    i2cPins,
-    i3cPins,
+    ...Object.fromEntries(TRANSPORTS.flatMap((transport) => Object.entries(transport.portFacts(device)))),
     maxKhz,
     flashBase,
     writeUnitBytes,

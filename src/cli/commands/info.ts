@@ -4,6 +4,7 @@ import { rangeText } from '../../host/ranges.js';
 import { byteSize, hex } from '../../host/format.js';
 import { commandName, productName, protocolName } from '../../host/report/names.js';
 import { table } from '../../host/report/text.js';
+import { DEFAULT_BUS, transportOf } from '../../host/transports/table.js';
 import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
 import { printResult } from '../output.js';
 
@@ -17,7 +18,7 @@ export function registerInfo(program: Command): void {
       return { ...found, writeProtected: await readWriteProtection(bench, found) };
     });
     const { productId, address, opcodes, flashKib, uid, locked = false } = board;
-    const { bus = 'i2c' } = options;
+    const { bus = DEFAULT_BUS } = options;
     const protocol = protocolName(board.protocol);
     const hidden = locked ? 'hidden by read protection' : HIDDEN;
     const result = {
@@ -34,7 +35,7 @@ export function registerInfo(program: Command): void {
     };
     const text = table([
       ['Part', productName(productId)],
-      ['Bootloader', `${bus.toUpperCase()} address ${hex(address)}, protocol ${protocol}`],
+      ['Bootloader', `${transportOf(bus).title} address ${hex(address)}, protocol ${protocol}`],
       ['Flash', flashKib ? byteSize(flashKib * 1024) : hidden],
       ['Unique ID', uid ?? hidden],
       ['Read protection', locked ? 'on' : 'off'],

@@ -17,6 +17,8 @@ import { jobName } from '../../host/report/names.js';
 import { phaseRows, runWarnings } from '../../host/report/run-report.js';
 import { table } from '../../host/report/text.js';
 import { uf2Facts, uf2Report } from '../../host/setup/uf2-report.js';
+import { busText } from '../../host/transports/settings.js';
+import { BUS_WITH_DRIVERS, BUSES, isBus, transportOf } from '../../host/transports/table.js';
 import { readBundle } from '../../sim/bundle-file.js';
 import { flashFile, flashFrom } from '../../sim/flash-file.js';
 import type { Observation, Simulation } from '../../sim/simulation.js';
@@ -29,6 +31,7 @@ import { addJobOptions, jobFlagsOf } from '../job-options.js';
 import { checkOutput, writeOutput } from '../../node/output-file.js';
 import { printOutcome } from '../output.js';
 import { addSetOption, type SetOptions, valuesIn } from '../set-option.js';
+import { DRIVER_HELP, DRIVERS } from '../wiring-options.js';
 
 interface Options extends Omit<JobFlags, 'bus'>, SetOptions {
   bus?: Settings['driver'] | Target['bus'];
@@ -52,7 +55,7 @@ export function registerSimulate(program: Command): void {
     .argument('<input...>', 'firmware files, or one recipe, job or UF2');
   const full = { full: true };
   addSetOption(addJobOptions(command, { bus: false }))
-    .addOption(new Option('--bus <bus>', 'the I2C driver, or the bus').choices(['pio', 'gpio', 'i2c', 'i3c']))
+    .addOption(new Option('--bus <bus>', `${DRIVER_HELP}, or the bus`).choices([...DRIVERS, ...BUSES]))
     .option('--job <number>', "which of a UF2's jobs (default: the first)", wholeNumber('--job', 1))
     .option('--target <part>', "the part on the board, if not the job's")
     .option('--flash-in <file>', "the board's flash beforehand: HEX or S-records by its name, else raw bytes")
@@ -84,7 +87,7 @@ export function registerSimulate(program: Command): void {
 
 async function simulate(command: Command, names: string[], options: Options): Promise<void> {
   const inputs = names.map((name) => readInput(DISK, name));
-  const flags = jobFlagsOf({ ...options, bus: options.bus && (options.bus === 'i3c' ? 'i3c' : 'i2c') });
+  const flags = jobFlagsOf({ ...options, bus: options.bus && (isBus(options.bus) ? options.bus : BUS_WITH_DRIVERS) });
   const uf2 = loadUf2(DISK, inputs, flags);
   const job = chosen(uf2?.jobs ?? [loadJob(DISK, inputs, flags)], options.job);
   const driver = (options.bus ?? uf2?.settings.driver) === 'gpio' ? 'gpio' : 'pio';
@@ -123,7 +126,7 @@ async function simulate(command: Command, names: string[], options: Options): Pr
     ...(heapPeak !== false && { heapPeak }),
     ...(uf2 && { uf2: uf2Facts(uf2) }),
   };
-  const bus = `${target.bus.toUpperCase()} at ${target.khz} kHz${driver === 'gpio' ? ' or less, on plain GPIO' : ''}`;
+  const bus = `${busText(target)}${driver === 'gpio' ? ' or less, on plain GPIO' : ''}`;
   const text = table([
     ['Job', `${jobName(job.plan.manifest)} for ${job.part.name}, over ${bus}`],
     [
@@ -173,18 +176,20 @@ async function start(
   });
 }
 
-function vcdTickNs({ khz }: Target, driver: Settings['driver']): number {
-  if (khz > 2500) return 1;
-  return khz <= 100 || driver === 'gpio' ? 100 : 10;
+function vcdTickNs(target: Target, driver: Settings['driver']): number {
+  const clockKhz = transportOf(target.bus).clockKhz(target);
+  if (clockKhz > 2500) return 1;
+  return clockKhz <= 100 || driver === 'gpio' ? 100 : 10;
 }
 
 /** A fault may itself break the rules, so then a violation is only shown. */
 function failureOf({ result, violations }: Observation, job: LoadedJob, { fault }: Options): DongleError | undefined {
-  if (!result.ok) return explain(result, { part: job.part, target: job.plan.manifest.target });
+  const { target } = job.plan.manifest;
+  if (!result.ok) return explain(result, { part: job.part, target });
   if (fault || violations.length === 0) return undefined;
   return new DongleError(
     'violation',
     `the dongle passed the board, but the simulator saw ${plural(violations.length, 'violation')}, the first at ${violations[0]}`,
-    'A real part might not forgive it. Try a lower --khz, and report it as a bug in Tapflash.',
+    `A real part might not forgive it. Try a lower ${transportOf(target.bus).speedOption.flag}, and report it as a bug in Tapflash.`,
   );
 }

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { I3C_READ_BYTES } from '../../dongle/transport/i3c/bus.js';
 import { bytes } from '../../host/recipe/values.js';
 import { runWarnings } from '../../host/report/run-report.js';
 import { table } from '../../host/report/text.js';
+import { transportOf } from '../../host/transports/table.js';
 import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
 import { asInRecipe, wholeNumber } from '../../host/recipe/typed.js';
 import { printResult } from '../output.js';
@@ -29,7 +29,8 @@ export function registerSpecial(program: Command): void {
     });
     const [reply, status] = [finding.bytes, finding.status].map((text = '') => Buffer.from(text, 'base64'));
     const isRelease1 = !('effect' in finding.result);
-    const mayBeCut = isRelease1 && options.bus === 'i3c' && Math.max(reply.length, status.length) === I3C_READ_BYTES;
+    const { title, release1ReplyBytes } = transportOf(options.bus);
+    const mayBeCut = isRelease1 && Math.max(reply.length, status.length) === release1ReplyBytes;
     const spaced = (value: Buffer): string =>
       value
         .toString('hex')
@@ -44,7 +45,7 @@ export function registerSpecial(program: Command): void {
       ]),
       [
         ...(mayBeCut
-          ? [`this dongle cuts a reply on I3C to ${I3C_READ_BYTES} bytes; \`tapflash deploy\` upgrades it`]
+          ? [`this dongle cuts a reply on ${title} to ${release1ReplyBytes} bytes; \`tapflash deploy\` upgrades it`]
           : []),
         ...runWarnings(finding.result),
       ],

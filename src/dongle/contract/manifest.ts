@@ -36,14 +36,32 @@ export type Bits = [offset: number, mask: number, value: number];
 /** Read this extent, then take the value from this offset. */
 export type Probe = [address: number, sizeBytes: number, offset: number];
 
-export interface Target {
+/** The part that a job is for, and how it is reached. */
+export type Target = CommonTarget & TransportSettings;
+
+/** Each transport has settings of its own, which only its own code reads. */
+export type TransportSettings = I2cSettings | I3cSettings;
+export type BusName = TransportSettings['bus'];
+
+export interface I2cSettings {
+  bus: 'i2c';
+  khz: number;
+  /** Seven-bit. With none, every address is tried that falls silent while NRST is low. */
+  addresses: number[];
+}
+
+export interface I3cSettings {
+  bus: 'i3c';
+  khz: number;
+  /** Empty, since the dongle assigns the address. Releases 0.1 and 0.2 refuse a job without it. */
+  addresses: number[];
+}
+
+/** What is the same over every transport. */
+export interface CommonTarget {
   part: string;
   /** Absent when any part will do, as when asking a board what it is. */
   productId?: number;
-  bus: 'i2c' | 'i3c';
-  khz: number;
-  /** On I2C. With none, every address is tried that falls silent while NRST is low. */
-  addresses: number[];
   /** From reset until the bootloader listens: usually, and at most. */
   startupMs: [usual: number, longest: number];
   frameTimeoutMs: number;

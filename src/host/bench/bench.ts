@@ -17,9 +17,11 @@ import { encodeJob } from '../pack/encode.js';
 import { plainly } from '../plan/addresses.js';
 import type { Plan } from '../plan/plan.js';
 import { benchPlan, type BenchSettings } from '../plan/planner.js';
-import type { BusSettings } from '../recipe/recipe.js';
 import { explain } from '../report/explain.js';
 import { deviceFlag, productName } from '../report/names.js';
+import type { BusChoices } from '../transports/options.js';
+import { busChoicesIn } from '../transports/settings.js';
+import { transportOf } from '../transports/table.js';
 import { followRun, type Progress } from './progress.js';
 
 /** The dongle tries each thing four times, and says nothing meanwhile. */
@@ -28,7 +30,7 @@ const TRY_MS = 10_000;
 const LONGEST_READ_BYTES = 16 * 2 ** 20;
 
 /** Which part the board is, if that is known, and how it is reached. */
-export type BoardFlags = Pick<JobFlags, 'device' | 'banks' | keyof BusSettings>;
+export type BoardFlags = Pick<JobFlags, 'device' | 'banks' | keyof BusChoices>;
 export type Finding = Extract<DongleEvent, { event: 'finding' }>;
 
 /** A board that has answered. */
@@ -39,15 +41,14 @@ export interface Found {
 
 export class Bench {
   /** How the board is reached. It gains the address where the bootloader is found, if that is not one of its part's. */
-  bus: Partial<BusSettings>;
+  bus: BusChoices;
 
   constructor(
     private readonly dongle: Dongle,
     private readonly flags: BoardFlags,
     readonly progress: Progress,
   ) {
-    const { bus, khz, i2cAddress } = flags;
-    this.bus = { bus, khz, i2cAddress };
+    this.bus = busChoicesIn(flags);
   }
 
   /** The result may be a failure. */
@@ -112,7 +113,7 @@ export class Bench {
     this.bus = busAskedFor(files, inputs, flags);
     const { part } = await this.identify();
     const device = deviceFlag(part.device, part.flashSizeKnown ? part.flashBytes : undefined);
-    return loadJob(files, inputs, { ...flags, device, i2cAddress: this.bus.i2cAddress }, mode);
+    return loadJob(files, inputs, { ...flags, ...this.bus, device }, mode);
   }
 
   /** It reads whole words, since some ROMs take nothing else. */
@@ -143,17 +144,15 @@ export class Bench {
   }
 
   private async askPart(): Promise<string> {
-    const { bus, khz } = this.bus;
-    // Until the part is known, I2C runs at the speed that all of them take.
-    const slow = bus === 'i3c' || (khz ?? Infinity) < 100 ? khz : undefined;
-    const plan = benchPlan(undefined, { ...this.bus, khz: slow });
-    const { productId, address } = await this.ask(plan);
+    const transport = transportOf(this.bus.bus);
+    const board = await this.ask(benchPlan(undefined, transport.choicesForUnknownPart?.(this.bus) ?? this.bus));
+    const { productId } = board;
     const device = deviceById(productId);
     if (!device) {
       const hint = 'Tapflash does not know its flash layout. `tapflash devices` lists the parts that it knows.';
       throw new DongleError('unknown-part', `the board answers ${productName(productId)}`, hint);
     }
-    if (bus !== 'i3c' && !device.i2cAddresses.includes(address)) this.bus = { ...this.bus, i2cAddress: address };
+    this.bus = { ...this.bus, ...transport.choicesToReach?.(board, device) };
     return deviceFlag(device);
   }
 }

@@ -8,9 +8,9 @@ import { DongleError } from '../dongle-error.js';
 import type { Bundle } from '../pack/bundle.js';
 import { type Dongle, Refusal } from '../link/dongle.js';
 import type { Greeting } from '../link/handshake.js';
-import { INPUT_DELAY_NS } from '../plan/i3c-margin.js';
 import { targetFor } from '../plan/target.js';
 import { explain } from '../report/explain.js';
+import { INPUT_DELAY_NS } from '../transports/input-delay.js';
 import type { Bench, BoardFlags, Found } from './bench.js';
 import { type Examination, examine } from './doctor.js';
 

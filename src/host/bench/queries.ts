@@ -9,6 +9,7 @@ import { plainly } from '../plan/addresses.js';
 import { stm32Crc } from '../plan/crc.js';
 import { liesIn } from '../plan/memory.js';
 import { benchPlan } from '../plan/planner.js';
+import { withSettings } from '../transports/settings.js';
 import type { Bench, Found } from './bench.js';
 
 export interface Checksum extends Range {
@@ -46,7 +47,6 @@ export async function readWriteProtection(bench: Bench, { board, part }: Found):
 /** Whether the board is read-protected, asked on the job's own bus. */
 export async function isLocked(bench: Bench, { plan, part }: LoadedJob): Promise<boolean> {
   const probe = benchPlan(part);
-  const { bus, khz, addresses } = plan.manifest.target;
-  Object.assign(probe.manifest.target, { bus, khz, addresses });
+  probe.manifest.target = withSettings(probe.manifest.target, plan.manifest.target);
   return (await bench.ask(probe)).locked === true;
 }

@@ -6,19 +6,20 @@ import { InputError, type Warn } from '../input-error.js';
 import type { InputFiles } from '../input-files.js';
 import { decodeJob } from '../pack/decode.js';
 import { encodeJob } from '../pack/encode.js';
-import { warnOfMargin } from '../plan/i3c-margin.js';
 import type { Plan } from '../plan/plan.js';
 import { planJob } from '../plan/planner.js';
 import { onlyVerifying, withBus, withProtectionChecked } from '../plan/replan.js';
-import { busFor } from '../plan/target.js';
 import { requireClearOfVectors } from '../plan/unit-places.js';
 import { readRecipeFile } from '../recipe/read.js';
-import { type BusSettings, type Recipe, recipeFor, type UnitTable } from '../recipe/recipe.js';
+import { type Recipe, recipeFor, type UnitTable } from '../recipe/recipe.js';
+import type { BusChoices } from '../transports/options.js';
+import { BUS_OPTIONS, busChoicesFrom, hasBusChoices, settingsFor, warningsAbout } from '../transports/settings.js';
+import { DEFAULT_BUS } from '../transports/table.js';
 import { type Input, readInput } from './input.js';
 import { nameAfter } from './name.js';
 
 /** What the command line can say about a job. Each overrides the recipe. */
-export interface JobFlags extends Partial<BusSettings> {
+export interface JobFlags extends BusChoices {
   readonly device?: string;
   /** Where a lone raw binary goes. */
   readonly address?: number;
@@ -119,21 +120,17 @@ export function loadIfNamed(
 }
 
 /** How to reach the board of firmware or a recipe whose part is still to be found. */
-export function busAskedFor(
-  files: InputFiles,
-  [{ kind, bytes, path }]: readonly Input[],
-  flags: JobFlags,
-): Partial<BusSettings> {
+export function busAskedFor(files: InputFiles, [{ kind, bytes, path }]: readonly Input[], flags: JobFlags): BusChoices {
   return busWith(flags, kind === 'recipe' ? readRecipeFile(files, bytes, path, () => {}).settings : {});
 }
 
-function busWith(flags: JobFlags, recipe: Partial<BusSettings>): Partial<BusSettings> {
+function busWith(flags: JobFlags, recipe: BusChoices): BusChoices {
   const kept = keepsBus(flags, recipe) ? recipe : {};
-  return { bus: flags.bus ?? kept.bus, khz: flags.khz ?? kept.khz, i2cAddress: flags.i2cAddress ?? kept.i2cAddress };
+  return busChoicesFrom(flags.bus ?? kept.bus, ({ key }) => flags[key] ?? kept[key]);
 }
 
 /** A recipe's speed and address are those of the recipe's bus. */
-function keepsBus(flags: JobFlags, { bus = 'i2c' }: Partial<BusSettings>): boolean {
+function keepsBus(flags: JobFlags, { bus = DEFAULT_BUS }: BusChoices): boolean {
   return (flags.bus ?? bus) === bus;
 }
 
@@ -155,10 +152,11 @@ function fromRecipeFile(files: InputFiles, { bytes, path }: Input, flags: JobFla
       : partFor({ ...flags, banks }, `${path} has no device key to say which part it is for`);
   const inputs = blame(['files'], () => listed.map((name) => readInput(files, name)));
   if (keepsBus(flags, settings)) {
-    const { bus, khz, i2cAddress } = settings;
-    blame(['bus'], () => busFor(part, { bus }));
-    if (flags.khz === undefined) blame(['khz'], () => busFor(part, { bus, khz }));
-    if (flags.i2cAddress === undefined) blame(['i2c_address'], () => busFor(part, { bus, i2cAddress }));
+    const { bus } = settings;
+    blame(['bus'], () => settingsFor(part, { bus }));
+    for (const { key, recipeKey } of BUS_OPTIONS) {
+      if (flags[key] === undefined) blame([recipeKey], () => settingsFor(part, { bus, [key]: settings[key] }));
+    }
   }
   return fromFirmware(inputs, part, flags, settings);
 }
@@ -211,8 +209,8 @@ function openJob({ bytes, path, address }: Input, flags: JobFlags, mode?: Purpos
   }
   const original: Plan = { manifest, pages, spans, blocks, rows, rowMarks };
   let plan = withProtectionChecked(original, part);
-  if ((flags.bus ?? flags.khz ?? flags.i2cAddress) !== undefined) plan = withBus(plan, part, flags);
-  warnOfMargin(plan.manifest.target, (message) => warnings.push(message));
+  if (hasBusChoices(flags)) plan = withBus(plan, part, flags);
+  warnings.push(...warningsAbout(plan.manifest.target));
   if (mode === 'verify') plan = onlyVerifying(plan, part, (message) => warnings.push(message));
   return { bytes: plan === original ? bytes : encodeJob(plan), plan, part, warnings, paths: [path] };
 }

@@ -1,7 +1,9 @@
 /** What a manifest must look like. Fields that it does not name are let through: the format allows additions. */
 import { z } from 'zod';
+import type { CommonTarget, Target } from '../../dongle/contract/manifest.js';
 import type { PlanManifest } from '../plan/plan.js';
 import { FORMS } from '../recipe/schema.js';
+import { TRANSPORTS } from '../transports/table.js';
 
 const word = z.int().min(0).max(0xffffffff);
 const byte = word.max(0xff);
@@ -12,25 +14,30 @@ const extent = z.tuple([word, word.min(1)]);
 const probe = z.tuple([word, word.min(1).max(256), byte]);
 const bits = z.tuple([halfWord, byte, byte]);
 
-const target = z.looseObject({
-  part: z.string(),
-  productId: halfWord.optional(),
-  bus: z.enum(['i2c', 'i3c']),
-  khz: word.min(1).max(12_500),
-  addresses: z.array(byte.max(0x7f)),
-  startupMs: z.tuple([word, word]),
-  frameTimeoutMs: word,
-  blankResetHangs: z.boolean().optional(),
-  forbiddenOpcodes: z.array(byte),
-  topAddress: word,
-  uid: probe.optional(),
-  uidTail: byte.optional(),
-  flashSize: probe.optional(),
-  wrongKib: z.array(halfWord),
-  options: extent.optional(),
-  layout: z.array(bits),
-  locksOut: bits.optional(),
-});
+const [firstTarget, ...otherTargets] = TRANSPORTS.map(({ schema }) =>
+  z.looseObject({
+    part: z.string(),
+    productId: halfWord.optional(),
+    ...schema,
+    startupMs: z.tuple([word, word]),
+    frameTimeoutMs: word,
+    blankResetHangs: z.boolean().optional(),
+    forbiddenOpcodes: z.array(byte),
+    topAddress: word,
+    uid: probe.optional(),
+    uidTail: byte.optional(),
+    flashSize: probe.optional(),
+    wrongKib: z.array(halfWord),
+    options: extent.optional(),
+    layout: z.array(bits),
+    locksOut: bits.optional(),
+  }),
+);
+// Each row's schema is checked against its own settings, which the compiler cannot follow through `map`.
+const target = z.discriminatedUnion('bus', [
+  firstTarget,
+  ...otherTargets,
+]) satisfies z.ZodType<CommonTarget> as z.ZodType<Target>;
 
 const flash = z.looseObject({
   mode: z.enum(['changes', 'rewrite', 'verify']),

@@ -9,10 +9,12 @@ import { InputError, type Warn } from '../input-error.js';
 import type { Recipe } from '../recipe/recipe.js';
 import { liesIn, locate, type Memories } from './memory.js';
 import type { PlannedBlock } from './plan.js';
-import { FRAME_BYTES, type Tables } from './tables.js';
+import type { Tables } from './tables.js';
 import { unitRangesOf } from './units.js';
 
 const BLANK_OTP = 0xff;
+/** It fits a frame of every transport, so these blocks stay as they are when a job changes its bus. */
+export const DATA_BLOCK_BYTES = 256;
 export const EEPROM_WORD_BYTES = 4;
 
 /** The blocks follow those of flash. */
@@ -37,7 +39,7 @@ export function dataWrites(
           serial.flatMap((each) => [each.address, endOf(each)]),
         ),
       )
-      .flatMap((range) => cutOnGrid(range, Math.min(tables.blockBytes, FRAME_BYTES.i2c)));
+      .flatMap((range) => cutOnGrid(range, Math.min(tables.blockBytes, DATA_BLOCK_BYTES)));
     // The serial number goes last, so that a board which has one has all the rest.
     const [from, to] = serial.length > 0 ? [serial[0].address, endOf(serial[0])] : [0, 0];
     for (const [low, high] of [

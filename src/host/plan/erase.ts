@@ -16,6 +16,7 @@ import type { FlashPlan } from '../../dongle/contract/manifest.js';
 import { liesIn, locate, requireInFlash } from './memory.js';
 import { cutAt, endOf, extentOf, overlap, rangeText, subtract, totalBytes } from '../ranges.js';
 import type { Recipe } from '../recipe/recipe.js';
+import { transportOf } from '../transports/table.js';
 import { siblingsOf } from './target.js';
 
 /** Keeps the manifest of a scattered image well inside its limit. */
@@ -64,7 +65,7 @@ export function eraseRules(
   const bank2Shift = pages.some(({ bank }) => bank === 2) ? straightShift(recipe.part) : undefined;
   return {
     massErase: massErase && recipe.erase === 'everything' && pages.length > 0,
-    ...(whole && recipe.bus === 'i3c' && { whole }),
+    ...(whole && transportOf(recipe.bus).eraseCanStray && { whole }),
     erase: [
       [quirks.pagesPerErase, quirks.eraseSettleMs],
       [quirks.bank2PagesPerErase, quirks.bank2EraseSettleMs],

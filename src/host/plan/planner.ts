@@ -6,20 +6,22 @@ import { withPlainAddresses } from './addresses.js';
 import { planKeeping, planPreserve, planRequires } from './board-bytes.js';
 import { eepromWords, otpUnits } from './data-writes.js';
 import { eraseRules, pagesToErase } from './erase.js';
-import { warnOfMargin } from './i3c-margin.js';
 import { divideImage, type Memories } from './memory.js';
 import type { Plan, PlanManifest } from './plan.js';
 import { withQuickWays } from './quick-ways.js';
 import { endOf, extentOf, join, overlap, rangeOf, subtract, widen } from '../ranges.js';
-import type { BusSettings, Recipe } from '../recipe/recipe.js';
+import type { Recipe } from '../recipe/recipe.js';
+import type { BusChoices } from '../transports/options.js';
+import { warningsAbout } from '../transports/settings.js';
+import { transportOf } from '../transports/table.js';
 import { planFinish } from './steps.js';
-import { chained, FRAME_BYTES, programmingTables, type Tables, verifyingTables } from './tables.js';
+import { chained, programmingTables, type Tables, verifyingTables } from './tables.js';
 import { sizesLacking, targetFor } from './target.js';
 import { checkUnitPlaces } from './unit-places.js';
 import { perUnitRanges, unitPlanFor } from './units.js';
 import { checkPlacement, startAddressOf, vectorTables } from './vectors.js';
 
-export interface BenchSettings extends Partial<BusSettings> {
+export interface BenchSettings extends BusChoices {
   readonly steps?: readonly Step[];
   /** By default the board is left in its bootloader. */
   readonly start?: Start;
@@ -39,15 +41,14 @@ export function planJob(given: Recipe): { plan: Plan; warnings: string[] } {
   const memories = divideImage(recipe);
   for (const file of recipe.files) checkPlacement(recipe.part, file, warn);
   const plan = (recipe.mode === 'verify' ? planVerifying : planProgramming)(recipe, memories, warn);
-  warnOfMargin(plan.manifest.target, warn);
-  return { plan, warnings };
+  return { plan, warnings: [...warnings, ...warningsAbout(plan.manifest.target)] };
 }
 
 /** For the commands that have no firmware. With no part, it suits whichever answers. */
 export function benchPlan(part: Part | undefined, settings: BenchSettings = {}): Plan {
   const target = targetFor(part, settings);
   const { steps = [], start = 'none', startAddress = target.topAddress, unlock = false, evenIfLocked } = settings;
-  const tables = { blockBytes: FRAME_BYTES[target.bus], pages: [], spans: [], blocks: [] };
+  const tables = { blockBytes: transportOf(target.bus).frameBytes, pages: [], spans: [], blocks: [] };
   const manifest: PlanManifest = {
     name: 'bench',
     version: '',

@@ -5,10 +5,10 @@ import { Flag } from '../../dongle/job/format.js';
 import type { FlashPlan, ShortcutPlan } from '../../dongle/contract/manifest.js';
 import { FEW_PAGES, middleOf } from '../../dongle/programmer/comparer.js';
 import { cutAt, join, overlap, subtract, totalBytes } from '../ranges.js';
+import { transportOf } from '../transports/table.js';
 import { blankCrc, stm32Crc } from './crc.js';
 import type { Plan } from './plan.js';
 
-const GET_CHECKSUM_SINCE = 0x12;
 /** A shorter run takes no more commands page by page. */
 const LEAST_RUN_PAGES = 4;
 /** Down to sixteenths of a job. */
@@ -18,14 +18,10 @@ const MOST_BLANK_RANGES = 4;
 /** An estimate: a ROM sums a word in 0.25 µs. */
 const CHECKSUM_BYTES_PER_MS = 16_000;
 
-export function hasGetChecksum({ manifest }: Plan, { device }: Part): boolean {
-  return manifest.target.bus === 'i2c' && device.protocol >= GET_CHECKSUM_SINCE;
-}
-
 /** The plan with the halves and the shortcut that suit it, in place of any that it had. */
 export function withQuickWays(plan: Plan, part: Part): Plan {
   const flash = withoutQuickWays(plan.manifest.flash);
-  if (hasGetChecksum(plan, part)) {
+  if (transportOf(plan.manifest.target.bus).hasGetChecksum(part.device)) {
     const shortcut = flash.massErase ? undefined : shortcutFor(plan, part);
     if (flash.mode === 'changes' && plan.pages.length > FEW_PAGES) flash.halves = halvesOf(plan);
     if (shortcut) flash.shortcut = shortcut;

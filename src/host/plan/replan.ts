@@ -8,17 +8,16 @@ import { countsOf, verifyingPlan } from './planner.js';
 import { writeProtectStep } from './protection.js';
 import { withQuickWays } from './quick-ways.js';
 import { extentOf, join, rangeOf, subtract, widen } from '../ranges.js';
-import type { BusSettings } from '../recipe/recipe.js';
+import type { BusChoices } from '../transports/options.js';
+import { settingsFor, withSettings } from '../transports/settings.js';
 import { chained, programmingTables } from './tables.js';
-import { busFor } from './target.js';
 import { perUnitRanges } from './units.js';
 
-/** The same work at another speed or address, or on the other bus, whose blocks have another size. */
-export function withBus(plan: Plan, part: Part, settings: Partial<BusSettings>): Plan {
+/** The same work at another speed or address, or on another bus, whose blocks may have another size. */
+export function withBus(plan: Plan, part: Part, choices: BusChoices): Plan {
   const { target: old, flash } = plan.manifest;
-  const { bus = old.bus, khz = bus === old.bus ? old.khz : undefined, i2cAddress } = settings;
-  const target = { ...old, ...busFor(part, { bus, khz, i2cAddress }) };
-  if (bus === old.bus && i2cAddress === undefined) target.addresses = old.addresses;
+  const target = withSettings(old, settingsFor(part, choices, old));
+  const { bus } = target;
   const manifest = { ...plan.manifest, target };
   if (bus === old.bus) return { ...plan, manifest };
   if (flash.mode === 'verify') return verifyingPlan({ part, image: plan.blocks }, plan.spans, manifest);

@@ -2,10 +2,11 @@
 import { flashTimes, type Page, pagesOf, type Part, type Range } from '../devices/index.js';
 import { flatten, type Image } from '../firmware/index.js';
 import { Flag } from '../../dongle/job/format.js';
-import type { Manifest, Target } from '../../dongle/contract/manifest.js';
+import type { BusName, Manifest } from '../../dongle/contract/manifest.js';
 import { blankCrc, stm32Crc } from './crc.js';
 import type { Plan, PlannedBlock, PlannedPage, Span } from './plan.js';
 import { alignDown, between, cutAt, cutOnGrid, endOf, join, overlap, subtract, widen } from '../ranges.js';
+import { transportOf } from '../transports/table.js';
 
 export interface Tables extends Pick<Plan, 'pages' | 'spans' | 'blocks'> {
   readonly blockBytes: number;
@@ -13,7 +14,7 @@ export interface Tables extends Pick<Plan, 'pages' | 'spans' | 'blocks'> {
 
 export interface Contents {
   readonly part: Part;
-  readonly bus: Target['bus'];
+  readonly bus: BusName;
   readonly image: Image;
 }
 
@@ -21,8 +22,6 @@ interface Flagged extends Range {
   readonly flags: number;
 }
 
-/** The most that one frame of Write Memory carries. */
-export const FRAME_BYTES = { i2c: 256, i3c: 2048 } as const;
 /** Bounds how much is read back to find the address of a wrong checksum. */
 const MAX_SPAN_BYTES = 64 * 1024;
 const VECTOR_TABLE_BYTES = 256;
@@ -37,7 +36,7 @@ export function programmingTables(
   perUnit: readonly Range[],
 ): Tables {
   const { part, bus } = contents;
-  const blockBytes = Math.min(FRAME_BYTES[bus], ...pages.map((page) => page.sizeBytes));
+  const blockBytes = Math.min(transportOf(bus).frameBytes, ...pages.map((page) => page.sizeBytes));
   const inPages = perUnit.filter((range) => pages.some((page) => overlap(page, range)));
   const cutter = new Cutter(contents, blockBytes, Math.max(4, part.device.writeUnitBytes), inPages);
 
@@ -69,7 +68,7 @@ export function programmingTables(
 
 /** Tables that judge these word-aligned ranges and change nothing. */
 export function verifyingTables(contents: Contents, ranges: readonly Range[]): Tables {
-  const blockBytes = FRAME_BYTES[contents.bus];
+  const blockBytes = transportOf(contents.bus).frameBytes;
   const cutter = new Cutter(contents, blockBytes, 4, []);
   const spans = cutter.plainSpans(ranges);
   const blocks = spans.flatMap((span) => cutter.blocksOf(span));

@@ -3,6 +3,7 @@ import type { BankMode } from '../devices/index.js';
 import type { Run } from '../firmware/index.js';
 import type { Warn } from '../input-error.js';
 import { type InputFiles, readInputFile } from '../input-files.js';
+import { busChoicesFrom } from '../transports/settings.js';
 import { readings } from './placeholder.js';
 import type { Recipe, UnitTable } from './recipe.js';
 import { checkKeys, type RecipeKeys, type UnitKeys } from './schema.js';
@@ -43,9 +44,7 @@ export function readRecipeFile(files: InputFiles, bytes: Uint8Array, path: strin
     name: keys.name,
     version: keys.version,
     exclude: keys.exclude,
-    bus: keys.bus,
-    khz: keys.khz,
-    i2cAddress: keys.i2c_address,
+    ...busChoicesFrom(keys.bus, ({ recipeKey }) => keys[recipeKey]),
     mode: keys.rewrite ? 'rewrite' : undefined,
     erase: keys.erase,
     keep: keys.keep,

@@ -1,18 +1,13 @@
 import type { Part, Range } from '../devices/index.js';
 import type { Firmware, Image, Run } from '../firmware/index.js';
-import type { FlashPlan, Form, Manifest, SerialPlan, Start, Step, Target } from '../../dongle/contract/manifest.js';
+import type { BusName, FlashPlan, Form, Manifest, SerialPlan, Start, Step } from '../../dongle/contract/manifest.js';
+import type { BusChoices } from '../transports/options.js';
+import { DEFAULT_BUS } from '../transports/table.js';
 import type { Placeholder } from './placeholder.js';
 
-/** How the dongle reaches a board. */
-export interface BusSettings {
-  readonly bus: Target['bus'];
-  readonly khz: number;
-  /** Seven-bit, in place of the part's own. */
-  readonly i2cAddress?: number;
-}
-
-/** What the user wants done, with every file read and every default filled in. `planJob` judges it. */
-export interface Recipe extends BusSettings {
+/** What the user wants done, with every file read and every default but its bus's filled in. `planJob` judges it. */
+export interface Recipe extends BusChoices {
+  readonly bus: BusName;
   readonly part: Part;
   readonly image: Image;
   /** What the image was made of, to find each file's vector table and to name a line in a message. */
@@ -80,12 +75,10 @@ export interface UnitField extends Range {
   readonly placeholder?: Placeholder;
 }
 
-export const DEFAULT_KHZ = { i2c: 400, i3c: 2500 } as const;
-
 /** An override that is undefined counts as not given. */
 export function recipeFor(part: Part, image: Image, overrides: Partial<Recipe> = {}): Recipe {
   const given = Object.fromEntries(Object.entries(overrides).filter(([, value]) => value !== undefined));
-  const { name = 'firmware', bus = 'i2c', serial, units, quota } = overrides;
+  const { name = 'firmware', bus = DEFAULT_BUS, serial, units, quota } = overrides;
   return {
     part,
     image,
@@ -94,7 +87,6 @@ export function recipeFor(part: Part, image: Image, overrides: Partial<Recipe> =
     name,
     version: '',
     bus,
-    khz: DEFAULT_KHZ[bus],
     mode: 'changes',
     erase: 'pages',
     eraseRanges: [],

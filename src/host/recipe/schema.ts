@@ -2,6 +2,9 @@
 import { z } from 'zod';
 import { InputError } from '../input-error.js';
 import { nearestTo } from '../suggest.js';
+import type { BusOption } from '../transports/options.js';
+import { BUS_OPTIONS } from '../transports/settings.js';
+import { BUSES, transportOf } from '../transports/table.js';
 import { placeholder } from './placeholder.js';
 import { keyName, type KeyPath, type RecipeToml } from './toml.js';
 import { bigInteger, bytes, choice, flag, integer, label, list, optionValue, range, text, volts } from './values.js';
@@ -59,6 +62,11 @@ const units = z.strictObject({
   columns: z.record(z.string(), column),
 });
 
+const busKeys = Object.fromEntries(BUS_OPTIONS.map(({ recipeKey }) => [recipeKey, integer()])) as Record<
+  BusOption['recipeKey'],
+  ReturnType<typeof integer>
+>;
+
 const RECIPE = z
   .strictObject({
     format: integer(1),
@@ -68,9 +76,8 @@ const RECIPE = z
     exclude: list(range),
     device: text,
     banks: choice('single', 'dual'),
-    bus: choice('i2c', 'i3c'),
-    khz: integer(),
-    i2c_address: integer(),
+    bus: choice(...BUSES),
+    ...busKeys,
     erase: choice('pages', 'everything'),
     rewrite: flag,
     keep: list(range),
@@ -109,7 +116,7 @@ const ALSO_CALLED: Readonly<Record<string, string>> = {
   mcu: 'device',
   target: 'device',
   firmware: 'files',
-  speed: 'khz',
+  speed: transportOf().speedOption.recipeKey,
   unlock: 'protected',
   rdp: 'read_protection',
   expect: 'require',

@@ -1,7 +1,9 @@
 /** The recipe that `tapflash init` writes. It offers only the keys that the part has a use for. */
-import { findPart, pagesOf, type Part } from '../devices/index.js';
-import { hex, hexAddress } from '../format.js';
+import { type Device, findPart, pagesOf, type Part } from '../devices/index.js';
+import { hexAddress } from '../format.js';
 import { endOf, rangeText } from '../ranges.js';
+import { busesOf } from '../transports/settings.js';
+import { transportOf } from '../transports/table.js';
 import { RECIPE_FORMAT } from './schema.js';
 
 /** Stands in for the addresses of the examples until the part is known. */
@@ -38,12 +40,9 @@ ${givenPart ? `device = ${quoted(part.name)}` : `# device = ${quoted(part.name)}
       `# The bank mode that the boards are in, "single" or "dual". New chips are in this one.
 # banks = "${part.bankMode}"`,
 
-    `# ${device.i3cPins.length > 0 ? 'The bus is "i2c" or "i3c". ' : ''}On I2C this part takes up to ${device.maxKhz} kHz.
-# bus = "i2c"
-# khz = 400
-# i2c_address = ${hex(device.i2cAddresses[0])}
+    busSection(device),
 
-# Erase the "pages" that the files touch, or "everything". Pages that are right already are skipped unless rewrite is true.
+    `# Erase the "pages" that the files touch, or "everything". Pages that are right already are skipped unless rewrite is true.
 # erase = "pages"
 # rewrite = false
 
@@ -97,4 +96,13 @@ keep_boot0_pin = true`,
 # Key = { address = ${unitAt(32)}, form = "hex", size = 16, secret = true }`,
   ];
   return `${sections.filter(Boolean).join('\n\n')}\n`;
+}
+
+/** It offers the keys of the first bus that the part has. */
+function busSection(device: Device): string {
+  const buses = busesOf(device);
+  const names = buses.map((bus) => `"${bus}"`);
+  const { about, lines } = transportOf(buses[0]).recipeExample(device);
+  const choice = names.length > 1 ? `The bus is ${names.join(' or ')}. ` : '';
+  return [`${choice}${about}`, `bus = ${names[0]}`, ...lines].map((line) => `# ${line}`).join('\n');
 }

@@ -13,6 +13,8 @@ import { InputError } from '../input-error.js';
 import { Refusal } from '../link/dongle.js';
 import type { Greeting } from '../link/handshake.js';
 import { describeWrongKaluma, GET_KALUMA, INSTALL_KALUMA } from '../pack/kaluma-download.js';
+import { isBus, transportOf } from '../transports/table.js';
+import type { Transport } from '../transports/transport.js';
 import { effectOf, stateOfBoard } from './effect.js';
 import { DEPLOY_RECIPE, LINE_WORDS, type Words } from './line-words.js';
 import { comesInBothModes, commandName, deviceFlag, deviceNamed, productName } from './names.js';
@@ -38,6 +40,7 @@ interface Facts extends RunError {
   readonly run?: RunResult;
   readonly device?: Device;
   readonly target?: Target;
+  readonly transport: Transport;
   /** Such as "while writing at 0x08000100". */
   readonly where: string;
   readonly command: string;
@@ -62,7 +65,6 @@ const DOING: Record<RunError['step'], string> = {
   start: 'starting the firmware',
 };
 
-const CHECK_BUS = 'Check the contacts, the ground and the pull-ups, and try shorter wires or a lower --khz.';
 const LIFT_PROTECTION = 'Lift it with `tapflash unprotect --write`.';
 const OTHER_PAGE = 'Another page may have been erased, so treat all of flash as suspect.';
 
@@ -78,7 +80,7 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
     `SCL and SDA have no pull-ups, found ${where}`,
     'Check that the board is connected and powered. Each line needs a resistor to 3.3 V; ST asks for 1.8 kΩ.',
   ],
-  'byte-refused': ({ where }) => [`the board did not acknowledge a byte ${where}`, CHECK_BUS],
+  'byte-refused': ({ where, transport }) => [`the board did not acknowledge a byte ${where}`, checkBus(transport)],
   timeout: ({ where, command }) => [
     `the bootloader did not finish ${command} in time ${where}`,
     "Check the board's supply, which erasing and writing load the most, and cycle its power.",
@@ -89,7 +91,7 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
       ? 'It refused the command itself, as it does on a protected part. `tapflash info` shows the protection.'
       : 'Check that this part has that address and lets its bootloader use it, and that the supply is steady.',
   ],
-  garbled: ({ where }) => [`the bootloader's answers were garbled ${where}`, CHECK_BUS],
+  garbled: ({ where, transport }) => [`the bootloader's answers were garbled ${where}`, checkBus(transport)],
   unsupported: ({ opcode, note, command }) =>
     opcode === undefined
       ? [`the dongle does not know the command "${note}"`, 'Run `tapflash deploy` to upgrade it.']
@@ -133,7 +135,7 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
     `${address === undefined ? '' : `${OTHER_PAGE} `}Check --banks and the full part number. ` +
       `The other cause is write protection. ${LIFT_PROTECTION}`,
   ],
-  'stray-erase': ({ address, note }) =>
+  'stray-erase': ({ address, note, transport }) =>
     note === Cause.CutErase
       ? [
           'a mass erase was interrupted, and blank flash outside the job is no longer blank',
@@ -142,7 +144,7 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
       : [
           `an Erase of the page${at(address)} was acknowledged, but worked only when it was sent again`,
           'Noise on SCL has probably changed its page numbers, so a page outside the job may have been erased. ' +
-            'Restore any data that the board should keep, and shorten the wires or lower --khz.',
+            `Restore any data that the board should keep, and shorten the wires or lower ${transport.speedOption.flag}.`,
         ],
   'verify-failed': verifyFailed,
   'otp-used': ({ address }) => [
@@ -221,10 +223,12 @@ export function explain(result: RunResult | RunError, context: { part?: Part; ta
   const run = 'ok' in result ? result : undefined;
   const error = 'ok' in result ? (result.error ?? { code: 'internal', step: 'connect', note: 'no cause' }) : result;
   const { part, target } = context;
+  const bus = target?.bus ?? run?.job?.bus;
   const facts: Facts = {
     ...error,
     run,
     target,
+    transport: transportOf(isBus(bus) ? bus : undefined),
     device: part?.device ?? deviceNamed(target?.part ?? run?.job?.part ?? ''),
     where: `while ${DOING[error.step] ?? error.step}${at(error.address)}`,
     command: error.opcode === undefined ? 'a command' : commandName(error.opcode),
@@ -251,6 +255,10 @@ export function requireRightKaluma({ board, kaluma }: Greeting): void {
 
 function at(address: number | undefined): string {
   return address === undefined ? '' : ` at ${hexAddress(address)}`;
+}
+
+function checkBus({ speedOption }: Transport): string {
+  return `Check the contacts, the ground and the pull-ups, and try shorter wires or a lower ${speedOption.flag}.`;
 }
 
 function bankMode({ address, note, target, run }: Facts): Words {
@@ -296,27 +304,23 @@ function heldLine(line: string, where: string): Words {
   ];
 }
 
-function noAnswer({ run, device, target, where, actual, others = [] }: Facts): Words {
+function noAnswer({ run, device, target, transport, where, actual, others = [] }: Facts): Words {
   if (run?.board && actual === undefined) {
     return [`the bootloader stopped answering ${where}`, "Check the board's contacts and its supply, and try again."];
   }
-  const i3c = (target?.bus ?? run?.job?.bus) === 'i3c';
-  const addresses = (target?.addresses ?? device?.i2cAddresses ?? []).map((address) => hex(address));
-  const place = i3c ? 'on I3C' : addresses.length > 0 ? `at ${addresses.join(' or ')}` : 'at any I2C address';
-  const message = `no bootloader answers ${place}`;
-  if (actual !== undefined) {
-    return [`${message}, but one does at ${hex(actual)}`, `Use --i2c-address ${hex(actual)}.`];
+  const silence = transport.describeSilence(target, device);
+  const message = `no bootloader answers ${silence.place}`;
+  if (actual !== undefined && transport.adviseAddress) {
+    return [`${message}, but one does at ${hex(actual)}`, transport.adviseAddress(actual)];
   }
-  const pins = (i3c ? device?.i3cPins : device?.i2cPins) ?? [];
+  const pins = device ? transport.pinsOn(device) : [];
   const advice = [
-    'Check that the board has power, that BOOT0 is high when NRST is released, and that SCL/SDA go to ' +
+    `Check that the board has power, that BOOT0 is high when NRST is released, and that ${transport.lines} go to ` +
       (pins.length > 0 ? `the bootloader's pins: ${pins.join(' or ')}.` : 'pins that the bootloader uses.'),
     device?.options.bootSelect &&
       'Once programmed, this part ignores BOOT0 unless its option bit nBOOT_SEL is cleared (--keep-boot0-pin, or keep_boot0_pin in a recipe).',
     others.length > 0 && `Other devices answer at ${others.map((address) => hex(address)).join(', ')}.`,
-    !i3c &&
-      addresses.length === 0 &&
-      'Searching needs NRST, and its reset can hang a blank part: cycle the power, and give --device.',
+    silence.advice,
   ];
   return [message, advice.filter(Boolean).join(' ')];
 }

@@ -5,12 +5,14 @@ import type { LoadedJob } from '../load/load.js';
 import { jobId } from '../pack/decode.js';
 import { floorMs } from '../plan/floor.js';
 import type { Summary } from '../plan/summary.js';
+import { busText } from '../transports/settings.js';
+import { transportOf } from '../transports/table.js';
 import { drawFlashMap } from './flash-map.js';
 import { jobName } from './names.js';
 
 export function jobReport({ bytes, plan, part }: LoadedJob, { map, steps, checksums }: Summary): string {
   const { target, unit, quota, counter, logFull, host } = plan.manifest;
-  const addresses = target.addresses.map((address) => hex(address)).join(' or ');
+  const address = transportOf(target.bus).addressText?.(target);
   const size = `${part.flashSizeKnown ? '' : 'up to '}${byteSize(part.flashBytes)}`;
   const sections = {
     Job: [
@@ -19,7 +21,7 @@ export function jobReport({ bytes, plan, part }: LoadedJob, { map, steps, checks
       `when the log is full, ${logFull === 'stop' ? 'stop' : 'drop the oldest records'}`,
     ],
     Part: [`${part.name} (${hex(part.device.productId, 3)}), ${size} of flash in ${part.bankMode}-bank mode`],
-    Bus: [`${target.bus.toUpperCase()} at ${target.khz} kHz${addresses && `, address ${addresses}`}`],
+    Bus: [address ? `${busText(target)}, ${address}` : busText(target)],
     Flash: [...drawFlashMap(map), ...(host?.excluded ?? []).map((extent) => `${hexRange(...extent)}  excluded`)],
     Units: [
       ...(unit ? unitLines(unit) : []),

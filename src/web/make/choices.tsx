@@ -2,9 +2,9 @@
 import type { JSX } from 'preact';
 import { HAZARDS, type Part } from '../../host/devices/index.js';
 import { optionValue } from '../../host/format.js';
-import { DEFAULT_KHZ } from '../../host/recipe/recipe.js';
 import { comesInBothModes } from '../../host/report/names.js';
 import { fieldFacts } from '../../host/report/option-report.js';
+import { BUSES, isBus, transportOf } from '../../host/transports/table.js';
 import { Alert, CheckField, type FieldProps, SelectField, TextField } from '../widgets.js';
 import { type Form, optionsOf } from './form.js';
 import type { Editing } from './work.js';
@@ -17,15 +17,17 @@ export function Choices({ form, change, work }: Editing): JSX.Element {
   const bound = <Name extends keyof Form>(name: Name, label: string, flag: string): FieldProps<Form[Name]> => {
     return { label, flag, value: form[name], onChange: (value) => change({ [name]: value }), trouble: troubles[name] };
   };
+  const { speedOption, defaultSpeed } = transportOf(form.bus);
   const more = ['name', 'start', 'banks', 'exclude', 'writeProtect', 'readProtection', 'allowPermanent'] as const;
   return (
     <>
       <div class="pair">
-        <SelectField {...bound('bus', 'Bus', '--bus')} choices={Object.entries({ i2c: 'I2C', i3c: 'I3C' })} />
-        <TextField
-          {...bound('khz', 'Clock in kHz', '--khz')}
-          placeholder={String(DEFAULT_KHZ[form.bus === 'i3c' ? 'i3c' : 'i2c'])}
+        <SelectField
+          {...bound('bus', 'Bus', '--bus')}
+          onChange={(bus) => isBus(bus) && change({ bus })}
+          choices={BUSES.map((bus) => [bus, transportOf(bus).title])}
         />
+        <TextField {...bound('speed', speedOption.label, speedOption.flag)} placeholder={String(defaultSpeed)} />
       </div>
       {part?.device.options.bootSelect && (
         <CheckField {...bound('keepBoot0Pin', 'Keep the board programmable', '--keep-boot0-pin')} />

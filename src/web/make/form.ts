@@ -6,13 +6,14 @@ import type { JobFlags } from '../../host/load/load.js';
 import { RECIPE_FORMAT } from '../../host/recipe/schema.js';
 import { asInRecipe, wholeNumber } from '../../host/recipe/typed.js';
 import { range } from '../../host/recipe/values.js';
+import { DEFAULT_BUS, transportOf } from '../../host/transports/table.js';
 
 export const BLANK_FORM = {
   device: '',
   name: '',
   banks: '',
-  bus: 'i2c',
-  khz: '',
+  bus: DEFAULT_BUS,
+  speed: '',
   start: '',
   eraseAll: false,
   unlock: false,
@@ -39,12 +40,14 @@ export function flagsOf(form: Form, part: Part, blame: Blame): JobFlags {
   const options = blame('options', () =>
     optionsOf(form, part).map(([name, text]): [string, number] => [name, wholeNumber(name)(text)]),
   );
+  const { speedOption } = transportOf(form.bus);
+  const speed = form.speed.trim();
   return {
     device: form.device,
     name: form.name.trim() || undefined,
     banks: (form.banks as BankMode) || undefined,
-    bus: form.bus as JobFlags['bus'],
-    khz: blame('khz', () => (form.khz.trim() ? wholeNumber('--khz')(form.khz.trim()) : undefined)),
+    bus: form.bus,
+    [speedOption.key]: blame('speed', () => (speed ? wholeNumber(speedOption.flag)(speed) : undefined)),
     start: (form.start as Start) || undefined,
     eraseAll: form.eraseAll,
     unlock: form.unlock,
@@ -68,8 +71,8 @@ export function recipeOf(form: Form, part: Part, name: string, files: readonly s
     files,
     device: form.device.trim(),
     banks: form.banks,
-    bus: form.bus === 'i3c' && form.bus,
-    khz: Number(form.khz.replaceAll('_', '')),
+    bus: form.bus !== DEFAULT_BUS && form.bus,
+    [transportOf(form.bus).speedOption.recipeKey]: Number(form.speed.replaceAll('_', '')),
     exclude: unlessEmpty(listOf(form.exclude)),
     erase: form.eraseAll && 'everything',
     protected: form.unlock && 'unlock',

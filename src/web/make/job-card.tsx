@@ -12,6 +12,7 @@ import { jobFacts, jobName } from '../../host/report/names.js';
 import { printable } from '../../host/report/text.js';
 import { versionsText } from '../../host/setup/uf2-report.js';
 import { wiringLine } from '../../host/setup/wiring.js';
+import { busText } from '../../host/transports/settings.js';
 import { Alert, Card, download, SelectField, Warnings } from '../widgets.js';
 import { FlashMap } from './flash-map.js';
 import type { Editing, Work } from './work.js';
@@ -82,7 +83,7 @@ function JobView({ job }: { job: LoadedJob }): JSX.Element {
   const [{ map, steps }, { id, sizeBytes }] = useMemo(() => [summarise(plan, part), jobFacts(job)] as const, [job]);
   const facts = {
     Part: part.name,
-    Bus: `${target.bus.toUpperCase()} at ${target.khz} kHz`,
+    Bus: busText(target),
     'Time, at best': duration(floorMs(plan, part)),
     Size: byteSize(sizeBytes),
   };

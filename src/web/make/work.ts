@@ -13,6 +13,8 @@ import { isUf2 } from '../../host/pack/uf2-file.js';
 import { kalumaVersion, readKaluma } from '../../host/pack/uf2-kaluma.js';
 import { type DongleImage, dongleRuns, PICO_FLASH_BYTES } from '../../host/pack/uf2.js';
 import { parsePin, rewire, wiringWarnings } from '../../host/setup/wiring.js';
+import { noBootloaderCode } from '../../host/transports/settings.js';
+import { BUSES } from '../../host/transports/table.js';
 import { readBundle } from '../bundle.js';
 import { type Trouble, troubleOf } from '../widgets.js';
 import { asInputFiles, type Dropped } from './dropped.js';
@@ -49,8 +51,8 @@ export interface Editing {
 /** Which field a refusal of the planner's is about. Any other is about the files. */
 const FIELDS: Readonly<Record<string, FieldName>> = {
   'flash-size-needed': 'device',
-  'no-i3c-bootloader': 'bus',
-  'bad-speed': 'khz',
+  ...Object.fromEntries(BUSES.map((bus) => [noBootloaderCode(bus), 'bus'])),
+  'bad-speed': 'speed',
   'bad-name': 'name',
   'bad-start': 'start',
   'bad-option-value': 'options',

@@ -181,7 +181,7 @@ test('the floor is the clocks of the shortest commands plus the flash times', ()
 
   near(floorOf('G071RB'), (erase(32) + 256 * write + checksum) / 400 + 32 * 22 + 8192 * 0.085);
   near(
-    floorOf('G071RB', {}, { khz: 1000, pages: [at(0x800, 0x800)] }),
+    floorOf('G071RB', {}, { clockKhz: 1000, pages: [at(0x800, 0x800)] }),
     (erase(1) + 8 * write + checksum) / 1000 + 22 + 256 * 0.085,
   );
   near(floorOf('G071RB', { erase: 'everything' }), (45 + 54 + 256 * write + checksum) / 400 + 22 + 8192 * 0.085);

@@ -1,8 +1,9 @@
 import * as assert from 'uvu/assert';
-import { i3cMarginNs, INPUT_DELAY_NS } from '../../../src/host/plan/i3c-margin.js';
+import { i3cMarginNs } from '../../../src/host/transports/i3c-margin.js';
+import { INPUT_DELAY_NS } from '../../../src/host/transports/input-delay.js';
 import { bench } from '../../dongle/programmer/bench.js';
 import { suite } from '../../support/suite.js';
-import { FLASH, planned, program } from './helpers.js';
+import { FLASH, planned, program } from '../plan/helpers.js';
 
 const test = suite("I3C's margin");
 

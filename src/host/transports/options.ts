@@ -1,0 +1,47 @@
+/** What a user can say about the way to a board, on the command line or in a recipe. */
+import type { BusName } from '../../dongle/contract/manifest.js';
+
+/** Whatever is absent has its default. */
+export interface BusChoices {
+  readonly bus?: BusName;
+  readonly khz?: number;
+  /** Seven-bit, in place of the part's own. */
+  readonly i2cAddress?: number;
+}
+
+/** One of the choices beside `bus`. Each is a whole number. */
+export interface BusOption {
+  readonly key: Exclude<keyof BusChoices, 'bus'>;
+  readonly recipeKey: 'khz' | 'i2c_address';
+  readonly flag: string;
+  /** What --help calls its value, and says about it. */
+  readonly argument: string;
+  readonly help: string;
+  /** Its field on the page. */
+  readonly label: string;
+  /** What a refusal calls it, and that refusal's code. */
+  readonly noun: string;
+  readonly errorCode: string;
+}
+
+export const KHZ: BusOption = {
+  key: 'khz',
+  recipeKey: 'khz',
+  flag: '--khz',
+  argument: 'khz',
+  help: 'the clock',
+  label: 'Clock in kHz',
+  noun: 'a clock in kHz',
+  errorCode: 'bad-speed',
+};
+
+export const I2C_ADDRESS: BusOption = {
+  key: 'i2cAddress',
+  recipeKey: 'i2c_address',
+  flag: '--i2c-address',
+  argument: 'address',
+  help: "the 7-bit address, if not the part's own",
+  label: 'I2C address',
+  noun: 'an I2C address',
+  errorCode: 'bad-i2c-address',
+};
