@@ -1,25 +1,27 @@
 /** From what the user wants to what the dongle does. Everything here is pure: one recipe, one plan. */
-import { flashOf, flashSizes, type Part, type Range } from '../devices/index.js';
+import { flashSizes, type Part } from '../devices/index.js';
 import { InputError, type Warn } from '../input-error.js';
-import type { Manifest, Start, Step, Target } from '../../dongle/contract/manifest.js';
+import type { Start, Step, Target } from '../../dongle/contract/manifest.js';
 import { withPlainAddresses } from './addresses.js';
 import { planKeeping, planPreserve, planRequires } from './board-bytes.js';
 import { eepromWords, otpUnits } from './data-writes.js';
 import { eraseRules, pagesToErase } from './erase.js';
+import { countsOf, hostNotes, unchangedFlash } from './manifest-parts.js';
 import { divideImage, type Memories } from './memory.js';
 import type { Plan, PlanManifest } from './plan.js';
 import { withQuickWays } from './quick-ways.js';
-import { endOf, extentOf, join, overlap, rangeOf, subtract, widen } from '../ranges.js';
+import { join, rangeOf, subtract, widen } from '../ranges.js';
 import type { Recipe } from '../recipe/recipe.js';
 import type { BusChoices } from '../transports/options.js';
 import { warningsAbout } from '../transports/settings.js';
 import { transportOf } from '../transports/table.js';
 import { planFinish } from './steps.js';
-import { chained, programmingTables, type Tables, verifyingTables } from './tables.js';
+import { chained, programmingTables } from './tables.js';
 import { sizesLacking, targetFor } from './target.js';
 import { checkUnitPlaces } from './unit-places.js';
 import { perUnitRanges, unitPlanFor } from './units.js';
-import { checkPlacement, startAddressOf, vectorTables } from './vectors.js';
+import { checkPlacement, startAddressOf, startsSecure, vectorTables } from './vectors.js';
+import { verifyingPlan } from './verifying.js';
 
 export interface BenchSettings extends BusChoices {
   readonly steps?: readonly Step[];
@@ -64,11 +66,6 @@ export function benchPlan(part: Part | undefined, settings: BenchSettings = {}):
     ...(part && { host: hostNotes(part, []) }),
   };
   return { manifest, pages: [], spans: [], blocks: [], rows: [] };
-}
-
-export function countsOf(tables: Tables): Pick<Manifest['flash'], `${'page' | 'span' | 'block'}Count` | 'blockBytes'> {
-  const { pages, spans, blocks, blockBytes } = tables;
-  return { pageCount: pages.length, spanCount: spans.length, blockCount: blocks.length, blockBytes };
 }
 
 function planProgramming(recipe: Recipe, memories: Memories, warn: Warn): Plan {
@@ -120,61 +117,16 @@ function planProgramming(recipe: Recipe, memories: Memories, warn: Warn): Plan {
 
 /** Judges the image's bytes and the padding that programming it would have written, and nothing else. */
 function planVerifying(recipe: Recipe, memories: Memories, warn: Warn): Plan {
-  const { part } = recipe;
-  const perUnit = [...perUnitRanges({ unit: unitPlanFor(recipe) }), ...recipe.preserve].map((range) => widen(range, 4));
-  if (perUnit.length > 0) warn('the words that hold per-unit data differ from board to board, and are not compared');
-  if (memories.options.length > 0) warn('the option bytes in the firmware are not compared');
-  const flash = join(memories.flash.map((run) => widen(rangeOf(run), Math.max(4, part.device.writeUnitBytes))));
+  const { part, image, name, version, counter } = recipe;
+  const perUnit = [...perUnitRanges({ unit: unitPlanFor(recipe) }), ...recipe.preserve];
+  const flash = memories.flash.map((run) => widen(rangeOf(run), Math.max(4, part.device.writeUnitBytes)));
   const others = [...eepromWords(memories.eeprom.map(rangeOf), () => {}), ...otpUnits(recipe, memories.otp)];
-  const ranges = subtract([...flash, ...others], perUnit);
-  const { name, version, counter, start = 'go' } = recipe;
+  const start = recipe.start ?? (startsSecure(part, memories.flash) ? 'none' : 'go');
   const startAddress = startAddressOf(part, memories.flash);
-  return verifyingPlan(recipe, ranges, {
-    name,
-    version,
-    counter,
-    start,
-    startAddress,
-    target: targetFor(part, recipe),
-  });
-}
-
-/** A plan that compares these ranges with an image. It never unlocks, and counts no boards. */
-export function verifyingPlan(
-  { part, image }: Pick<Recipe, 'part' | 'image'>,
-  ranges: readonly Range[],
-  given: Pick<Manifest, 'name' | 'version' | 'counter' | 'start' | 'startAddress' | 'target'>,
-): Plan {
-  if (ranges.length === 0) throw new InputError('no-data', 'there is nothing to compare');
-  const { name, version, counter, start, startAddress, target } = given;
-  const tables = verifyingTables({ part, image, bus: target.bus }, join(ranges));
-  const flash = flashOf(part);
-  const top = tables.spans.findLast((span) => flash.some((range) => overlap(range, span)));
-  const manifest: PlanManifest = {
-    name,
-    version,
-    target: { ...target, topAddress: top ? endOf(top) - 4 : part.device.flashBase, wrongKib: [], layout: [] },
-    flash: unchangedFlash(part, tables),
-    unlock: false,
-    steps: [],
-    start,
-    startAddress,
-    counter,
-    logFull: 'drop-oldest',
-    host: hostNotes(part, []),
-  };
-  return { manifest, pages: [], spans: tables.spans, blocks: chained(tables.blocks), rows: [] };
-}
-
-function unchangedFlash(part: Part | undefined, tables: Tables): Manifest['flash'] {
-  const erasedValue = part?.device.erasedValue ?? 0xff;
-  return { mode: 'verify', ...countsOf(tables), erasedValue, massErase: false, erase: [], guards: [] };
-}
-
-function hostNotes(part: Part, keep: readonly Range[], excluded: readonly Range[] = []): PlanManifest['host'] {
-  const { flashBytes, flashSizeKnown, bankMode } = part;
-  const notes = { flashBytes, flashSizeKnown, bankMode, keep: keep.map(extentOf) };
-  return excluded.length > 0 ? { ...notes, excluded: excluded.map(extentOf) } : notes;
+  const given = { name, version, counter, start, startAddress, target: targetFor(part, recipe) };
+  const plan = verifyingPlan({ part, image, ranges: [...flash, ...others], perUnit }, given, warn);
+  if (memories.options.length > 0) warn('the option bytes in the firmware are not compared');
+  return plan;
 }
 
 function checkLabel(key: string, text: string): void {

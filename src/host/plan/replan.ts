@@ -3,15 +3,16 @@ import { pagesOf, type Part } from '../devices/index.js';
 import { Flag } from '../../dongle/job/format.js';
 import type { Step } from '../../dongle/contract/manifest.js';
 import type { Warn } from '../input-error.js';
+import { countsOf } from './manifest-parts.js';
 import type { Plan } from './plan.js';
-import { countsOf, verifyingPlan } from './planner.js';
 import { writeProtectStep } from './protection.js';
 import { withQuickWays } from './quick-ways.js';
-import { extentOf, join, rangeOf, subtract, widen } from '../ranges.js';
+import { extentOf, join, rangeOf } from '../ranges.js';
 import type { BusChoices } from '../transports/options.js';
 import { settingsFor, withSettings } from '../transports/settings.js';
 import { chained, programmingTables } from './tables.js';
 import { perUnitRanges } from './units.js';
+import { verifyingPlan } from './verifying.js';
 
 /** The same work at another speed or address, or on another bus, whose blocks may have another size. */
 export function withBus(plan: Plan, part: Part, choices: BusChoices): Plan {
@@ -20,7 +21,7 @@ export function withBus(plan: Plan, part: Part, choices: BusChoices): Plan {
   const { bus } = target;
   const manifest = { ...plan.manifest, target };
   if (bus === old.bus) return { ...plan, manifest };
-  if (flash.mode === 'verify') return verifyingPlan({ part, image: plan.blocks }, plan.spans, manifest);
+  if (flash.mode === 'verify') return onlyVerifying({ ...plan, manifest }, part, () => {});
 
   const planned = new Set(plan.pages.map((page) => page.address));
   const tables = programmingTables(
@@ -62,10 +63,9 @@ export function withProtectionChecked(plan: Plan, part: Part): Plan {
 
 /** Compares a board with all that the job would have left in its memory, blank parts of pages included. */
 export function onlyVerifying(plan: Plan, part: Part, warn: Warn): Plan {
-  const perUnit = perUnitRanges(plan.manifest).map((range) => widen(range, 4));
-  if (perUnit.length > 0) warn('the words that hold per-unit data differ from board to board, and are not compared');
-  const ranges = subtract(join([...plan.spans, ...plan.blocks.map(rangeOf)]), perUnit);
-  return verifyingPlan({ part, image: plan.blocks }, ranges, plan.manifest);
+  const { manifest, spans, blocks } = plan;
+  const ranges = [...spans, ...blocks.map(rangeOf)];
+  return verifyingPlan({ part, image: blocks, ranges, perUnit: perUnitRanges(manifest) }, manifest, warn);
 }
 
 /** The blocks of flash come first; those of EEPROM and OTP follow. */
