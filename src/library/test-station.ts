@@ -98,8 +98,8 @@ export async function openDongle({ port, dongle, sim, simState, faults }: Dongle
           ? Promise.resolve()
           : Promise.reject(new InputError('needs-yes', what, 'If that is meant, give yes: true.'));
       const request = { line: lineOf(loaded, realmOf(options)), count, confirm, progress: progressOf(onProgress) };
-      const [, { stock, warnings }] = await attached.deploy(loaded, request);
-      return { left: stock?.left, warnings };
+      const { deployed, warnings } = await attached.deploy(loaded, request);
+      return { left: deployed?.stock?.left, warnings };
     },
     async run({ values, onProgress } = {}) {
       const result = await attached.run(progressOf(onProgress), values);

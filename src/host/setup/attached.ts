@@ -6,12 +6,11 @@ import type { Confirm } from '../input-error.js';
 import type { Line } from '../line/line.js';
 import type { Dongle } from '../link/dongle.js';
 import { greet, type Greeting, statusOf } from '../link/handshake.js';
-import { freeBytesOf } from '../link/install.js';
 import { readLog, type RunLog } from '../link/log.js';
 import type { LoadedJob } from '../load/load.js';
 import type { Bundle } from '../pack/bundle.js';
 import { explained } from '../report/explain.js';
-import { type Deployed, jobsFor, requireRoom, storeJob } from './deploy.js';
+import { deployTo, type Done, isDone } from './deployment.js';
 import { update, type Updated } from './update.js';
 
 export interface Request {
@@ -33,22 +32,12 @@ export class Attached {
   }
 
   /** As `install`, and then stores and selects the job. */
-  deploy(
-    job: LoadedJob,
-    { line, count, ...request }: Request & { line?: Line; count?: number },
-  ): Promise<[Updated, Deployed]> {
+  deploy(job: LoadedJob, { line, ...request }: Request & { line?: Line; count?: number }): Promise<Done> {
+    const { dongle, bundle } = this;
     return this.inTurn(async (greeting) => {
-      requireRoom(job, await freeBytesOf(this.dongle.repl), { withoutRows: !!line });
-      const updated = await update(this.dongle, greeting, { ...request, bundle: this.bundle });
-      const warnings = [...updated.warnings];
-      const [supplied] = await jobsFor([updated], job, line, {
-        count,
-        confirm: request.confirm,
-        warn: (warning) => warnings.push(warning),
-        check: (own) => requireRoom(own, updated.status.freeBytes),
-      });
-      const deployed = await storeJob(updated, supplied, request.progress, line?.formerNames());
-      return [updated, { ...deployed, warnings: [...new Set([...warnings, ...deployed.warnings])] }];
+      const [outcome] = await deployTo([{ dongle, greeting }], { ...request, bundle, job, lineOf: () => line });
+      if (isDone(outcome)) return outcome;
+      throw outcome.error;
     });
   }
 

@@ -22,8 +22,8 @@ export function JobsCard({
   const store = (made: LoadedJob): void =>
     act('Storing the job', async (attached, request) => {
       requireBookedByName(made);
-      const [updated, deployed] = await attached.deploy(made, request);
-      return { text: deployReport(updated, deployed), warnings: deployed.warnings };
+      const { updated, deployed, warnings } = await attached.deploy(made, request);
+      return { text: deployReport(updated, deployed), warnings };
     });
   const select = ({ key }: ListedJob): void =>
     act('Selecting the job', (attached) =>

@@ -1,0 +1,104 @@
+/** A whole deploy, from bare Kaluma to a selected job: for the command line, the library and the page. */
+import type { DongleError } from '../dongle-error.js';
+import type { InputError } from '../input-error.js';
+import type { Line } from '../line/line.js';
+import type { Dongle } from '../link/dongle.js';
+import type { Greeting } from '../link/handshake.js';
+import { freeBytesOf } from '../link/install.js';
+import type { LoadedJob } from '../load/load.js';
+import { explained } from '../report/explain.js';
+import { type Deployed, jobsFor, needsRegister, requireRoom, storeJob } from './deploy.js';
+import { update, type Updated, type UpdateRequest } from './update.js';
+
+/** A Pico that runs Kaluma, and has answered. */
+export interface Greeted {
+  readonly dongle: Dongle;
+  readonly greeting: Greeting;
+}
+
+export interface DeployRequest extends UpdateRequest {
+  /** The job, or how to load it once a dongle can ask its board for the part. With neither, only Tapflash is installed. */
+  readonly job?: LoadedJob | ((dongle: Dongle) => Promise<LoadedJob>);
+  /** Gives none where no register can be kept. */
+  readonly lineOf: (job: LoadedJob) => Line | undefined;
+  readonly count?: number;
+}
+
+export interface Done {
+  readonly updated: Updated;
+  readonly deployed?: Deployed;
+  /** Those of every step. */
+  readonly warnings: string[];
+}
+
+export interface Failed {
+  readonly error: DongleError | InputError;
+}
+
+/** A job, and the register that its numbers come from. */
+interface Delivery {
+  readonly job: LoadedJob;
+  readonly line?: Line;
+}
+
+/** Gives an outcome for each Pico, since one that fails does not stop the others. What concerns them all is thrown. */
+export async function deployTo(picos: readonly Greeted[], request: DeployRequest): Promise<(Done | Failed)[]> {
+  const { job } = request;
+  if (job === undefined) return updateAll(picos, request);
+  if (typeof job !== 'function') {
+    const delivery = deliveryOf(job, request);
+    return deliver(await updateAll(picos, request, delivery), delivery, request);
+  }
+  const outcomes = await updateAll(picos, request);
+  const first = outcomes.find(isDone);
+  return first ? deliver(outcomes, deliveryOf(await job(first.updated.dongle), request), request) : outcomes;
+}
+
+export function isDone(outcome: Done | Failed): outcome is Done {
+  return 'updated' in outcome;
+}
+
+function deliveryOf(job: LoadedJob, { lineOf, count }: DeployRequest): Delivery {
+  const line = lineOf(job);
+  if (count !== undefined && !line) throw needsRegister(job);
+  return { job, line };
+}
+
+/** @param delivery If it is known already, a Pico that has no room for it is left as it is. */
+function updateAll(picos: readonly Greeted[], request: UpdateRequest, delivery?: Delivery): Promise<(Done | Failed)[]> {
+  const updateOne = async ({ dongle, greeting }: Greeted): Promise<Done> => {
+    // With a register, a dongle may get only some of the rows.
+    if (delivery) requireRoom(delivery.job, await freeBytesOf(dongle.repl), { withoutRows: !!delivery.line });
+    const updated = await update(dongle, greeting, request);
+    return { updated, warnings: updated.warnings };
+  };
+  return Promise.all(picos.map((pico) => updateOne(pico).catch(failed)));
+}
+
+/** Books numbers for the dongles that have not failed, and stores each one's job. */
+async function deliver(
+  outcomes: readonly (Done | Failed)[],
+  { job, line }: Delivery,
+  { count, confirm, progress }: DeployRequest,
+): Promise<(Done | Failed)[]> {
+  const formerNames = line?.formerNames();
+  const ready = outcomes.filter(isDone).map(({ updated }) => updated);
+  if (ready.length === 0) return [...outcomes];
+
+  const bookingWarnings: string[] = [];
+  const supplied = await jobsFor(ready, job, line, {
+    count,
+    confirm,
+    warn: (warning) => bookingWarnings.push(warning),
+    check: (own, index) => requireRoom(own, ready[index].status.freeBytes),
+  });
+  const store = async ({ updated, warnings }: Done): Promise<Done> => {
+    const deployed = await storeJob(updated, supplied[ready.indexOf(updated)], progress, formerNames);
+    return { updated, deployed, warnings: [...new Set([...warnings, ...deployed.warnings, ...bookingWarnings])] };
+  };
+  return Promise.all(outcomes.map(async (outcome) => (isDone(outcome) ? store(outcome).catch(failed) : outcome)));
+}
+
+function failed(thrown: unknown): Failed {
+  return { error: explained(thrown) };
+}
