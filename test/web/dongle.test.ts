@@ -1,5 +1,6 @@
 import type { Page } from 'playwright-core';
 import * as assert from 'uvu/assert';
+import { MOST_JOBS } from '../../src/dongle/contract/messages.js';
 import { decodeUf2 } from '../../src/host/pack/uf2-file.js';
 import { passes } from '../cli/in-process.js';
 import { APP_HEX, FLASH, program } from '../host/plan/helpers.js';
@@ -118,6 +119,34 @@ test('numbers reach only the dongle that they are booked to', async () => {
     await button(page, 'Store pump').click();
     await sees(page, words);
   }
+});
+
+test('a job too many is refused for a UF2 and for a full dongle, until one is removed', async () => {
+  const recipes = Array.from({ length: MOST_JOBS + 1 }, (_, index) => [
+    `r${index}.toml`,
+    `name = "job${index}"\ndevice = "${PART}"\nfiles = "app.hex"\nkeep_boot0_pin = true`,
+  ]);
+  const { page } = await openWithDongle({ part: PART });
+  await drop(page, { ...Object.fromEntries(recipes), 'app.hex': APP_HEX });
+  await sees(page, 'there are 65 jobs, and a dongle takes at most 64');
+  assert.ok(await button(page, 'Download UF2').isDisabled());
+  await button(page, 'Remove r0.toml').click();
+  const runs = decodeUf2(await downloaded(page, 'Download UF2'), 'jobs.uf2').map(({ address, bytes }) => ({
+    address,
+    bytes: Uint8Array.from(bytes),
+  }));
+
+  const { page: full } = await openWithDongle({ part: PART, script: '', runs });
+  await drop(full, { 'app.hex': APP_HEX });
+  await choosePart(full, PART);
+  await connect(full);
+  await button(full, 'Store app').click();
+  await sees(full, 'the dongle has 64 jobs already, and takes at most 64');
+  full.once('dialog', (dialog) => dialog.accept());
+  await button(full, 'Remove job job7').click();
+  await button(full, 'Remove job job7').waitFor({ state: 'detached' });
+  await button(full, 'Store app').click();
+  await sees(full, 'Stored app for STM32G071RB');
 });
 
 test("a busy port, another's script and a pulled cable each get their words", async () => {

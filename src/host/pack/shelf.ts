@@ -8,8 +8,6 @@ import { concatBytes, fromLatin1 } from '../bytes.js';
 import { byteSize, plural } from '../format.js';
 import { InputError } from '../input-error.js';
 
-/** So many fit the head's catalogue. */
-const MOST_JOBS = 100;
 const ANNEX_BYTES = Offset.PendingHead - Offset.Annex;
 
 /**
@@ -64,7 +62,6 @@ export function stretchOf(areas: readonly Area[], position: number, sizeBytes: n
 
 /** Lays jobs of these sizes end to end, and gives the areas of each. The annex is filled from its top. */
 export function placeJobs(sizes: readonly number[], flashBytes: number): Area[][] {
-  if (sizes.length > MOST_JOBS) throw new InputError('does-not-fit', `a dongle holds at most ${MOST_JOBS} jobs`);
   if (sum(sizes) > roomOnShelf(flashBytes)) {
     throw new InputError(
       'does-not-fit',

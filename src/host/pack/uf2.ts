@@ -1,8 +1,9 @@
 import { type Area, Offset, SECTOR_BYTES, XIP_BASE } from '../../dongle/contract/flash-map.js';
+import { MOST_JOBS } from '../../dongle/contract/messages.js';
 import type { Settings } from '../../dongle/contract/settings.js';
 import { fromLatin1 } from '../bytes.js';
 import type { Run } from '../firmware/index.js';
-import { byteSize } from '../format.js';
+import { byteSize, plural } from '../format.js';
 import { InputError } from '../input-error.js';
 import { GET_KALUMA } from './kaluma-download.js';
 import { encodeHead, harmOnSmallerChip, placeJobs } from './shelf.js';
@@ -24,6 +25,7 @@ const at = (offset: number, bytes: Uint8Array): Run => ({ address: XIP_BASE + of
  * What a whole dongle has in flash. A later run lies over an earlier one. Kaluma's storage and files are left alone.
  */
 export function dongleRuns({ bundle, jobs, settings, flashBytes, kaluma }: DongleImage): Run[] {
+  requireFewEnough(jobs.length);
   const sizes = jobs.map((job) => job.length);
   const places = placeJobs(sizes, flashBytes);
   const erased = new Uint8Array(SECTOR_BYTES).fill(0xff);
@@ -60,6 +62,15 @@ function spread(job: Uint8Array, areas: readonly Area[]): Run[] {
     end += sizeBytes;
     return at(offset, job.subarray(end - sizeBytes, end));
   });
+}
+
+function requireFewEnough(jobCount: number): void {
+  if (jobCount <= MOST_JOBS) return;
+  throw new InputError(
+    'does-not-fit',
+    `there are ${jobCount} jobs, and a dongle takes at most ${MOST_JOBS}`,
+    `Leave ${plural(jobCount - MOST_JOBS, 'job')} out, or share the jobs among several dongles, with a UF2 for each.`,
+  );
 }
 
 function requireClearOf(kaluma: Uint8Array, areas: readonly Area[]): void {

@@ -89,6 +89,15 @@ export async function jobForBench(
 }
 
 /** @param formerNames Jobs that came from the same recipe under these names are replaced too. */
+export function jobsReplacedBy(
+  { plan }: LoadedJob,
+  { jobs }: Status,
+  formerNames: readonly string[] = [],
+): ListedJob[] {
+  return jobs.filter(({ name = '' }) => name === plan.manifest.name || formerNames.includes(name));
+}
+
+/** @param formerNames As for `jobsReplacedBy`. */
 export async function storeJob(
   { dongle, status }: Connected,
   { job, stock }: Supplied,
@@ -97,9 +106,7 @@ export async function storeJob(
 ): Promise<Deployed> {
   const { bytes, plan } = job;
   const { manifest } = plan;
-  const [replaced, ...older] = status.jobs.filter(
-    ({ name = '' }) => name === manifest.name || formerNames.includes(name),
-  );
+  const [replaced, ...older] = jobsReplacedBy(job, status, formerNames);
   const onEvent = (event: DongleEvent): void => {
     if (event.event === 'need') progress.show('Storing the job', (event.position + event.sizeBytes) / bytes.length);
   };

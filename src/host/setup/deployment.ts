@@ -7,7 +7,8 @@ import type { Greeting } from '../link/handshake.js';
 import { freeBytesOf } from '../link/install.js';
 import type { LoadedJob } from '../load/load.js';
 import { explained } from '../report/explain.js';
-import { type Deployed, jobsFor, needsRegister, requireRoom, storeJob } from './deploy.js';
+import { type Deployed, jobsFor, jobsReplacedBy, needsRegister, requireRoom, storeJob } from './deploy.js';
+import { tooManyJobs } from './job-limit.js';
 import { update, type Updated, type UpdateRequest } from './update.js';
 
 /** A Pico that runs Kaluma, and has answered. */
@@ -75,15 +76,21 @@ function updateAll(picos: readonly Greeted[], request: UpdateRequest, delivery?:
   return Promise.all(picos.map((pico) => updateOne(pico).catch(failed)));
 }
 
-/** Books numbers for the dongles that have not failed, and stores each one's job. */
+/** Books numbers for the dongles that can take the job, and stores each one's job. */
 async function deliver(
-  outcomes: readonly (Done | Failed)[],
+  updates: readonly (Done | Failed)[],
   { job, line }: Delivery,
   { count, confirm, progress }: DeployRequest,
 ): Promise<(Done | Failed)[]> {
   const formerNames = line?.formerNames();
+  const unlessFull = (done: Done): Done | Failed => {
+    const { status } = done.updated;
+    const error = tooManyJobs(status.jobs, jobsReplacedBy(job, status, formerNames));
+    return error ? { error } : done;
+  };
+  const outcomes = updates.map((outcome) => (isDone(outcome) ? unlessFull(outcome) : outcome));
   const ready = outcomes.filter(isDone).map(({ updated }) => updated);
-  if (ready.length === 0) return [...outcomes];
+  if (ready.length === 0) return outcomes;
 
   const bookingWarnings: string[] = [];
   const supplied = await jobsFor(ready, job, line, {

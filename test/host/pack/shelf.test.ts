@@ -1,8 +1,10 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
 import { scattered } from '../../../src/dongle/storage/scattered.js';
-import { DEFAULT_SETTINGS } from '../../../src/dongle/contract/settings.js';
-import { encodeHead, placeJobs } from '../../../src/host/pack/shelf.js';
+import { SECTOR_BYTES } from '../../../src/dongle/contract/flash-map.js';
+import { MOST_JOBS } from '../../../src/dongle/contract/messages.js';
+import { DEFAULT_PINS, DEFAULT_SETTINGS, type PinName, type Settings } from '../../../src/dongle/contract/settings.js';
+import { encodeHead, placeJobs, roomOnShelf } from '../../../src/host/pack/shelf.js';
 import { dongleRuns } from '../../../src/host/pack/uf2.js';
 import { randomBytes } from '../../support/random.js';
 import { suite } from '../../support/suite.js';
@@ -35,6 +37,19 @@ test('all of a larger chip is given out once, and its head still fits', () => {
     .sort(([a], [b]) => a - b);
   above.forEach(([offset, size], i) => assert.is(offset + size, above[i + 1]?.[0] ?? 16 * MIB));
   assert.ok(encodeHead({ settings: DEFAULT_SETTINGS, jobs }, false).length <= 4096);
+});
+
+test('the head fits its sector with the most jobs, in the most pieces, beside the longest settings', () => {
+  const names = Object.keys(DEFAULT_PINS) as PinName[];
+  const pins = Object.fromEntries(names.map((name) => [name, null])) as unknown as Settings['pins'];
+  const settings: Settings = { pins, inverted: names, driver: 'gpio', auto: 'sense', pick: 'selected' };
+  // Each job after the first can cut one area in two, and no piece has longer numbers than these.
+  const [areas] = placeJobs([roomOnShelf(16 * MIB)], 16 * MIB);
+  const longest: [number, number] = [16 * MIB, 2 * MIB];
+  const jobs = Array.from({ length: MOST_JOBS }, (_, index) => (index === 0 ? areas.map(() => longest) : [longest]));
+  const { length } = encodeHead({ settings, jobs }, false);
+  console.log(`measured: the longest head takes ${length} bytes`);
+  assert.ok(length <= SECTOR_BYTES);
 });
 
 test("jobs overlap neither each other nor anything of Kaluma's, and their head fits its sector", () => {
