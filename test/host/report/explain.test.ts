@@ -12,7 +12,7 @@ import { suite } from '../../support/suite.js';
 
 const test = suite('messages');
 
-const CODES = [...readFileSync(join(ROOT, 'src/dongle/bus/failure.ts'), 'utf8').matchAll(/^ {2}\| '(.+)'/gm)].map(
+const CODES = [...readFileSync(join(ROOT, 'src/dongle/contract/failure.ts'), 'utf8').matchAll(/^ {2}\| '(.+)'/gm)].map(
   (match) => match[1],
 );
 
