@@ -1,14 +1,12 @@
 import { FILE_BLOCK_COUNT, SECTOR_BYTES } from '../../../dongle/contract/flash-map.js';
+import { type FileBlock, writeSkipList } from '../littlefs/skip-list.js';
 
 interface Placed {
   readonly bytes: Buffer;
-  readonly blocks: { number: number; end: number }[];
+  readonly blocks: FileBlock[];
 }
 
-/**
- * Puts a file into the flash as littlefs would have it, once the script reads it, so that the script may read the flash
- * too. Block n starts with pointers to the blocks n - 1, n - 2, n - 4 and so on, for each power of two that divides n.
- */
+/** Puts a file into the flash as littlefs would have it, once the script reads it, which may then read the flash too. */
 export class BlockLayout {
   private readonly placed = new Map<string, Placed>();
   private readonly flash: Buffer;
@@ -33,14 +31,7 @@ export class BlockLayout {
     const free = Array.from({ length: FILE_BLOCK_COUNT }, (_, i) => (i * 37) % FILE_BLOCK_COUNT).filter(
       (n) => !taken.includes(n),
     );
-    const blocks: Placed['blocks'] = [];
-    for (let n = 0, end = 0; end < bytes.length; n++) {
-      const block = this.flash.subarray(free[n] * SECTOR_BYTES, (free[n] + 1) * SECTOR_BYTES).fill(0xff);
-      let offset = 0;
-      for (let back = 1; n > 0 && n % back === 0; back *= 2) offset = block.writeUInt32LE(free[n - back], offset);
-      end += bytes.copy(block, offset, end);
-      blocks.push({ number: free[n], end });
-    }
+    const blocks = writeSkipList(this.flash, bytes, () => free.shift()!);
     this.placed.set(name, { bytes, blocks });
     return { bytes, blocks };
   }
