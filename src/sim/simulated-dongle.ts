@@ -1,5 +1,4 @@
 import { Dongle, parseMessage } from '../host/link/dongle.js';
-import type { Port } from '../host/link/port.js';
 import { Repl } from '../host/link/repl.js';
 import { readBundle } from './bundle-file.js';
 import { PICO_FLASH_BYTES } from '../host/pack/uf2.js';
@@ -12,10 +11,12 @@ import { FullPico, type FullPicoOptions } from './pico/full-pico.js';
 import { LightPico } from './pico/light/light-pico.js';
 import type { Pico } from './pico/pico.js';
 import type { Rig } from './rig.js';
+import { FullPicoPort, SimulatedPort } from './simulated-port.js';
 import type { Pin, Wire } from './wire.js';
 
 const PRESS_NS = 80 * MS;
 const START_NS = 30 * MS;
+const SETTLE_NS = 10 * MS;
 /** Checking the largest job takes the longest. */
 const BOOT_LIMIT_NS = 300 * SECOND;
 /** Every run has a deadline far below this, so reaching it means that the dongle hangs. */
@@ -29,29 +30,10 @@ export interface DongleOptions {
   flashBytes?: number;
   /** What it has in its script area: this package's bundle, unless given. */
   script?: string;
-  /** For a light Pico, where there are several. */
+  /** Where there are several. */
   id?: string;
-}
-
-class SimulatedPort implements Port {
-  readonly name = 'the simulator';
-  onData?: (bytes: Uint8Array) => void;
-
-  constructor(private readonly pico: Pico) {
-    pico.onPrint = (bytes) => this.onData?.(bytes);
-  }
-
-  write(text: string): void {
-    this.pico.type(Buffer.from(text, 'latin1'));
-  }
-
-  waitUntil(done: () => boolean, timeoutMs: number): Promise<boolean> {
-    return Promise.resolve(this.pico.run(timeoutMs * MS, done));
-  }
-
-  close(): Promise<void> {
-    return Promise.resolve();
-  }
+  /** Whether a restart or a halt of the full Pico is an error of its link, as it is with a real one. */
+  realPort?: boolean;
 }
 
 /** A Pico wired up as a dongle on a rig: its button and fixture lines, its lights, and a USB cable to talk over. */
@@ -74,6 +56,7 @@ export class SimulatedDongle {
       flashBytes = PICO_FLASH_BYTES,
       script = readBundle().code,
       id,
+      realPort,
     }: DongleOptions = {},
   ) {
     const { sda, scl, nrst, boot0, power } = rig;
@@ -92,12 +75,14 @@ export class SimulatedDongle {
     const pads = new Map<number, Wire>();
     for (const [name, gpio] of Object.entries(settings.pins))
       if (gpio !== null) pads.set(gpio, this.wires[name as PinName]);
-    this.pico = emulator ? new FullPico(rig, pads, flashBytes, emulator) : new LightPico(rig, pads, flashBytes);
-    if (id && this.pico instanceof LightPico) this.pico.id = id;
+    const pico = emulator ? new FullPico(rig, pads, flashBytes, emulator) : new LightPico(rig, pads, flashBytes);
+    this.pico = pico;
+    if (id) pico.id = id;
     if (emulator) this.pico.flash.bytes.set(emulator.kaluma);
     if (script) this.pico.flash.bytes.set(Buffer.from(`${script}\0`), Offset.Script);
 
-    this.link = new Dongle(new Repl(new SimulatedPort(this.pico)));
+    const port = realPort && pico instanceof FullPico ? new FullPicoPort(pico) : new SimulatedPort(pico);
+    this.link = new Dongle(new Repl(port));
     this.link.repl.listen((line) => {
       const message = parseMessage(line);
       if (message && 'event' in message && message.event === 'result') this.results.push(message.value);
@@ -108,15 +93,21 @@ export class SimulatedDongle {
   async boot(): Promise<void> {
     const { repl } = this.link;
     this.pico.powerOn();
-    await repl.evaluate('0', BOOT_LIMIT_NS / MS);
+    const isRunning = (await repl.evaluate('typeof tapflash', BOOT_LIMIT_NS / MS)) === 'function';
     repl.type('.echo off');
-    this.awaitReady();
+    // As `awaitReady`, but through the port, which may be lost meanwhile.
+    await repl.port.waitUntil(() => false, SETTLE_NS / MS);
+    if (isRunning) await repl.port.waitUntil(() => this.isReady(), BOOT_LIMIT_NS / MS);
+  }
+
+  awaitReady(): void {
+    this.pico.run(SETTLE_NS);
+    this.pico.run(BOOT_LIMIT_NS, () => this.isReady());
   }
 
   /** BUSY tells when the job has been checked. A dongle without that pin finishes the check when it is pressed. */
-  awaitReady(): void {
-    this.pico.run(10 * MS);
-    if (this.pico.isWiredTo(this.wires.busy)) this.pico.run(BOOT_LIMIT_NS, () => !this.wires.busy.high);
+  private isReady(): boolean {
+    return !this.wires.busy.high || !this.pico.isWiredTo(this.wires.busy);
   }
 
   /** Holds the button down from now, and lets time pass for none of it. */

@@ -1,12 +1,15 @@
 import { shake128 } from '@noble/hashes/sha3';
 import { USBCDC } from 'rp2040js';
-import { XIP_BASE } from '../../dongle/contract/flash-map.js';
+import { Offset, XIP_BASE } from '../../dongle/contract/flash-map.js';
 import { US } from '../clock.js';
 import type { Rig } from '../rig.js';
 import type { Wire } from '../wire.js';
 import type { Chip } from './chip.js';
+import { readVolume } from './littlefs/read-volume.js';
+import { writeVolume } from './littlefs/write-volume.js';
 import { Pico } from './pico.js';
 import { CYCLE_NS } from './pio-lockstep.js';
+import { giveUniqueId } from './unique-id.js';
 
 const SRAM_BASE = 0x20000000;
 const BOOTROM_BYTES = 0x4000;
@@ -30,6 +33,11 @@ const noise = (sizeBytes: number): Uint8Array => shake128(new Uint8Array(0), { d
 
 /** The Pico that executes whatever its flash holds, which is real Kaluma, one instruction at a time. */
 export class FullPico extends Pico {
+  /** Its flash chip's unique ID, from the next power-up on. Without one, it is all zeros. */
+  id?: string;
+  /** How often Kaluma has halted. It exits, or panics, by a breakpoint, after which only a restart helps. */
+  halts = 0;
+  private isHalted = false;
   private readonly romRoutines = new Map<number, (mcu: Chip['mcu']) => void>();
   private usb?: USBCDC;
   private usbReady = false;
@@ -49,6 +57,18 @@ export class FullPico extends Pico {
     for (const byte of bytes) this.typed.push(byte);
   }
 
+  readFiles(): Map<string, Buffer> {
+    return readVolume(this.volume);
+  }
+
+  writeFiles(files: ReadonlyMap<string, Buffer>): void {
+    writeVolume(this.volume, files);
+  }
+
+  private get volume(): Buffer {
+    return Buffer.from(this.flash.bytes.buffer).subarray(Offset.Files, Offset.End);
+  }
+
   protected boot({ mcu }: Chip): void {
     mcu.loadBootrom(new Uint32Array(Uint8Array.from(this.options.bootrom).buffer));
     const { bytes } = this.flash;
@@ -57,6 +77,13 @@ export class FullPico extends Pico {
     mcu.sram.set(noise(mcu.sram.length));
     mcu.core.reset();
     mcu.core.PC = XIP_BASE;
+    if (this.id) giveUniqueId(mcu, this.id);
+
+    this.isHalted = false;
+    mcu.onBreak = () => {
+      this.isHalted = true;
+      this.halts++;
+    };
 
     this.typed = [];
     this.usbReady = false;
@@ -74,7 +101,7 @@ export class FullPico extends Pico {
     const sliceEndNs = Math.min(endNs, clock.nowNs + SLICE_NS);
     this.feedUsb();
     while (clock.nowNs < sliceEndNs && this.chip === chip) {
-      if (core.waiting) {
+      if (core.waiting || this.isHalted) {
         clock.advance(Math.min(clock.nextNs, sliceEndNs) - clock.nowNs);
       } else if (registers[15] < BOOTROM_BYTES && this.romRoutines.has(registers[15])) {
         this.romRoutines.get(registers[15])?.(chip.mcu);

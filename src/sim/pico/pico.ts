@@ -66,6 +66,12 @@ export abstract class Pico {
   /** Sends bytes to the console. */
   abstract type(bytes: Uint8Array): void;
 
+  /** What its file system would hold after a power cut, by name. */
+  abstract readFiles(): Map<string, Buffer>;
+
+  /** Replaces all that its file system holds, while it is off. */
+  abstract writeFiles(files: ReadonlyMap<string, Buffer>): void;
+
   protected abstract boot(chip: Chip): void;
 
   /** Runs for a short while, and past `endNs` only where it cannot stop. */

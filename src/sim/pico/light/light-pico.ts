@@ -39,6 +39,15 @@ export class LightPico extends Pico {
     }
   }
 
+  readFiles(): Map<string, Buffer> {
+    return new Map(this.files);
+  }
+
+  writeFiles(files: ReadonlyMap<string, Buffer>): void {
+    this.files.clear();
+    for (const [name, bytes] of files) this.files.set(name, bytes);
+  }
+
   protected boot(chip: Chip): void {
     const cpu = new Processor(this.rig.clock, chip);
     const modules = { ...storageModules(cpu, this.flash, this.files, this.kaluma), wdt: this.watchdog(cpu) };
