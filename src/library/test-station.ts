@@ -10,6 +10,7 @@ import { runWarnings } from '../host/report/run-report.js';
 import { Attached } from '../host/setup/attached.js';
 import { openKalumas, release } from '../node/connect.js';
 import { DISK } from '../node/disk.js';
+import { requireSimulatedIfFull } from '../node/dongle-choice.js';
 import { lineOf, realmOf } from '../node/register-file.js';
 import { readBundle } from '../sim/bundle-file.js';
 
@@ -33,6 +34,8 @@ export interface DongleChoice {
   readonly sim?: string;
   /** A folder that keeps the simulated dongle and board until they are next opened. */
   readonly simState?: string;
+  /** Runs the simulated dongle on real Kaluma, with the files in ~/.cache/tapflash (docs/simulator.md). */
+  readonly full?: boolean;
   /** Of the simulated board. */
   readonly faults?: readonly string[];
 }
@@ -80,8 +83,9 @@ export function packJob(paths: string | readonly string[], { device }: { device?
   return job;
 }
 
-export async function openDongle({ port, dongle, sim, simState, faults }: DongleChoice = {}): Promise<Dongle> {
-  const options = { port, dongle, sim, simState, fault: faults && [...faults] };
+export async function openDongle({ port, dongle, sim, simState, full, faults }: DongleChoice = {}): Promise<Dongle> {
+  const options = { port, dongle, sim, simState, full, fault: faults && [...faults] };
+  requireSimulatedIfFull(options);
   const [reached] = (await openKalumas(options)).reached;
   const attached = new Attached(reached.dongle, readBundle());
   const progressOf = (onProgress: OnProgress = () => {}): Progress => ({ show: onProgress });

@@ -116,7 +116,7 @@ async function reach(candidate: Candidate): Promise<Reached | Unreached> {
 export async function release({ dongle: { repl }, save }: Opened): Promise<void> {
   repl.type('.echo on');
   await repl.port.close();
-  save?.();
+  await save?.();
 }
 
 async function named(reached: readonly Reached[], unreached: readonly Unreached[], name: string): Promise<Reached[]> {

@@ -1,4 +1,5 @@
 /** Which dongle is meant, and what opening it gives. */
+import { InputError } from '../host/input-error.js';
 import type { Dongle } from '../host/link/dongle.js';
 
 export interface DongleOptions {
@@ -10,6 +11,9 @@ export interface DongleOptions {
   simDongles?: number;
   newBoard?: boolean;
   fault?: string[];
+  full?: boolean;
+  kaluma?: string;
+  bootrom?: string;
   json?: boolean;
 }
 
@@ -25,7 +29,7 @@ export interface Candidate {
 export interface Opened {
   readonly dongle: Dongle;
   /** Called once the port is closed. */
-  readonly save?: () => void;
+  readonly save?: () => Promise<void>;
 }
 
 /** No real dongle's ID starts so, since those are hexadecimal. */
@@ -33,4 +37,11 @@ export const SIMULATED_ID_PREFIX = 'SIM';
 
 export function isSimulated({ sim, simState }: DongleOptions): boolean {
   return (sim ?? simState) !== undefined;
+}
+
+/** Without this check, what was meant as a rehearsal would reach a real dongle or the real register. */
+export function requireSimulatedIfFull(options: DongleOptions): void {
+  if (!options.full || isSimulated(options)) return;
+  const flag = (['kaluma', 'bootrom'] as const).find((name) => options[name] !== undefined) ?? 'full';
+  throw new InputError('usage', `--${flag} is for a simulated dongle`, 'Add --sim <part>.');
 }

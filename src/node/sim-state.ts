@@ -4,8 +4,9 @@ import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { findPart, type Part } from '../host/devices/index.js';
+import { DongleError } from '../host/dongle-error.js';
 import { InputError } from '../host/input-error.js';
-import type { LightPico } from '../sim/pico/light/light-pico.js';
+import type { EmulatorFiles } from '../sim/pico/emulator-files.js';
 import { Rig } from '../sim/rig.js';
 import { SimulatedDongle } from '../sim/simulated-dongle.js';
 import { Stm32 } from '../sim/stm32/index.js';
@@ -13,10 +14,13 @@ import { Offset } from '../dongle/contract/flash-map.js';
 import type { State } from '../dongle/contract/records.js';
 import type { Settings } from '../dongle/contract/settings.js';
 import { type Candidate, type DongleOptions, type Opened, SIMULATED_ID_PREFIX } from './dongle-choice.js';
+import { readEmulatorFiles } from './emulator-files.js';
 import { cannotWrite, checkOutput, writeOutput } from './output-file.js';
 
 const FORMAT = 2;
 const UID_BYTES = 12;
+/** Longer than the watchdog lets any work take without a sign of life. */
+const FINISH_MS = 10_000;
 
 const SAVED = z.object({
   format: z.literal([1, FORMAT]),
@@ -38,6 +42,7 @@ const isUsed = (byte: number): boolean => byte !== 0xff;
 /** Those in the folder, and more if more are asked for. Each has a file, and a board of its own. */
 export function simulatedDongles(options: DongleOptions): Candidate[] {
   const { sim, simState, simDongles = 1 } = options;
+  const emulator = options.full ? emulatorFor(options) : undefined;
   const pathOf = (number: number): string | undefined =>
     simState === undefined ? undefined : join(simState, number === 1 ? 'simulator.json' : `simulator-${number}.json`);
   const states: (Saved | undefined)[] = [];
@@ -60,6 +65,7 @@ export function simulatedDongles(options: DongleOptions): Candidate[] {
       id: saved?.id ?? newId(),
       part: findPart(name),
       isFirst: index === 0,
+      emulator,
     };
     return { name: `simulator ${index + 1}`, id: saved?.id, open: () => openSimulated(place, options) };
   });
@@ -71,6 +77,15 @@ interface Place {
   readonly id: string;
   readonly part: Part;
   readonly isFirst: boolean;
+  readonly emulator?: EmulatorFiles;
+}
+
+/** The annex is saved and restored, so none of Kaluma may lie in it. */
+function emulatorFor(options: DongleOptions): EmulatorFiles {
+  const emulator = readEmulatorFiles(options);
+  if (!emulator.kaluma.subarray(Offset.Annex).some(isUsed)) return emulator;
+  const hint = 'Use the plain build for the Pico. docs/simulator.md says where to get it.';
+  throw new InputError('wrong-kaluma', 'this Kaluma reaches into the flash where Tapflash keeps jobs', hint);
 }
 
 function newId(): string {
@@ -79,32 +94,35 @@ function newId(): string {
 
 /** Dongle and board start as after a power cut. */
 async function openSimulated(
-  { path, saved, id, part, isFirst }: Place,
+  { path, saved, id, part, isFirst, emulator }: Place,
   { fault: faults, newBoard }: DongleOptions,
 ): Promise<Opened> {
   if (path !== undefined) prepare(path);
   const rig = new Rig();
-  const dongle = new SimulatedDongle(rig, { id, settings: saved && wiringOf(saved) });
-  const { files, flash } = dongle.pico as LightPico;
+  const dongle = new SimulatedDongle(rig, { id, settings: saved && wiringOf(saved), emulator, realPort: true });
+  const { pico } = dongle;
+  const { flash } = pico;
   const scriptArea = Buffer.from(flash.bytes.buffer).subarray(Offset.Script, Offset.Files);
   const annex = Buffer.from(flash.bytes.buffer).subarray(Offset.Annex, Offset.Storage);
   if (saved) {
     scriptArea.fill(0xff).write(saved.scriptArea, 'base64');
     annex.write(saved.annex, Math.max(0, annex.length - Buffer.byteLength(saved.annex, 'base64')), 'base64');
   }
-  for (const [file, bytes] of Object.entries(saved?.files ?? {})) files.set(file, Buffer.from(bytes, 'base64'));
+  pico.writeFiles(
+    new Map(Object.entries(saved?.files ?? {}).map(([file, text]) => [file, Buffer.from(text, 'base64')])),
+  );
   const savedBoard = newBoard ? undefined : saved?.boards[part.name];
   const uid = isFirst && !newBoard ? undefined : randomBytes(UID_BYTES);
   const board = savedBoard ? Stm32.restore(rig, savedBoard, { faults }) : new Stm32(rig, part, { faults, uid });
-  await dongle.boot();
 
-  const save = (): void => {
+  const save = async (): Promise<void> => {
     for (const violation of rig.violations) console.error(`warning: the simulator saw a violation at ${violation}`);
     if (path === undefined) return;
+    if (emulator) await letFinish(dongle);
     const state: Saved = {
       format: FORMAT,
       id,
-      files: Object.fromEntries([...files].map(([file, bytes]) => [file, bytes.toString('base64')])),
+      files: Object.fromEntries([...pico.readFiles()].map(([file, bytes]) => [file, bytes.toString('base64')])),
       scriptArea: scriptArea.toString('base64', 0, scriptArea.findLastIndex(isUsed) + 1),
       annex: annex.some(isUsed) ? annex.toString('base64', annex.findIndex(isUsed)) : '',
       boards: { ...saved?.boards, [part.name]: board.save() },
@@ -112,7 +130,22 @@ async function openSimulated(
     };
     writeOutput(path, JSON.stringify(state));
   };
+  try {
+    await dongle.boot();
+  } catch (error) {
+    await save();
+    throw error;
+  }
   return { dongle: dongle.link, save };
+}
+
+/** The full Pico stands still from the moment of its last reply, and may then be in the middle of its work. */
+async function letFinish({ link }: SimulatedDongle): Promise<void> {
+  try {
+    await link.repl.tryEvaluate('0', FINISH_MS);
+  } catch (error) {
+    if (!(error instanceof DongleError)) throw error; // one that has halted or restarted is saved as it is
+  }
 }
 
 function prepare(path: string): void {

@@ -6,7 +6,7 @@ interface Placed {
   readonly blocks: FileBlock[];
 }
 
-/** Puts a file into the flash as littlefs would have it, once the script reads it, which may then read the flash too. */
+/** Puts a file into the flash as littlefs would have it once the script reads it, so that it may read the flash too. */
 export class BlockLayout {
   private readonly placed = new Map<string, Placed>();
   private readonly flash: Buffer;
