@@ -87,9 +87,10 @@ declare const BUNDLE: {
   readonly version: string;
   /** A hash of the code. */
   readonly build: string;
-  /** Where in the script the index of its chunks is, which is JSON. */
-  readonly index: [position: number, sizeBytes: number];
-  /** The size of the largest chunk, or of the index. */
+  /** For each module, where in the script the list of its chunks is. Those are JSON, padded to one size. */
+  readonly lists: Record<string, number>;
+  readonly listBytes: number;
+  /** The size of the largest chunk. */
   readonly longestBytes: number;
   /** The exports of the resident code. */
   readonly resident: object;

@@ -10,8 +10,8 @@ const LABEL_BYTES = 64;
 type Chunk = (exports: object, require: (path: string) => object) => void;
 /** The exports of chunks, by their names. */
 type Loaded = Record<string, object | undefined>;
-/** By a chunk's name: where in the script it is, and the names of all that it needs, with its own last. */
-type Index = Record<string, [position: number, sizeBytes: number, needs: string[]]>;
+/** A chunk's name, and where in the script it is. */
+type Place = [name: string, position: number, sizeBytes: number];
 
 /** Evaluates modules from a comment in the script. */
 export class ScriptLoader implements Loader {
@@ -28,32 +28,29 @@ export class ScriptLoader implements Loader {
   }
 
   keep(names: readonly (keyof JobModules)[]): JobModules {
-    const places = this.placesOf(names);
-    for (const name in this.kept) if (!places[name]) delete this.kept[name];
+    const places = ([] as Place[]).concat(...names.map((name) => this.chunksOf(name)));
+    for (const name in this.kept) if (!places.some((place) => place[0] === name)) delete this.kept[name];
     this.load(places, this.kept);
     return this.kept as JobModules;
   }
 
   borrow<Name extends keyof MomentModules>(name: Name): MomentModules[Name] {
     const loaded = { ...this.kept };
-    this.load(this.placesOf([name]), loaded);
+    this.load(this.chunksOf(name), loaded);
     return loaded[name] as MomentModules[Name];
   }
 
-  /** The part of the index for these modules and all that they need, each after its needs. The rest is dropped. */
-  private placesOf(names: readonly string[]): Index {
-    const index = JSON.parse(this.read(...BUNDLE.index)) as Index;
-    const places: Index = {};
-    for (const name of names) for (const needed of index[name][2]) places[needed] = index[needed];
-    return places;
+  /** All that a module needs, each chunk after those that it requires. */
+  private chunksOf(name: string): Place[] {
+    return JSON.parse(this.read(BUNDLE.lists[name], BUNDLE.listBytes)) as Place[];
   }
 
-  private load(places: Index, into: Loaded): void {
-    for (const name in places) {
+  private load(places: readonly Place[], into: Loaded): void {
+    for (const [name, position, sizeBytes] of places) {
       if (into[name]) continue;
       const exports = {};
       // eslint-disable-next-line @typescript-eslint/no-implied-eval -- Kaluma has no other way to load code later
-      const chunk = new Function('exports', 'require', this.read(places[name][0], places[name][1])) as Chunk;
+      const chunk = new Function('exports', 'require', this.read(position, sizeBytes)) as Chunk;
       chunk(exports, (path) => into[path.slice('./'.length)] ?? BUNDLE.resident);
       into[name] = exports;
       feedWatchdog();

@@ -68,8 +68,8 @@ async function minifyTogether(chunks: readonly OutputChunk[]): Promise<void> {
 }
 
 /**
- * The script is a label, the chunks and their index inside a comment, and the resident code. That is given `BUNDLE`
- * (board/kaluma.d.ts), which says where the index is.
+ * The script is a label, a comment with the chunks and each module's list of them, and the resident code. That is
+ * given `BUNDLE` (board/kaluma.d.ts), which says where the lists are.
  */
 function join(version: string, resident: OutputChunk, chunks: readonly OutputChunk[]): string {
   const build = createHash('sha256')
@@ -80,15 +80,19 @@ function join(version: string, resident: OutputChunk, chunks: readonly OutputChu
     const chunk = chunks.find(({ fileName }) => fileName === name);
     return chunk ? [...chunk.imports.flatMap(needsOf), name] : [];
   };
-  const places: Record<string, [position: number, sizeBytes: number, needs: string[]]> = {};
+  const places: Record<string, [name: string, position: number, sizeBytes: number]> = {};
   let script = `/*tapflash ${version} ${build}*//*`;
   for (const { fileName, code } of chunks) {
     if (code.includes('*/')) throw new Error(`the chunk ${fileName} holds "*/", which would end its comment`);
-    places[fileName] = [script.length, code.length, [...new Set(needsOf(fileName))]];
+    places[fileName] = [fileName, script.length, code.length];
     script += code;
   }
-  const index = JSON.stringify(places);
-  const longestBytes = Math.max(index.length, ...chunks.map(({ code }) => code.length));
-  const facts = JSON.stringify({ version, build, index: [script.length, index.length], longestBytes, resident: {} });
-  return `${script}${index}*/(BUNDLE=>{const exports=BUNDLE.resident;${resident.code}})(${facts})`;
+  const modules = chunks.filter(({ isEntry }) => isEntry).map(({ fileName }) => fileName);
+  const texts = modules.map((name) => JSON.stringify([...new Set(needsOf(name))].map((needed) => places[needed])));
+  const listBytes = Math.max(...texts.map(({ length }) => length));
+  const lists = Object.fromEntries(modules.map((name, i) => [name, script.length + i * listBytes]));
+  script += texts.map((text) => text.padEnd(listBytes)).join('');
+  const longestBytes = Math.max(...chunks.map(({ code }) => code.length));
+  const facts = JSON.stringify({ version, build, lists, listBytes, longestBytes, resident: {} });
+  return `${script}*/(BUNDLE=>{const exports=BUNDLE.resident;${resident.code}})(${facts})`;
 }

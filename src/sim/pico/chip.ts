@@ -1,6 +1,6 @@
 import { GPIOPinState, RP2040 } from 'rp2040js';
 import { LARGEST_FLASH_BYTES, XIP_BASE } from '../../dongle/contract/flash-map.js';
-import { INPUT_DELAY_NS } from '../../host/plan/i3c-margin.js';
+import { INPUT_DELAY_NS } from '../../host/transports/input-delay.js';
 import type { Alarm, Clock } from '../clock.js';
 import type { Drive, Pin, Pull } from '../wire.js';
 import { FlashCache } from './flash-cache.js';

@@ -1,1 +1,0 @@
-export { INPUT_DELAY_NS } from '../transports/input-delay.js';
