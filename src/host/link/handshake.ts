@@ -95,7 +95,7 @@ export async function statusOf(dongle: Dongle, { running }: Greeting): Promise<S
     const hint = 'Run `tapflash deploy` to install it.';
     throw new DongleError('no-bundle', `the Pico on ${name} has Kaluma, but Tapflash is not running on it`, hint);
   }
-  const status = await dongle.call('status', { now: Math.floor(Date.now() / 1000) });
+  const status = await dongle.call('status', { now: Math.floor(Date.now() / 1000) }).catch(adviseUpgrade);
   if (status.link === LINK_VERSION) return status;
   throw new DongleError(
     'link-version',
@@ -104,4 +104,13 @@ export async function statusOf(dongle: Dongle, { running }: Greeting): Promise<S
       ? `Update tapflash on this computer to ${status.version} or later.`
       : 'Run `tapflash deploy` to upgrade the dongle. Its jobs, log and counters stay.',
   );
+}
+
+/** Release 0.2.0 runs out of heap as it lists many numbered jobs. An upgrade asks the old script nothing. */
+function adviseUpgrade(error: unknown): never {
+  if (!(error instanceof DongleError) || !['dongle-silent', 'unplugged'].includes(error.code)) throw error;
+  const advice =
+    'If this happens at every command, an earlier Tapflash on it may have more jobs than it can list. ' +
+    'Run `tapflash deploy` to upgrade it, with --port if there are several. Its jobs, log and counters stay.';
+  throw new DongleError(error.code, error.message, `${error.hint} ${advice}`);
 }
