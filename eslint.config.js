@@ -45,6 +45,8 @@ const NO_TRANSPORT_NAMES = [
 }));
 const MAY_NAME_TRANSPORTS = [
   'src/host/transports/**',
+  'src/dongle/transport/{i2c,i3c}/**',
+  'src/dongle/{contract/manifest,station/transport-table,station/modules/for-*}.ts',
   // Facts about chips, and the simulated hardware.
   'src/host/devices/**',
   'src/sim/{stm32,pico}/**',
@@ -52,6 +54,10 @@ const MAY_NAME_TRANSPORTS = [
   // The library's interface for a caller's own I2C bus.
   'src/{index,library/own-bus,sim/simulated-board}.ts',
 ];
+const ONE_EFFECT = {
+  selector: ':not(ExpressionStatement, ForStatement) > :matches(AssignmentExpression, UpdateExpression)',
+  message: 'Give this change a statement of its own.',
+};
 
 export default ts.config(
   { ignores: ['dist'] },
@@ -81,14 +87,13 @@ export default ts.config(
     files: ['src/dongle/**', 'board/**/*.ts'],
     rules: {
       'no-sequences': ['error', { allowInParentheses: false }],
-      'no-restricted-syntax': [
-        'error',
-        {
-          selector: ':not(ExpressionStatement, ForStatement) > :matches(AssignmentExpression, UpdateExpression)',
-          message: 'Give this change a statement of its own.',
-        },
-      ],
+      'no-restricted-syntax': ['error', ONE_EFFECT],
     },
+  },
+  {
+    files: ['src/dongle/**'],
+    ignores: MAY_NAME_TRANSPORTS,
+    rules: { 'no-restricted-syntax': ['error', ONE_EFFECT, ...NO_TRANSPORT_NAMES] },
   },
   forbid(['board/*.ts'], ...limitsOf('dongle')),
   { files: ['board/*.ts'], rules: { '@typescript-eslint/no-require-imports': 'off' } }, // how Kaluma loads its modules

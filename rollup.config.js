@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import typescript from '@rollup/plugin-typescript';
 import { tsImport } from 'tsx/esm/api';
 
-const { dongleBundle } = await tsImport('./board/build/bundle.ts', import.meta.url);
+const { chunkOf, dongleBundle } = await tsImport('./board/build/bundle.ts', import.meta.url);
 const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 export default {
@@ -14,7 +14,8 @@ export default {
     format: 'cjs',
     entryFileNames: '[name]',
     chunkFileNames: '[name]',
-    manualChunks: { main: ['board/main.ts'] }, // with all that it imports, even what modules import too
+    manualChunks: chunkOf,
+    onlyExplicitManualChunks: true,
     minifyInternalExports: false, // terser shortens these names with all others
   },
   plugins: [

@@ -71,7 +71,7 @@ test('the build refuses a module that the resident code imports', async () => {
 });
 
 test('the build refuses a script that would reach the shelf', async () => {
-  const built = builtWith({ 'main.ts': `global.filler = '${'x'.repeat(160 * 1024 - readBundle().code.length)}';` });
+  const built = builtWith({ 'main.ts': `global.name = '${'x'.repeat(160 * 1024 - readBundle().code.length)}';` });
   assert.match(await built.catch(String), /room for 163839/);
 });
 

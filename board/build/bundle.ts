@@ -1,15 +1,33 @@
 import { createHash } from 'node:crypto';
 import { relative, resolve } from 'node:path';
-import type { OutputChunk, Plugin } from 'rollup';
+import type { GetModuleInfo, OutputChunk, Plugin } from 'rollup';
 import { minify } from 'terser';
 import { Offset } from '../../src/dongle/contract/flash-map.js';
 import { checkSyntax } from './check-syntax.js';
 import { outwardNames } from './outward-names.js';
 
 const ENTRY = resolve('board/main.ts');
+const SOURCE = resolve('src/dongle');
 const MODULE_LISTS = ['for-the-job', 'for-a-moment'].map((name) => resolve(`src/dongle/station/modules/${name}.ts`));
 /** The script ends in a zero byte. */
 const ROOM_BYTES = Offset.ShelfHead - Offset.Script - 1;
+
+/** Of a file with its comments, which minifies to some 1.5 KB. */
+const LARGE_FILE_BYTES = 4500;
+
+/**
+ * Rollup's `manualChunks`. All that the entry imports is resident, even what modules import too. Of the rest, a large
+ * file is a chunk of its own, since a chunk's text needs one free stretch of the heap.
+ */
+export function chunkOf(id: string, { getModuleInfo }: { getModuleInfo: GetModuleInfo }): string | undefined {
+  const resident = new Set([ENTRY]);
+  for (const file of resident) for (const imported of getModuleInfo(file)?.importedIds ?? []) resident.add(imported);
+  if (resident.has(id)) return 'main';
+  const { isEntry, code } = getModuleInfo(id) ?? {};
+  return !isEntry && (code?.length ?? 0) > LARGE_FILE_BYTES
+    ? relative(SOURCE, id).replace(/[\\/]/g, '-').slice(0, -'.ts'.length)
+    : undefined;
+}
 
 /** A rollup plugin that makes a chunk of each module, and joins all chunks into dongle.js. */
 export function dongleBundle(version: string): Plugin {

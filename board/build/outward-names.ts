@@ -17,7 +17,7 @@ export function outwardNames(chunks: readonly string[]): string[] {
   const filesIn = (folder: string, pattern: RegExp): string[] =>
     readdirSync(folder).flatMap((name) => (pattern.test(name) ? join(folder, name) : []));
   const declaring = [
-    ...filesIn(TYPESCRIPT_LIB, /^lib\.es(5|201\d\.|2020\.)/),
+    ...filesIn(TYPESCRIPT_LIB, /^lib\.es/),
     ...filesIn(CONTRACT, /\.ts$/),
     ...KALUMA_FILES,
   ];

@@ -5,6 +5,7 @@ import { newOutcome, runErrorOf } from '../contract/outcome.js';
 import { Checksum } from '../job/checksum.js';
 import { Session } from '../programmer/session.js';
 import { xorOf } from '../runtime/bytes.js';
+// eslint-disable-next-line no-restricted-syntax -- I2C's PIO program times the lines for every transport
 import { PROGRAM, riseTimes } from '../transport/i2c/rise-time.js';
 import type { Dongle, Handlers } from './dongle.js';
 import { Trace } from './trace.js';
@@ -45,7 +46,7 @@ function traceConnecting(dongle: Dongle, target: Target): string[] {
   } catch (error) {
     trace.add(`failed: ${runErrorOf(error, 'connect').code}`);
   }
-  transports.abandon();
+  transports.driver?.release();
   dongle.releaseTarget();
   return trace.lines;
 }

@@ -10,7 +10,7 @@ import type { PioBlock, Time } from '../runtime/port.js';
 import type { JobStore } from '../storage/job-store.js';
 import type { Log } from '../storage/log.js';
 import type { Bootloader } from '../transport/bootloader.js';
-import type { Tracer } from '../transport/transport.js';
+import type { Driver, Hardware, Tracer } from '../transport/transport.js';
 
 /** The dongle, as far as code that is loaded into it may use it. The station is one. */
 export interface Dongle {
@@ -42,12 +42,13 @@ export interface Dongle {
 export interface Transports {
   /** Why no board can be reached. */
   readonly fault?: Failure;
+  readonly hardware: Hardware;
+  /** That of the open transport. */
+  readonly driver?: Driver;
   /** Opens the target's transport, unless it is open. With a tracer it is opened anew, for one use. */
   bootloaderFor(target: Target, tracer?: Tracer): Bootloader;
   /** Closes the transport, and gives machines for other work on its pins; unless plain GPIO needs those back. */
   lendPins(program: readonly number[]): PioBlock | undefined;
-  /** Frees the lines, wherever a transfer was cut off. */
-  abandon(): void;
 }
 
 /** The commands that one module carries out. A reply that is not given is an empty one. */

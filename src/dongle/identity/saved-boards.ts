@@ -6,7 +6,7 @@ import { Cause, Failure } from '../contract/failure.js';
 import type { Extent } from '../contract/manifest.js';
 import type { OwnBytes } from '../job/block-reader.js';
 import type { Files } from '../runtime/platform.js';
-import { DATA_BYTES_PER_BLOCK, freeBlocks, namesIn, SAVED_BOARD_PREFIX, sizesOf } from '../storage/file-system.js';
+import { DATA_BYTES_PER_BLOCK, freeBlocks, SAVED_BOARD_PREFIX, sizesOf } from '../storage/file-system.js';
 
 const FORMAT = 1;
 /** The format, and the number of extents. */
@@ -37,12 +37,14 @@ export function saveBoard(files: Files, uid: string, own: readonly OwnBytes[]): 
   const extents = own.map(({ address, bytes }): Extent => [address, bytes.length]);
   const header = Uint32Array.from([FORMAT, own.length].concat(...extents));
   const sizeBytes = own.reduce((sum, { bytes }) => sum + bytes.length, header.byteLength);
-  const others = namesIn(files, SAVED_BOARD_PREFIX).filter((each) => each !== uid).length;
+  const name = SAVED_BOARD_PREFIX + uid;
+  const names = files.list();
+  const others = names.filter((each) => each.startsWith(SAVED_BOARD_PREFIX) && each !== name).length;
   if (others >= MOST_SAVED_BOARDS)
     throw new Failure('storage-full', { note: Cause.SavedBoards, expected: MOST_SAVED_BOARDS });
-  if (freeBlocks(sizesOf(files)) * DATA_BYTES_PER_BLOCK < sizeBytes) throw new Failure('storage-full');
+  if (freeBlocks(sizesOf(files, names)) * DATA_BYTES_PER_BLOCK < sizeBytes) throw new Failure('storage-full');
   try {
-    files.create(SAVED_BOARD_PREFIX + uid, (write) => {
+    files.create(name, (write) => {
       write(new Uint8Array(header.buffer));
       for (const { bytes } of own) write(bytes);
     });

@@ -1,11 +1,15 @@
 import type { Block, Blocks } from '../transport/blocks.js';
-import { isErased, xorOf } from '../runtime/bytes.js';
+import { textOf, xorOf } from '../runtime/bytes.js';
 import type { BlockReader, OwnBytes, Preserved } from '../job/block-reader.js';
 import { Flag, Region } from '../job/format.js';
 import type { Job } from '../job/job.js';
 
 /** A stretch of a block, by its offsets. */
-type Piece = [start: number, end: number, xor: number];
+interface Piece {
+  readonly start: number;
+  readonly end: number;
+  readonly xor: number;
+}
 
 /**
  * Writes a board's preserved bytes back. What was blank is left unwritten, since flash with ECC takes only one write
@@ -18,17 +22,9 @@ export class WriteBack implements Preserved {
   constructor(
     private readonly job: Job,
     private readonly reader: BlockReader,
-    private readonly held: readonly OwnBytes[],
+    readonly own: readonly OwnBytes[],
     private readonly unitBytes: number,
   ) {}
-
-  overlay(block: Block): void {
-    for (const { address, bytes } of this.held) {
-      const start = Math.max(address, block.address);
-      const end = Math.min(address + bytes.length, block.address + block.bytes.length);
-      if (start < end) block.bytes.set(bytes.subarray(start - address, end - address), start - block.address);
-    }
-  }
 
   toWrite(blocks: Blocks): Blocks {
     this.pieces ??= this.cutAll(); // beforehand, since it is too slow to do inside a command
@@ -44,7 +40,7 @@ export class WriteBack implements Preserved {
           if (!instead) return block;
           due = instead.slice();
         }
-        const [start, end, xor] = due.shift() as Piece;
+        const { start, end, xor } = due.shift() as Piece;
         return { address: block.address + start, bytes: block.bytes.subarray(start, end), xor, more: false };
       },
     };
@@ -67,12 +63,14 @@ export class WriteBack implements Preserved {
   /** The stretches between a block's blank write units. */
   private cut({ bytes }: Block): Piece[] {
     const { unitBytes } = this;
-    const { erasedValue } = this.job.manifest.flash;
+    const text = textOf(bytes);
+    const blankUnit = String.fromCharCode(this.job.manifest.flash.erasedValue).repeat(unitBytes);
     const pieces: Piece[] = [];
+    if (text === blankUnit.repeat(text.length / unitBytes)) return pieces;
     let start = 0;
-    for (let end = 0; end <= bytes.length; end += unitBytes) {
-      if (end < bytes.length && !isErased(bytes, erasedValue, end, end + unitBytes)) continue;
-      if (start < end) pieces.push([start, end, xorOf(bytes.subarray(start, end))]);
+    for (let end = 0; end <= text.length; end += unitBytes) {
+      if (end < text.length && !text.startsWith(blankUnit, end)) continue;
+      if (start < end) pieces.push({ start, end, xor: xorOf(bytes.subarray(start, end)) });
       start = end + unitBytes;
     }
     return pieces;

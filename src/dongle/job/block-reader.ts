@@ -1,4 +1,5 @@
 import type { Block, Blocks } from '../transport/blocks.js';
+import { xorOf } from '../runtime/bytes.js';
 import { BLOCK_HEADER_BYTES, BlockWord, Flag } from './format.js';
 import type { Job } from './job.js';
 
@@ -10,8 +11,7 @@ export interface OwnBytes {
 
 /** Puts bytes that were read from the board back into the job's blocks. */
 export interface Preserved {
-  /** Quick, since it leaves the block's XOR wrong. */
-  overlay(block: Block): void;
+  readonly own: readonly OwnBytes[];
   /** The same blocks, fit to be written. */
   toWrite(blocks: Blocks): Blocks;
 }
@@ -24,24 +24,28 @@ export class BlockReader {
   flags = 0;
   private readonly header: Uint32Array;
   private readonly block: Block;
+  /** The lengths of `record` and of the block's bytes, which the arrays themselves are slow to give. */
+  private readonly recordBytes: number;
+  private sizeBytes = 0;
 
   /** @param record Room for a block with its header, as the whole of its buffer. */
   constructor(
     private readonly job: Job,
     private readonly record: Uint8Array,
   ) {
+    this.recordBytes = record.length;
     this.header = new Uint32Array(this.record.buffer, 0, 2);
-    this.block = { address: 0, bytes: this.record.subarray(BLOCK_HEADER_BYTES), xor: 0, more: false };
+    this.block = { address: 0, bytes: record, xor: 0, more: false };
   }
 
   read(index: number): Block {
-    const { job, record, header, block } = this;
-    job.source.read(job.blocksPosition + index * record.length, record);
+    const { job, header, block } = this;
+    job.source.read(job.blocksPosition + index * this.recordBytes, this.record);
     const word = header[1];
     const sizeBytes = word & BlockWord.SizeMask;
     const flags = word >> BlockWord.FlagsShift;
     this.flags = flags;
-    if (sizeBytes !== block.bytes.length) this.resize(sizeBytes);
+    if (sizeBytes !== this.sizeBytes) this.resize(sizeBytes);
     block.address = header[0];
     block.xor = (word >> BlockWord.XorShift) & 0xff;
     block.more = (flags & Flag.Continued) !== 0;
@@ -85,10 +89,10 @@ export class BlockReader {
         }
         if (address < gapEnd) {
           const gapBytes = Math.min(gapEnd - address, blockBytes);
-          if (gapBytes !== block.bytes.length) this.resize(gapBytes);
+          if (gapBytes !== this.sizeBytes) this.resize(gapBytes);
           block.address = address;
         }
-        address += block.bytes.length;
+        address += this.sizeBytes;
         block.more = address < end;
         return block;
       },
@@ -96,21 +100,30 @@ export class BlockReader {
   }
 
   private resize(sizeBytes: number): void {
+    this.sizeBytes = sizeBytes;
     this.block.bytes = new Uint8Array(this.record.buffer, BLOCK_HEADER_BYTES, sizeBytes);
   }
 
+  /** The XOR of a block with preserved bytes is left wrong, since it would take too long here. */
   private patch(block: Block): void {
-    this.preserved?.overlay(block);
-    const { patches } = this;
-    const into = block.bytes;
-    for (let n = 0; n < patches.length; n++) {
-      const { address, bytes } = patches[n];
-      const shift = address - block.address;
-      const end = Math.min(bytes.length, into.length - shift);
-      for (let i = Math.max(0, -shift); i < end; i++) {
-        block.xor ^= into[i + shift] ^ bytes[i];
-        into[i + shift] = bytes[i];
-      }
-    }
+    const { patches, preserved } = this;
+    if (preserved) overlay(block, preserved.own, false);
+    overlay(block, patches, !preserved);
+  }
+}
+
+function overlay(block: Block, all: readonly OwnBytes[], mendXor: boolean): void {
+  const into = block.bytes;
+  const sizeBytes = into.length;
+  for (let i = 0; i < all.length; i++) {
+    const { address, bytes } = all[i];
+    const start = address - block.address;
+    if (start >= sizeBytes) continue;
+    const end = start + bytes.length;
+    if (end <= 0) continue;
+    const at = start < 0 ? 0 : start;
+    const part = start < 0 || end > sizeBytes ? bytes.subarray(at - start, sizeBytes - start) : bytes;
+    if (mendXor) block.xor ^= xorOf(into.subarray(at, end)) ^ xorOf(part);
+    into.set(part, at);
   }
 }

@@ -1,4 +1,7 @@
-/** Work on a few bytes. A loop takes the dongle 30 to 100 µs a byte, so none of this is for a fast path. */
+/**
+ * Work on a few bytes. A loop takes the dongle 20 to 100 µs a byte, so none of this is for a fast path. Asking a typed
+ * array for its length takes 30 µs, so loops ask once.
+ */
 
 const DIGITS = '0123456789abcdef';
 /** How many bytes are passed to one call as its arguments. */
@@ -6,11 +9,11 @@ const TEXT_PIECE_BYTES = 256;
 
 export function xorOf(bytes: ArrayLike<number>): number {
   let xor = 0;
-  for (let i = 0; i < bytes.length; i++) xor ^= bytes[i];
+  for (let i = bytes.length - 1; i >= 0; i--) xor ^= bytes[i];
   return xor;
 }
 
-/** A character for each byte. This has no loop over them, and takes 4 µs a byte. */
+/** A character for each byte. This has no loop over them, and takes 8 µs a byte. */
 export function textOf(bytes: Uint8Array): string {
   if (bytes.length <= TEXT_PIECE_BYTES) return String.fromCharCode.apply(null, bytes as unknown as number[]);
   let text = '';
@@ -25,7 +28,7 @@ export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
 /** Two lower-case digits a byte. */
 export function hexOf(bytes: Uint8Array): string {
   let hex = '';
-  for (let i = 0; i < bytes.length; i++) hex += DIGITS[bytes[i] >> 4] + DIGITS[bytes[i] & 0xf];
+  for (let i = bytes.length - 1; i >= 0; i--) hex = DIGITS[bytes[i] >> 4] + DIGITS[bytes[i] & 0xf] + hex;
   return hex;
 }
 
@@ -33,8 +36,6 @@ export function bytesOfHex(hex: string): Uint8Array {
   return new Uint8Array(hex.length / 2).map((_, i) => parseInt(hex.slice(2 * i, 2 * i + 2), 16));
 }
 
-export function isErased(bytes: Uint8Array, erasedValue: number, start = 0, end = bytes.length): boolean {
-  let at = start;
-  while (at < end && bytes[at] === erasedValue) at++;
-  return at === end;
+export function isErased(bytes: Uint8Array, erasedValue: number): boolean {
+  return textOf(bytes) === String.fromCharCode(erasedValue).repeat(bytes.length);
 }

@@ -6,14 +6,16 @@ import { checkFit, mayUnlock } from '../programmer/fit.js';
 import { requireBytes } from '../programmer/reading.js';
 import { Session } from '../programmer/session.js';
 import { JobOpener } from '../storage/job-opener.js';
+// eslint-disable-next-line no-restricted-syntax -- it knocks on I2C, whichever transport is open
+import { addressesOf, knock } from '../transport/i2c/knock.js';
 
 /** Finds the one job that suits the board, for a dongle that is set to pick. It is made anew when the jobs change. */
 export class Picker {
   private readonly keys: string[];
   /** For each of the keys, so that a job for another part need not be opened. */
   private readonly productIds: (number | undefined)[] = [];
-  /** The jobs whose parts hang if they are reset while blank. */
-  private readonly touchy: string[] = [];
+  /** By product ID, where a part waits that hangs if it is reset while blank. */
+  private readonly touchy = new Map<number | undefined, readonly number[]>();
 
   constructor(private readonly dongle: Dongle) {
     const opener = new JobOpener(dongle.platform, dongle.store);
@@ -21,20 +23,21 @@ export class Picker {
     for (const key of this.keys) {
       const { target } = opener.open(key).manifest;
       this.productIds.push(target.productId);
-      if (target.blankResetHangs) this.touchy.push(key);
+      if (target.blankResetHangs) this.touchy.set(target.productId, addressesOf(target));
     }
   }
 
   /** Gives its key, and changes nothing on the board. */
   pick(): string {
-    const { dongle, keys } = this;
+    const { dongle, keys, productIds } = this;
     if (keys.length === 0) throw new Failure('no-job');
     const opener = new JobOpener(dongle.platform, dongle.store);
     const fitting: string[] = [];
     let board: Identity | undefined;
     try {
-      for (const key of this.inOrder()) {
-        if (board && board.productId !== this.productIds[keys.indexOf(key)]) continue;
+      for (const index of this.order()) {
+        if (board && board.productId !== productIds[index]) continue;
+        const key = keys[index];
         const outcome = newOutcome();
         if (this.fits(opener.open(key).manifest, outcome)) fitting.push(key);
         board = outcome.board ?? board;
@@ -50,14 +53,27 @@ export class Picker {
   }
 
   /**
-   * A touchy part is asked for before any reset, as its own job would ask. Otherwise the selected job comes first: the
-   * board is most often its own, and its transport is open.
+   * The indexes of the jobs. The selected one comes early, since the board is most often its own and then nothing need
+   * be loaded. But asking for it may reset the board, so before it come those whose touchy part is waiting.
    */
-  private inOrder(): string[] {
-    const { keys, touchy } = this;
-    const { selected } = this.dongle.store;
-    const ordered = keys.filter((key) => key === selected).concat(keys.filter((key) => key !== selected));
-    return ordered.filter((key) => touchy.includes(key)).concat(ordered.filter((key) => !touchy.includes(key)));
+  private order(): number[] {
+    const { keys, productIds } = this;
+    const selected = keys.indexOf(this.dongle.store.selected ?? '');
+    const waiting: (number | undefined)[] = [];
+    this.touchy.forEach((addresses, productId) => {
+      if (productId !== productIds[selected] && this.mayBeWaiting(addresses)) waiting.push(productId);
+    });
+    const first: number[] = [];
+    const rest: number[] = [];
+    productIds.forEach(
+      (productId, index) => index === selected || (waiting.includes(productId) ? first : rest).push(index),
+    );
+    return first.concat(selected < 0 ? [] : selected, rest);
+  }
+
+  private mayBeWaiting(addresses: readonly number[]): boolean {
+    const { hardware, driver } = this.dongle.transports;
+    return !driver || addresses.some((address) => knock(hardware, driver, address));
   }
 
   /** @param outcome Gets what the board says about itself. */

@@ -9,7 +9,7 @@ import type { PreparedJob } from '../programmer/prepared-job.js';
 import type { Platform } from '../runtime/platform.js';
 import type { PioBlock, Time } from '../runtime/port.js';
 import type { Bootloader } from '../transport/bootloader.js';
-import type { Hardware, Tracer, Transport, TransportSetUp } from '../transport/transport.js';
+import type { Driver, Hardware, Tracer, Transport, TransportSetUp } from '../transport/transport.js';
 import type { JobModules, Loader } from './modules/loader.js';
 import { type TransportRow, TRANSPORTS } from './transport-table.js';
 
@@ -27,7 +27,7 @@ export class Preparer implements Transports {
   private open?: { transport: Transport; kept: TransportRow['kept']; madeFor: string };
   /** Kaluma cannot take a pin back from the PIO, so this ends once that has had them. */
   private mayUseGpio: boolean;
-  private readonly hardware: Hardware;
+  readonly hardware: Hardware;
 
   /** @param always The modules that the dongle's settings need. */
   constructor(
@@ -95,8 +95,8 @@ export class Preparer implements Transports {
     return this.mayUseGpio || this.fault ? undefined : this.pioWith(program);
   }
 
-  abandon(): void {
-    this.open?.transport.driver.release();
+  get driver(): Driver | undefined {
+    return this.open?.transport.driver;
   }
 
   /** Drops the transport, so that it can be freed before another is made. */

@@ -259,7 +259,7 @@ export class Station implements Dongle {
   /** Ctrl-C on the console ends a run without unwinding it, and the next tick finds it so. */
   private abandonWork(): void {
     this.working = false;
-    this.transports.abandon();
+    this.transports.driver?.release();
     this.transports.unprepare();
     this.releaseTarget();
     this.triggers.forget();
@@ -272,6 +272,7 @@ export class Station implements Dongle {
     if (keys.length === 0) return this.signals.showFailure('no-job');
     const index = (keys.indexOf(this.store.selected ?? '') + 1) % keys.length;
     this.select(keys[index]);
+    this.signals.setBusy(true);
     this.signals.show('number', index + 1);
   }
 }

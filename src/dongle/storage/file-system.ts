@@ -16,8 +16,8 @@ export const DATA_BYTES_PER_BLOCK = SECTOR_BYTES - 8;
 /** What the file of a board's saved bytes has before its unique ID. */
 export const SAVED_BOARD_PREFIX = 'board-';
 
-export function sizesOf(files: Files): number[] {
-  return files.list().map((name) => files.sizeOf(name));
+export function sizesOf(files: Files, names = files.list()): number[] {
+  return names.map((name) => files.sizeOf(name));
 }
 
 /** The blocks that files of these sizes leave free. Kaluma cannot say, so this counts as littlefs does. */

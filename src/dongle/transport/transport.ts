@@ -6,8 +6,15 @@ import type { Bootloader } from './bootloader.js';
 export interface Transport {
   /** ST's commands, in this transport's framing. */
   readonly bootloader: Bootloader;
-  /** What moves the pins. `release` frees them, wherever a transfer was cut off. */
-  readonly driver: { release(): void };
+  readonly driver: Driver;
+}
+
+/** What moves the pins. */
+export interface Driver {
+  /** Frees them, wherever a transfer was cut off. */
+  release(): void;
+  /** Between transfers: pulls one of them low, or lets it go. */
+  pull(pin: number, low: boolean): void;
 }
 
 /** What a transport is made from. */
@@ -21,10 +28,7 @@ export interface Hardware {
 }
 
 /** Stands between a bootloader and its driver, and notes each call of these methods. */
-export type Tracer = <Driver, Name extends keyof Driver & string>(
-  driver: Driver,
-  methods: readonly Name[],
-) => Pick<Driver, Name>;
+export type Tracer = <Bus, Name extends keyof Bus & string>(bus: Bus, methods: readonly Name[]) => Pick<Bus, Name>;
 
 /**
  * The module that makes a transport. It is dropped once it has, so what it returns must hold none of its functions.

@@ -46,4 +46,22 @@ test('a dongle that picks runs the one job that fits, and none if there is none 
   assert.is((await b.log()).records.length, 6);
 });
 
+for (const [bus, driver] of [
+  ['i2c', 'pio'],
+  ['i2c', 'gpio'],
+  ['i3c', 'pio'],
+] as const) {
+  test(`a blank part that a reset would hang is found first, while a job for ${bus} on ${driver} is selected`, async () => {
+    const b = await bench(jobOf('', { name: 'fan' }), { settings: { pick: 'fitting', driver } });
+    const job = jobOf(`bus = "${bus}"`, { device: 'STM32H503RB' });
+    await b.link.call('store', { sizeBytes: job.length }, { job });
+    b.dongle.awaitReady();
+    b.sim.swapBoard({}, findPart('G071RB'));
+    const resets = b.edgesOf(b.wires.nrst);
+    const result = b.press();
+    assertPass(result);
+    assert.equal([result.job?.name, resets, b.sim.rig.violations], ['fan', [], []]);
+  });
+}
+
 test.run();

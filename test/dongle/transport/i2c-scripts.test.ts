@@ -101,14 +101,14 @@ for (const [name, [all, command]] of Object.entries(COMMANDS)) {
 
 test('no JavaScript runs between the transactions of a command', () => {
   const { rom, rig, target } = connected();
-  const [all, command] = COMMANDS['Get Checksum'];
+  const [all, command] = COMMANDS['Read Memory'];
   const startsNs: number[] = [];
   rig.sda.watch((high) => !high && rig.scl.high && startsNs.push(rig.clock.nowNs));
   target.replies = repliesOf(all);
   command(rom);
-  assert.is(startsNs.length, 8);
-  // Before the reply come 23 bytes. Each transaction adds a START and a STOP, and a native call would add 19 µs more.
-  assert.ok(startsNs[7] - startsNs[0] < 23 * 9 * 2.5 * US + 130 * US);
+  assert.is(startsNs.length, 7);
+  // Before the reply come 18 bytes. Each transaction adds a START and a STOP.
+  assert.ok(startsNs[6] - startsNs[0] < 18 * 9 * 2.5 * US + 130 * US);
 });
 
 test('a refused byte is told from an address that nobody has', () => {

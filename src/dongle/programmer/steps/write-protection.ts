@@ -23,12 +23,17 @@ export function perform(step: Own, { session, verifier }: StepContext): void {
   else unprotect(settings, step);
 }
 
-/** ROMs differ on what Write Protect's list means. So each list is tried until the option bytes are as they must be. */
+/**
+ * ROMs differ on what Write Protect's list means, so each list is tried until the option bytes are as they must be.
+ * Some add to what is protected, so that is lifted before every try but the first: most boards have none to begin with.
+ */
 function protect(settings: ChipSettings, lists: readonly number[][], wanted: Protection): void {
   if (shows(settings.requireOptions(wanted.more), wanted)) return;
-  for (const list of lists) {
-    if (lists.length > 1) {
-      sendUnprotect(settings); // since some ROMs add to what is protected
+  const tries = lists.length > 1 ? lists.length + 1 : 1; // the first list comes again at the end
+  for (let tried = 0; tried < tries; tried++) {
+    const list = lists[tried % lists.length];
+    if (tried > 0) {
+      sendUnprotect(settings);
       settings.confirm(() => true, false);
     }
     settings.send(() => settings.session.bootloader.writeProtect(list));

@@ -56,5 +56,5 @@ export abstract class I2cController implements I2cBus {
   }
 
   /** Pulls one of the two lines low, or lets it go. */
-  protected abstract pull(pin: number, low: boolean): void;
+  abstract pull(pin: number, low: boolean): void;
 }

@@ -57,7 +57,7 @@ export class GpioI2c extends I2cController {
     return bytes;
   }
 
-  protected pull(pin: number, low: boolean): void {
+  pull(pin: number, low: boolean): void {
     const mode = low ? PinMode.Output : PinMode.Input;
     if (pin === this.pins.sda) this.sdaMode = mode;
     this.gpio.mode(pin, mode);

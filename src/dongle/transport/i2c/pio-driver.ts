@@ -85,8 +85,9 @@ export class PioI2c extends I2cController {
   }
 
   read(address: number, into: Uint8Array): boolean {
-    if (into.length > 1) {
-      if (!this.beginRead(address, into.length)) return false;
+    const { length } = into;
+    if (length > 1) {
+      if (!this.beginRead(address, length)) return false;
       this.receive(into);
       return true;
     }
@@ -126,23 +127,27 @@ export class PioI2c extends I2cController {
     return this.settle(result) ? Transaction.None : this.haltOf(script, result);
   }
 
+  /** Starts a read, and returns whether the address was acknowledged. */
+  beginRead(address: number, sizeBytes: number): boolean {
+    const { words, bytes } = this.scripts.beginRead;
+    bytes[Byte.Address] = (address << 1) | 1;
+    bytes[Byte.ReadCount] = sizeBytes - 1;
+    bytes[Byte.ReadCount + 1] = (sizeBytes - 1) >> 8;
+    const result = this.feeder.run(words);
+    return result < Result.Refused || this.settle(result);
+  }
+
   /** Takes the bytes of a read that has begun, and ends it. */
   receive(bytes: Uint8Array): void {
     const { get } = this.feeder;
+    const { inbox } = this.scripts;
     const { length } = bytes;
-    let i = 0;
-    for (; i + 4 <= length; i += 4) {
-      // Kaluma keeps a whole word as a float, and its halves as integers, which are quicker.
-      const word = get();
-      const high = word >>> 16;
-      const low = word & 0xffff;
-      bytes[i] = high >> 8;
-      bytes[i + 1] = high;
-      bytes[i + 2] = low >> 8;
-      bytes[i + 3] = low;
-    }
+    const wholeBytes = length & ~3;
+    // The words are stored last first, so that one native reversal puts all of their bytes in order.
+    for (let i = (length >> 2) - 1; i >= 0; i--) inbox[i] = get();
     let rest = this.endRead();
-    for (let last = length - 1; last >= i; last--) {
+    if (wholeBytes > 0) bytes.set(new Uint8Array(inbox.buffer, 0, wholeBytes).reverse());
+    for (let last = length - 1; last >= wholeBytes; last--) {
       bytes[last] = rest;
       rest >>= 8;
     }
@@ -174,19 +179,9 @@ export class PioI2c extends I2cController {
     startAt(this.watcher, this.scripts.at.fell);
   }
 
-  protected pull(pin: number, low: boolean): void {
+  pull(pin: number, low: boolean): void {
     const { moveScl, moveSda } = this.scripts;
     this.shifter.exec((pin === this.pins.scl ? moveScl : moveSda)[low ? 1 : 0]);
-  }
-
-  /** Returns whether the address was acknowledged. */
-  private beginRead(address: number, sizeBytes: number): boolean {
-    const { words, bytes } = this.scripts.beginRead;
-    bytes[Byte.Address] = (address << 1) | 1;
-    bytes[Byte.ReadCount] = sizeBytes - 1;
-    bytes[Byte.ReadCount + 1] = (sizeBytes - 1) >> 8;
-    const result = this.feeder.run(words);
-    return result < Result.Refused || this.settle(result);
   }
 
   /**

@@ -9,6 +9,8 @@ import { type CommandScripts, type DriverScripts, type Script, Transaction, Word
 const { at } = I2C_PROGRAM;
 /** The address, 256 bytes, and one on each side of them. */
 const DATA_WORDS = 65;
+/** A Special command's reply, whose length has at most 4 as its high byte. */
+const LONGEST_READ_BYTES = 0x500;
 /** An address word that has only the bit which makes its transaction a read. */
 const READING = 0x01000000;
 
@@ -55,9 +57,9 @@ const frame = (number: Transaction, sizeBytes: number): Piece[] => [
   status(number + 1),
 ];
 
-const reply = (sizeBytes: number): Piece => [
+const REPLY: Piece = [
   Transaction.Reply,
-  begin(Transaction.Reply).concat(READING, FINISH, SET_COUNT + sizeBytes - 1, word(jmp(at.read))),
+  begin(Transaction.Reply).concat(READING, FINISH, SET_COUNT, word(jmp(at.read))),
 ];
 
 function join(allocate: Allocate, pieces: Piece[], end: number[] = []): Script {
@@ -79,18 +81,19 @@ export function buildScripts(allocate: Allocate): { commands: CommandScripts; dr
   return {
     commands: {
       frame: join(allocate, opcode, [FINISH]),
-      readMemory: join(allocate, [...opening, ...frame(Transaction.Third, 2), reply(1)]),
-      getChecksum: join(allocate, [...opening, ...frame(Transaction.Third, 5), status(Transaction.Work), reply(5)]),
+      readMemory: join(allocate, [...opening, ...frame(Transaction.Third, 2), REPLY]),
+      getChecksum: join(allocate, [...opening, ...frame(Transaction.Third, 5)], [FINISH]),
       writeMemory,
       data: roomIn(writeMemory.words, Word.StatusWords + 2 * Word.FrameWords + Word.Address, DATA_WORDS),
     },
     driver: {
       readByte: join(allocate, [[Transaction.Reply, readByte(Transaction.Reply)]], [FINISH]),
-      beginRead: join(allocate, [reply(1)]),
+      beginRead: join(allocate, [REPLY]),
       endRead: scriptOf(allocate, NACK_AND_STOP.concat(FINISH)),
       beginWrite: scriptOf(allocate, begin(Transaction.Opcode)),
       endWrite: scriptOf(allocate, STOP.concat(FINISH)),
       spare: new Uint32Array(allocate(writeMemory.bytes.length).buffer),
+      inbox: new Uint32Array(allocate(LONGEST_READ_BYTES).buffer),
       filler: FILLER,
       finish: FINISH,
       readOn: [SET_COUNT, word(jmp(at.ack))],

@@ -21,7 +21,7 @@ export const enum Transaction {
   /** A length, a size or the data. */
   Third = 5,
   Reply = 7,
-  /** The status of work: in Get Checksum its own, and in Write Memory that of the write before. */
+  /** The status of the write before, with which Write Memory starts. */
   Work = 8,
 }
 
@@ -38,7 +38,7 @@ export const enum Word {
   FrameWords = Address + 6 + StatusWords,
 }
 
-/** The same places in bytes, since the dongle stores a byte several times faster than a word that has its top bits set. */
+/** The same places in bytes, so that a frame can be filled in without touching the address beside it. */
 export const enum Byte {
   WriteCount = 4 * Word.WriteCount,
   ReadCount = 4 * Word.ReadCount,
@@ -66,8 +66,9 @@ export interface Script {
 export interface CommandScripts {
   /** Any one frame of up to five bytes, and its status. */
   readonly frame: Script;
-  /** These two end inside their reply. */
+  /** It ends inside its reply. */
   readonly readMemory: Script;
+  /** Only its three frames. */
   readonly getChecksum: Script;
   /** It starts with the status of the write before, and leaves its own to be read. */
   readonly writeMemory: Script;
@@ -86,6 +87,8 @@ export interface DriverScripts {
   readonly endWrite: Uint32Array;
   /** As long as the longest script, to play the rest of one from. */
   readonly spare: Uint32Array;
+  /** Room for the words of the longest read. */
+  readonly inbox: Uint32Array;
   /** A word that does nothing, and one that pushes the ISR. */
   readonly filler: number;
   readonly finish: number;

@@ -7,7 +7,7 @@ import { I2cBootloader } from './bootloader.js';
 import type { PioI2c } from './pio-driver.js';
 import { Byte, type CommandScripts, type Script, Transaction, Word } from './script-layout.js';
 
-/** Where Read Memory and Get Checksum have their frames after the opcode's, and their reply. */
+/** Where a command has its frames after the opcode's, and Read Memory its reply. */
 const enum At {
   Address = Byte.Frame,
   Size = 2 * Byte.Frame,
@@ -137,6 +137,8 @@ export class ScriptedI2cBootloader extends I2cBootloader<PioI2c> {
     putWord(bytes, At.Address, address);
     putWord(bytes, At.Size, sizeBytes);
     this.playToEnd(getChecksum);
+    this.awaitAck(); // by polling, since most ROMs answer BUSY at first and a script would halt
+    while (!this.bus.beginRead(this.address, 5)) this.keepWaiting('no-answer');
     const crc = this.bus.receiveWord();
     if (this.bus.endRead() !== xorOfWord(crc)) throw this.failure('garbled');
     return crc;
@@ -171,7 +173,7 @@ export class ScriptedI2cBootloader extends I2cBootloader<PioI2c> {
     if (length < this.blockBytes) data.words.fill(this.bus.scripts.filler, (length + 6) >> 2);
   }
 
-  /** Plays the three frames of a command, up to its reply. */
+  /** Plays a command of three frames. */
   private playToEnd(script: Script): void {
     const halt = this.bus.play(script);
     if (halt) this.finish(script, halt);

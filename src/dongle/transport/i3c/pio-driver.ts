@@ -6,7 +6,7 @@ import type { Hardware } from '../transport.js';
 import { Comparison, FIRST_ADDRESS, I3C_READ_BYTES, ReadEnd } from './bus.js';
 import type { I3cBus, I3cMessage, I3cTarget } from './bus.js';
 import { Composer, Shape } from './composer.js';
-import { FrameByte, type I3cScripts, Result, setCount, Word } from './script-layout.js';
+import { CaptureWords, FrameByte, type I3cScripts, Result, setCount, Word } from './script-layout.js';
 import { SlowReader } from './slow-reader.js';
 
 /**
@@ -61,6 +61,14 @@ export class PioI3c implements I3cBus {
     machine.exec(low);
     this.sclOwner.exec(free);
     machine.exec(sclHigh);
+  }
+
+  /** SCL's level is left low, so that its direction alone moves it, until `release`. */
+  pull(pin: number, low: boolean): void {
+    const { instructions } = this.scripts;
+    const machine = pin === this.sda ? this.machine : this.sclOwner;
+    machine.exec(instructions.low);
+    machine.exec(low ? instructions.drive : instructions.free);
   }
 
   broadcast(bytes: Uint8Array): boolean {
@@ -147,7 +155,7 @@ export class PioI3c implements I3cBus {
     }
     if (long.shape !== Shape.Capture + length) {
       const { beginRead, capture, endCapture, paddings } = scripts;
-      const action = capture.subarray(0, Word.CaptureStart + Word.CaptureByte * length - 1);
+      const action = capture.subarray(0, CaptureWords.Start + CaptureWords.Byte * length - 1);
       endCapture[endCapture.length - 1] = paddings[length & 3];
       long.compose(Shape.Capture + length, beginRead, action, 0, endCapture);
     }

@@ -21,12 +21,15 @@ export const enum Word {
   TakeOverCount = 1,
   /** After `beginWrite`, a frame has `write` and two words of bytes. */
   FrameEnd = 4,
-  /** A capture is so many words, and then so many for each byte. Its last word is left out. */
-  CaptureStart = 3,
-  CaptureByte = 18,
 }
 
-/** The same for `frameBytes`. A word is sent from its top byte down. */
+/** A capture is so many words, and then so many for each byte. Its last word is left out. */
+export const enum CaptureWords {
+  Start = 3,
+  Byte = 18,
+}
+
+/** The places in `frameBytes`. A word is sent from its top byte down. */
 export const enum FrameByte {
   Count = 2,
   First = 11,

@@ -38,10 +38,9 @@ function isWords(data: unknown): data is Uint32Array {
 
 /** Kaluma's native PIO binding on rp2040js, for one pin of each kind. It outlives a reload, as its programs do. */
 export function rp2Binding(cpu: Processor, kaluma?: KalumaBuild): object {
-  const freeInstructions = [
-    INSTRUCTION_COUNT,
-    INSTRUCTION_COUNT - (kaluma?.board === 'pico-w' || kaluma?.takesPio ? RADIO_INSTRUCTIONS : 0),
-  ];
+  const freeInstructions = [kaluma?.takesPio, kaluma?.takesPio || kaluma?.board === 'pico-w'].map(
+    (isUsed) => INSTRUCTION_COUNT - (isUsed ? RADIO_INSTRUCTIONS : 0),
+  );
   const call = (pio: number, sm: number): StateMachine => {
     cpu.spend(CALL_US);
     return cpu.mcu.pio[pio].machines[sm];

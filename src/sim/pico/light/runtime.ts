@@ -13,7 +13,7 @@ const PRINT_US_PER_BYTE = 3;
 export interface KalumaBuild {
   readonly board: string;
   readonly version: string;
-  /** Faults that no known build has: holding part of the PIO under the Pico's name, and failing a second mount. */
+  /** Faults that no known build has: holding part of both PIO blocks under the Pico's name, and failing a second mount. */
   takesPio?: boolean;
   mountFails?: boolean;
 }
