@@ -16,6 +16,8 @@ export default {
     chunkFileNames: '[name]',
     manualChunks: chunkOf,
     onlyExplicitManualChunks: true,
+    hoistTransitiveImports: false,
+    externalLiveBindings: false,
     minifyInternalExports: false, // terser shortens these names with all others
   },
   plugins: [

@@ -82,12 +82,19 @@ declare namespace Kaluma {
   }
 }
 
+/** A chunk's number, and where in the script it is. */
+interface ChunkPlace {
+  readonly index: number;
+  readonly position: number;
+  readonly sizeBytes: number;
+}
+
 /** What the build tells the resident code (build/bundle.ts). */
 declare const BUNDLE: {
   readonly version: string;
   /** A hash of the code. */
   readonly build: string;
-  /** For each module, where in the script the list of its chunks is. Those are JSON, padded to one size. */
+  /** For each module, where in the script the list of its chunks is, with its own last. Each list is padded JSON. */
   readonly lists: Record<string, number>;
   readonly listBytes: number;
   /** The size of the largest chunk. */

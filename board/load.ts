@@ -7,11 +7,9 @@ import { feedWatchdog } from './watchdog.js';
 const LABEL_BYTES = 64;
 
 /** A chunk is a CommonJS module. It requires the resident code, and any chunk that it shares. */
-type Chunk = (exports: object, require: (path: string) => object) => void;
-/** The exports of chunks, by their names. */
-type Loaded = Record<string, object | undefined>;
-/** A chunk's name, and where in the script it is. */
-type Place = [name: string, position: number, sizeBytes: number];
+type Chunk = (exports: object, require: (index: number) => object) => void;
+/** The exports of chunks, by their numbers. */
+type Loaded = Record<number, object | undefined>;
 
 /** Evaluates modules from a comment in the script. */
 export class ScriptLoader implements Loader {
@@ -28,33 +26,39 @@ export class ScriptLoader implements Loader {
   }
 
   keep(names: readonly (keyof JobModules)[]): JobModules {
-    const places = ([] as Place[]).concat(...names.map((name) => this.chunksOf(name)));
-    for (const name in this.kept) if (!places.some((place) => place[0] === name)) delete this.kept[name];
-    this.load(places, this.kept);
-    return this.kept as JobModules;
+    const lists = names.map((name) => this.chunksOf(name));
+    const stillKept: Loaded = {};
+    for (const list of lists) for (const { index } of list) stillKept[index] = this.kept[index];
+    this.kept = stillKept;
+    const modules: Record<string, object> = {};
+    names.forEach((name, i) => {
+      modules[name] = this.load(lists[i], stillKept);
+    });
+    return modules as JobModules;
   }
 
   borrow<Name extends keyof MomentModules>(name: Name): MomentModules[Name] {
-    const loaded = { ...this.kept };
-    this.load(this.chunksOf(name), loaded);
-    return loaded[name] as MomentModules[Name];
+    return this.load(this.chunksOf(name), { ...this.kept }) as MomentModules[Name];
   }
 
   /** All that a module needs, each chunk after those that it requires. */
-  private chunksOf(name: string): Place[] {
-    return JSON.parse(this.read(BUNDLE.lists[name], BUNDLE.listBytes)) as Place[];
+  private chunksOf(name: string): ChunkPlace[] {
+    return JSON.parse(this.read(BUNDLE.lists[name], BUNDLE.listBytes)) as ChunkPlace[];
   }
 
-  private load(places: readonly Place[], into: Loaded): void {
-    for (const [name, position, sizeBytes] of places) {
-      if (into[name]) continue;
-      const exports = {};
+  /** Evaluates the chunks that are not loaded yet, and returns the exports of the last. */
+  private load(chunks: readonly ChunkPlace[], loaded: Loaded): object {
+    let exports = {};
+    for (const { index, position, sizeBytes } of chunks) {
+      exports = loaded[index] ?? {};
+      if (loaded[index]) continue;
       // eslint-disable-next-line @typescript-eslint/no-implied-eval -- Kaluma has no other way to load code later
       const chunk = new Function('exports', 'require', this.read(position, sizeBytes)) as Chunk;
-      chunk(exports, (path) => into[path.slice('./'.length)] ?? BUNDLE.resident);
-      into[name] = exports;
+      chunk(exports, (required) => loaded[required] ?? BUNDLE.resident);
+      loaded[index] = exports;
       feedWatchdog();
     }
+    return exports;
   }
 
   private read(position: number, sizeBytes: number): string {

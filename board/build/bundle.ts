@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { relative, resolve } from 'node:path';
+import { transform } from 'esbuild';
 import type { GetModuleInfo, OutputChunk, Plugin } from 'rollup';
 import { minify } from 'terser';
 import { Offset } from '../../src/dongle/contract/flash-map.js';
@@ -7,7 +8,6 @@ import { checkSyntax } from './check-syntax.js';
 import { outwardNames } from './outward-names.js';
 
 const ENTRY = resolve('board/main.ts');
-const SOURCE = resolve('src/dongle');
 const MODULE_LISTS = ['for-the-job', 'for-a-moment'].map((name) => resolve(`src/dongle/station/modules/${name}.ts`));
 /** The script ends in a zero byte. */
 const ROOM_BYTES = Offset.ShelfHead - Offset.Script - 1;
@@ -24,9 +24,7 @@ export function chunkOf(id: string, { getModuleInfo }: { getModuleInfo: GetModul
   for (const file of resident) for (const imported of getModuleInfo(file)?.importedIds ?? []) resident.add(imported);
   if (resident.has(id)) return 'main';
   const { isEntry, code } = getModuleInfo(id) ?? {};
-  return !isEntry && (code?.length ?? 0) > LARGE_FILE_BYTES
-    ? relative(SOURCE, id).replace(/[\\/]/g, '-').slice(0, -'.ts'.length)
-    : undefined;
+  return !isEntry && (code?.length ?? 0) > LARGE_FILE_BYTES ? relative('.', id).replace(/\W/g, '-') : undefined;
 }
 
 /** A rollup plugin that makes a chunk of each module, and joins all chunks into dongle.js. */
@@ -46,6 +44,12 @@ export function dongleBundle(version: string): Plugin {
       }
     },
 
+    /** TypeScript could do this only by rewriting `??` too, which Kaluma has. */
+    async renderChunk(source) {
+      const supported = { 'optional-chain': false, 'logical-assignment': false };
+      return (await transform(source, { supported })).code;
+    },
+
     async generateBundle(_, output) {
       const all = (Object.values(output) as OutputChunk[]).sort((a, b) => (a.fileName < b.fileName ? -1 : 1));
       const [resident] = all.filter((chunk) => chunk.moduleIds.includes(ENTRY));
@@ -55,6 +59,7 @@ export function dongleBundle(version: string): Plugin {
       for (const { fileName } of all) delete output[fileName];
 
       resident.code += ';exports.start()';
+      for (const chunk of chunks) chunk.code = requiringByNumber(chunk.code, chunks);
       await minifyTogether([resident, ...chunks]);
       for (const problem of all.flatMap(({ code }) => checkSyntax(code))) this.error(problem);
       const source = join(version, resident, chunks);
@@ -66,7 +71,13 @@ export function dongleBundle(version: string): Plugin {
   };
 }
 
-/** Kaluma never frees a name, so properties are given short ones too, the same in every chunk. */
+/** Kaluma never frees a string that code has held, so a chunk is required by its index. The resident code's is -1. */
+function requiringByNumber(code: string, chunks: readonly OutputChunk[]): string {
+  const indexOf = (name: string): number => chunks.findIndex(({ fileName }) => fileName === name);
+  return code.replace(/require\("\.\/(.+?)"\)/g, (_, name: string) => `require(${indexOf(name)})`);
+}
+
+/** Nor does it free a name, so properties are given short ones too, the same in every chunk. */
 async function minifyTogether(chunks: readonly OutputChunk[]): Promise<void> {
   const reserved = outwardNames(chunks.map(({ code }) => code)).concat(chunks.map(({ fileName }) => fileName));
   const properties = { reserved, builtins: true, undeclared: true }; // the last is for those of `exports`
@@ -94,19 +105,18 @@ function join(version: string, resident: OutputChunk, chunks: readonly OutputChu
     .update(JSON.stringify([resident, ...chunks].map(({ fileName, code }) => [fileName, code])))
     .digest('hex')
     .slice(0, 12);
-  const needsOf = (name: string): string[] => {
-    const chunk = chunks.find(({ fileName }) => fileName === name);
-    return chunk ? [...chunk.imports.flatMap(needsOf), name] : [];
-  };
-  const places: Record<string, [name: string, position: number, sizeBytes: number]> = {};
   let script = `/*tapflash ${version} ${build}*//*`;
-  for (const { fileName, code } of chunks) {
+  const places = chunks.map(({ fileName, code }, index) => {
     if (code.includes('*/')) throw new Error(`the chunk ${fileName} holds "*/", which would end its comment`);
-    places[fileName] = [fileName, script.length, code.length];
     script += code;
-  }
+    return { index, position: script.length - code.length, sizeBytes: code.length };
+  });
+  const needsOf = (name: string): object[] => {
+    const index = chunks.findIndex(({ fileName }) => fileName === name);
+    return index < 0 ? [] : [...chunks[index].imports.flatMap(needsOf), places[index]];
+  };
   const modules = chunks.filter(({ isEntry }) => isEntry).map(({ fileName }) => fileName);
-  const texts = modules.map((name) => JSON.stringify([...new Set(needsOf(name))].map((needed) => places[needed])));
+  const texts = modules.map((name) => JSON.stringify([...new Set(needsOf(name))]));
   const listBytes = Math.max(...texts.map(({ length }) => length));
   const lists = Object.fromEntries(modules.map((name, i) => [name, script.length + i * listBytes]));
   script += texts.map((text) => text.padEnd(listBytes)).join('');

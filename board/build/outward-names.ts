@@ -16,11 +16,7 @@ const TYPESCRIPT_LIB = dirname(createRequire(import.meta.url).resolve('typescrip
 export function outwardNames(chunks: readonly string[]): string[] {
   const filesIn = (folder: string, pattern: RegExp): string[] =>
     readdirSync(folder).flatMap((name) => (pattern.test(name) ? join(folder, name) : []));
-  const declaring = [
-    ...filesIn(TYPESCRIPT_LIB, /^lib\.es/),
-    ...filesIn(CONTRACT, /\.ts$/),
-    ...KALUMA_FILES,
-  ];
+  const declaring = [...filesIn(TYPESCRIPT_LIB, /^lib\.es/), ...filesIn(CONTRACT, /\.ts$/), ...KALUMA_FILES];
   const names = new Set<string>();
   for (const file of declaring) {
     visit(readFileSync(file, 'utf8'), (node) => {

@@ -46,8 +46,10 @@ test.needing(FULL_PICO, SOCAT)(
       assert.ok(result.ok, JSON.stringify(result.error));
       return result;
     };
-    // Another program in the PIO makes the bundle restart the Pico.
-    await repl.evaluate('process.binding("rp2").pio_add_program(0,new Uint16Array(4))');
+    // A program that another release has left in the PIO, with its mark in the spare machine's X, restarts the Pico.
+    await repl.evaluate(
+      '(p=>[p.pio_add_program(0,new Uint16Array(32)),p.pio_sm_exec(0,3,0xe027)])(process.binding("rp2"))',
+    );
 
     assert.is((await passes('deploy', path('stored.bin'))).bundle.change, 'installed');
     assert.is(pico.watchdogResets, 1);

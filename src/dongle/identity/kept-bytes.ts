@@ -4,14 +4,20 @@ import type { Outcome } from '../contract/outcome.js';
 import type { BlockReader, OwnBytes } from '../job/block-reader.js';
 import type { Job } from '../job/job.js';
 import type { Keeping, KeptIdentity } from '../programmer/prepared-job.js';
-import { readSurely } from '../programmer/reading.js';
+import { readSurely, wordBytesOf } from '../programmer/reading.js';
 import type { Session } from '../programmer/session.js';
 import { hexOf, isErased } from '../runtime/bytes.js';
 import type { Files } from '../runtime/platform.js';
+import type { Allocate } from '../runtime/port.js';
 import type { Bootloader } from '../transport/bootloader.js';
 import { parseSerial } from './parse-serial.js';
 import { readSavedBoard, removeSavedBoard, saveBoard } from './saved-boards.js';
 import { WriteBack } from './write-back.js';
+
+/** Room for each preserved extent. It is made once for a job, since a run may find no such stretch of the heap. */
+export function roomsFor({ preserve }: Manifest, allocate: Allocate): Uint8Array[] {
+  return (preserve?.extents ?? []).map((extent) => allocate(wordBytesOf(extent)));
+}
 
 /** What one board is to keep. It is read, and made safe in the dongle's own flash, before the erase. */
 export class KeptBytes implements Keeping {
@@ -21,6 +27,7 @@ export class KeptBytes implements Keeping {
   constructor(
     private readonly files: Files,
     private readonly job: Job,
+    private readonly rooms: readonly Uint8Array[],
   ) {}
 
   save(session: Session, reader: BlockReader): KeptIdentity | undefined {
@@ -42,19 +49,19 @@ export class KeptBytes implements Keeping {
 
   /** What an earlier run has saved counts for more than what the board holds, which that run may have erased. */
   private saveFlash(session: Session, reader: BlockReader): KeptBytes['saved'] {
-    const { files, job } = this;
+    const { files, job, rooms } = this;
     const { manifest } = job;
     const { preserve, unit } = manifest;
     if (!session.uid) throw new Failure('no-uid');
     const uid = hexOf(session.uid);
     const ranges = preserve?.extents ?? [];
     const places = unit?.keep && !unit.keep.lasting ? placesOf(unit) : [];
-    const earlier = readSavedBoard(files, uid);
+    const earlier = readSavedBoard(files, uid, rooms);
     const byEarlierRun = earlier.length > 0;
     if (byEarlierRun && !liesAt(earlier, ranges) && !liesAt(earlier, ranges.concat(places)))
       throw new Failure('unfinished');
 
-    const preserved = byEarlierRun ? earlier.slice(0, ranges.length) : readAll(session.bootloader, ranges);
+    const preserved = byEarlierRun ? earlier.slice(0, ranges.length) : readAll(session.bootloader, ranges, rooms);
     const isOnBoard = places.length > 0 && earlier.length <= ranges.length;
     const own = isOnBoard ? identityOn(session.bootloader, manifest) : earlier.slice(ranges.length);
     const all = preserved.concat(own);
@@ -90,8 +97,8 @@ function placesOf({ serial, fields }: UnitPlan): Extent[] {
   return serial ? [[serial.address, serial.sizeBytes], ...row] : row;
 }
 
-function readAll(bootloader: Bootloader, extents: readonly Extent[]): OwnBytes[] {
-  return extents.map((extent) => ({ address: extent[0], bytes: readSurely(bootloader, extent) }));
+function readAll(bootloader: Bootloader, extents: readonly Extent[], rooms: readonly Uint8Array[] = []): OwnBytes[] {
+  return extents.map((extent, i) => ({ address: extent[0], bytes: readSurely(bootloader, extent, rooms[i]) }));
 }
 
 function liesAt(own: readonly OwnBytes[], extents: readonly Extent[]): boolean {

@@ -14,14 +14,17 @@ const HEADER_WORDS = 2;
 /** The names of all files must fit the heap at once, and small ones take no block that would run out first. */
 export const MOST_SAVED_BOARDS = 50;
 
-/** None if nothing is saved. An empty file is what a cut leaves of one that was never finished, before any erase. */
-export function readSavedBoard(files: Files, uid: string): OwnBytes[] {
+/**
+ * None if nothing is saved. An empty file is what a cut leaves of one that was never finished, before any erase.
+ * @param rooms Each takes the bytes of one extent, if they fit.
+ */
+export function readSavedBoard(files: Files, uid: string, rooms: readonly Uint8Array[]): OwnBytes[] {
   const name = SAVED_BOARD_PREFIX + uid;
   if (files.sizeOf(name) === 0) return [];
   const source = files.open(name);
   let position = 0;
-  const next = (sizeBytes: number): Uint8Array => {
-    const bytes = new Uint8Array(sizeBytes);
+  const next = (sizeBytes: number, room?: Uint8Array): Uint8Array => {
+    const bytes = room && room.length >= sizeBytes ? room.subarray(0, sizeBytes) : new Uint8Array(sizeBytes);
     source.read(position, bytes);
     position += sizeBytes;
     return bytes;
@@ -29,7 +32,10 @@ export function readSavedBoard(files: Files, uid: string): OwnBytes[] {
   const [format, count] = new Uint32Array(next(4 * HEADER_WORDS).buffer);
   if (format !== FORMAT) throw new Failure('bad-settings', { note: name });
   const extents = new Uint32Array(next(8 * count).buffer);
-  return Array.from({ length: count }, (_, i) => ({ address: extents[2 * i], bytes: next(extents[2 * i + 1]) }));
+  return Array.from({ length: count }, (_, i) => ({
+    address: extents[2 * i],
+    bytes: next(extents[2 * i + 1], rooms[i]),
+  }));
 }
 
 /** It is in flash when this returns. */

@@ -8,13 +8,27 @@ import type { Extent, Manifest } from '../contract/manifest.js';
 /** What one frame carries on every transport. */
 const FRAME_BYTES = 256;
 
-/** Reads twice, since Read Memory has no checksum; and whole words, since some ROMs take nothing else. */
-export function readSurely(bootloader: Bootloader, [address, sizeBytes]: Extent): Uint8Array {
+/** The size of the whole words that an extent lies in. */
+export function wordBytesOf([address, sizeBytes]: Extent): number {
+  return Math.ceil(((address % 4) + sizeBytes) / 4) * 4;
+}
+
+/**
+ * Reads twice, since Read Memory has no checksum; and whole words, since some ROMs take nothing else.
+ * @param room For those words. The bytes that are returned are at its start.
+ */
+export function readSurely(
+  bootloader: Bootloader,
+  extent: Extent,
+  room: Uint8Array = new Uint8Array(wordBytesOf(extent)),
+): Uint8Array {
+  const address = extent[0];
   const lead = address % 4;
-  const words = bootloader.readMemory(address - lead, Math.ceil((lead + sizeBytes) / 4) * 4);
-  const changed = bootloader.findMismatch(blocksOf(address - lead, words, FRAME_BYTES, false));
+  bootloader.readMemory(address - lead, room.length, room);
+  const changed = bootloader.findMismatch(blocksOf(address - lead, room, FRAME_BYTES, false));
   if (changed) throw new Failure('garbled', { address });
-  return words.length === sizeBytes ? words : words.slice(lead, lead + sizeBytes);
+  if (lead > 0) room.copyWithin(0, lead);
+  return room.subarray(0, extent[1]);
 }
 
 /** Refuses a board that lacks the bytes that the job requires. */

@@ -15,6 +15,8 @@ import { type TransportRow, TRANSPORTS } from './transport-table.js';
 
 export interface Prepared extends PreparedJob {
   readonly features: JobModules;
+  /** For the bytes that a board preserves. */
+  readonly rooms: readonly Uint8Array[];
 }
 
 /** Does for a job what is the same for every board: it loads the job's code, and has its transport's scripts built. */
@@ -61,7 +63,8 @@ export class Preparer implements Transports {
     const survey = surveyOf(job);
     const features = this.keep(needsOf(manifest, survey, rowOf(target).hasChecksum));
     const stepModules = steps.map(({ kind }) => features[STEP_MODULES[kind]]);
-    this.prepared = { ...survey, job, bootloader, record, features, stepModules };
+    const rooms = manifest.preserve ? features.keptBytes.roomsFor(manifest, platform.allocate) : [];
+    this.prepared = { ...survey, job, bootloader, record, rooms, features, stepModules };
     return this.prepared;
   }
 

@@ -53,9 +53,9 @@ export function runAndRecord(dongle: Dongle, preparer: Preparer, { open, watcher
 /** Runs a job, and leaves no record. With no allocation it is bench work, and takes no number. */
 export function run(dongle: Dongle, prepared: Prepared, watcher: Watcher, allocation?: Allocation): RunResult {
   const { platform, time, controls, store } = dongle;
-  const { job, features } = prepared;
+  const { job, features, rooms } = prepared;
   const { preserve, unit } = job.manifest;
-  const kept = preserve || unit?.keep ? new features.keptBytes.KeptBytes(platform.files, job) : undefined;
+  const kept = preserve || unit?.keep ? new features.keptBytes.KeptBytes(platform.files, job, rooms) : undefined;
   const surroundings = { time, controls, numberings: numberingsIn(store.state) };
   const outcome = new Programmer(prepared, surroundings, watcher, kept, allocation).run();
   kept?.release(outcome);

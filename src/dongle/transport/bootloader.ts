@@ -72,7 +72,8 @@ export abstract class Bootloader {
   abstract receive(bytes: Uint8Array): Uint8Array;
 
   abstract getId(): number;
-  abstract readMemory(address: number, sizeBytes: number): Uint8Array;
+  /** @param into Of that size. A new array is used unless it is given. */
+  abstract readMemory(address: number, sizeBytes: number, into?: Uint8Array): Uint8Array;
   /** Reads the blocks back, and returns the first that differs. */
   abstract findMismatch(blocks: Blocks): Block | undefined;
   abstract writeBlocks(blocks: Blocks): void;

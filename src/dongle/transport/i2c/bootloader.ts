@@ -120,8 +120,7 @@ export abstract class I2cBootloader<Bus extends I2cBus = I2cBus> extends Bootloa
     return (reply[1] << 8) | reply[2];
   }
 
-  readMemory(address: number, sizeBytes: number): Uint8Array {
-    const bytes = new Uint8Array(sizeBytes);
+  readMemory(address: number, sizeBytes: number, bytes: Uint8Array = new Uint8Array(sizeBytes)): Uint8Array {
     for (let offset = 0; offset < sizeBytes; offset += BLOCK_BYTES) {
       this.readBlock(address + offset, sizeBytes > BLOCK_BYTES ? bytes.subarray(offset, offset + BLOCK_BYTES) : bytes);
     }

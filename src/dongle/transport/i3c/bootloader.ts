@@ -76,8 +76,7 @@ export class I3cBootloader extends Bootloader {
     return (id[0] << 8) | id[1];
   }
 
-  readMemory(address: number, sizeBytes: number): Uint8Array {
-    const bytes = new Uint8Array(sizeBytes);
+  readMemory(address: number, sizeBytes: number, bytes: Uint8Array = new Uint8Array(sizeBytes)): Uint8Array {
     this.command(Opcode.ReadMemory, COMMAND_TIMEOUT_MS, address);
     for (let offset = 0; offset < sizeBytes; offset += I3C_READ_BYTES) {
       const length = Math.min(sizeBytes - offset, I3C_READ_BYTES);
