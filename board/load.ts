@@ -13,6 +13,7 @@ type Loaded = Record<number, object | undefined>;
 
 /** Evaluates modules from a comment in the script. */
 export class ScriptLoader implements Loader {
+  keepAlive = feedWatchdog;
   private kept: Loaded = {};
   /** So that a chunk's text needs one free stretch of the heap and not two. */
   private readonly buffer = allocate(BUNDLE.longestBytes);
@@ -56,7 +57,7 @@ export class ScriptLoader implements Loader {
       const chunk = new Function('exports', 'require', this.read(position, sizeBytes)) as Chunk;
       chunk(exports, (required) => loaded[required] ?? BUNDLE.resident);
       loaded[index] = exports;
-      feedWatchdog();
+      this.keepAlive();
     }
     return exports;
   }

@@ -13,7 +13,7 @@ const ROW_BYTES_PER_REPLY = 512;
 
 /** The selected job's own counter may have to make way, and comes back when that job is prepared again. */
 function use(dongle: Dongle, counters: Counters, name: string): Counter {
-  dongle.unprepare();
+  if (dongle.ledger.inUse !== name) dongle.unprepare();
   return counters.use(name);
 }
 
@@ -29,8 +29,9 @@ export const handlers: Handlers<'reset-counter' | 'book' | 'rows'> = {
     log.makeRoom();
     log.append({ key: '', name, stop: true }, { ...newOutcome(), error: { code, step: 'connect' } });
     const hasGivenNothing = counter.booked === undefined && !unbookedOf(counter);
-    if (reuse === true || hasGivenNothing) counters.remove(counter);
-    else ledger.save({ ...counter, passes: 0 });
+    if (reuse !== true && !hasGivenNothing) return ledger.save({ ...counter, passes: 0 });
+    dongle.unprepare();
+    counters.remove(counter);
   },
 
   book(dongle, { name, booked, close = 0, takenIn }) {

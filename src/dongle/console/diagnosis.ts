@@ -17,7 +17,6 @@ export const handlers: Handlers<'diagnose'> = {
 function diagnose(dongle: Dongle, target: Target): Diagnosis {
   const { platform, time, transports, store } = dongle;
   const { files } = platform;
-  dongle.unprepare();
   const block = transports.lendPins(PROGRAM);
   const words = new Uint32Array(1024);
   const callOften = (): void => {

@@ -28,7 +28,7 @@ export interface Dongle {
   work<Result>(task: () => Result): Result;
   /** Lets go of NRST and BOOT0, and turns the board's power on. */
   releaseTarget(): void;
-  /** Frees what was prepared for the selected job. It is prepared again as soon as the dongle is idle. */
+  /** Frees what was prepared for the selected job. That counts as work, and BUSY lasts until it is prepared again. */
   unprepare(): void;
   /**
    * Adds, removes or selects jobs. That counts as work, so it ends a result that was about the job as it was.

@@ -22,7 +22,7 @@ export interface Prepared extends PreparedJob {
 /** Does for a job what is the same for every board: it loads the job's code, and has its transport's scripts built. */
 export class Preparer implements Transports {
   fault?: Failure;
-  /** Whether a job that was prepared has had to make way. */
+  /** Set whenever a prepared job has to make way, until the selected one has been prepared again. */
   isStale = true;
   private prepared?: Prepared;
   /** The open transport, its module, and what it was made for. */
@@ -95,6 +95,7 @@ export class Preparer implements Transports {
 
   lendPins(program: readonly number[]): PioBlock | undefined {
     this.close();
+    this.keep([]);
     return this.mayUseGpio || this.fault ? undefined : this.pioWith(program);
   }
 

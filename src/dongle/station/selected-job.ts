@@ -1,30 +1,36 @@
+import type { Dongle } from '../console/dongle.js';
 import { Failure } from '../contract/failure.js';
 import type { JobCheck } from '../job/job-check.js';
 import { damaged, type Job } from '../job/job.js';
-import type { Platform } from '../runtime/platform.js';
-import type { JobStore } from '../storage/job-store.js';
+import { attempt } from './attempt.js';
 import type { Loader } from './modules/loader.js';
+import type { Picker } from './picker.js';
+import type { Preparer } from './preparer.js';
 
-/** Opens the selected job and checks it whole, a little at a time, so that the console and the light stay alive. */
+/** Takes the job that a press runs through its stages: selected, opened, checked whole, and prepared. */
 export class SelectedJob {
   private check?: JobCheck;
   private fault?: Failure;
+  /** It lasts until the jobs change. */
+  private picker?: Picker;
 
+  /** @param PickerClass Given if the dongle picks its job. */
   constructor(
-    private readonly platform: Platform,
+    private readonly dongle: Dongle,
     private readonly loader: Loader,
-    private readonly store: JobStore,
+    private readonly preparer: Preparer,
+    private readonly PickerClass?: typeof Picker,
   ) {}
 
   /** Whether it has been opened and checked, for better or worse. */
   get isChecked(): boolean {
-    return !!this.fault || (!!this.store.opened && !this.check);
+    return !!this.fault || (!!this.dongle.store.opened && !this.check);
   }
 
-  /** Does a little of that work. */
-  step(): void {
+  /** Does a little of that work, so that the console and the light stay alive meanwhile. */
+  checkSome(): void {
     try {
-      if (!this.store.opened) this.check = new (this.loader.borrow('jobCheck').JobCheck)(this.open());
+      if (!this.dongle.store.opened) this.check = new (this.loader.borrow('jobCheck').JobCheck)(this.open());
       else if (this.check?.step()) this.check = undefined;
     } catch (error) {
       this.check = undefined;
@@ -32,33 +38,68 @@ export class SelectedJob {
     }
   }
 
-  /** The job, which has been checked whole since power-up. */
-  get(keepAlive: () => void): Job {
-    while (!this.isChecked) {
-      this.step();
-      keepAlive();
-    }
-    if (this.fault) throw this.fault;
-    return this.store.opened as Job;
+  /** If any of it fails, a run meets the same trouble and names it. */
+  prepare(): void {
+    attempt(() => this.pickerIfAny());
+    attempt(() => this.preparer.prepare(this.checked()));
+    this.preparer.isStale = false;
   }
 
-  /** Called after anything that may have changed which job is selected, or what it is. */
-  refresh(): void {
-    if (this.store.opened) return;
+  /** The job, which has been checked whole since power-up. */
+  checked(): Job {
+    while (!this.isChecked) {
+      this.checkSome();
+      this.dongle.time.keepAlive();
+    }
+    if (this.fault) throw this.fault;
+    return this.dongle.store.opened as Job;
+  }
+
+  /** The same with its key. A dongle that picks first selects the job that fits the board. */
+  forBoard(): [key: string, job: Job] {
+    const { store } = this.dongle;
+    const picked = this.pickerIfAny()?.pick();
+    if (picked && picked !== store.selected) this.select(picked);
+    const job = this.checked();
+    return [store.selected ?? '', job];
+  }
+
+  select(key: string): void {
+    this.preparer.unprepare();
+    this.dongle.store.select(key);
+    this.forgetIfClosed();
+  }
+
+  /** See `Dongle.changeJobs`. */
+  changeJobs<Result>(change: () => Result, checks?: boolean): Result {
+    this.preparer.unprepare();
+    this.picker = undefined;
+    let result: Result;
+    try {
+      result = change();
+    } finally {
+      this.forgetIfClosed();
+    }
+    if (checks) this.open();
+    return result;
+  }
+
+  private open(): Job {
+    const { platform, store } = this.dongle;
+    const { JobOpener } = this.loader.borrow('jobOpener');
+    store.opened = new JobOpener(platform, store).open(store.requireKey(store.selected));
+    return store.opened;
+  }
+
+  /** The store closes the job whenever it changes which is selected, or what that is. */
+  private forgetIfClosed(): void {
+    if (this.dongle.store.opened) return;
     this.check = undefined;
     this.fault = undefined;
   }
 
-  /** Opens a job that has just been checked under another name. */
-  trust(): void {
-    this.refresh();
-    this.open();
-  }
-
-  private open(): Job {
-    const { store } = this;
-    const { JobOpener } = this.loader.borrow('jobOpener');
-    store.opened = new JobOpener(this.platform, store).open(store.requireKey(store.selected));
-    return store.opened;
+  private pickerIfAny(): Picker | undefined {
+    if (this.PickerClass) this.picker ??= new this.PickerClass(this.dongle);
+    return this.picker;
   }
 }

@@ -1,4 +1,4 @@
-import type { Dongle } from '../console/dongle.js';
+import type { Dongle, Transports } from '../console/dongle.js';
 import { LINE_PREFIX, type Message, type RunResult, toAsciiJson, type Values } from '../contract/messages.js';
 import { DEFAULT_SETTINGS } from '../contract/settings.js';
 import { Ledger } from '../identity/ledger.js';
@@ -17,7 +17,6 @@ import { Log } from '../storage/log.js';
 import type { TransportSetUp } from '../transport/transport.js';
 import { attempt } from './attempt.js';
 import type { Loader } from './modules/loader.js';
-import type { Picker } from './picker.js';
 import { Preparer } from './preparer.js';
 import { run, runAndRecord, type RunRequest } from './run.js';
 import { SelectedJob } from './selected-job.js';
@@ -36,18 +35,16 @@ const UNWATCHED_SWAP_MS = 500;
 export class Station implements Dongle {
   readonly time: Time;
   readonly signals: Signals;
-  private nextKeepAliveUs = 0;
   readonly store: JobStore;
   readonly log: Log;
   readonly ledger: Ledger;
   readonly controls: Controls;
-  readonly transports: Preparer;
+  readonly transports: Transports;
+  private readonly preparer: Preparer;
   private readonly selected: SelectedJob;
   private readonly triggers: Triggers;
   private readonly seating?: Seating;
-  /** Absent unless the dongle picks its job. The picker itself lasts until the jobs change. */
-  private readonly PickerClass?: typeof Picker;
-  private picker?: Picker;
+  private nextKeepAliveUs = 0;
   /** When the last tick or work ended. Absent during a tick, and before the first. */
   private awaySinceMs?: number;
   /**
@@ -66,7 +63,6 @@ export class Station implements Dongle {
     this.store = new JobStore(files);
     this.log = new Log(files, nowUs, (bytes) => terminal.toBase64(bytes));
     this.ledger = new Ledger(files, this.log, nowUs);
-    this.selected = new SelectedJob(platform, loader, this.store);
     loader.borrow('startUp').startStorage(platform, this.store, this.log, this.ledger);
     const settings = attempt(() => this.store.state.get().settings) ?? DEFAULT_SETTINGS;
 
@@ -76,16 +72,18 @@ export class Station implements Dongle {
     this.releaseTarget();
     this.signals = new Signals(pins, () => nowUs() / 1000);
     this.triggers = new Triggers(pins);
+    loader.keepAlive = this.time.keepAlive;
     const picks = settings.pick === 'fitting';
-    this.transports = new Preparer(platform, loader, this.ledger, this.time, settings, picks ? ['picker'] : []);
-    const { fault } = this.transports;
-    if (fault) this.signals.showFailure(fault.code);
+    const preparer = new Preparer(platform, loader, this.ledger, this.time, settings, picks ? ['picker'] : []);
+    this.preparer = preparer;
+    this.transports = preparer;
+    if (preparer.fault) this.signals.showFailure(preparer.fault.code);
     else clearOtherPrograms(platform, loader);
-    if (picks) this.PickerClass = this.transports.keep([]).picker.Picker;
+    this.selected = new SelectedJob(this, loader, preparer, picks ? preparer.keep([]).picker.Picker : undefined);
     if (settings.auto !== 'off') {
       const sense = settings.auto === 'sense' ? pins.input('sense', false, 0) : undefined;
-      const { seating, findBoard } = this.transports.keep(['seating', 'findBoard']);
-      const ask = (): Presence => attempt(() => findBoard.findBoard(this, this.selectedJob())) ?? Presence.Unknown;
+      const { seating, findBoard } = preparer.keep(['seating', 'findBoard']);
+      const ask = (): Presence => attempt(() => findBoard.findBoard(this, this.selected.checked())) ?? Presence.Unknown;
       this.seating = new seating.Seating(sense, ask);
     }
   }
@@ -99,11 +97,16 @@ export class Station implements Dongle {
     const awayMs = this.awayMs(nowMs);
     if (awayMs > LONGEST_GAP_MS) this.unwatchedMs += awayMs;
     this.awaySinceMs = undefined;
-    if (!this.isPrepared) this.prepare();
+    if (!this.isPrepared && this.selected.isChecked) {
+      this.awaySinceMs = nowMs; // it takes a second or two, in which no input is watched
+      return this.prepare();
+    }
+    if (!this.isPrepared) this.selected.checkSome();
 
     const trigger =
       this.triggers.update(nowMs - this.unwatchedMs) ?? (this.isPrepared ? this.seating?.update(nowMs) : undefined);
-    if (trigger === 'run' || trigger === 'seated') this.produce({ open: () => this.jobToRun(), watcher: {} }, true);
+    if (trigger === 'run' || trigger === 'seated')
+      this.produce({ open: () => this.selected.forBoard(), watcher: {} }, true);
     else if (trigger === 'next-job') attempt(() => this.selectNext());
     else if (trigger === 'start-rose') signals.withdrawOk();
     else if (trigger === 'empty' && signals.showing === 'pass') signals.show('ready'); // it is not the next board's
@@ -111,37 +114,27 @@ export class Station implements Dongle {
   }
 
   runFromConsole(values?: Values): RunResult {
-    return this.produce({ open: () => this.jobToRun(), watcher: this.consoleWatcher(), values });
+    return this.produce({ open: () => this.selected.forBoard(), watcher: this.consoleWatcher(), values });
   }
 
   stream(open: () => Job, production: boolean, values?: Values): RunResult {
-    const { transports } = this;
+    const { preparer } = this;
     const watcher = this.consoleWatcher();
-    transports.unprepare();
+    preparer.unprepare();
     try {
       if (production) return this.produce({ open: () => ['usb', open()], watcher, values });
-      return this.work(() => run(this, transports.prepare(open()), watcher));
+      return this.work(() => run(this, preparer.prepare(open()), watcher));
     } finally {
-      transports.unprepare();
+      preparer.unprepare();
     }
   }
 
   changeJobs<Result>(change: () => Result, checks?: boolean): Result {
-    return this.work(() => {
-      this.transports.unprepare();
-      this.picker = undefined;
-      try {
-        const result = change();
-        if (checks) this.selected.trust();
-        return result;
-      } finally {
-        this.selected.refresh();
-      }
-    });
+    return this.work(() => this.selected.changeJobs(change, checks));
   }
 
   unprepare(): void {
-    this.transports.unprepare();
+    this.work(() => this.preparer.unprepare());
   }
 
   work<Result>(task: () => Result): Result {
@@ -173,44 +166,14 @@ export class Station implements Dongle {
   }
 
   private get isPrepared(): boolean {
-    return !this.transports.isStale;
+    return !this.preparer.isStale;
   }
 
-  /**
-   * Does a little of the work that follows a change of job: checking it, and then preparing it. BUSY ends with that. If
-   * any of it fails, a run meets the same trouble and names it.
-   */
   private prepare(): void {
-    const { selected, transports, signals } = this;
-    signals.setBusy(true);
-    if (!selected.isChecked) return selected.step();
-    attempt(() => this.pickerIfAny());
-    attempt(() => transports.prepare(this.selectedJob()));
-    transports.isStale = false;
-    if (transports.fault) signals.showFailure(transports.fault.code);
+    const { preparer, signals } = this;
+    this.selected.prepare();
+    if (preparer.fault) signals.showFailure(preparer.fault.code);
     signals.setBusy(false);
-  }
-
-  private jobToRun(): [key: string, job: Job] {
-    const picked = this.pickerIfAny()?.pick();
-    if (picked && picked !== this.store.selected) this.select(picked);
-    const job = this.selectedJob();
-    return [this.store.selected ?? '', job];
-  }
-
-  private pickerIfAny(): Picker | undefined {
-    if (this.PickerClass) this.picker ??= new this.PickerClass(this);
-    return this.picker;
-  }
-
-  private selectedJob(): Job {
-    return this.selected.get(this.time.keepAlive);
-  }
-
-  private select(key: string): void {
-    this.transports.unprepare();
-    this.store.select(key);
-    this.selected.refresh();
   }
 
   /**
@@ -219,7 +182,7 @@ export class Station implements Dongle {
    */
   private produce(request: RunRequest, announce?: boolean): RunResult {
     return this.work(() => {
-      const result = runAndRecord(this, this.transports, request);
+      const result = runAndRecord(this, this.preparer, request);
       if (result.ok) this.signals.show('pass');
       else this.signals.showFailure(result.error?.code ?? 'internal');
       if (announce) this.send({ event: 'result', value: result });
@@ -259,8 +222,8 @@ export class Station implements Dongle {
   /** Ctrl-C on the console ends a run without unwinding it, and the next tick finds it so. */
   private abandonWork(): void {
     this.working = false;
-    this.transports.driver?.release();
-    this.transports.unprepare();
+    this.preparer.driver?.release();
+    this.preparer.unprepare();
     this.releaseTarget();
     this.triggers.forget();
     attempt(() => this.ledger.settle());
@@ -271,9 +234,9 @@ export class Station implements Dongle {
     const keys = this.store.keys();
     if (keys.length === 0) return this.signals.showFailure('no-job');
     const index = (keys.indexOf(this.store.selected ?? '') + 1) % keys.length;
-    this.select(keys[index]);
+    this.signals.show('number', index + 1); // first, since BUSY must not come and go while a pass is shown
     this.signals.setBusy(true);
-    this.signals.show('number', index + 1);
+    this.selected.select(keys[index]);
   }
 }
 

@@ -78,6 +78,29 @@ test('after a job from the computer, the selected one is ready again before BUSY
   assert.is(await loadedBytes(b, () => assertPass(b.press())), 0);
 });
 
+test('a pass does not outlast a BUSY in which the job is prepared again, since a fixture would take it for new', async () => {
+  const b = await bench(jobOf(SERIAL));
+  assertPass(b.press());
+  const okAtEndOfBusy: boolean[] = [];
+  b.wires.busy.watch((high) => high || okAtEndOfBusy.push(!b.wires.ok.high));
+  await b.link.call('book', { name: 'another', booked: true });
+  b.dongle.awaitReady();
+  assert.equal(okAtEndOfBusy, [false]);
+});
+
+test('a short press that spans the preparing of a job is not taken for a long one', async () => {
+  const b = await bench();
+  await add(b, jobOf('', { name: 'valve' }));
+  await b.link.repl.evaluate(
+    'global.Real=Function,global.Function=function(...a){delayMicroseconds(3e5);return Real(...a)},0',
+  );
+  await b.link.call('select', { key: 'job-1' });
+  b.dongle.button.drive('low');
+  b.after(700, () => b.dongle.button.drive('off'));
+  b.wait(8000);
+  assert.is((await b.status()).selected, 'job-1');
+});
+
 test('a PIO block is filled only for a transport that is used', async () => {
   const isFree = async ({ link: { repl } }: Bench, block: number) =>
     (await repl.evaluate(`process.binding("rp2").pio_add_program(${block},new Uint16Array(32))`)) === '0';

@@ -16,6 +16,8 @@ export type JobModules = typeof forTheJob;
 export type MomentModules = typeof forAMoment;
 
 export interface Loader {
+  /** Called every 100 ms or so while code is loaded. */
+  keepAlive: () => void;
   /** Drops every kept module but these, and then loads those that are missing. Only these are there in the result. */
   keep(names: readonly (keyof JobModules)[]): JobModules;
   /** Loads a module anew. */
