@@ -1,4 +1,5 @@
 import * as assert from 'uvu/assert';
+import { onlyFieldsOf } from '../support/fields.js';
 import { dropReleased, printedByRelease1, RELEASE_1_PART, released } from '../support/release-1.js';
 import { suite } from '../support/suite.js';
 import { bench } from './in-process.js';
@@ -6,16 +7,6 @@ import { bench } from './in-process.js';
 const test = suite('a simulator state of release 0.1.0');
 
 const stateOfRelease1 = () => bench(RELEASE_1_PART, { 'state/simulator.json': released('simulator.json') });
-
-/** A later release may add fields. */
-function onlyFieldsOf(model: unknown, value: unknown): unknown {
-  if (!model || !value || typeof model !== 'object') return value;
-  const pick = ([name, field]: [string, unknown]) => [name, onlyFieldsOf(Reflect.get(model, name), field)];
-  const entries = Object.entries(value).map(pick);
-  return Array.isArray(value)
-    ? entries.map(([, item]) => item)
-    : Object.fromEntries(entries.filter(([name]) => (name as string) in model));
-}
 
 test('prints what that release printed, before and after deploy has upgraded it', async () => {
   const dongle = stateOfRelease1();
