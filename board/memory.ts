@@ -1,8 +1,11 @@
+/** The end of base64 for zeros, by the number of bytes that are over from whole threes. */
+const PADDINGS = ['', '==', '='];
+
 /**
  * What `atob` returns lies outside JavaScript's heap, in some 54 KB that C has for itself. It is freed when the array is
- * collected.
+ * collected. The text for it needs a stretch of the heap for a moment, a third longer than the array.
  */
 export function allocate(sizeBytes: number): Uint8Array {
-  const zeros = 'AAAA'.repeat(Math.floor(sizeBytes / 3)) + ['', 'AA==', 'AAA='][sizeBytes % 3];
+  const zeros = PADDINGS[sizeBytes % 3].padStart(4 * Math.ceil(sizeBytes / 3), 'A');
   return atob(zeros) ?? new Uint8Array(sizeBytes);
 }

@@ -2,14 +2,14 @@ import * as assert from 'uvu/assert';
 import { encodeJob } from '../src/host/pack/encode.js';
 import { desk } from './host/link/desk.js';
 import { FLASH, planned, program } from './host/plan/helpers.js';
-import { FULL_PICO, HEAP_BUDGET_BYTES, heapPeakOf } from './support/emulator.js';
+import { FULL_PICO, HEAP_BUDGET_BYTES, heapInUseOf, heapPeakOf } from './support/emulator.js';
 import { measured, suite } from './support/suite.js';
 
 const test = suite('modules on real Kaluma');
 
 test.needing(FULL_PICO)('going from bus to bus frees the modules that were dropped, within the budget', async () => {
   const at = desk({ emulator: FULL_PICO.files }, 'STM32H503RB');
-  const { dongle, link, repl, store } = at;
+  const { dongle, link, store } = at;
   const keys: string[] = [];
   await dongle.boot();
   for (const [i, bus] of (['i2c', 'i3c'] as const).entries()) {
@@ -25,8 +25,7 @@ test.needing(FULL_PICO)('going from bus to bus frees the modules that were dropp
       assert.ok(dongle.press().ok);
       for (let i = 0; i < 3; i++) await link.call('status', {});
     }
-    repl.type('.gc');
-    usedBytes.push(Number(await repl.evaluate('process.memoryUsage().heapUsed')));
+    usedBytes.push(await heapInUseOf(at));
   }
   const peakBytes = await heapPeakOf(at);
   measured(`heap after each round of both buses: ${usedBytes.join(', ')}; peak ${peakBytes}`);

@@ -12,8 +12,8 @@ const MODULE_LISTS = ['for-the-job', 'for-a-moment'].map((name) => resolve(`src/
 /** The script ends in a zero byte. */
 const ROOM_BYTES = Offset.ShelfHead - Offset.Script - 1;
 
-/** Of a file with its comments, which minifies to some 1.5 KB. */
-const LARGE_FILE_BYTES = 4500;
+/** Of a file with its comments, which minifies to a little under 1 KB. */
+const LARGE_FILE_BYTES = 2400;
 
 /**
  * Rollup's `manualChunks`. All that the entry imports is resident, even what modules import too. Of the rest, a large
@@ -24,7 +24,9 @@ export function chunkOf(id: string, { getModuleInfo }: { getModuleInfo: GetModul
   for (const file of resident) for (const imported of getModuleInfo(file)?.importedIds ?? []) resident.add(imported);
   if (resident.has(id)) return 'main';
   const { isEntry, code } = getModuleInfo(id) ?? {};
-  return !isEntry && (code?.length ?? 0) > LARGE_FILE_BYTES ? relative('.', id).replace(/\W/g, '-') : undefined;
+  return !isEntry && (code?.length ?? 0) > LARGE_FILE_BYTES
+    ? relative('src/dongle', id).replace(/\W/g, '-')
+    : undefined;
 }
 
 /** A rollup plugin that makes a chunk of each module, and joins all chunks into dongle.js. */

@@ -20,7 +20,7 @@ import {
   upTo,
 } from '../dongle/station/bench.js';
 import { FLASH, program } from '../host/plan/helpers.js';
-import { FULL_PICO, HEAP_BUDGET_BYTES, heapPeakOf } from '../support/emulator.js';
+import { FULL_PICO, HEAP_BUDGET_BYTES, heapInUseOf, heapPeakOf } from '../support/emulator.js';
 import { scratch } from '../support/files.js';
 import { randomBytes } from '../support/random.js';
 import { measured, suite } from '../support/suite.js';
@@ -106,8 +106,10 @@ for (const bus of ['i2c', 'i3c']) {
       if (run % 4 === 2) await b.link.call('label', { label: `fixture ${run}` });
       if (run % 4 === 3) await b.link.call('rows', { key: 'job-2', first: 0 });
       if (run % 10 === 0) await b.link.call('book', { name: 'fan', booked: true });
+      if (run % 10 === 4) await b.link.call('select', { key: 'job-2' });
     }
-    measured(`everything at once over ${bus}: heap peak ${(await heapPeakOf(b)) - SPARE_BYTES}`);
+    b.dongle.awaitReady();
+    measured(`everything at once over ${bus}: ${(await heapInUseOf(b)) - SPARE_BYTES} bytes of heap in use`);
     assert.is(b.pico.watchdogResets, 0);
   });
 }

@@ -22,3 +22,9 @@ export const HEAP_BUDGET_BYTES = 150 * 1024;
 export async function heapPeakOf({ dongle }: { dongle: SimulatedDongle }) {
   return Number(await dongle.link.repl.evaluate('process.memoryUsage().heapPeak'));
 }
+
+/** Without garbage. */
+export async function heapInUseOf({ dongle }: { dongle: SimulatedDongle }) {
+  dongle.link.repl.type('.gc');
+  return Number(await dongle.link.repl.evaluate('process.memoryUsage().heapUsed'));
+}

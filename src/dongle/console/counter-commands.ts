@@ -1,7 +1,8 @@
 /** What only a computer does with the dongle's counters. */
 import type { Counter } from '../contract/messages.js';
 import { newOutcome } from '../contract/outcome.js';
-import { Counters } from '../identity/counters.js';
+import { CounterFile } from '../identity/counter-file.js';
+import { removeCounter, useCounter } from '../identity/counters.js';
 import { readRow, unbookedOf } from '../identity/supply.js';
 import { hexOf } from '../runtime/bytes.js';
 import { JobOpener } from '../storage/job-opener.js';
@@ -11,32 +12,31 @@ import type { Dongle, Handlers } from './dongle.js';
 /** So much of a job's rows goes into one reply. */
 const ROW_BYTES_PER_REPLY = 512;
 
-/** The selected job's own counter may have to make way, and comes back when that job is prepared again. */
-function use(dongle: Dongle, counters: Counters, name: string): Counter {
-  if (dongle.ledger.inUse !== name) dongle.unprepare();
-  return counters.use(name);
+/** The selected job's own counter may have to make way. */
+function use(dongle: Dongle, name: string): Counter {
+  if (dongle.ledger.inUse !== name) dongle.prepareAgain();
+  return useCounter(dongle.platform, dongle.ledger, name);
 }
 
 export const handlers: Handlers<'reset-counter' | 'book' | 'rows'> = {
   /** The record is made first, so that no reset goes unrecorded. */
   'reset-counter'(dongle, { name, reuse }) {
     const { platform, ledger, log } = dongle;
-    const counters = new Counters(platform, ledger);
-    if (!counters.alike(name).some((each) => each.name === name)) return;
-    const counter = use(dongle, counters, name);
+    if (!new CounterFile(platform, ledger).alike(name).some((each) => each.name === name)) return;
+    const counter = use(dongle, name);
     const code: Reset = reuse === true ? 'numbers-reset' : 'quota-reset';
     ledger.settle();
     log.makeRoom();
     log.append({ key: '', name, stop: true }, { ...newOutcome(), error: { code, step: 'connect' } });
     const hasGivenNothing = counter.booked === undefined && !unbookedOf(counter);
     if (reuse !== true && !hasGivenNothing) return ledger.save({ ...counter, passes: 0 });
-    dongle.unprepare();
-    counters.remove(counter);
+    dongle.prepareAgain();
+    removeCounter(platform, ledger, name);
   },
 
   book(dongle, { name, booked, close = 0, takenIn }) {
-    const { platform, ledger } = dongle;
-    const old = use(dongle, new Counters(platform, ledger), name);
+    const { ledger } = dongle;
+    const old = use(dongle, name);
     const closed = Math.max(old.closed ?? 0, close);
     const counter = { ...old, booked, closed, unbooked: takenIn ? undefined : unbookedOf(old) };
     if (booked !== old.booked || closed !== old.closed || counter.unbooked !== old.unbooked) ledger.save(counter);

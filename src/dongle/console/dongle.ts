@@ -28,8 +28,8 @@ export interface Dongle {
   work<Result>(task: () => Result): Result;
   /** Lets go of NRST and BOOT0, and turns the board's power on. */
   releaseTarget(): void;
-  /** Frees what was prepared for the selected job. That counts as work, and BUSY lasts until it is prepared again. */
-  unprepare(): void;
+  /** Has the selected job fetch its counter again once the dongle is idle. That counts as work, and BUSY lasts until then. */
+  prepareAgain(): void;
   /**
    * Adds, removes or selects jobs. That counts as work, so it ends a result that was about the job as it was.
    * @param checks Whether it leaves a job selected that it has just checked whole.

@@ -1,13 +1,13 @@
 /** All that the dongle says about itself. */
 import { LINK_VERSION, type ListedJob, type Status, toAsciiJson } from '../contract/messages.js';
 import { runErrorOf } from '../contract/outcome.js';
-import { counterNamed, Counters } from '../identity/counters.js';
+import { CounterFile, counterNamed } from '../identity/counter-file.js';
 import { stockOf } from '../identity/stock.js';
 import type { Job } from '../job/job.js';
 import { namesIn, roomForJob, SAVED_BOARD_PREFIX, sizesOf } from '../storage/file-system.js';
 import { JobOpener } from '../storage/job-opener.js';
 import { summaryOf } from '../storage/job-store.js';
-import { roomInLog } from '../storage/log-files.js';
+import { roomInLog } from '../storage/log-room.js';
 import type { Dongle, Handlers } from './dongle.js';
 
 /** The lists that grow with use. Each item is printed before the next is read. */
@@ -18,7 +18,7 @@ export const handlers: Handlers<'status'> = {
     const { platform, store, log, ledger } = dongle;
     const { files } = platform;
     if (now) log.bootDateS = now - platform.nowUs() / 1e6;
-    const counters = new Counters(platform, ledger);
+    const counters = new CounterFile(platform, ledger);
     const opener = new JobOpener(platform, store);
     return (print) => {
       const printList = (name: Lists, forEach: (visit: (item: unknown) => void) => void): void => {
@@ -42,6 +42,7 @@ export const handlers: Handlers<'status'> = {
 };
 
 function factsOf({ platform, store, log, signals, transports }: Dongle): Omit<Status, Lists> {
+  const fileSizes = sizesOf(platform.files);
   const { settings, selected, label } = store.state.get();
   return {
     ...platform.about(),
@@ -50,14 +51,14 @@ function factsOf({ platform, store, log, signals, transports }: Dongle): Omit<St
     fault: transports.fault && runErrorOf(transports.fault, 'connect'),
     settings,
     selected,
-    freeBytes: roomForJob(sizesOf(platform.files)),
+    freeBytes: roomForJob(fileSizes),
     boots: log.boots,
     label,
-    logRoom: roomInLog(log),
+    logRoom: roomInLog(log, fileSizes),
   };
 }
 
-function listed(key: string, opener: JobOpener, counters: Counters, dongleId: string): ListedJob {
+function listed(key: string, opener: JobOpener, counters: CounterFile, dongleId: string): ListedJob {
   try {
     const job = opener.open(key);
     return { ...summaryOf(key, job), ...countingOf(job, counters, dongleId) };
@@ -66,7 +67,7 @@ function listed(key: string, opener: JobOpener, counters: Counters, dongleId: st
   }
 }
 
-function countingOf(job: Job, counters: Counters, dongleId: string): Partial<ListedJob> {
+function countingOf(job: Job, counters: CounterFile, dongleId: string): Partial<ListedJob> {
   const { unit, quota, counter } = job.manifest;
   if (!unit && quota === undefined) return {};
   const lots = unit?.lots?.filter(({ dongle = dongleId }) => dongle === dongleId).map(({ lot, all }) => ({ lot, all }));

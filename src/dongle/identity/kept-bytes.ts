@@ -4,26 +4,21 @@ import type { Outcome } from '../contract/outcome.js';
 import type { BlockReader, OwnBytes } from '../job/block-reader.js';
 import type { Job } from '../job/job.js';
 import type { Keeping, KeptIdentity } from '../programmer/prepared-job.js';
-import { readSurely, wordBytesOf } from '../programmer/reading.js';
+import { readSurely } from '../programmer/reading.js';
 import type { Session } from '../programmer/session.js';
 import { hexOf, isErased } from '../runtime/bytes.js';
 import type { Files } from '../runtime/platform.js';
-import type { Allocate } from '../runtime/port.js';
 import type { Bootloader } from '../transport/bootloader.js';
 import { parseSerial } from './parse-serial.js';
 import { readSavedBoard, removeSavedBoard, saveBoard } from './saved-boards.js';
 import { WriteBack } from './write-back.js';
-
-/** Room for each preserved extent. It is made once for a job, since a run may find no such stretch of the heap. */
-export function roomsFor({ preserve }: Manifest, allocate: Allocate): Uint8Array[] {
-  return (preserve?.extents ?? []).map((extent) => allocate(wordBytesOf(extent)));
-}
 
 /** What one board is to keep. It is read, and made safe in the dongle's own flash, before the erase. */
 export class KeptBytes implements Keeping {
   /** What this run has made safe, and whether an earlier run had done so. */
   private saved?: { uid: string; byEarlierRun: boolean; identity?: KeptIdentity };
 
+  /** @param rooms One for each preserved extent. */
   constructor(
     private readonly files: Files,
     private readonly job: Job,

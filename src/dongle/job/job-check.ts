@@ -2,9 +2,10 @@ import { Checksum, checksumText } from './checksum.js';
 import { CHECKSUM_BYTES } from './format.js';
 import { damaged, type Job } from './job.js';
 
-const CHECK_BYTES_PER_STEP = 3072;
+/** A heap that is in use has no longer stretch to spare. */
+const CHECK_BYTES_PER_STEP = 1024;
 
-/** Checks a whole job in steps of 30 ms, so that the console and the light stay alive meanwhile. */
+/** Checks a whole job in steps of 10 ms, so that the console and the light stay alive meanwhile. */
 export class JobCheck {
   private readonly checksum = new Checksum();
   private readonly words = new Uint32Array(CHECK_BYTES_PER_STEP / 4);

@@ -1,6 +1,6 @@
 /** Decides whether a full log may lose its oldest file. */
 import type { LogHeading } from '../contract/records.js';
-import { Counters } from '../identity/counters.js';
+import { CounterFile } from '../identity/counter-file.js';
 import { JobOpener } from '../storage/job-opener.js';
 import { forEachLine } from '../storage/lines.js';
 import { Field, LOG_PREFIX } from '../storage/log.js';
@@ -36,7 +36,7 @@ function mayStop({ platform, ledger, store }: Dongle, name?: string): boolean {
     return manifest?.name === name && manifest.logFull === 'stop';
   };
   return (
-    new Counters(platform, ledger).alike(name).some((counter) => counter.name === name) || store.keys().some(stops)
+    new CounterFile(platform, ledger).alike(name).some((counter) => counter.name === name) || store.keys().some(stops)
   );
 }
 

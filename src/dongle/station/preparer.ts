@@ -3,7 +3,6 @@ import { type Failure, isFailure } from '../contract/failure.js';
 import type { Target } from '../contract/manifest.js';
 import type { Settings } from '../contract/settings.js';
 import type { Ledger } from '../identity/ledger.js';
-import { BLOCK_HEADER_BYTES } from '../job/format.js';
 import { damaged, type Job } from '../job/job.js';
 import type { PreparedJob } from '../programmer/prepared-job.js';
 import type { Platform } from '../runtime/platform.js';
@@ -22,7 +21,7 @@ export interface Prepared extends PreparedJob {
 /** Does for a job what is the same for every board: it loads the job's code, and has its transport's scripts built. */
 export class Preparer implements Transports {
   fault?: Failure;
-  /** Set whenever a prepared job has to make way, until the selected one has been prepared again. */
+  /** Set whenever a prepared job or its counter has to make way, until the selected one has been prepared again. */
   isStale = true;
   private prepared?: Prepared;
   /** The open transport, its module, and what it was made for. */
@@ -46,25 +45,27 @@ export class Preparer implements Transports {
     this.fault = platform.fault();
   }
 
-  /** Costs nothing if this job is prepared already. */
-  prepare(job: Job): Prepared {
-    if (this.prepared?.job === job) return this.prepared;
-    const { platform, loader } = this;
+  /**
+   * Costs nothing if this job is prepared already.
+   * @param counts False for bench work, which leaves the ledger alone.
+   */
+  prepare(job: Job, counts = true): Prepared {
+    const { platform, loader, ledger } = this;
     const { manifest } = job;
-    const { target, flash, steps } = manifest;
+    const { target, steps, counter } = manifest;
     // What needs room only for a moment comes first, while the most is free.
-    this.unprepare();
-    if (manifest.unit || manifest.quota !== undefined) {
-      new (loader.borrow('counters').Counters)(platform, this.ledger).use(manifest.counter);
+    if (this.prepared?.job !== job) this.unprepare();
+    if (counts && (manifest.unit || manifest.quota !== undefined) && ledger.inUse !== counter) {
+      loader.borrow('counters').useCounter(platform, ledger, counter);
     }
+    if (this.prepared) return this.prepared;
     const bootloader = this.bootloaderFor(target);
-    const record = platform.allocate(BLOCK_HEADER_BYTES + flash.blockBytes);
-    const { surveyOf, needsOf, STEP_MODULES } = loader.borrow('needs');
+    const { surveyOf, buffersOf, needsOf, STEP_MODULES } = loader.borrow('needs');
     const survey = surveyOf(job);
+    const buffers = buffersOf(manifest, platform.allocate);
     const features = this.keep(needsOf(manifest, survey, rowOf(target).hasChecksum));
     const stepModules = steps.map(({ kind }) => features[STEP_MODULES[kind]]);
-    const rooms = manifest.preserve ? features.keptBytes.roomsFor(manifest, platform.allocate) : [];
-    this.prepared = { ...survey, job, bootloader, record, rooms, features, stepModules };
+    this.prepared = { ...survey, ...buffers, job, bootloader, features, stepModules };
     return this.prepared;
   }
 

@@ -7,6 +7,9 @@ import type { Loader } from './modules/loader.js';
 import type { Picker } from './picker.js';
 import type { Preparer } from './preparer.js';
 
+/** These take 30 ms. */
+const STEPS_AT_ONCE = 3;
+
 /** Takes the job that a press runs through its stages: selected, opened, checked whole, and prepared. */
 export class SelectedJob {
   private check?: JobCheck;
@@ -31,7 +34,7 @@ export class SelectedJob {
   checkSome(): void {
     try {
       if (!this.dongle.store.opened) this.check = new (this.loader.borrow('jobCheck').JobCheck)(this.open());
-      else if (this.check?.step()) this.check = undefined;
+      for (let steps = 0; steps < STEPS_AT_ONCE && this.check; steps++) if (this.check.step()) this.check = undefined;
     } catch (error) {
       this.check = undefined;
       this.fault = error instanceof Failure ? error : damaged('it cannot be read');

@@ -123,7 +123,7 @@ export class Station implements Dongle {
     preparer.unprepare();
     try {
       if (production) return this.produce({ open: () => ['usb', open()], watcher, values });
-      return this.work(() => run(this, preparer.prepare(open()), watcher));
+      return this.work(() => run(this, preparer.prepare(open(), false), watcher));
     } finally {
       preparer.unprepare();
     }
@@ -133,8 +133,10 @@ export class Station implements Dongle {
     return this.work(() => this.selected.changeJobs(change, checks));
   }
 
-  unprepare(): void {
-    this.work(() => this.preparer.unprepare());
+  prepareAgain(): void {
+    this.work(() => {
+      this.preparer.isStale = true;
+    });
   }
 
   work<Result>(task: () => Result): Result {

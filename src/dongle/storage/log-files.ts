@@ -1,10 +1,6 @@
 /** What is done with the log's files between runs. */
-import { freeBlocks, sizesOf } from './file-system.js';
 import { forEachLine } from './lines.js';
-import { KEPT_RECORDS, type Log, LOG_PREFIX, SEGMENT_BLOCKS, SEGMENT_BYTES } from './log.js';
-
-/** What a record with a unique ID, a date and a serial number takes, and a little more. */
-const USUAL_RECORD_BYTES = 100;
+import { type Log, LOG_PREFIX, SEGMENT_BYTES } from './log.js';
 
 /** Finds where the log ends, and counts this power-up. */
 export function startLog(log: Log): void {
@@ -33,13 +29,4 @@ export function clearLog(log: Log, through: number): void {
   state.update({ cleared });
   while (segments.length > 0 && (segments[1] ?? log.next) - 1 <= cleared) files.remove(LOG_PREFIX + segments.shift());
   if (segments.length === 0) log.segmentBytes = SEGMENT_BYTES;
-}
-
-/** About how many more records there is room for. */
-export function roomInLog({ files, segments, segmentBytes, next }: Log): number {
-  const inSegment = Math.max(0, SEGMENT_BYTES - segmentBytes) / USUAL_RECORD_BYTES;
-  const byCount = KEPT_RECORDS - (next - (segments[1] ?? next));
-  const newSegments = Math.floor(freeBlocks(sizesOf(files)) / SEGMENT_BLOCKS);
-  const bySpace = (newSegments * SEGMENT_BYTES) / USUAL_RECORD_BYTES + inSegment;
-  return Math.ceil(Math.max(inSegment, Math.min(byCount, bySpace)));
 }

@@ -1,6 +1,6 @@
 /** Bookings for dongles that are not plugged in. */
 import type { Stock } from '../../dongle/contract/messages.js';
-import { counterNamed } from '../../dongle/identity/counters.js';
+import { counterNamed } from '../../dongle/identity/counter-file.js';
 import { grouped } from '../format.js';
 import { InputError, type Warn } from '../input-error.js';
 import type { LoadedJob } from '../load/load.js';

@@ -1,5 +1,5 @@
 /** What the register learns from a dongle that is plugged in, and what it has that dongle give up. */
-import { counterNamed } from '../../dongle/identity/counters.js';
+import { counterNamed } from '../../dongle/identity/counter-file.js';
 import type { Counter, ListedJob, Unbooked } from '../../dongle/contract/messages.js';
 import { unbookedOf } from '../../dongle/identity/supply.js';
 import { plural } from '../format.js';

@@ -12,7 +12,7 @@ export class Repl {
   /** Whether anything at all has come. */
   heard = false;
   private pending = '';
-  private lineCount = 0;
+  private receivedBytes = 0;
   private readonly listeners = new Set<(line: string) => void>();
 
   constructor(readonly port: Port) {
@@ -30,11 +30,11 @@ export class Repl {
     this.port.write(`${line}\r`);
   }
 
-  /** Waits until `done` holds, for as long as lines keep coming, and tells whether it does. */
+  /** Waits until `done` holds, for as long as text keeps coming, and tells whether it does. */
   async waitUntil(done: () => boolean, silenceMs: number): Promise<boolean> {
     while (!done()) {
-      const seen = this.lineCount;
-      if (!(await this.port.waitUntil(() => done() || this.lineCount > seen, silenceMs))) return false;
+      const seen = this.receivedBytes;
+      if (!(await this.port.waitUntil(() => done() || this.receivedBytes > seen, silenceMs))) return false;
     }
     return true;
   }
@@ -70,10 +70,10 @@ export class Repl {
 
   private take(bytes: Uint8Array): void {
     this.heard = true;
+    this.receivedBytes += bytes.length;
     const lines = (this.pending + toLatin1(bytes)).split('\n');
     this.pending = lines.pop() ?? '';
     for (const line of lines) {
-      this.lineCount++;
       for (const listener of this.listeners) listener(line.replace(ESCAPE_CODE, '').replaceAll('\r', ''));
     }
   }

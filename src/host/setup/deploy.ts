@@ -1,5 +1,5 @@
 /** Stores a job on dongles, each with its own lots. */
-import { counterNamed } from '../../dongle/identity/counters.js';
+import { counterNamed } from '../../dongle/identity/counter-file.js';
 import type { JobSummary, ListedJob, Status, Stock } from '../../dongle/contract/messages.js';
 import type { Progress } from '../bench/progress.js';
 import { DongleError } from '../dongle-error.js';

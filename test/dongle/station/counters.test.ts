@@ -101,6 +101,15 @@ test('a dongle with one counter keeps the ledger that the first release reads', 
   assert.equal([JSON.parse(String(b.files.get('ledger'))).format, b.files.has('counters')], [1, false]);
 });
 
+test('bench work with a numbered job leaves the counters where they are', async () => {
+  const b = await bench(JOBS[0]);
+  assertPass(b.press());
+  const ledger = String(b.files.get('ledger'));
+  assertPass(await b.link.call('stream', { production: false }, { job: JOBS[1] }));
+  b.dongle.awaitReady();
+  assert.equal([String(b.files.get('ledger')), b.files.has('counters')], [ledger, false]);
+});
+
 test('the dongle itself refuses a 65th job, and takes it once another is removed', async () => {
   const b = await bench();
   for (const number of upTo(64)) b.files.set(`job-${number}`, b.files.get('job-1')!);

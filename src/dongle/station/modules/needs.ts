@@ -1,6 +1,9 @@
-/** Which modules a job can come to need, whatever the board does. */
+/** Which modules and buffers a job can come to need, whatever the board does. */
 import type { Manifest, Step } from '../../contract/manifest.js';
+import { BLOCK_HEADER_BYTES } from '../../job/format.js';
 import type { Survey } from '../../job/survey.js';
+import { wordBytesOf } from '../../programmer/reading.js';
+import type { Allocate } from '../../runtime/port.js';
 import type * as forTheJob from './for-the-job.js';
 
 export { surveyOf } from '../../job/survey.js';
@@ -37,4 +40,15 @@ export function needsOf(manifest: Manifest, survey: Survey, hasChecksum: boolean
   };
   const features = (Object.keys(needs) as Name[]).filter((name) => needs[name]);
   return features.concat(steps.map(({ kind }) => STEP_MODULES[kind]));
+}
+
+/** Room for a block, and for each preserved extent. A run might find no such stretches of the heap. */
+export function buffersOf(
+  { flash, preserve }: Manifest,
+  allocate: Allocate,
+): { record: Uint8Array; rooms: Uint8Array[] } {
+  return {
+    record: allocate(BLOCK_HEADER_BYTES + flash.blockBytes),
+    rooms: (preserve?.extents ?? []).map((extent) => allocate(wordBytesOf(extent))),
+  };
 }
