@@ -83,7 +83,7 @@ function assertProgrammed(at: UsedDongle, number: number, board: number) {
 
 /** It has started, with the last job selected. */
 async function usedOnKaluma(contents: Contents, settings = DEFAULT_SETTINGS) {
-  const light = await dongleWith(contents, {});
+  const light = dongleWith(contents, {});
   await light.dongle.boot();
   for (const [i, { key }] of (await light.link.call('status', {})).jobs.entries()) {
     await light.link.call('select', { key });
@@ -92,7 +92,7 @@ async function usedOnKaluma(contents: Contents, settings = DEFAULT_SETTINGS) {
   }
   await light.link.call('configure', { settings });
   const { files, flash } = light.pico as LightPico;
-  const at = await dongleWith({ files, scriptArea: flash.bytes.subarray(Offset.Script, Offset.Files) }, { emulator });
+  const at = dongleWith({ files, scriptArea: flash.bytes.subarray(Offset.Script, Offset.Files) }, { emulator });
   await at.dongle.boot();
   return at;
 }
@@ -129,11 +129,11 @@ for (const [how, load] of Object.entries({ 'from a UF2': fromUf2, 'deployed as f
     const at = await usedOnKaluma(await load());
     const jobs = await assertListed(at, NUMBERS, []);
     assertProgrammed(at, MOST_JOBS, 2);
-    await at.longPress();
+    at.longPress();
     assertProgrammed(at, 1, 2);
     await at.link.call('remove', { key: jobs[1].key });
     at.dongle.awaitReady();
-    await at.longPress();
+    at.longPress();
     assertProgrammed(at, 3, 2);
     await assertListed(at, [1, ...NUMBERS.slice(2)], [MOST_JOBS, 1, 3]);
     await assertWithinBudget(at, how);

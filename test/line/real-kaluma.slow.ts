@@ -107,8 +107,8 @@ for (const bus of ['i2c', 'i3c']) {
       if (run % 4 === 3) await b.link.call('rows', { key: 'job-2', first: 0 });
       if (run % 10 === 0) await b.link.call('book', { name: 'fan', booked: true });
       if (run % 10 === 4) await b.link.call('select', { key: 'job-2' });
+      b.dongle.awaitReady();
     }
-    b.dongle.awaitReady();
     measured(`everything at once over ${bus}: ${(await heapInUseOf(b)) - SPARE_BYTES} bytes of heap in use`);
     assert.is(b.pico.watchdogResets, 0);
   });

@@ -1,6 +1,6 @@
 /** The commands that work on a board without a stored job. */
 import { Failure } from '../contract/failure.js';
-import { Job } from '../job/job.js';
+import { openJob } from '../job/open-job.js';
 import { restartTarget } from '../programmer/controls.js';
 import { RESET_MARGIN_MS } from '../programmer/session.js';
 import { sleepMs } from '../runtime/port.js';
@@ -8,7 +8,7 @@ import type { Handlers } from './dongle.js';
 import { RemoteSource } from './remote-source.js';
 
 export const handlers: Handlers<'stream' | 'reset'> = {
-  stream: (dongle, { production, set }) => dongle.stream(() => new Job(new RemoteSource(dongle)), production, set),
+  stream: (dongle, { production, set }) => dongle.stream(() => openJob(new RemoteSource(dongle)), production, set),
   reset: (dongle, { boot0 }) =>
     dongle.work(() => {
       const { controls, time } = dongle;

@@ -1,19 +1,9 @@
 import { Failure } from '../contract/failure.js';
-import { textOf } from '../runtime/bytes.js';
-import type { ByteSource } from '../runtime/platform.js';
-import { checksumText } from './checksum.js';
-import {
-  BLOCK_HEADER_BYTES,
-  CHECKSUM_BYTES,
-  FORMAT_VERSION,
-  Header,
-  MAGIC,
-  MAX_MANIFEST_BYTES,
-  Region,
-} from './format.js';
 import type { Manifest } from '../contract/manifest.js';
+import type { ByteSource } from '../runtime/platform.js';
+import { Region } from './format.js';
 
-const REGION_BYTES = Region.Words * 4;
+export const REGION_BYTES = Region.Words * 4;
 const REGIONS_PER_READ = 32;
 
 export function damaged(note: string): Failure {
@@ -52,8 +42,9 @@ export class RegionTable {
   }
 }
 
-/** A job, read a piece at a time. Opening it checks its outline; `JobCheck` checks every byte. */
-export class Job {
+/** A job, read a piece at a time. open-job.ts makes one. */
+export interface Job {
+  readonly source: ByteSource;
   readonly manifest: Manifest;
   readonly sizeBytes: number;
   /** The job's checksum, as text. */
@@ -62,37 +53,4 @@ export class Job {
   readonly spans: RegionTable;
   readonly blocksPosition: number;
   readonly rowsPosition: number;
-
-  constructor(readonly source: ByteSource) {
-    const header = this.readWords(0, Header.Words * 4);
-    const manifestBytes = header[Header.ManifestBytes];
-    this.sizeBytes = header[Header.SizeBytes];
-    if (textOf(new Uint8Array(header.buffer, 0, MAGIC.length)) !== MAGIC) throw damaged('it is not a job');
-    const format = header[Header.Version];
-    if (format < 1 || format > FORMAT_VERSION) throw damaged(`its format, ${format}, is unknown`);
-    const inWholeWords = manifestBytes % 4 === 0 && this.sizeBytes % 4 === 0;
-    if (manifestBytes > MAX_MANIFEST_BYTES || this.sizeBytes < manifestBytes || !inWholeWords) {
-      throw damaged('its header is damaged');
-    }
-    this.id = checksumText(this.readWords(this.sizeBytes - CHECKSUM_BYTES, CHECKSUM_BYTES));
-
-    const text = new Uint8Array(this.readWords(header.byteLength, manifestBytes).buffer);
-    try {
-      this.manifest = JSON.parse(textOf(text)) as Manifest;
-      const { pageCount, spanCount, blockCount, blockBytes } = this.manifest.flash;
-      const pagesPosition = header.byteLength + manifestBytes;
-      this.pages = new RegionTable(source, pagesPosition, pageCount);
-      this.spans = new RegionTable(source, pagesPosition + pageCount * REGION_BYTES, spanCount);
-      this.blocksPosition = pagesPosition + (pageCount + spanCount) * REGION_BYTES;
-      this.rowsPosition = this.blocksPosition + blockCount * (BLOCK_HEADER_BYTES + blockBytes);
-    } catch {
-      throw damaged('its manifest is damaged');
-    }
-  }
-
-  private readWords(position: number, sizeBytes: number): Uint32Array {
-    const words = new Uint32Array(sizeBytes / 4);
-    this.source.read(position, new Uint8Array(words.buffer));
-    return words;
-  }
 }

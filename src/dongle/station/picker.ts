@@ -5,7 +5,7 @@ import { type Identity, newOutcome, type Outcome } from '../contract/outcome.js'
 import { checkFit, mayUnlock } from '../programmer/fit.js';
 import { requireBytes } from '../programmer/reading.js';
 import { Session } from '../programmer/session.js';
-import { JobOpener } from '../storage/job-opener.js';
+import type { JobOpener } from '../storage/job-opener.js';
 // eslint-disable-next-line no-restricted-syntax -- it knocks on I2C, whichever transport is open
 import { addressesOf, knock } from '../transport/i2c/knock.js';
 
@@ -17,13 +17,23 @@ export class Picker {
   /** By product ID, where a part waits that hangs if it is reset while blank. */
   private readonly touchy = new Map<number | undefined, readonly number[]>();
 
-  constructor(private readonly dongle: Dongle) {
-    const opener = new JobOpener(dongle.platform, dongle.store);
+  /** Kept if some jobs are for the same part, since every press must then open them. */
+  private readonly Opener?: typeof JobOpener;
+
+  constructor(
+    private readonly dongle: Dongle,
+    private readonly loadOpener: () => typeof JobOpener,
+  ) {
+    const { productIds, touchy } = this;
+    const Opener = loadOpener();
+    const opener = new Opener(dongle.platform, dongle.store);
     this.keys = dongle.store.keys();
     for (const key of this.keys) {
       const { target } = opener.open(key).manifest;
-      this.productIds.push(target.productId);
-      if (target.blankResetHangs) this.touchy.set(target.productId, addressesOf(target));
+      const { productId } = target;
+      if (productIds.includes(productId)) this.Opener = Opener;
+      productIds.push(productId);
+      if (target.blankResetHangs) touchy.set(productId, addressesOf(target, touchy.get(productId)));
     }
   }
 
@@ -31,7 +41,13 @@ export class Picker {
   pick(): string {
     const { dongle, keys, productIds } = this;
     if (keys.length === 0) throw new Failure('no-job');
-    const opener = new JobOpener(dongle.platform, dongle.store);
+    const { platform, store } = dongle;
+    let opener: JobOpener | undefined;
+    const manifestOf = (key: string): Manifest => {
+      if (store.opened && key === store.selected) return store.opened.manifest;
+      opener ??= new (this.Opener ?? this.loadOpener())(platform, store);
+      return opener.open(key).manifest;
+    };
     const fitting: string[] = [];
     let board: Identity | undefined;
     try {
@@ -39,14 +55,14 @@ export class Picker {
         if (board && board.productId !== productIds[index]) continue;
         const key = keys[index];
         const outcome = newOutcome();
-        if (this.fits(opener.open(key).manifest, outcome)) fitting.push(key);
+        if (this.fits(manifestOf(key), outcome)) fitting.push(key);
         board = outcome.board ?? board;
       }
     } finally {
       dongle.releaseTarget();
     }
     if (fitting.length === 1) return fitting[0];
-    const names = keys.filter((key) => fitting.includes(key)).map((key) => opener.open(key).manifest.name);
+    const names = keys.filter((key) => fitting.includes(key)).map((key) => manifestOf(key).name);
     if (fitting.length > 1) throw new Failure('several-jobs-fit', { note: names.join(', ') });
     if (!board) throw new Failure('no-answer');
     throw board.locked ? new Failure('protected') : new Failure('no-job-fits', { actual: board.productId });
@@ -65,9 +81,9 @@ export class Picker {
     });
     const first: number[] = [];
     const rest: number[] = [];
-    productIds.forEach(
-      (productId, index) => index === selected || (waiting.includes(productId) ? first : rest).push(index),
-    );
+    productIds.forEach((productId, index) => {
+      if (index !== selected) (waiting.includes(productId) ? first : rest).push(index);
+    });
     return first.concat(selected < 0 ? [] : selected, rest);
   }
 

@@ -102,7 +102,8 @@ export class SelectedJob {
   }
 
   private pickerIfAny(): Picker | undefined {
-    if (this.PickerClass) this.picker ??= new this.PickerClass(this.dongle);
+    if (this.PickerClass)
+      this.picker ??= new this.PickerClass(this.dongle, () => this.loader.borrow('jobOpener').JobOpener);
     return this.picker;
   }
 }

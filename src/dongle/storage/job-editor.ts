@@ -1,7 +1,7 @@
 import { Cause, Failure } from '../contract/failure.js';
 import { CHUNK_BYTES, MOST_JOBS } from '../contract/messages.js';
 import { JobCheck } from '../job/job-check.js';
-import { Job } from '../job/job.js';
+import { openJob } from '../job/open-job.js';
 import type { ByteSource, Files } from '../runtime/platform.js';
 import { numbered, roomForJob, sizesOf } from './file-system.js';
 import { FILE_PREFIX, type JobStore, SHELF_PREFIX, UPLOAD } from './job-store.js';
@@ -52,7 +52,7 @@ export class JobEditor {
           write(chunk);
         }
       });
-      const check = new JobCheck(new Job(files.open(UPLOAD)));
+      const check = new JobCheck(openJob(files.open(UPLOAD)));
       while (!check.step()) keepAlive();
     } catch (error) {
       files.remove(UPLOAD);

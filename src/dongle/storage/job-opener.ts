@@ -1,5 +1,6 @@
 import type { Manifest } from '../contract/manifest.js';
-import { Job } from '../job/job.js';
+import type { Job } from '../job/job.js';
+import { openJob } from '../job/open-job.js';
 import type { Platform } from '../runtime/platform.js';
 import { type JobStore, SHELF_PREFIX } from './job-store.js';
 import { Shelf } from './shelf.js';
@@ -18,9 +19,9 @@ export class JobOpener {
     const { platform, store } = this;
     platform.feedWatchdog();
     if (store.opened && key === store.selected) return store.opened;
-    if (!key.startsWith(SHELF_PREFIX)) return new Job(platform.files.open(key));
+    if (!key.startsWith(SHELF_PREFIX)) return openJob(platform.files.open(key));
     this.shelf ??= new Shelf(platform.flash);
-    return new Job(this.shelf.open(Number(key.slice(SHELF_PREFIX.length)) - 1));
+    return openJob(this.shelf.open(Number(key.slice(SHELF_PREFIX.length)) - 1));
   }
 
   /** Absent if the job is damaged. */

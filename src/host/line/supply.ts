@@ -1,6 +1,6 @@
 /** Gives dongles that are plugged in their lots, or takes them back. */
 import { Failure } from '../../dongle/contract/failure.js';
-import { Job } from '../../dongle/job/job.js';
+import { openJob } from '../../dongle/job/open-job.js';
 import { runErrorOf } from '../../dongle/contract/outcome.js';
 import type { Counter, Stock } from '../../dongle/contract/messages.js';
 import { stockOf } from '../../dongle/identity/stock.js';
@@ -33,7 +33,7 @@ export interface Supplied {
 export function checkStock({ bytes, plan }: LoadedJob, counter: Counter, dongle: string): Stock {
   const read = (position: number, into: Uint8Array): void => into.set(bytes.subarray(position, position + into.length));
   try {
-    return stockOf(new Job({ read, quick: true }), counter, dongle);
+    return stockOf(openJob({ read, quick: true }), counter, dongle);
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
     if (plan.manifest.unit?.keep && ['used-up', 'quota-reached'].includes(error.code)) return { left: 0 };

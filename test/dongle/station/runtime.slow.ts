@@ -59,16 +59,17 @@ onKaluma('running out of heap before the first run ends in one restart', async (
   assert.is(b.pico.watchdogResets, 1);
 });
 
-onKaluma('the largest ledger that is read leaves heap for a run', async () => {
+onKaluma('the largest ledger of an earlier release is put away whole, and leaves heap for a run', async () => {
   const b = await bench(jobOf(`bus = "i3c"\n${SERIAL}`, { device: 'STM32H503RB' }), { emulator });
   const counter = '{name:"product "+i,serial:"100000",rows:1000,rowsChecksum:4000000000,passes:1000}';
   const ledger = `JSON.stringify({format:1,counters:Array.from({length:82},(_,i)=>(${counter}))})`;
   await b.link.repl.evaluate(`require("fs").writeFile("/ledger",new TextEncoder().encode(${ledger}))`);
+  const sizeBytes = Number(await b.link.repl.evaluate('require("fs").stat("/ledger").size'));
   await b.dongle.boot();
   assertPass(pressed(b));
-  const sizeBytes = Number(await b.link.repl.evaluate('require("fs").stat("/ledger").size'));
   measured(`with a ledger of ${sizeBytes} bytes the heap peaks at ${await heapPeakOf(b)}`);
   assert.ok(sizeBytes > 7600);
+  assert.is((await b.status()).counters.length, 83);
 });
 
 onKaluma('a Kaluma that calls itself 1.2.0 is refused by the bundle', async () => {

@@ -20,7 +20,7 @@ export async function crowdedDongle({ count, next }: (typeof CROWDS)[number], op
   const scriptArea = Buffer.alloc(Offset.Files - Offset.Script, 0xff);
   scriptArea.write(`${options.script ?? bundleOfRelease2()}\0`);
   scriptArea.write(shelf, Offset.ShelfHead - Offset.Script, 'base64');
-  const at = await dongleWith({ ...contentsOf({ files, scriptArea: '' }), scriptArea }, options);
+  const at = dongleWith({ ...contentsOf({ files, scriptArea: '' }), scriptArea }, options);
   return {
     at,
     /** A UF2 replaces the shelf, so the new one is given the old one's jobs. */

@@ -27,7 +27,7 @@ const uidOf = (number: number) => new Uint8Array(12).fill(number);
 
 /** The new UF2 has the old one's jobs, byte for byte. The dongle has not started yet. */
 async function upgradedFromRelease2() {
-  const at = await dongleWith(STATE_2, { id: RELEASE_2_DONGLE, settings: PRINTED.config.settings });
+  const at = dongleWith(STATE_2, { id: RELEASE_2_DONGLE, settings: PRINTED.config.settings });
   at.dropUf2(jobsOnShelf(flashOfLineUf2(), 2));
   return at;
 }
@@ -65,7 +65,7 @@ test('loses none of them if the power goes after any change to a file in the fir
   await at.dongle.boot();
   assert.ok(cuts.length >= 3, 'the logbook, the log and the state are written');
   for (const [i, cut] of cuts.entries()) {
-    const again = await dongleWith(cut, { id: RELEASE_2_DONGLE, settings: PRINTED.config.settings });
+    const again = dongleWith(cut, { id: RELEASE_2_DONGLE, settings: PRINTED.config.settings });
     await again.dongle.boot();
     await assertHoldsAllOfRelease2(again, `after change ${i + 1}`);
   }
@@ -85,16 +85,16 @@ test('with only the button, each job of release 0.2.0 goes on from where it was'
   const row = () => `${at.onBoard(0x120, 6).toString('hex')} ${at.onBoard(0x128, 8).toString('hex')}`;
 
   assert.equal([press('pump'), row()], ['TF-001003', '02005e100003 5ec2e7c0ffee0003']);
-  await at.longPress();
+  at.longPress();
   assert.equal([press('fan'), press('fan')], ['pass', 'quota-reached']);
-  await at.longPress();
-  await at.longPress();
+  at.longPress();
+  at.longPress();
   assert.equal([press('door'), row()], ['TF-004002', '02005e100402 5ec2e7c0ffee0402']);
-  await at.longPress();
+  at.longPress();
   assert.is(press('meter', Buffer.from(CUT_BOARD.uid, 'hex')), 'TF-005003');
   assert.equal(at.onBoard(0x400, 64), Buffer.from(CUT_BOARD.calibration));
   await at.dongle.boot();
-  await at.longPress();
+  at.longPress();
   assert.equal([press('pump'), row(), press('pump')], ['TF-001004', '02005e100004 5ec2e7c0ffee0004', 'used-up']);
 
   const { records } = await readLog(at.link);
@@ -121,7 +121,7 @@ test('a value that release 0.2.0 has scanned goes to no other board, and the lot
 
 test('keeps the deployed jobs, counter and log of release 0.1.0, and the numbers go on', async () => {
   const [{ jobs }, { counters }, { records }] = release1.printedByRelease1();
-  const at = await dongleWith(STATE_1, {}, release1.RELEASE_1_PART);
+  const at = dongleWith(STATE_1, {}, release1.RELEASE_1_PART);
   at.dropUf2([]);
   await at.dongle.boot();
   const status = await at.link.call('status', {});
@@ -130,7 +130,7 @@ test('keeps the deployed jobs, counter and log of release 0.1.0, and the numbers
 
   assert.is(at.pressWithNewBoard().serial, 'TF-001003');
   assert.is(String(at.onBoard(0x200, 9)), 'TF-001003');
-  await at.longPress();
+  at.longPress();
   assertPass(at.pressWithNewBoard());
   assert.ok(at.onBoard(0, 40 * 1024).equals(release1.firmwareOf('door')));
   const log = await readLog(at.link);
@@ -138,7 +138,7 @@ test('keeps the deployed jobs, counter and log of release 0.1.0, and the numbers
 });
 
 test("a job from a UF2 of release 0.1.0 goes on from its counter in this release's UF2", async () => {
-  const at = await dongleWith(STATE_1, {}, release1.RELEASE_1_PART);
+  const at = dongleWith(STATE_1, {}, release1.RELEASE_1_PART);
   at.dropUf2(jobsOnShelf(release1.dropReleased('small.uf2', Buffer.alloc(2 ** 21, 0xff)), 1));
   await at.dongle.boot();
   const { job, serial, sequence, ok } = at.pressWithNewBoard();
@@ -146,7 +146,7 @@ test("a job from a UF2 of release 0.1.0 goes on from its counter in this release
 });
 
 test('each of several counters that release 0.1.0 has kept goes on', async () => {
-  const at = await dongleWith({ files: new Map(), scriptArea: Buffer.from(`${release1.releasedBundle()}\0`) }, {});
+  const at = dongleWith({ files: new Map(), scriptArea: Buffer.from(`${release1.releasedBundle()}\0`) }, {});
   await at.dongle.boot();
   for (const [i, name] of ['one', 'two', 'three'].entries()) {
     await at.store({ bytes: jobOf(SERIAL, { name }) });
@@ -155,7 +155,7 @@ test('each of several counters that release 0.1.0 has kept goes on', async () =>
   at.dropUf2([]);
   await at.dongle.boot();
   for (const expected of ['one TF-001002', 'two TF-001003', 'three TF-001004', 'one TF-001003']) {
-    await at.longPress();
+    at.longPress();
     const { job, serial } = at.pressWithNewBoard();
     assert.is(`${job?.name} ${serial}`, expected);
   }

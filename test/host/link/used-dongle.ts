@@ -5,10 +5,8 @@ import { DEFAULT_SETTINGS } from '../../../src/dongle/contract/settings.js';
 import { dongleUf2 } from '../../../src/host/pack/uf2.js';
 import { readBundle } from '../../../src/sim/bundle-file.js';
 import { MS, SECOND } from '../../../src/sim/clock.js';
-import { LightPico } from '../../../src/sim/pico/light/light-pico.js';
 import type { DongleOptions } from '../../../src/sim/simulated-dongle.js';
 import { Stm32, type Stm32Options } from '../../../src/sim/stm32/index.js';
-import { bundleOfRelease2 } from '../../support/release-2.js';
 import { writeUf2 } from './boot-rom.js';
 import { desk } from './desk.js';
 
@@ -31,26 +29,11 @@ export function contentsOf({ files, scriptArea }: { files: Record<string, string
   };
 }
 
-/** A script of release 0.2.0 is running, since Kaluma's own mount can damage files. Each file waits in the annex. */
-async function writeToLittlefs({ dongle, pico, repl }: ReturnType<typeof desk>, files: Contents['files']) {
-  pico.flash.bytes.set(Buffer.from(`${bundleOfRelease2()}\0`), Offset.Script);
-  await dongle.boot();
-  for (const [name, bytes] of files) {
-    pico.flash.bytes.set(bytes, Offset.Annex);
-    const read = `new (require("flash").Flash)(0,0).read(${(Offset.Annex - Offset.Storage) / 4096},b,0)`;
-    const write = `require("fs").writeFile("/${name}",b),require("fs").stat("/${name}").size`;
-    assert.is(await repl.evaluate(`(b=>(${read},${write}))(new Uint8Array(${bytes.length}))`), `${bytes.length}`);
-  }
-  pico.powerOff();
-  pico.flash.bytes.fill(0xff, Offset.Annex, Offset.Files);
-}
-
 /** It is not yet powered. */
-export async function dongleWith({ files, scriptArea }: Contents, options: DongleOptions, part = 'STM32G071RB') {
+export function dongleWith({ files, scriptArea }: Contents, options: DongleOptions, part = 'STM32G071RB') {
   const at = desk({ id: FULL_PICO_ID, ...options, script: '' }, part);
   const { dongle, pico, rig } = at;
-  if (pico instanceof LightPico) for (const [name, bytes] of files) pico.files.set(name, bytes);
-  else await writeToLittlefs(at, files);
+  pico.writeFiles(files);
   pico.flash.bytes.set(scriptArea, Offset.Script);
 
   const used = {
@@ -79,12 +62,10 @@ export async function dongleWith({ files, scriptArea }: Contents, options: Dongl
       return dongle.results[length];
     },
     /** Selects the next job. */
-    async longPress() {
+    longPress() {
       pico.run(100 * MS);
       dongle.holdButton(LONG_PRESS_NS);
       pico.run(LONG_PRESS_NS + 100 * MS);
-      // BUSY may rise only once the job has been opened. The REPL answers between two ticks, so that is waited for.
-      for (let tick = 0; tick < 2; tick++) await at.repl.evaluate('0', 10_000);
       dongle.awaitReady();
     },
     /** The board's flash from an offset on. */
@@ -93,7 +74,7 @@ export async function dongleWith({ files, scriptArea }: Contents, options: Dongl
   return used;
 }
 
-export type UsedDongle = Awaited<ReturnType<typeof dongleWith>>;
+export type UsedDongle = ReturnType<typeof dongleWith>;
 
 /** The order in which a dongle lists its counters means nothing. */
 export const byName = <Named extends { name: string }>(all: readonly Named[]) =>

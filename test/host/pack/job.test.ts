@@ -7,7 +7,8 @@ import { toIntelHex } from '../../../src/host/firmware/index.js';
 import { InputError } from '../../../src/host/input-error.js';
 import { BlockReader } from '../../../src/dongle/job/block-reader.js';
 import { JobCheck } from '../../../src/dongle/job/job-check.js';
-import { Job } from '../../../src/dongle/job/job.js';
+import type { Job } from '../../../src/dongle/job/job.js';
+import { openJob } from '../../../src/dongle/job/open-job.js';
 import { decodeJob } from '../../../src/host/pack/decode.js';
 import { encodeJob } from '../../../src/host/pack/encode.js';
 import { readInput } from '../../../src/host/load/input.js';
@@ -26,7 +27,7 @@ const JOB = readFileSync(fixture('format-1.tfj'));
 const G071 = { device: 'G071RB' };
 const same = (a: Uint8Array, b: Uint8Array) => Buffer.compare(a, b) === 0;
 const opened = (bytes: Uint8Array) =>
-  new Job({ quick: true, read: (at, into) => into.set(bytes.subarray(at, at + into.length)) });
+  openJob({ quick: true, read: (at, into) => into.set(bytes.subarray(at, at + into.length)) });
 
 /** Puts the right checksum on a job that has been changed, as docs/internals/job-format.md describes it. */
 function resealed(job: Buffer) {
