@@ -1,12 +1,16 @@
+import { SECTOR_BYTES } from '../src/dongle/contract/flash-map.js';
 import { damaged } from '../src/dongle/job/job.js';
 import type { ByteSource, Files } from '../src/dongle/runtime/platform.js';
+import { SCRATCH_SUFFIX } from '../src/dongle/storage/file-system.js';
 import { scattered } from '../src/dongle/storage/scattered.js';
 import { blocksOfFile } from './file-blocks.js';
 import { flash } from './flash.js';
-import { change, volume } from './volume.js';
+import { change, lastWriteEnd, volume } from './volume.js';
 
 /** littlefs keeps no larger file inside its directory. */
 const SMALL_BYTES = 1022;
+/** More than a rename adds to the directory's block. */
+const RENAME_BYTES = 768;
 const ENOENT = -2;
 
 const enum Open {
@@ -49,6 +53,18 @@ function sizeOf(name: string): number {
   }
 }
 
+/**
+ * Kaluma has littlefs 2.4, in which a rename that has to compact the directory takes a time that grows with the cube of
+ * its files: over a minute for 70. So a file beside the new name is made and removed until the block has room.
+ */
+function rename(from: string, to: string): void {
+  for (let tries = 0; tries === 0 || (tries < 4 && lastWriteEnd > SECTOR_BYTES - RENAME_BYTES); tries++) {
+    volume.close(volume.open(to + SCRATCH_SUFFIX, Open.Anew, 0));
+    volume.unlink(to + SCRATCH_SUFFIX);
+  }
+  volume.rename(from, to);
+}
+
 /** A file that may lie inside its directory, and so is read through littlefs. */
 function smallFile(name: string, sizeBytes: number): ByteSource {
   return {
@@ -71,7 +87,7 @@ export const files: Files = {
   write: (name, text) => writeText(name, Open.Anew, text),
   append: (name, text) => writeText(name, Open.Write | Open.Append, text),
   create: (name, produce) => change(() => withFile(name, Open.Anew, (file) => produce((piece) => write(file, piece)))),
-  rename: (from, to) => change(() => volume.rename(from, to)),
+  rename: (from, to) => change(() => rename(from, to)),
   remove: (name) => change(() => volume.unlink(name)),
   open(name) {
     const sizeBytes = sizeOf(name);

@@ -14,12 +14,15 @@ const HANDLE_BYTES = 216;
 
 /** How many writes the device has stopped. */
 export let strayWrites = 0;
+/** Where in its block the last write ended. After a change, that is how full the directory's block is. */
+export let lastWriteEnd = 0;
 
 /** littlefs reads each commit back. When one is not there, it starts a fresh block, as it should have done at once. */
 function guardedDevice(): Kaluma.Flash {
   const device = new Flash(kalumaSector(Offset.Files), FILE_BLOCK_COUNT);
   device.write = (block, bytes, offset) => {
-    if (offset + bytes.length > SECTOR_BYTES) strayWrites++;
+    lastWriteEnd = offset + bytes.length;
+    if (lastWriteEnd > SECTOR_BYTES) strayWrites++;
     else Flash.prototype.write.call(device, block, bytes, offset);
   };
   return device;

@@ -110,7 +110,7 @@ async function powerUp(name: string, recipe: Partial<Recipe>) {
   msUntil(() => !wires.led.high && wires.busy.high); // until the last pass has gone from the pins
   const [readyMs, idleMs] = [msUntil(() => wires.led.high), msUntil(() => !wires.busy.high)];
   console.log(`Power-up to the ready light: ${readyMs} ms, ${within(readyMs, READY_BUDGET_MS)}`);
-  console.log(`    with a 1 KiB job for ${recipe.bus} checked and its driver loaded, BUSY ends at ${idleMs} ms`);
+  console.log(`    with a 1 KiB job for ${recipe.bus} checked and prepared, BUSY ends at ${idleMs} ms`);
 }
 
 const ROWS: Record<string, () => Promise<unknown>> = {

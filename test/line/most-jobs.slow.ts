@@ -140,6 +140,21 @@ for (const [how, load] of Object.entries({ 'from a UF2': fromUf2, 'deployed as f
   });
 }
 
+onKaluma(
+  'deployed as files, one can be replaced again and again, wherever littlefs compacts its directory',
+  async () => {
+    const at = await usedOnKaluma(await deployed());
+    const job = at.pico.readFiles().get('job-1')!;
+    for (const round of upTo(8)) {
+      await at.link.call('store', { sizeBytes: job.length, replace: 'job-1' }, { job });
+      at.dongle.awaitReady();
+      if (round % 2) await at.link.call('label', { label: `${round}` }); // so that the renames fall on different pages
+    }
+    assertProgrammed(at, 1, 2);
+    assert.is(at.pico.watchdogResets, 0);
+  },
+);
+
 onKaluma("a dongle that picks asks the board about each of them, within the heap's budget", async () => {
   const at = await usedOnKaluma(await fromUf2(requireMark), { ...DEFAULT_SETTINGS, pick: 'fitting' });
   for (const number of [1, MOST_JOBS]) assertProgrammed(at, number, 2);

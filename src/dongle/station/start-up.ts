@@ -2,7 +2,7 @@
 import type { Lot } from '../contract/manifest.js';
 import type { Ledger } from '../identity/ledger.js';
 import type { Files, Platform } from '../runtime/platform.js';
-import { namesIn, SAVED_BOARD_PREFIX } from '../storage/file-system.js';
+import { SAVED_BOARD_PREFIX, SCRATCH_SUFFIX } from '../storage/file-system.js';
 import { JobOpener } from '../storage/job-opener.js';
 import { FILE_PREFIX, type JobStore, SHELF_PREFIX, UPLOAD } from '../storage/job-store.js';
 import { startLog } from '../storage/log-files.js';
@@ -18,11 +18,11 @@ export function startStorage(platform: Platform, store: JobStore, log: Log, ledg
   attempt(() => takeOnShelf(platform, store));
 }
 
-/** What a cut has left of an upload, or of a board's bytes before any were saved. */
+/** What a cut has left of an upload or a rename, or of a board's bytes before any were saved. */
 function removeLeftovers(files: Files): void {
-  if (files.list().includes(UPLOAD)) files.remove(UPLOAD);
-  for (const uid of namesIn(files, SAVED_BOARD_PREFIX)) {
-    if (files.sizeOf(SAVED_BOARD_PREFIX + uid) === 0) files.remove(SAVED_BOARD_PREFIX + uid);
+  for (const name of files.list()) {
+    const isEmptyBoard = name.startsWith(SAVED_BOARD_PREFIX) && files.sizeOf(name) === 0;
+    if (name === UPLOAD || name.endsWith(SCRATCH_SUFFIX) || isEmptyBoard) files.remove(name);
   }
 }
 

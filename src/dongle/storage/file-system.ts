@@ -16,6 +16,9 @@ export const DATA_BYTES_PER_BLOCK = SECTOR_BYTES - 8;
 /** What the file of a board's saved bytes has before its unique ID. */
 export const SAVED_BOARD_PREFIX = 'board-';
 
+/** A file whose name ends so is only there for a moment, unless the power is cut. */
+export const SCRATCH_SUFFIX = '~';
+
 export function sizesOf(files: Files, names = files.list()): number[] {
   return names.map((name) => files.sizeOf(name));
 }
