@@ -232,13 +232,17 @@ export class Station implements Dongle {
     this.signals.showFailure('interrupted');
   }
 
+  /** Listing many jobs takes a while, so BUSY rises first. It must not come and go while a pass is shown. */
   private selectNext(): void {
-    const keys = this.store.keys();
-    if (keys.length === 0) return this.signals.showFailure('no-job');
-    const index = (keys.indexOf(this.store.selected ?? '') + 1) % keys.length;
-    this.signals.show('number', index + 1); // first, since BUSY must not come and go while a pass is shown
-    this.signals.setBusy(true);
+    const { signals, store } = this;
+    signals.show('ready');
+    signals.setBusy(true);
+    this.preparer.isStale = true;
+    const keys = store.keys();
+    if (keys.length === 0) return signals.showFailure('no-job');
+    const index = (keys.indexOf(store.selected ?? '') + 1) % keys.length;
     this.selected.select(keys[index]);
+    signals.show('number', index + 1);
   }
 }
 
