@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
+import { readBundle } from '../../src/sim/bundle-file.js';
 import { FLASH, program } from '../host/plan/helpers.js';
 import { BLINKY } from '../support/cli.js';
 import { FULL_PICO } from '../support/emulator.js';
@@ -86,7 +87,9 @@ test('an unknown fault, or an output that is the input, is refused before anythi
 
 test.needing(FULL_PICO)('--full gives the peak of a real heap', async () => {
   const { heapPeak, bundleBytes } = await passes(...BLINKY_ON_G071, '--full');
-  assert.ok(heapPeak > bundleBytes && heapPeak < 180 * 1024, `${heapPeak}`);
+  // Kaluma, the resident code and a transport take more than the first figure, and the heap has the second.
+  assert.ok(heapPeak > 106 * 1024 && heapPeak < 180 * 1024, `${heapPeak}`);
+  assert.is(bundleBytes, readBundle().code.length);
 });
 
 test('--flash-out may replace --flash-in, but --vcd may not', async () => {
