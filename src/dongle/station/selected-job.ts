@@ -83,7 +83,10 @@ export class SelectedJob {
     } finally {
       this.forgetIfClosed();
     }
-    if (checks) this.open();
+    if (checks) {
+      this.open();
+      this.prepare(); // before the reply, since a press would not be seen meanwhile
+    }
     return result;
   }
 
