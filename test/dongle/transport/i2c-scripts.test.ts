@@ -137,7 +137,7 @@ test('blocks of any length are written one after another, from a quick source or
       ),
     );
   });
-  fc.assert(property, { seed: 3, numRuns: 40 });
+  fc.assert(property, { seed: 3, numRuns: 60 });
 });
 
 test('a compared read notices any one bit that differs, and gives that block as it was expected', () => {
