@@ -142,6 +142,8 @@ export interface OptionWrite {
   area?: number;
   /** The offsets of the registers that are read in one word, and written in the next. */
   pairs?: number[];
+  /** In hex, a mask for each byte of the written area: the bits of its named fields, which must read as they were written. */
+  named?: string;
 }
 
 export type Step =

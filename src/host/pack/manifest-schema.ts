@@ -79,6 +79,7 @@ const step = z.discriminatedUnion('kind', [
     more: z.array(extent).optional(),
     area: byte.optional(),
     pairs: z.array(halfWord).optional(),
+    named: hex.optional(),
   }),
   z.looseObject({ kind: z.literal('write-protect'), sectors, otherLists: z.array(sectors).optional(), ...protection }),
   z.looseObject({ kind: z.literal('write-unprotect'), ...protection }),

@@ -4,6 +4,7 @@ import { InputError, type Warn } from '../input-error.js';
 import type { Start, Step, Target } from '../../dongle/contract/manifest.js';
 import { withPlainAddresses } from './addresses.js';
 import { planKeeping, planPreserve, planRequires } from './board-bytes.js';
+import { checkBooting } from './booting.js';
 import { eepromWords, otpUnits } from './data-writes.js';
 import { eraseRules, pagesToErase } from './erase.js';
 import { countsOf, hostNotes, unchangedFlash } from './manifest-parts.js';
@@ -20,7 +21,7 @@ import { chained, programmingTables } from './tables.js';
 import { sizesLacking, targetFor } from './target.js';
 import { checkUnitPlaces } from './unit-places.js';
 import { perUnitRanges, unitPlanFor } from './units.js';
-import { checkPlacement, startAddressOf, startsSecure, vectorTables } from './vectors.js';
+import { startAddressOf, startsSecure, vectorTables } from './vectors.js';
 import { verifyingPlan } from './verifying.js';
 
 export interface BenchSettings extends BusChoices {
@@ -41,7 +42,7 @@ export function planJob(given: Recipe): { plan: Plan; warnings: string[] } {
   const recipe = withPlainAddresses(given, warn);
   for (const key of ['name', 'version', 'counter'] as const) checkLabel(key, recipe[key]);
   const memories = divideImage(recipe);
-  for (const file of recipe.files) checkPlacement(recipe.part, file, warn);
+  checkBooting(recipe, memories.flash, warn);
   const plan = (recipe.mode === 'verify' ? planVerifying : planProgramming)(recipe, memories, warn);
   return { plan, warnings: [...warnings, ...warningsAbout(plan.manifest.target)] };
 }

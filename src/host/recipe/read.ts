@@ -50,6 +50,7 @@ export function readRecipeFile(files: InputFiles, bytes: Uint8Array, path: strin
     keep: keys.keep,
     preserve: keys.preserve,
     requires: keys.require && requiredRuns(keys.require, toml),
+    requireBootable: keys.require_bootable,
     keepIdentity: keys.keep_identity,
     unlock: keys.protected === 'unlock',
     supplyVolts: keys.supply_volts,

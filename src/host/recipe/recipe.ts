@@ -26,6 +26,8 @@ export interface Recipe extends BusChoices {
   readonly preserve: readonly Range[];
   /** What a board must hold already. */
   readonly requires: readonly Run[];
+  /** Whether a board is refused if the job would leave it with nothing at the address that it boots from. */
+  readonly requireBootable: boolean;
   readonly unlock: boolean;
   readonly supplyVolts?: number;
 
@@ -93,6 +95,7 @@ export function recipeFor(part: Part, image: Image, overrides: Partial<Recipe> =
     keep: [],
     preserve: [],
     requires: [],
+    requireBootable: false,
     keepIdentity: false,
     unlock: false,
     writeOtp: false,

@@ -84,6 +84,7 @@ const RECIPE = z
     preserve: list(range),
     keep_identity: flag,
     require: list(required),
+    require_bootable: flag,
     protected: choice('stop', 'unlock'),
     supply_volts: volts,
     write_otp: flag,

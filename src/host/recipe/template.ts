@@ -52,6 +52,9 @@ ${givenPart ? `device = ${quoted(part.name)}` : `# device = ${quoted(part.name)}
 # A protected board makes the job "stop". With "unlock" it is unlocked, which erases all of its flash.
 # protected = "stop"`,
 
+    `# Refuse a board that would be left with nothing to start from, such as one that lacks the bootloader below this firmware.
+require_bootable = true`,
+
     device.voltageRangeAddress !== undefined &&
       `# The board's supply. From 2.7 V up, this part erases and programs faster.
 # supply_volts = 3.3`,
