@@ -48,7 +48,13 @@ export interface Device {
   readonly maxFlashBytes: number;
   /** One for each size and bank mode, by rising size. The factory's mode comes first. */
   readonly layouts: readonly Layout[];
+  /** What the ROM wants a write to flash aligned to. */
   readonly writeUnitBytes: number;
+  /**
+   * The flash word that one ECC code covers, and that is used up even by a write of the erased value. It can be smaller
+   * than `writeUnitBytes`. Absent where flash has no ECC, and on L0, where the code of an erased word is erased too.
+   */
+  readonly eccBytes?: number;
   readonly erasedValue: number;
   /** Whether the ROM's mass erase can be relied on. */
   readonly massErase: boolean;

@@ -26,6 +26,12 @@ const TABLE = {
   'stretch-every-bit': { value: 'US', summary: 'every clock of a frame is stretched this long' },
   'nack-byte': { value: 'N', summary: 'the Nth byte written over I2C, addresses apart, is not acknowledged, once' },
   'second-address': { summary: "the ROM answers only at the part's second I2C address" },
+  eeprom: {
+    value: 'ADDRESS',
+    optional: true,
+    most: 0x7f,
+    summary: "a 24C02 EEPROM answers at this I2C address (default: the ROM's)",
+  },
 
   // Starting and leaving
   'slow-start': { summary: 'start-up takes the longest time listed for the part' },

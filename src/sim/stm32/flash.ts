@@ -74,6 +74,16 @@ export class Flash {
     return this.programmed[offset / this.unitBytes] === 0;
   }
 
+  /** The addresses of the write units that have been programmed, and yet hold only the erased value. */
+  get blankUnitsProgrammed(): number[] {
+    const addresses: number[] = [];
+    for (let unit = this.programmed.indexOf(1); unit >= 0; unit = this.programmed.indexOf(1, unit + 1)) {
+      const address = this.base + unit * this.unitBytes;
+      if (this.view(address, this.unitBytes).every((byte) => byte === this.erasedValue)) addresses.push(address);
+    }
+    return addresses;
+  }
+
   /** What the empty check looks at. */
   get isFirstWordBlank(): boolean {
     return this.view(this.base, 4).every((byte) => byte === this.erasedValue);

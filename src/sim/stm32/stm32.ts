@@ -6,6 +6,7 @@ import type { Rig } from '../rig.js';
 import { Core, type State } from './core.js';
 import type { FaultName } from './fault-table.js';
 import { checkFault, Faults } from './faults.js';
+import { Eeprom24c02 } from './i2c/eeprom.js';
 import type { I3cPort } from './i3c/port.js';
 import { createBystander } from './i3c/target.js';
 import { Memory } from './memory.js';
@@ -57,6 +58,7 @@ export class Stm32 {
   private readonly resetEnds: Alarm;
   private wiring: Wiring | undefined;
   private readonly bystanders: I3cPort[] = [];
+  private otherEeprom: Eeprom24c02 | undefined;
   private unwatch: (() => void)[] = [];
   private sclLock: 'power-off' | 'for ever' | undefined;
 
@@ -153,6 +155,19 @@ export class Stm32 {
     return this.memory.flash.erasedPages;
   }
 
+  /**
+   * The address of each write unit that is programmed although all of its bytes are the erased value. Flash with ECC
+   * refuses another write there. Empty on a part without ECC.
+   */
+  get blankUnitsProgrammed(): number[] {
+    return this.part.device.eccBytes === undefined ? [] : this.memory.flash.blankUnitsProgrammed;
+  }
+
+  /** The cells of the 24C02 that the fault `eeprom` puts on the board. They can still be seen once it is cleared. */
+  get bystanderEeprom(): Uint8Array | undefined {
+    return this.otherEeprom?.cells;
+  }
+
   /** The time spent erasing, programming and computing CRCs, up to now. */
   get busyNs(): number {
     const { nowNs } = this.rig.clock;
@@ -229,6 +244,10 @@ export class Stm32 {
     const others = on ? (this.faults.number('other-i3c-targets') ?? 0) : 0;
     while (this.bystanders.length > others) this.bystanders.pop()?.stop();
     while (this.bystanders.length < others) this.bystanders.push(createBystander(this.rig, this.bystanders.length));
+    if (this.faults.has('eeprom')) {
+      this.otherEeprom ??= new Eeprom24c02(this.rig, () => this.faults.number('eeprom') ?? this.i2cAddress);
+    }
+    this.otherEeprom?.setPower(on && this.faults.has('eeprom'));
     if (!on && this.sclLock === 'power-off') {
       this.sclLock = undefined;
       this.rewire();

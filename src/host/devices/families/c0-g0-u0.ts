@@ -92,6 +92,7 @@ const G0 = {
   startupMs: 0.39,
   layouts: pages(2),
   writeUnitBytes: 8,
+  eccBytes: 8,
   massErase: true,
   timing: G0_TIMING,
   otp: kibAt(0x1fff7000, 1),
@@ -105,6 +106,7 @@ const G0 = {
 const C0 = {
   ...G0,
   frameTimeoutMs: 2000,
+  eccBytes: undefined,
   massErase: false,
   timing: { ...G0_TIMING, estimated: true },
   ...probes(0x1fff7550, 0x1fff75a0),
@@ -131,6 +133,7 @@ const U0 = {
   i2cPins: ['PB6/PB7', 'PB10/PB11', 'PB3/PB4'],
   maxKhz: 400,
   frameTimeoutMs: 1000,
+  eccBytes: 8,
   otp: kibAt(0x1fff6800, 1),
   sources: [...C0.sources, 'ST CMSIS headers'],
 };

@@ -121,6 +121,7 @@ const G4 = {
   startupMs: 0.39,
   layouts: pages(2),
   writeUnitBytes: 8,
+  eccBytes: 8,
   massErase: true,
   timing: G4_TIMING,
   otp: kibAt(0x1fff7000, 1),

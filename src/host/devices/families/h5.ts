@@ -130,6 +130,7 @@ const SHARED = {
   maxKhz: 1000,
   layouts: h5Layouts,
   writeUnitBytes: 16,
+  eccBytes: 16,
   massErase: false,
   timing: H5_TIMING,
   otp: kibAt(0x08fff000, 2),

@@ -125,6 +125,7 @@ const SHARED = {
   maxKhz: 400,
   startupMs: 53.975,
   writeUnitBytes: 32,
+  eccBytes: 32,
   massErase: true,
   timing: H7_TIMING,
   ...probes(0x1ff1e800, 0x1ff1e880),
@@ -136,6 +137,7 @@ const SHARED = {
 const H7_SMALL_PAGES = {
   ...SHARED,
   writeUnitBytes: 16,
+  eccBytes: 16,
   timing: { ...H5_TIMING, eraseMs: time(2, 25), massEraseMs: time(512, 6400), estimated: true },
   otp: kibAt(0x08fff000, 1),
   ...probes(0x08fff800, 0x08fff80c),

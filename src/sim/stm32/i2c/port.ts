@@ -50,9 +50,10 @@ export class I2cPort {
   constructor(
     private readonly rig: Rig,
     private readonly handler: I2cHandler,
+    owner = 'the STM32',
   ) {
-    this.scl = rig.scl.connect('the STM32');
-    this.sda = rig.sda.connect('the STM32');
+    this.scl = rig.scl.connect(owner);
+    this.sda = rig.sda.connect(owner);
     this.sdaDue = rig.clock.createAlarm(() => this.sda.drive(this.nextSda));
     this.stretchEnd = rig.clock.createAlarm(() => this.scl.drive(this.starved ? 'low' : 'off'));
     this.unwatch = [
