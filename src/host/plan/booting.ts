@@ -4,6 +4,8 @@ import type { Warn } from '../input-error.js';
 import type { Recipe } from '../recipe/recipe.js';
 import { checkPlacement } from './vectors.js';
 
+export { bootAddressOf } from './boot-address.js';
+
 export function checkBooting(recipe: Recipe, _flash: Image, warn: Warn): void {
   for (const file of recipe.files) checkPlacement(recipe.part, file, warn);
 }
