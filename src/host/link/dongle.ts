@@ -47,6 +47,10 @@ export function answerFor(job: Uint8Array, position: number, sizeBytes: number):
   return `//${toBase64(new Uint8Array(words.buffer))}\r`;
 }
 
+function usualSilenceMs(command: keyof Commands): number {
+  return command === 'run' || command === 'stream' ? WORKING_SILENCE_MS : IDLE_SILENCE_MS;
+}
+
 /** The commands of a dongle that runs Tapflash (docs/internals/link.md). */
 export class Dongle {
   /** Starts anywhere, so that a reply to an earlier program's command is not taken for one of ours. */
@@ -57,7 +61,7 @@ export class Dongle {
   async call<Name extends keyof Commands>(
     command: Name,
     args: Commands[Name][0],
-    { job, onEvent, silenceMs }: CallOptions = {},
+    { job, onEvent, silenceMs = usualSilenceMs(command) }: CallOptions = {},
   ): Promise<Commands[Name][1]> {
     const { repl } = this;
     const tag = this.nextTag++;
@@ -73,9 +77,9 @@ export class Dongle {
       onEvent?.(message);
     });
     try {
-      repl.type(`tapflash("${command}",${toAsciiJson({ ...args, tag })})`);
-      const working = command === 'run' || command === 'stream';
-      await repl.waitUntil(() => reply !== undefined, silenceMs ?? (working ? WORKING_SILENCE_MS : IDLE_SILENCE_MS));
+      const json = await repl.expressionFor(toAsciiJson({ ...args, tag }), silenceMs);
+      repl.type(`tapflash("${command}",JSON.parse(${json}))`);
+      await repl.waitUntil(() => reply !== undefined, silenceMs);
     } finally {
       stop();
     }

@@ -15,6 +15,8 @@ const LABEL_BYTES = 64;
 /** A script that starts with either of these is none, to Kaluma. */
 const ERASED = 0xff;
 const END_OF_SCRIPT = 0;
+/** Kaluma keeps every string that is typed at it until a reset, and the whole script's would not fit its heap. */
+const BYTES_PER_RESET = 32 * 1024;
 
 /** What the script area starts with. */
 export type Installed = Omit<Bundle, 'code'> | 'nothing' | 'foreign';
@@ -59,7 +61,11 @@ export async function installBundle(
   await flash.writeByte(Offset.Script, END_OF_SCRIPT);
   await shelf.finish();
   for (let done = 0; done < script.length; done += SECTOR_BYTES) await flash.erase(Offset.Script + done);
-  await flash.write(Offset.Script, withoutFirstByte, onProgress);
+  for (let done = 0; done < script.length; done += BYTES_PER_RESET) {
+    const part = withoutFirstByte.subarray(done, done + BYTES_PER_RESET);
+    await flash.write(Offset.Script + done, part, (share) => onProgress((done + share * part.length) / script.length));
+    repl.type('.reset');
+  }
   await flash.writeByte(Offset.Script, script[0]);
   onProgress(1);
 }

@@ -1,9 +1,11 @@
-import { toHex, toLatin1 } from '../bytes.js';
+import { toLatin1 } from '../bytes.js';
 import { DongleError } from '../dongle-error.js';
 import type { Port } from './port.js';
 
 /** Kaluma's REPL drops whatever a line has beyond this. */
 const LINE_BYTES = 1023;
+/** Of ASCII, with room left for a command around them. */
+const CODES_PER_LINE = 220;
 // eslint-disable-next-line no-control-regex
 const ESCAPE_CODE = /\x1b(\[[\d;]*[A-Za-z]|[78])/g;
 
@@ -45,8 +47,8 @@ export class Repl {
     let value: string | undefined;
     const stop = this.listen((line) => (value ??= new RegExp(`=${tag}:(.*)`).exec(line)?.[1]));
     try {
-      // The mark is typed in two halves, so that an echo of the line is not taken for its answer.
-      this.type(`console.log("="+"${tag}:"+(${expression}))`);
+      // The mark is typed in pieces, so that an echo of the line is not taken for its answer.
+      this.type(`console.log("="+${tag}+":"+(${expression}))`);
       await this.port.waitUntil(() => value !== undefined, timeoutMs);
       return value;
     } finally {
@@ -58,6 +60,23 @@ export class Repl {
     const value = await this.tryEvaluate(expression, timeoutMs);
     if (value === undefined) throw this.silence();
     return value;
+  }
+
+  /**
+   * An expression whose value is this text, for use in the next line. Kaluma never frees a string or a large number that
+   * is typed at it, so text that differs from one command to the next goes as character codes.
+   */
+  async expressionFor(text: string, timeoutMs: number): Promise<string> {
+    const pieces: string[] = [];
+    for (let at = 0; at < text.length; at += CODES_PER_LINE) {
+      const codes = Array.from(text.slice(at, at + CODES_PER_LINE), (character) => character.charCodeAt(0));
+      pieces.push(`String.fromCharCode(${codes.join()})`);
+    }
+    if (pieces.length === 1) return pieces[0];
+    for (const [index, piece] of pieces.entries()) {
+      await this.evaluate(`(global.tapflashText${index > 0 ? '+=' : '='}${piece}).length`, timeoutMs);
+    }
+    return '[tapflashText,delete global.tapflashText][0]';
   }
 
   silence(): DongleError {
@@ -79,7 +98,7 @@ export class Repl {
   }
 }
 
-/** Six hexadecimal digits, so that the answer to an earlier question is not taken for this one's. */
-function randomTag(): string {
-  return toHex(new Uint8Array(3).map(() => Math.floor(Math.random() * 256)));
+/** Tells the answer to this question from that to an earlier one. It is small enough to cost Kaluma no heap. */
+function randomTag(): number {
+  return Math.floor(Math.random() * 2 ** 24);
 }

@@ -102,4 +102,15 @@ onKaluma('300 runs, each from a 30 ms pulse, leave the heap level and the time p
   assertEveryNumberExplained((await b.log()).records);
 });
 
+onKaluma('200 console commands, no two alike, leave the heap level', async () => {
+  const b = await bench(jobOf(SERIAL), { emulator: FULL_PICO.files });
+  const heapBytes: number[] = [];
+  for (const call of upTo(200)) {
+    await b.link.call('forget-board', { uid: `${call}`.padStart(call % 20 ? 24 : 300, '0') });
+    if (call % 40 === 0) heapBytes.push(await heap(b, 'heapUsed'));
+  }
+  measured(`heap after every 40 commands: ${heapBytes.join(', ')}`);
+  assert.ok(Math.max(...heapBytes) - Math.min(...heapBytes) < 320, 'under 2 bytes a command');
+});
+
 test.run();

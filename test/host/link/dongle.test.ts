@@ -131,6 +131,33 @@ test('an install that is cut or damaged leaves a bare REPL, and the next one fin
   pressWrites(OLD);
 });
 
+/** The strings in these lines, which Kaluma keeps until it is reset. */
+const stringsIn = (typed: string) => new Set(typed.match(/"[^"]*"/g));
+
+test('an install resets Kaluma before the strings typed at it could fill a third of its heap', async () => {
+  const { repl } = await holding();
+  let typed = '';
+  tamper(repl, (text) => ((typed += text), text));
+  await installBundle(repl, readBundle(), () => {});
+  const keptBytes = typed.split('.reset\r').map((part) => [...stringsIn(part)].join('').length);
+  assert.ok(keptBytes.reduce((sum, bytes) => sum + bytes) > readBundle().code.length);
+  assert.ok(Math.max(...keptBytes) < 60 * 1024, keptBytes.join());
+});
+
+test('commands type no string that the first of their kind did not, however long their arguments', async () => {
+  const { link, repl } = await holding(OLD);
+  let typed = '';
+  tamper(repl, (text) => ((typed += text), text));
+  const setLabel = async (label: string) => {
+    await link.call('label', { label });
+    assert.is((await link.call('status', { now: label.length })).label, label);
+    return stringsIn(typed).size;
+  };
+  const first = await setLabel('fixture '.repeat(40));
+  for (const length of [1, 190, 200, 210, 420, 1500]) assert.is(await setLabel('x'.repeat(length)), first);
+  assert.is(await repl.evaluate('typeof tapflashText'), 'undefined');
+});
+
 test('the room that is counted on bare Kaluma is what the dongle itself says', async () => {
   const { repl, link } = await holding(OLD, jobOf(3, 20_000));
   assert.is(await freeBytesOf(repl), (await link.call('status', {})).freeBytes);
