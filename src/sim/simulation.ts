@@ -19,6 +19,9 @@ const RUN_SILENCE_MS = 3_600_000;
 /** For a job that starts its board by cycling the power. */
 const POWER_GPIO = 8;
 
+/** Makes a blank board's option bytes those of a new chip. Without it, a board always obeys BOOT0. */
+export const AS_SHIPPED = 'factory-boot-select';
+
 export interface SimulationOptions extends Stm32Options {
   /** The part on the board, if it is not the job's. */
   target?: Part | string;

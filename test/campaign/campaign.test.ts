@@ -46,7 +46,7 @@ for (const [what, method, instead, violation] of [
     'this.knownUs = 1e15; return true;',
     'a mass erase took data outside the plan',
   ],
-  ['saving preserved bytes', 'saveBoard(files, uid, own) {', 'return;', 'false pass: its flash is wrong'],
+  ['saving preserved bytes', 'saveBoard(files, uid, own, note) {', 'return;', 'false pass: its flash is wrong'],
   ['counting', 'saveTaken(counter, job, unit) {', 'return;', 'two boards have one number'],
 ]) {
   test(`with ${what} taken out of the bundle, it finds that ${violation}`, async () => {

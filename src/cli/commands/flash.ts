@@ -77,6 +77,7 @@ async function stream(
       phases,
       changed,
       effect: effectOf(result),
+      bootBlank: !!result.bootBlank,
       upToDate,
       pagesErased,
       retries,

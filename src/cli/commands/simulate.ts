@@ -120,6 +120,7 @@ async function simulate(command: Command, names: string[], options: Options): Pr
     upToDate: result.upToDate,
     pagesErased: result.pagesErased,
     retries: result.retries,
+    bootBlank: !!result.bootBlank,
     violations,
     target: { part: board.part.name, state: board.state, readProtected: board.readProtected },
     bundleBytes: readBundle().code.length,
@@ -164,7 +165,7 @@ async function start(
   driver: Settings['driver'],
   options: Options,
 ): Promise<Simulation> {
-  const { pinsFor, Simulation } = await import('../../sim/simulation.js');
+  const { AS_SHIPPED, pinsFor, Simulation } = await import('../../sim/simulation.js');
   const { missCycles, slowdown } = options;
   const target = options.target === undefined ? part : findPart(options.target);
   return Simulation.start(bytes, {
@@ -172,7 +173,7 @@ async function start(
     settings: { driver, pins: pinsFor(plan.manifest) },
     emulator: options.full ? { ...readEmulatorFiles(options), missCycles, slowdown } : undefined,
     flash: options.flashIn === undefined ? undefined : flashFrom(DISK, target, options.flashIn),
-    faults: options.fault,
+    faults: options.flashIn === undefined ? [AS_SHIPPED, ...(options.fault ?? [])] : options.fault,
   });
 }
 

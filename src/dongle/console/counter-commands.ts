@@ -1,5 +1,5 @@
 /** What only a computer does with the dongle's counters. */
-import type { Counter } from '../contract/messages.js';
+import { type Counter, toAsciiJson } from '../contract/messages.js';
 import { newOutcome } from '../contract/outcome.js';
 import { CounterFile } from '../identity/counter-file.js';
 import { removeCounter, useCounter } from '../identity/counters.js';
@@ -11,6 +11,8 @@ import type { Dongle, Handlers } from './dongle.js';
 
 /** So much of a job's rows goes into one reply. */
 const ROW_BYTES_PER_REPLY = 512;
+/** A long row is printed so much at a time. */
+const PIECE_BYTES = 64;
 
 /** The selected job's own counter may have to make way. */
 function use(dongle: Dongle, name: string): Counter {
@@ -48,7 +50,15 @@ export const handlers: Handlers<'reset-counter' | 'book' | 'rows'> = {
     const plan = job.manifest.unit;
     if (!plan || plan.lots) return { fields: [], records: [] };
     const length = Math.min(plan.rowCount - first, Math.ceil(ROW_BYTES_PER_REPLY / plan.rowBytes));
-    const records = Array.from({ length }, (_, i) => hexOf(new Uint8Array(readRow(job, plan, first + i).buffer)));
-    return { fields: plan.fields, records };
+    return (print) => {
+      print(`{"fields":${toAsciiJson(plan.fields)},"records":[`);
+      for (let i = 0; i < length; i++) {
+        const bytes = new Uint8Array(readRow(job, plan, first + i).buffer);
+        print(i > 0 ? ',"' : '"');
+        for (let at = 0; at < bytes.length; at += PIECE_BYTES) print(hexOf(bytes.subarray(at, at + PIECE_BYTES)));
+        print('"');
+      }
+      print(']}');
+    };
   },
 };

@@ -3,7 +3,9 @@ import { SAVED_BOARD_PREFIX } from '../storage/file-system.js';
 import { clearLog, readLog } from '../storage/log-files.js';
 import type { Handlers } from './dongle.js';
 
-export const handlers: Handlers<'log' | 'clear-log' | 'configure' | 'label' | 'forget-board'> = {
+const BYTES_PER_REPLY = 512;
+
+export const handlers: Handlers<'log' | 'clear-log' | 'configure' | 'label' | 'saved-board' | 'forget-board'> = {
   log(dongle) {
     const { log, time } = dongle;
     const sizeBytes = readLog(log, (line) => {
@@ -15,6 +17,12 @@ export const handlers: Handlers<'log' | 'clear-log' | 'configure' | 'label' | 'f
   'clear-log': ({ log }, { through }) => clearLog(log, through),
   configure: ({ store }, { settings }) => store.state.update({ settings }),
   label: ({ store }, { label }) => store.state.update({ label: label || undefined }),
+  'saved-board'({ platform: { files, terminal } }, { uid, position }) {
+    const name = SAVED_BOARD_PREFIX + uid;
+    const bytes = new Uint8Array(Math.max(0, Math.min(BYTES_PER_REPLY, files.sizeOf(name) - position)));
+    if (bytes.length > 0) files.open(name).read(position, bytes);
+    return { bytes: terminal.toBase64(bytes) };
+  },
   'forget-board'({ platform: { files } }, { uid }) {
     if (files.list().includes(SAVED_BOARD_PREFIX + uid)) files.remove(SAVED_BOARD_PREFIX + uid);
   },

@@ -2,7 +2,7 @@ import type { FailureCode } from './failure.js';
 
 /** Each row is one kind of trouble, with one remedy. The first row is two blinks, the next three, and so on. */
 const BLINK_CODES: readonly (readonly FailureCode[])[] = [
-  ['no-answer'],
+  ['no-answer', 'address-clash'],
   ['scl-held', 'sda-held', 'reset-held'],
   ['no-pull-ups'],
   [
@@ -15,6 +15,7 @@ const BLINK_CODES: readonly (readonly FailureCode[])[] = [
     'several-jobs-fit',
     'no-uid',
     'unfinished',
+    'not-bootable',
   ],
   ['protected'],
   ['verify-failed', 'erase-failed', 'stray-erase'],

@@ -6,6 +6,7 @@ export type FailureCode =
   | 'sda-held'
   | 'reset-held'
   | 'no-pull-ups'
+  | 'address-clash'
   | 'byte-refused'
   | 'timeout'
   // The bootloader
@@ -29,6 +30,7 @@ export type FailureCode =
   | 'otp-used'
   | 'options-failed'
   | 'not-started'
+  | 'not-bootable'
   // The dongle
   | 'wrong-kaluma'
   | 'pio-taken'
@@ -56,6 +58,10 @@ export const enum Cause {
   UnknownBoard = 'perhaps',
   /** Of 'stray-erase': a mass erase was cut, and has spoilt blank flash. */
   CutErase = 'cut',
+  /** Of 'unfinished': the board's bytes differ from their copy, and may be newer or may be half erased. */
+  Undecided = 'undecided',
+  /** Of 'not-bootable': unlocking would erase what the board boots from. */
+  Unlock = 'unlock',
   /** Of 'storage-full': the dongle has as many jobs as it can, or the saved bytes of as many boards. */
   Jobs = 'jobs',
   SavedBoards = 'boards',

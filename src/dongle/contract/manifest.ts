@@ -16,6 +16,8 @@ export interface Manifest {
   start: Start;
   /** The vector table that Go is given. */
   startAddress: number;
+  /** Where the board boots from, if the job writes nothing there. With `required`, which needs format 3, it may not be blank. */
+  boot?: { address: number; required: boolean };
   /** Jobs that name the same counter share their serial numbers, rows and quota. */
   counter: string;
   unit?: UnitPlan;
@@ -91,6 +93,8 @@ export interface FlashPlan {
   blockCount: number;
   blockBytes: number;
   erasedValue: number;
+  /** For flash with ECC: of a sparse or per-unit block, no blank stretch of this size and alignment is written. */
+  unitBytes?: number;
   /** Whether the pages are all of flash, and a mass erase may stand in for them. */
   massErase: boolean;
   /** On I3C: the pages are all the flash that a board can have, so an Erase that goes astray loses nothing. */

@@ -126,7 +126,7 @@ export interface Unit {
   serial?: string;
   /** From 1. */
   row?: number;
-  /** The row's fields that are not secret, in hex, with a space between them. */
+  /** The row's fields that are not secret, in hex, with a space between them. A long row has checksums instead. */
   values?: string;
   /** Whether the board had this number and row already. */
   kept?: boolean;
@@ -190,6 +190,8 @@ export interface Commands {
   /** Some of the rows of a job that has no lots, from this index on, as their records in hex. */
   rows: [{ key: string; first: number }, { fields: UnitPlan['fields']; records: string[] }];
   label: [{ label: string }, object];
+  /** A piece of the file of this board's saved bytes, in base64. It is empty past the end. */
+  'saved-board': [{ uid: string; position: number }, { bytes: string }];
   /** Drops the bytes that were saved from this board. */
   'forget-board': [{ uid: string }, object];
 }

@@ -45,6 +45,10 @@ export interface Outcome {
   upToDate: boolean;
   /** Whether the last step shut the bootloader, so that its effect could not be read back. */
   unconfirmed: boolean;
+  /** Present if the run leaves nothing at the address that the board boots from. */
+  bootBlank?: boolean;
+  /** If the run has verified flash, and then failed in one of the job's steps: which one, from 0. */
+  stepIndex?: number;
   pagesErased: number;
   retries: number;
   phaseMs: Record<Phase, number>;

@@ -1,4 +1,5 @@
 import type { Area } from './flash-map.js';
+import type { Extent } from './manifest.js';
 import type { Counter, JobSummary, Unit } from './messages.js';
 import type { Settings } from './settings.js';
 
@@ -55,6 +56,16 @@ export interface LogHeading extends Versioned {
   stop?: boolean;
   /** Which of their values must differ from board to board, if the job says. */
   unique?: number[];
+}
+
+/** At the end of a board's saved bytes: what the job that saved them was going to do. */
+export interface SavedNote {
+  /** The vector table that it erases first and writes last, and that table's first two words in hex. */
+  table?: [address: number, hex: string];
+  /** The page of that table. */
+  page?: Extent;
+  /** Its `requires` in JSON, which the board met. */
+  met?: string;
 }
 
 /** At the head of a UF2's shelf. */

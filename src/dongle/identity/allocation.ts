@@ -27,6 +27,7 @@ export class Allocation implements Numbering {
     private readonly job: Job,
     private readonly summary: JobSummary,
     private readonly scan?: Scan,
+    private readonly show = hexOf,
   ) {
     try {
       this.next = this.findNext();
@@ -65,8 +66,8 @@ export class Allocation implements Numbering {
     }
     const row = kept ? kept.own.slice(own.length) : fieldsOf(plan, next?.record);
     if (next?.row) unit.row = next.row;
-    const shown = row.filter((_, i) => !plan.fields[i][2]).map(({ bytes }) => hexOf(bytes));
-    if (plan.fields.length > 0 || scan) unit.values = shown.concat(scan?.shown ?? []).join(' ');
+    const shown = row.filter((_, i) => !plan.fields[i][2]).concat(scan?.shown ?? []);
+    if (plan.fields.length > 0 || scan) unit.values = shown.map(({ bytes }) => this.show(bytes)).join(' ');
     ledger.saveTaken(counter, this.summary, unit);
     this.unit = unit;
     return own.concat(row, scan?.own ?? []);

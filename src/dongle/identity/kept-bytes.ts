@@ -1,71 +1,114 @@
 import { Failure } from '../contract/failure.js';
 import type { Extent, Manifest, UnitPlan } from '../contract/manifest.js';
 import type { Outcome } from '../contract/outcome.js';
+import type { SavedNote } from '../contract/records.js';
 import type { BlockReader, OwnBytes } from '../job/block-reader.js';
-import type { Job } from '../job/job.js';
-import type { Keeping, KeptIdentity } from '../programmer/prepared-job.js';
+import { Region } from '../job/format.js';
+import type { Keeping, KeptIdentity, PreparedJob } from '../programmer/prepared-job.js';
 import { readSurely } from '../programmer/reading.js';
 import type { Session } from '../programmer/session.js';
 import { hexOf, isErased } from '../runtime/bytes.js';
 import type { Files } from '../runtime/platform.js';
 import type { Bootloader } from '../transport/bootloader.js';
 import { parseSerial } from './parse-serial.js';
+import { judgeBoard, type Verdict } from './returned-board.js';
 import { readSavedBoard, removeSavedBoard, saveBoard } from './saved-boards.js';
-import { WriteBack } from './write-back.js';
 
-/** What one board is to keep. It is read, and made safe in the dongle's own flash, before the erase. */
+/**
+ * What one board is to keep. It is read, and made safe in the dongle's own flash, before the erase. A job that keeps
+ * nothing has this too while any board has a copy, so that it cannot pass a board which lacks what was saved.
+ */
 export class KeptBytes implements Keeping {
-  /** What this run has made safe, and whether an earlier run had done so. */
-  private saved?: { uid: string; byEarlierRun: boolean; identity?: KeptIdentity };
+  private readonly manifest: Manifest;
+  /** The board, once it has been looked up. */
+  private uid?: string;
+  /** How it compares with what an earlier run saved, if one did; and that copy, if it still counts. */
+  private verdict?: Verdict;
+  private earlier: OwnBytes[] = [];
+  private wasAdmitted = false;
+  private saved?: { identity?: KeptIdentity };
 
-  /** @param rooms One for each preserved extent. */
   constructor(
     private readonly files: Files,
-    private readonly job: Job,
-    private readonly rooms: readonly Uint8Array[],
-  ) {}
+    private readonly prepared: PreparedJob,
+  ) {
+    this.manifest = prepared.job.manifest;
+  }
+
+  recall({ uid, bootloader }: Session): boolean {
+    if (!uid || this.uid) return this.wasAdmitted;
+    const { files, manifest, prepared } = this;
+    const name = hexOf(uid);
+    const earlier = readSavedBoard(files, name, prepared.rooms);
+    if (earlier) {
+      const note = earlier.note ?? noteOf(prepared);
+      const verdict = judgeBoard(bootloader, earlier.own, note, manifest.flash.erasedValue);
+      const hasMovedOn = verdict.hasOtherFirmware || verdict.newer.length > 0;
+      this.verdict = verdict;
+      if (verdict.isOwed || !verdict.isFinished) this.earlier = earlier.own;
+      this.wasAdmitted = !hasMovedOn && !!earlier.note && note.met === JSON.stringify(manifest.requires);
+    }
+    this.uid = name;
+    return this.wasAdmitted;
+  }
 
   save(session: Session, reader: BlockReader): KeptIdentity | undefined {
-    const { manifest } = this.job;
-    const isLasting = manifest.unit?.keep?.lasting; // in OTP or EEPROM, where it needs no saving
-    if (manifest.preserve || !isLasting) this.saved ??= this.saveFlash(session, reader);
-    return isLasting ? identityOf(manifest, identityOn(session.bootloader, manifest)) : this.saved?.identity;
+    const { manifest } = this;
+    this.saved ??= { identity: this.saveFlash(session, reader) };
+    // In OTP or EEPROM an identity needs no saving.
+    return manifest.unit?.keep?.lasting
+      ? identityOf(manifest, identityOn(session.bootloader, manifest))
+      : this.saved.identity;
   }
 
   /** Drops the copy once the board is known to hold it: after a pass, or if no run has touched it. */
   release({ ok, changed }: Outcome): void {
-    const { saved } = this;
     try {
-      if (saved && (ok || (!changed && !saved.byEarlierRun))) removeSavedBoard(this.files, saved.uid);
+      if (this.uid && this.saved && (ok || (!changed && !this.verdict))) removeSavedBoard(this.files, this.uid);
     } catch {
-      // The copy stays, and the board's next run writes the same bytes back.
+      // The copy stays, and the board's next run finds that it has those bytes.
     }
   }
 
-  /** What an earlier run has saved counts for more than what the board holds, which that run may have erased. */
-  private saveFlash(session: Session, reader: BlockReader): KeptBytes['saved'] {
-    const { files, job, rooms } = this;
-    const { manifest } = job;
+  /** What an earlier run has saved counts for more than what an unfinished board holds, which that run may have erased. */
+  private saveFlash({ bootloader }: Session, reader: BlockReader): KeptIdentity | undefined {
+    const { files, manifest, prepared, uid, earlier, verdict } = this;
     const { preserve, unit } = manifest;
-    if (!session.uid) throw new Failure('no-uid');
-    const uid = hexOf(session.uid);
     const ranges = preserve?.extents ?? [];
     const places = unit?.keep && !unit.keep.lasting ? placesOf(unit) : [];
-    const earlier = readSavedBoard(files, uid, rooms);
-    const byEarlierRun = earlier.length > 0;
-    if (byEarlierRun && !liesAt(earlier, ranges) && !liesAt(earlier, ranges.concat(places)))
-      throw new Failure('unfinished');
+    const keepsAny = ranges.length + places.length > 0;
+    if (!uid && (preserve || keepsAny)) throw new Failure('no-uid');
+    const fits = earlier.length === 0 || liesAt(earlier, ranges) || liesAt(earlier, ranges.concat(places));
+    if (!fits && (keepsAny || verdict?.isOwed)) throw new Failure('unfinished');
+    if (!uid || !(keepsAny || prepared.erasesRequired)) return undefined;
 
-    const preserved = byEarlierRun ? earlier.slice(0, ranges.length) : readAll(session.bootloader, ranges, rooms);
-    const isOnBoard = places.length > 0 && earlier.length <= ranges.length;
-    const own = isOnBoard ? identityOn(session.bootloader, manifest) : earlier.slice(ranges.length);
+    const preserved =
+      earlier.length > 0 ? earlier.slice(0, ranges.length) : readAll(bootloader, ranges, prepared.rooms);
+    let own = earlier.slice(ranges.length, ranges.length + places.length);
+    const newer = verdict?.newer ?? [];
+    const isOnBoard = own.length === 0 || own.some((each) => newer.includes(each));
+    if (places.length > 0 && isOnBoard) own = identityOn(bootloader, manifest);
     const all = preserved.concat(own);
-    if (all.length > earlier.length) saveBoard(files, uid, all); // blank bytes too, since an erase that is cut spoils them
-    if (preserve) reader.preserved = new WriteBack(job, reader, preserved, preserve.unitBytes);
+    try {
+      // Blank bytes are saved too, since an erase that is cut spoils them.
+      if (all.length > 0 || prepared.erasesRequired || verdict) saveBoard(files, uid, all, noteOf(prepared));
+    } catch (error) {
+      if (all.length > earlier.length || newer.length > 0) throw error; // otherwise no byte is at stake
+    }
+    if (preserve) reader.preserved = preserved;
     const identity = identityOf(manifest, own);
     if (identity && unit?.serial && identity.serial === undefined) throw new Failure('unfinished'); // saved under another series
-    return { uid, byEarlierRun, identity };
+    return identity;
   }
+}
+
+function noteOf({ job, firstTable, vectorPages: [page] }: PreparedJob): SavedNote {
+  const { pages, manifest } = job;
+  return {
+    table: firstTable,
+    page: firstTable && [pages.get(page, Region.Address), pages.get(page, Region.SizeBytes)],
+    met: JSON.stringify(manifest.requires),
+  };
 }
 
 function identityOf({ unit }: Manifest, own: OwnBytes[]): KeptIdentity | undefined {

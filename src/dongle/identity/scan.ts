@@ -7,14 +7,14 @@ import { parseValues } from './scanned.js';
 
 /** So many values are remembered, to catch one label that is scanned for two boards. */
 const RECENT_SCANS = 8;
-/** Of a longer value, this many digits at its end tell it from another. */
-const SCAN_DIGITS = 48;
+/** Of a longer value, this many bytes at its end tell it from another. */
+const SCAN_BYTES = 24;
 
 /** The values that a scanner or a test station has given for one run. */
 export class Scan {
   readonly own: OwnBytes[];
-  /** Those that are not secret, in hex. */
-  readonly shown: string[];
+  /** Those that are not secret. */
+  readonly shown: OwnBytes[];
   private readonly unique: string[];
   private uid?: string;
 
@@ -22,8 +22,10 @@ export class Scan {
     const { fields, scanned = [], unique = [] } = plan;
     const first = fields.filter(([, , secret]) => !secret).length;
     this.own = parseValues(scanned, values);
-    this.shown = this.own.filter((_, i) => !scanned[i][2]).map(({ bytes }) => hexOf(bytes));
-    this.unique = this.shown.filter((_, i) => unique.includes(first + i)).map((value) => value.slice(-SCAN_DIGITS));
+    this.shown = this.own.filter((_, i) => !scanned[i][2]);
+    this.unique = this.shown
+      .filter((_, i) => unique.includes(first + i))
+      .map(({ bytes }) => hexOf(bytes.slice(-SCAN_BYTES)));
   }
 
   /** Throws if another board has just had one of the values. */

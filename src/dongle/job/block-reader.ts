@@ -9,17 +9,11 @@ export interface OwnBytes {
   readonly bytes: Uint8Array;
 }
 
-/** Puts bytes that were read from the board back into the job's blocks. */
-export interface Preserved {
-  readonly own: readonly OwnBytes[];
-  /** The same blocks, fit to be written. */
-  toWrite(blocks: Blocks): Blocks;
-}
-
 /** Streams a job's blocks through one buffer, with this board's own bytes put in. */
 export class BlockReader {
   patches: readonly OwnBytes[] = [];
-  preserved?: Preserved;
+  /** What was read from the board, to be put back. */
+  preserved?: readonly OwnBytes[];
   /** The flags of the block last read. */
   flags = 0;
   private readonly header: Uint32Array;
@@ -104,10 +98,10 @@ export class BlockReader {
     this.block.bytes = new Uint8Array(this.record.buffer, BLOCK_HEADER_BYTES, sizeBytes);
   }
 
-  /** The XOR of a block with preserved bytes is left wrong, since it would take too long here. */
+  /** The XOR of a block with preserved bytes is left wrong, since such a block is cut up before it is written. */
   private patch(block: Block): void {
     const { patches, preserved } = this;
-    if (preserved) overlay(block, preserved.own, false);
+    if (preserved) overlay(block, preserved, false);
     overlay(block, patches, !preserved);
   }
 }

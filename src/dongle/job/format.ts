@@ -6,7 +6,7 @@
 
 export const MAGIC = 'TAPFLASH';
 /** The latest. A job has the lowest format whose readers can all be trusted with it. */
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 
 /** Words of the header, after the two of the magic. */
 export const enum Header {
@@ -47,6 +47,8 @@ export const enum Flag {
   Bank2 = 8,
   /** A block whose successor in the file starts where it ends, and is written with it. */
   Continued = 16,
+  /** A block with blank write units inside, which must not be written. It needs format 3. */
+  Sparse = 32,
 }
 
 /** A block is its address, a word of size, XOR and flags, then room for `blockBytes` of data. */

@@ -153,7 +153,9 @@ export class Flasher {
   }
 
   private writeBlocks(blocks: Blocks): void {
-    this.session.bootloader.writeBlocks(this.reader.preserved?.toWrite(blocks) ?? blocks);
+    const { bootloader, blankUnit, features } = this.prepared;
+    if (blankUnit) features.sparseWriter.writeSparsely(bootloader, this.reader, blocks, blankUnit);
+    else bootloader.writeBlocks(blocks);
   }
 
   /** The blocks of the erased pages, but for those of a vector table. */

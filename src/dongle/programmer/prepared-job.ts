@@ -3,10 +3,12 @@ import type { Job } from '../job/job.js';
 import type { Survey } from '../job/survey.js';
 import type { Bootloader } from '../transport/bootloader.js';
 import type * as bank2Eraser from './bank2-eraser.js';
+import type * as booting from './booting.js';
 import type * as comparer from './comparer.js';
 import type * as reading from './reading.js';
 import type { Session } from './session.js';
 import type * as shortcut from './shortcut.js';
+import type * as sparseWriter from './sparse-writer.js';
 import type { StepModule } from './step.js';
 import type * as unlock from './unlock.js';
 import type * as waryEraser from './wary-eraser.js';
@@ -17,6 +19,8 @@ export interface PreparedJob extends Survey {
   readonly bootloader: Bootloader;
   /** Room for one block and its header. */
   readonly record: Uint8Array;
+  /** For the bytes that a board preserves. */
+  readonly rooms: readonly Uint8Array[];
   readonly features: Features;
   /** The module for each of the job's steps. */
   readonly stepModules: readonly StepModule[];
@@ -28,6 +32,8 @@ export interface Features {
   readonly shortcut: typeof shortcut;
   readonly waryEraser: typeof waryEraser;
   readonly bank2Eraser: typeof bank2Eraser;
+  readonly sparseWriter: typeof sparseWriter;
+  readonly booting?: typeof booting;
   readonly reading: typeof reading;
   readonly unlock: typeof unlock;
 }
@@ -40,6 +46,8 @@ export interface KeptIdentity {
 
 /** Makes what a board is to keep safe from the erase. */
 export interface Keeping {
+  /** Looks up what an earlier run saved. Returns whether that run found the bytes that this job requires. */
+  recall(session: Session): boolean;
   /** Has the reader put the preserved bytes back. Returns the board's identity, if it has one that it may keep. */
   save(session: Session, reader: BlockReader): KeptIdentity | undefined;
 }

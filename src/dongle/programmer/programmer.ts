@@ -97,7 +97,7 @@ export class Programmer {
   private attempt(cyclePower: boolean): void {
     const { session, flasher, context } = this;
     const { verifier } = context;
-    const { job, stepModules } = this.prepared;
+    const { job, stepModules, features } = this.prepared;
     const { steps, start, startAddress } = job.manifest;
 
     if (!session.connected && !session.enter(cyclePower)) throw new Failure('no-answer');
@@ -124,16 +124,19 @@ export class Programmer {
     verifier.verifySpans(unverified);
     if (this.outcome.effect === 'incomplete') session.note('complete');
     if (session.uid && job.spans.count > 0) verifier.confirmBoard(session);
+    const hasTable = features.booting?.inspectTables(session, job.manifest) ?? true;
 
     this.takeUnit(); // for a unit that is all in OTP or EEPROM
     for (; this.stepsDone < steps.length; this.stepsDone++) {
       session.begin('finish');
+      if (job.spans.count > 0) this.outcome.stepIndex = this.stepsDone;
       session.step = steps[this.stepsDone].kind;
       if (!session.connected) throw new Failure('no-answer');
       stepModules[this.stepsDone].perform(steps[this.stepsDone], context);
     }
+    this.outcome.stepIndex = undefined;
     session.begin('start');
-    startApplication(session, verifier, start, startAddress);
+    if (hasTable) startApplication(session, verifier, start, startAddress);
   }
 
   /** Everything that can refuse a board, before anything is erased. */
@@ -150,6 +153,7 @@ export class Programmer {
       if (!mayUnlock(manifest)) throw new Failure('protected');
       this.checkSteps();
       checkFit(session); // as far as a locked board shows it
+      features.booting?.requireBootable(session, manifest);
       this.unlockSent = true;
       this.flash = Flash.Unknown;
       this.stepsDone = 0;
@@ -157,7 +161,9 @@ export class Programmer {
     }
     if (this.unlockSent) session.note('wiped'); // also where its acknowledgement was lost
     this.layoutKnown = checkFit(session);
-    if (manifest.requires) features.reading.requireBytes(bootloader, manifest);
+    const wasAdmitted = this.keeping?.recall(session);
+    if (manifest.requires && !wasAdmitted) features.reading.requireBytes(bootloader, manifest);
+    features.booting?.requireBootable(session, manifest);
     const kept = this.keeping?.save(session, reader);
     const known = this.numbering?.admit(session.uid, kept);
     if (known && !this.unitTaken) reader.patches = known;
@@ -217,7 +223,7 @@ export class Programmer {
         const reached = this.flasher.progress + this.stepsDone;
         failures = reached > furthest ? 1 : failures + 1;
         furthest = Math.max(furthest, reached);
-        if (session.connected) {
+        if (session.connected || session.step !== step) {
           step = session.step;
           address = session.bootloader.memoryAddress;
         }

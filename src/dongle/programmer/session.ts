@@ -70,7 +70,11 @@ export class Session {
     const [usualMs, longestMs] = this.target.startupMs;
     if (bootloader.mustRoam) return this.roam(longestMs);
     if (this.target.blankResetHangs && !cyclePower && this.isThereAlready()) return true;
-    const leftMs = restartTarget(controls, time, { boot0: true, cyclePower: cyclePower || !controls.reset });
+    const whileHeld = (): void => {
+      const rival = this.findRival();
+      if (rival) throw new Failure('address-clash', { actual: rival });
+    };
+    const leftMs = restartTarget(controls, time, { boot0: true, cyclePower: cyclePower || !controls.reset, whileHeld });
     const risenUs = time.nowUs();
     sleepMs(time, usualMs);
     bootloader.clearBus();
@@ -191,7 +195,19 @@ export class Session {
     }
   }
 
-  /** Asks for the bootloader without a reset, which hangs some parts while they are blank. */
+  /** A bus that cannot be used shows none, and the first command then names the trouble. */
+  private findRival(): number | undefined {
+    try {
+      return this.bootloader.findRival?.();
+    } catch {
+      return undefined;
+    }
+  }
+
+  /**
+   * Asks for the bootloader without a reset, which hangs some parts while they are blank. Anything else at its address
+   * may be the application, which only a reset can show.
+   */
   private isThereAlready(): boolean {
     this.controls.boot?.set(true);
     try {
@@ -199,6 +215,6 @@ export class Session {
     } catch {
       return false; // an application may be using the pins
     }
-    return this.answers();
+    return !this.findRival() && this.answers();
   }
 }

@@ -18,6 +18,7 @@ const MODULES = {
   'clear-log': 'recordCommands',
   configure: 'recordCommands',
   label: 'recordCommands',
+  'saved-board': 'recordCommands',
   'forget-board': 'recordCommands',
   'reset-counter': 'counterCommands',
   book: 'counterCommands',

@@ -15,6 +15,7 @@ export function findBoard({ transports, time, controls }: Dongle, { manifest: { 
   try {
     return session.enter(false, PROBE_MARGIN_MS) ? Presence.There : Presence.Gone;
   } catch (error) {
+    if (isFailure(error, 'address-clash')) return Presence.There; // so that a run names it
     return isFailure(error, 'no-pull-ups') ? Presence.Gone : Presence.Unknown;
   } finally {
     bootloader.releaseBus();

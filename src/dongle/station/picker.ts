@@ -5,9 +5,20 @@ import { type Identity, newOutcome, type Outcome } from '../contract/outcome.js'
 import { checkFit, mayUnlock } from '../programmer/fit.js';
 import { requireBytes } from '../programmer/reading.js';
 import { Session } from '../programmer/session.js';
+import { hexOf } from '../runtime/bytes.js';
+import { SAVED_BOARD_PREFIX } from '../storage/file-system.js';
 import type { JobOpener } from '../storage/job-opener.js';
 // eslint-disable-next-line no-restricted-syntax -- it knocks on I2C, whichever transport is open
 import { addressesOf, knock } from '../transport/i2c/knock.js';
+import type { Loader } from './modules/loader.js';
+
+/** How a job suits a board. */
+const enum Fit {
+  No,
+  Yes,
+  /** The board is locked, and may be this job's, but the job cannot have it. */
+  Perhaps,
+}
 
 /** Finds the one job that suits the board, for a dongle that is set to pick. It is made anew when the jobs change. */
 export class Picker {
@@ -22,10 +33,10 @@ export class Picker {
 
   constructor(
     private readonly dongle: Dongle,
-    private readonly loadOpener: () => typeof JobOpener,
+    private readonly loader: Loader,
   ) {
     const { productIds, touchy } = this;
-    const Opener = loadOpener();
+    const Opener = this.loadOpener();
     const opener = new Opener(dongle.platform, dongle.store);
     this.keys = dongle.store.keys();
     for (const key of this.keys) {
@@ -49,23 +60,32 @@ export class Picker {
       return opener.open(key).manifest;
     };
     const fitting: string[] = [];
+    let isInDoubt = false;
     let board: Identity | undefined;
+    let clash: Failure | undefined;
     try {
       for (const index of this.order()) {
         if (board && board.productId !== productIds[index]) continue;
         const key = keys[index];
         const outcome = newOutcome();
-        if (this.fits(manifestOf(key), outcome)) fitting.push(key);
+        const fit = this.fitOf(manifestOf(key), outcome);
+        if (fit instanceof Failure) clash = fit;
+        else if (fit !== Fit.No) fitting.push(key);
+        isInDoubt ||= fit === Fit.Perhaps;
         board = outcome.board ?? board;
       }
     } finally {
       dongle.releaseTarget();
     }
-    if (fitting.length === 1) return fitting[0];
+    if (fitting.length === 1 && !isInDoubt) return fitting[0];
     const names = keys.filter((key) => fitting.includes(key)).map((key) => manifestOf(key).name);
-    if (fitting.length > 1) throw new Failure('several-jobs-fit', { note: names.join(', ') });
-    if (!board) throw new Failure('no-answer');
+    if (names.length > 1) throw new Failure(isInDoubt ? 'protected' : 'several-jobs-fit', { note: names.join(', ') });
+    if (!board) throw clash ?? new Failure('no-answer');
     throw board.locked ? new Failure('protected') : new Failure('no-job-fits', { actual: board.productId });
+  }
+
+  private loadOpener(): typeof JobOpener {
+    return this.loader.borrow('jobOpener').JobOpener;
   }
 
   /**
@@ -92,25 +112,38 @@ export class Picker {
     return !driver || addresses.some((address) => knock(hardware, driver, address));
   }
 
-  /** @param outcome Gets what the board says about itself. */
-  private fits(manifest: Manifest, outcome: Outcome): boolean {
+  /**
+   * Gives a clash of addresses and does not throw it, since the board may be another part, at another address.
+   * @param outcome Gets what the board says about itself.
+   */
+  private fitOf(manifest: Manifest, outcome: Outcome): Fit | Failure {
     const { transports, time, controls } = this.dongle;
     const { target } = manifest;
     const bootloader = transports.bootloaderFor(target);
     const session = new Session(bootloader, time, controls, target, outcome);
     bootloader.forbid(target.forbiddenOpcodes);
     try {
-      if (!session.enter(false)) return false;
+      if (!session.enter(false)) return Fit.No;
       session.identify();
-      if (session.locked && !mayUnlock(manifest)) return false;
       checkFit(session);
+      if (session.locked && !mayUnlock(manifest)) return Fit.Perhaps;
       requireBytes(bootloader, manifest);
-      return true;
+      return Fit.Yes;
     } catch (error) {
-      if (isFailure(error, 'wrong-part', 'wrong-board', 'flash-size', 'bank-mode')) return false;
+      if (isFailure(error, 'address-clash')) return error;
+      if (isFailure(error, 'wrong-board') && this.wasAdmitted(session, manifest)) return Fit.Yes;
+      if (isFailure(error, 'wrong-part', 'wrong-board', 'flash-size', 'bank-mode')) return Fit.No;
       throw error;
     } finally {
       bootloader.releaseBus();
     }
+  }
+
+  /** Whether this board had what the job requires, before a run that was cut off. */
+  private wasAdmitted({ uid }: Session, { requires }: Manifest): boolean {
+    const { files } = this.dongle.platform;
+    const name = uid && hexOf(uid);
+    if (!name || files.sizeOf(SAVED_BOARD_PREFIX + name) === 0) return false;
+    return this.loader.borrow('savedBoards').readSavedBoard(files, name, [])?.note?.met === JSON.stringify(requires);
   }
 }

@@ -14,8 +14,6 @@ import { type TransportRow, TRANSPORTS } from './transport-table.js';
 
 export interface Prepared extends PreparedJob {
   readonly features: JobModules;
-  /** For the bytes that a board preserves. */
-  readonly rooms: readonly Uint8Array[];
 }
 
 /** Does for a job what is the same for every board: it loads the job's code, and has its transport's scripts built. */
@@ -61,9 +59,9 @@ export class Preparer implements Transports {
     if (this.prepared) return this.prepared;
     const bootloader = this.bootloaderFor(target);
     const { surveyOf, buffersOf, needsOf, STEP_MODULES } = loader.borrow('needs');
-    const survey = surveyOf(job);
     const buffers = buffersOf(manifest, platform.allocate);
-    const features = this.keep(needsOf(manifest, survey, rowOf(target).hasChecksum));
+    const survey = surveyOf(job, buffers.record);
+    const features = this.keep(needsOf(manifest, survey, rowOf(target).hasChecksum, platform.files));
     const stepModules = steps.map(({ kind }) => features[STEP_MODULES[kind]]);
     this.prepared = { ...survey, ...buffers, job, bootloader, features, stepModules };
     return this.prepared;

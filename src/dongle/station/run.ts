@@ -7,6 +7,7 @@ import type { Job } from '../job/job.js';
 import { Programmer, type Watcher } from '../programmer/programmer.js';
 import { summaryOf } from '../storage/job-store.js';
 import { numberingsIn } from '../storage/numberings.js';
+import type { JobModules } from './modules/loader.js';
 import type { Prepared, Preparer } from './preparer.js';
 
 export interface RunRequest {
@@ -53,9 +54,8 @@ export function runAndRecord(dongle: Dongle, preparer: Preparer, { open, watcher
 /** Runs a job, and leaves no record. With no allocation it is bench work, and takes no number. */
 export function run(dongle: Dongle, prepared: Prepared, watcher: Watcher, allocation?: Allocation): RunResult {
   const { platform, time, controls, store } = dongle;
-  const { job, features, rooms } = prepared;
-  const { preserve, unit } = job.manifest;
-  const kept = preserve || unit?.keep ? new features.keptBytes.KeptBytes(platform.files, job, rooms) : undefined;
+  const { keptBytes }: Partial<JobModules> = prepared.features;
+  const kept = keptBytes && new keptBytes.KeptBytes(platform.files, prepared);
   const surroundings = { time, controls, numberings: numberingsIn(store.state) };
   const outcome = new Programmer(prepared, surroundings, watcher, kept, allocation).run();
   kept?.release(outcome);
@@ -74,5 +74,6 @@ function allocate(
   const [stray] = scan ? [] : Object.keys(values);
   if (stray !== undefined) throw new Failure('bad-values', { note: stray, actual: BadValue.NoSuchColumn });
   if (!unit && quota === undefined) return undefined;
-  return new features.allocation.Allocation(ledger, platform.id, job, summary, scan);
+  const { longValues }: Partial<JobModules> = features;
+  return new features.allocation.Allocation(ledger, platform.id, job, summary, scan, longValues?.shortened);
 }

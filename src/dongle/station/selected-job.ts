@@ -105,8 +105,7 @@ export class SelectedJob {
   }
 
   private pickerIfAny(): Picker | undefined {
-    if (this.PickerClass)
-      this.picker ??= new this.PickerClass(this.dongle, () => this.loader.borrow('jobOpener').JobOpener);
+    if (this.PickerClass) this.picker ??= new this.PickerClass(this.dongle, this.loader);
     return this.picker;
   }
 }

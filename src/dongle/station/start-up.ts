@@ -29,12 +29,12 @@ function removeLeftovers(files: Files): void {
 /** Counts the shelf's jobs, and takes on the wiring and jobs of a UF2 that was just dropped. */
 function takeOnShelf(platform: Platform, store: JobStore): void {
   const shelf = new Shelf(platform.flash);
-  const { catalogue } = shelf;
-  if (!catalogue) return;
-  store.shelfCount = catalogue.jobs.length;
+  const { settings, jobs } = shelf;
+  if (!settings) return;
+  store.shelfCount = jobs.length;
   if (!shelf.isNew) return;
   const selected = store.shelfCount > 0 ? `${SHELF_PREFIX}1` : store.selected;
-  store.state.update({ settings: catalogue.settings, selected, hidden: [] });
+  store.state.update({ settings, selected, hidden: [] });
   removeSuperseded(platform, store);
   shelf.markSeen();
 }

@@ -26,14 +26,16 @@ export const enum Field {
   Retries,
   /** One for each of `PHASES`. */
   PhaseMs,
-  /** From here on, only for a failure. */
+  /** From here on, a field that does not apply is 0, and the record ends with the last that does. */
   Code = PhaseMs + 7,
   Step,
   Address,
-  /** Absent in the records of release 0.1. */
+  /** Of a failure, or of a pass that wiped the board. Absent in the records of release 0.1. */
   Effect,
-  /** 1 if the board kept its identity. The four before it are then there after a pass too, as 0. */
+  /** 1 if the board kept its identity. */
   Kept,
+  /** 1 if the run left nothing at the boot address. */
+  BootBlank,
 }
 
 /** The codes of the records that are about a counter, and not a run. */
@@ -105,9 +107,16 @@ export class Log {
     const shown = values === undefined ? 0 : `${row} ${values}`;
     const fields: unknown[] = [this.next, boot, uptimeS, date, uid, result.serial ?? 0, shown];
     fields.push(result.retries, ...PHASES.map((phase) => result.phaseMs[phase]));
-    if (error) fields.push(error.code, error.step, error.address ?? 0, result.effect);
-    else if (kept) fields.push(0, 0, 0, 0);
-    if (kept) fields.push(1);
+    const effect = error || result.effect === 'wiped' ? result.effect : 0;
+    fields.push(
+      error?.code ?? 0,
+      error?.step ?? 0,
+      error?.address ?? 0,
+      effect,
+      kept ? 1 : 0,
+      result.bootBlank ? 1 : 0,
+    );
+    while (fields.length > Field.Code && !fields[fields.length - 1]) fields.pop();
 
     const heading = `${toAsciiJson({ format: LOG_VERSION, id, name, version, part, stop, unique } satisfies LogHeading)}\n`;
     const record = `${toAsciiJson(fields)}\n`;

@@ -1,9 +1,10 @@
 import { Failure } from '../contract/failure.js';
-import { Offset, PAGE_BYTES } from '../contract/flash-map.js';
+import { type Area, Offset, PAGE_BYTES } from '../contract/flash-map.js';
 import { Checksum } from '../job/checksum.js';
 import { textOf } from '../runtime/bytes.js';
 import type { ByteSource, Flash } from '../runtime/platform.js';
 import type { Catalogue } from '../contract/records.js';
+import type { Settings } from '../contract/settings.js';
 import { scattered } from './scattered.js';
 
 /**
@@ -46,10 +47,14 @@ function readWords(flash: Pick<Flash, 'read'>, offset: number, sizeBytes: number
 /** The dongle's view of its shelf. */
 export class Shelf {
   /** Absent if there is no shelf, or it is not whole. */
-  readonly catalogue?: Catalogue;
+  readonly settings?: Settings;
+  /** Each job's areas, in JSON, which takes a quarter of the heap that arrays do. */
+  readonly jobs: readonly string[];
 
   constructor(private readonly flash: Flash) {
-    this.catalogue = readCatalogue(flash, Offset.ShelfHead, SHELF_VERSION) as Catalogue | undefined;
+    const catalogue = readCatalogue(flash, Offset.ShelfHead, SHELF_VERSION) as Catalogue | undefined;
+    this.settings = catalogue?.settings;
+    this.jobs = catalogue?.jobs.map((areas) => JSON.stringify(areas)) ?? [];
   }
 
   /** Whether a UF2 has been dropped on the Pico since `markSeen`. */
@@ -63,7 +68,7 @@ export class Shelf {
 
   /** The job with this index in the catalogue. */
   open(index: number): ByteSource {
-    const areas = this.catalogue?.jobs[index] ?? [];
+    const areas = JSON.parse(this.jobs[index] ?? '[]') as Area[];
     const neededBytes = Math.max(...areas.map(([offset, sizeBytes]) => offset + sizeBytes));
     for (let chipBytes = Offset.End; chipBytes < neededBytes; chipBytes *= 2) {
       // A chip shows its contents again from where it ends.

@@ -88,6 +88,8 @@ export abstract class Bootloader {
   roam?(): number[];
   /** Whether it has been given no address, so that only `roam` can find a ROM. */
   declare readonly mustRoam?: boolean;
+  /** Where another chip can have the ROM's address: looks for one without writing to it, and gives that address. */
+  findRival?(): number | undefined;
   /**
    * Where noise can turn a list of pages into another that the ROM accepts: erases them, and makes sure that it was
    * they.

@@ -6,6 +6,7 @@ import { type RunResult, type Status, toAsciiJson, type Values } from '../../don
 import { parseValues } from '../../dongle/identity/scanned.js';
 import { InputError } from '../input-error.js';
 import type { Dongle } from '../link/dongle.js';
+import { MOST_VALUES_BYTES } from '../plan/row-size.js';
 import { explain } from '../report/explain.js';
 import { followRun, type Progress } from './progress.js';
 
@@ -13,13 +14,12 @@ import { followRun, type Progress } from './progress.js';
 const SILENCE_MS = 120_000;
 /** The GPIO driver takes about 1 ms a byte, and longer on a Pico whose flash cache misses. */
 const SILENCE_MS_PER_BYTE = 5;
-/** What a line of the console has room for, beside the command. */
-const MOST_VALUES_BYTES = 950;
 
 /** The result may be a failure. */
 export function runSelected(dongle: Dongle, status: Status, progress: Progress, set?: Values): Promise<RunResult> {
   const { jobs, selected, settings } = status;
   const candidates = jobs.filter(({ key }) => key === selected || settings.pick === 'fitting');
+  if (set) requireShort(set);
   if (candidates.length === 1) checkValues(candidates[0].scanned, set);
   const silenceMs = SILENCE_MS + Math.max(0, ...candidates.map((job) => job.sizeBytes ?? 0)) * SILENCE_MS_PER_BYTE;
   return dongle.call('run', { set }, { silenceMs, onEvent: followRun(progress) });
@@ -27,6 +27,7 @@ export function runSelected(dongle: Dongle, status: Status, progress: Progress, 
 
 /** Refuses values that the dongle would, so that a slip at the keyboard is no failed run in its log. */
 export function checkValues(fields: readonly ScannedField[] = [], values: Values = {}): void {
+  requireShort(values);
   try {
     parseValues(fields, values);
   } catch (error) {
@@ -50,7 +51,10 @@ export function valuesOf(assignments: readonly string[]): Values {
   const names = pairs.map(([name]) => name.toLowerCase());
   const twice = pairs.find((_, index) => names.indexOf(names[index]) < index);
   if (twice) throw new InputError('bad-values', `--set gives "${twice[0]}" twice`);
-  const values = Object.fromEntries(pairs);
+  return requireShort(Object.fromEntries(pairs));
+}
+
+function requireShort(values: Values): Values {
   if (toAsciiJson(values).length <= MOST_VALUES_BYTES) return values;
   const hint = 'Put long values in a sheet instead.';
   throw new InputError('bad-values', `the values of one run may take ${MOST_VALUES_BYTES} characters in all`, hint);

@@ -23,19 +23,21 @@ export interface LogRecord {
   readonly uid: string | null;
   readonly serial: string | null;
   readonly row: number | null;
-  /** The row's fields that are not secret, in hex. */
+  /** The row's fields that are not secret, in hex; or in a long row, their checksums. */
   readonly values: string | null;
   /** 'pass', or the failure's code; or the kind of reset, for a record that is no run. */
   readonly result: string;
   readonly step: string | null;
   readonly address: number | null;
-  /** Of a failure: whether the board was changed, or may have been; and how. */
+  /** Of a failure, or of a pass that wiped the board: whether the board was changed, or may have been; and how. */
   readonly changed: boolean | null;
   readonly effect: string | null;
   readonly retries: number;
   readonly phaseMs: Record<Phase, number>;
   /** Whether the board had its number and row already. */
   readonly kept: boolean;
+  /** Whether the run left nothing at the address that the board boots from. */
+  readonly bootBlank: boolean;
   /** Those of `values` that no other board may have, if the job says which. */
   readonly unique: string[] | null;
   readonly dongle: string;
@@ -126,6 +128,7 @@ function recordOf(dongle: string, { id, name, version, part, unique }: LogHeadin
     retries: number(Field.Retries),
     phaseMs: phaseMs as LogRecord['phaseMs'],
     kept: number(Field.Kept) === 1,
+    bootBlank: number(Field.BootBlank) === 1,
     unique: unique && values.length > 0 ? values.filter((_, index) => unique.includes(index)) : null,
     dongle,
   };

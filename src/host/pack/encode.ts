@@ -95,11 +95,10 @@ export function checksumOf(job: Uint8Array): [number, number] {
   return new Checksum().add(new Uint32Array(aligned.buffer)).words;
 }
 
-/** A reader of format 1 would ignore these fields, to the harm of the board. */
-function formatOf({
-  manifest: { steps, requires, preserve, unit },
-  blocks,
-}: Pick<Plan, 'manifest' | 'blocks'>): number {
+/** A reader of an earlier format would ignore these fields, to the harm of the board. */
+function formatOf({ manifest, blocks }: Pick<Plan, 'manifest' | 'blocks'>): number {
+  const { steps, requires, preserve, unit, boot } = manifest;
+  if (boot?.required || blocks.some(({ flags }) => flags & Flag.Sparse)) return 3;
   const isPerUnit = (step: Step): boolean =>
     step.kind === 'write' &&
     blocks.slice(step.firstBlock, step.firstBlock + step.blockCount).some(({ flags }) => flags & Flag.PerUnit);

@@ -36,7 +36,10 @@ export function planRequires(
     }
     if (erased.some((page) => overlap(page, range))) {
       warn(
-        `the job erases the bytes that it requires at ${rangeText(range)}, so it may refuse a board whose run was cut off`,
+        `the job erases the bytes that it requires at ${rangeText(range)}, so ` +
+          (part.device.rom.refusesUid
+            ? 'it may refuse a board whose run was cut off'
+            : 'a board whose run was cut off must be finished on the same dongle'),
       );
     }
   }

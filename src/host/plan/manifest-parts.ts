@@ -5,9 +5,11 @@ import { extentOf } from '../ranges.js';
 import type { PlanManifest } from './plan.js';
 import type { Tables } from './tables.js';
 
-export function countsOf(tables: Tables): Pick<FlashPlan, `${'page' | 'span' | 'block'}Count` | 'blockBytes'> {
-  const { pages, spans, blocks, blockBytes } = tables;
-  return { pageCount: pages.length, spanCount: spans.length, blockCount: blocks.length, blockBytes };
+type Counts = Pick<FlashPlan, `${'page' | 'span' | 'block'}Count` | 'blockBytes' | 'unitBytes'>;
+
+export function countsOf({ pages, spans, blocks, blockBytes, unitBytes }: Tables): Counts {
+  const counts = { pageCount: pages.length, spanCount: spans.length, blockCount: blocks.length, blockBytes };
+  return unitBytes ? { ...counts, unitBytes } : counts;
 }
 
 export function unchangedFlash(part: Part | undefined, tables: Tables): FlashPlan {

@@ -4,11 +4,13 @@ import { InputError, type Warn } from '../input-error.js';
 import type { Start, Step, Target } from '../../dongle/contract/manifest.js';
 import { withPlainAddresses } from './addresses.js';
 import { planKeeping, planPreserve, planRequires } from './board-bytes.js';
+import { bootPlanOf } from './boot-plan.js';
 import { checkBooting } from './booting.js';
 import { eepromWords, otpUnits } from './data-writes.js';
 import { eraseRules, pagesToErase } from './erase.js';
 import { countsOf, hostNotes, unchangedFlash } from './manifest-parts.js';
 import { divideImage, type Memories } from './memory.js';
+import { warnOfPadding } from './padding.js';
 import type { Plan, PlanManifest } from './plan.js';
 import { withQuickWays } from './quick-ways.js';
 import { join, rangeOf, subtract, widen } from '../ranges.js';
@@ -16,6 +18,7 @@ import type { Recipe } from '../recipe/recipe.js';
 import type { BusChoices } from '../transports/options.js';
 import { warningsAbout } from '../transports/settings.js';
 import { transportOf } from '../transports/table.js';
+import { checkRowSize } from './row-size.js';
 import { planFinish } from './steps.js';
 import { chained, programmingTables } from './tables.js';
 import { sizesLacking, targetFor } from './target.js';
@@ -72,6 +75,7 @@ export function benchPlan(part: Part | undefined, settings: BenchSettings = {}):
 function planProgramming(recipe: Recipe, memories: Memories, warn: Warn): Plan {
   const { part, bus, name, version, unlock, counter, quota, logFull } = recipe;
   const unit = unitPlanFor(recipe);
+  if (recipe.units) checkRowSize(recipe.units);
   if (unit) checkUnitPlaces(recipe, unit, recipe.image, warn);
   const keep = recipe.keepIdentity ? planKeeping(recipe, unit, memories.flash, warn) : undefined;
   const erased = pagesToErase(recipe, memories.flash, perUnitRanges({ unit }), warn);
@@ -89,7 +93,9 @@ function planProgramming(recipe: Recipe, memories: Memories, warn: Warn): Plan {
   const contents = { part, bus, image: memories.flash };
   const tables = programmingTables(contents, erased, vectorTables(recipe, memories.flash), perUnit);
   const finish = planFinish(recipe, memories, tables, warn);
-  const blocks = chained([...tables.blocks, ...finish.blocks], { preserve });
+  const blocks = chained([...tables.blocks, ...finish.blocks], !!(preserve ?? tables.unitBytes));
+  warnOfPadding(part, memories.flash, tables, perUnit, warn);
+  const boot = bootPlanOf(recipe, tables);
   const manifest: PlanManifest = {
     name,
     version,
@@ -104,6 +110,7 @@ function planProgramming(recipe: Recipe, memories: Memories, warn: Warn): Plan {
     steps: finish.steps,
     start: finish.start,
     startAddress: startAddressOf(part, memories.flash),
+    ...(boot && { boot }),
     counter,
     ...(unit && { unit: keep ? { ...unit, keep } : unit }),
     ...(requires && { requires }),

@@ -86,12 +86,13 @@ export function summarise(plan: Plan, part: Part): Summary {
   };
 }
 
-function readingWork({ manifest: { requires = [], preserve, unit, steps } }: Plan): string[] {
+function readingWork({ manifest: { requires = [], boot, preserve, unit, steps } }: Plan): string[] {
   const preserved = preserve?.extents.map((extent) => hexRange(...extent)) ?? [];
   return [
     ...requires.map(
       ([address, bytes]) => `Stop unless the board holds ${bytes.toUpperCase()} at ${hexAddress(address)}`,
     ),
+    ...(boot?.required ? [`Stop unless the board has something to boot from at ${hexAddress(boot.address)}`] : []),
     ...(unit?.keep ? ["Read the board's number and row, and keep them if they are valid"] : []),
     ...(steps.some((step) => step.kind === 'write' && step.once)
       ? ['Stop unless the OTP is blank, or right already']

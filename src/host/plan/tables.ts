@@ -1,8 +1,8 @@
 /** Cuts flash contents into the three tables of a job: pages to erase, blocks to write and spans to verify. */
 import { flashTimes, type Page, pagesOf, type Part, type Range } from '../devices/index.js';
-import { flatten, type Image } from '../firmware/index.js';
+import { flatten, type Image, type Run } from '../firmware/index.js';
 import { Flag } from '../../dongle/job/format.js';
-import type { BusName, Manifest } from '../../dongle/contract/manifest.js';
+import type { BusName } from '../../dongle/contract/manifest.js';
 import { blankCrc, stm32Crc } from './crc.js';
 import type { Plan, PlannedBlock, PlannedPage, Span } from './plan.js';
 import { alignDown, between, cutAt, cutOnGrid, endOf, join, overlap, subtract, widen } from '../ranges.js';
@@ -10,6 +10,8 @@ import { transportOf } from '../transports/table.js';
 
 export interface Tables extends Pick<Plan, 'pages' | 'spans' | 'blocks'> {
   readonly blockBytes: number;
+  /** Given if the dongle has to leave out blank write units itself. */
+  readonly unitBytes?: number;
 }
 
 export interface Contents {
@@ -27,6 +29,8 @@ const MAX_SPAN_BYTES = 64 * 1024;
 const VECTOR_TABLE_BYTES = 256;
 /** The stack pointer and the reset vector. */
 const BOOT_VECTOR_BYTES = 8;
+/** A short block takes as much of a job as a full one, so no more than these are added by cutting out blank units. */
+const MOST_EXTRA_BLOCKS = 32;
 
 /** @param perUnit Where each board gets bytes of its own. */
 export function programmingTables(
@@ -38,12 +42,16 @@ export function programmingTables(
   const { part, bus } = contents;
   const blockBytes = Math.min(transportOf(bus).frameBytes, ...pages.map((page) => page.sizeBytes));
   const inPages = perUnit.filter((range) => pages.some((page) => overlap(page, range)));
-  const cutter = new Cutter(contents, blockBytes, Math.max(4, part.device.writeUnitBytes), inPages);
+  const unitBytes = Math.max(4, part.device.writeUnitBytes);
+  const cutter = new Cutter(contents, blockBytes, unitBytes, inPages);
 
   const vectorSpans = cutter.vectorSpans(vectorTables);
   const apart = [...vectorSpans, ...cutter.perUnitSpans(vectorSpans)];
   const spans = [...apart, ...cutter.plainSpans(subtract(join(pages), apart))].sort((a, b) => a.address - b.address);
-  const blocks = spans.flatMap((span) => cutter.blocksOf(span));
+  const whole = spans.flatMap((span) => cutter.blocksOf(span));
+  const hasEcc = part.device.eccBytes !== undefined;
+  const blocks = hasEcc ? cutter.withoutBlankUnits(whole) : whole;
+  const dongleCuts = hasEcc && blocks.some(({ flags }) => flags & (Flag.Sparse | Flag.PerUnit));
 
   const leavesFlash = pages.length < pagesOf(part).length;
   const times = flashTimes(part); // never the wide ones: a ROM may refuse the supply's range
@@ -63,7 +71,13 @@ export function programmingTables(
       blankCrc: blankCrcs.get(page.sizeBytes)!,
     };
   };
-  return { blockBytes, pages: pages.map(plannedPage), spans: spans.map((span) => cutter.region(span, blocks)), blocks };
+  return {
+    blockBytes,
+    ...(dongleCuts && { unitBytes }),
+    pages: pages.map(plannedPage),
+    spans: spans.map((span) => cutter.region(span, blocks)),
+    blocks,
+  };
 }
 
 /** Tables that judge these word-aligned ranges and change nothing. */
@@ -76,13 +90,11 @@ export function verifyingTables(contents: Contents, ranges: readonly Range[]): T
 }
 
 /**
- * Flags each block that the next one follows on from. Where a job preserves, parts of its per-unit blocks go unwritten.
+ * Flags each block that the next one follows on from.
+ * @param dongleCuts Whether parts of the sparse and per-unit blocks may go unwritten.
  */
-export function chained(
-  blocks: readonly PlannedBlock[],
-  { preserve }: Pick<Manifest, 'preserve'> = {},
-): PlannedBlock[] {
-  const apart = preserve ? Flag.Vectors | Flag.PerUnit : Flag.Vectors;
+export function chained(blocks: readonly PlannedBlock[], dongleCuts = false): PlannedBlock[] {
+  const apart = dongleCuts ? Flag.Vectors | Flag.PerUnit | Flag.Sparse : Flag.Vectors;
   return blocks.map((block, index) => {
     const next = blocks.at(index + 1);
     const follows = next?.address === block.address + block.bytes.length;
@@ -164,20 +176,47 @@ class Cutter {
     return { address, sizeBytes, crc: stm32Crc(this.bytesOf(range)), firstBlock, blockCount, flags };
   }
 
+  /**
+   * Flash with ECC takes one write to a unit between erases, even of the erased value. So blocks are cut at their blank
+   * units, or else flagged for the dongle to cut.
+   */
+  withoutBlankUnits(blocks: readonly PlannedBlock[]): PlannedBlock[] {
+    const pieces = blocks.map((block) => this.piecesOf(block));
+    if (pieces.flat().length <= blocks.length + MOST_EXTRA_BLOCKS) return pieces.flat();
+    return blocks.map((block, i) => (pieces[i].length > 1 ? { ...block, flags: block.flags | Flag.Sparse } : block));
+  }
+
+  private piecesOf(block: PlannedBlock): PlannedBlock[] {
+    const { unitBytes } = this;
+    const { address, bytes } = block;
+    const pieces: PlannedBlock[] = [];
+    for (let start = 0, end = 0; end <= bytes.length; end += unitBytes) {
+      if (end < bytes.length && !this.isIdle(block, end)) continue;
+      const flags = (block.flags & ~Flag.PerUnit) | this.perUnitFlag(between(address + start, address + end));
+      if (start < end) pieces.push({ address: address + start, bytes: bytes.subarray(start, end), flags });
+      start = end + unitBytes;
+    }
+    return pieces;
+  }
+
   /** The cell without the erased units at its ends, or nothing if that is all of it. */
   private block(cell: Range, flags: number): PlannedBlock[] {
-    const { unitBytes, erasedValue } = this;
+    const { unitBytes } = this;
+    const { address } = cell;
     const bytes = this.bytesOf(cell);
-    const isIdle = (offset: number): boolean =>
-      bytes.subarray(offset, offset + unitBytes).every((byte) => byte === erasedValue) &&
-      !this.perUnitFlag({ address: cell.address + offset, sizeBytes: unitBytes });
     let [start, end] = [0, bytes.length];
-    while (start < end && isIdle(start)) start += unitBytes;
-    while (start < end && isIdle(end - unitBytes)) end -= unitBytes;
+    while (start < end && this.isIdle({ address, bytes }, start)) start += unitBytes;
+    while (start < end && this.isIdle({ address, bytes }, end - unitBytes)) end -= unitBytes;
     if (start === end) return [];
-    return [
-      { address: cell.address + start, bytes: bytes.subarray(start, end), flags: flags | this.perUnitFlag(cell) },
-    ];
+    return [{ address: address + start, bytes: bytes.subarray(start, end), flags: flags | this.perUnitFlag(cell) }];
+  }
+
+  /** Whether the write unit at this offset is blank on every board. */
+  private isIdle({ address, bytes }: Run, offset: number): boolean {
+    const { unitBytes, erasedValue } = this;
+    for (let at = offset; at < offset + unitBytes && at < bytes.length; at++)
+      if (bytes[at] !== erasedValue) return false;
+    return !this.perUnitFlag({ address: address + offset, sizeBytes: unitBytes });
   }
 
   private perUnitFlag(range: Range): number {

@@ -7,8 +7,35 @@ export function effectOf({ changed, effect }: Partial<RunResult>): Effect {
   return effect ?? (changed ? 'unknown' : 'none');
 }
 
-/** A sentence, and a space after it. */
-export function stateOfBoard(effect: Effect, { code, step }: RunError): string {
+/** After each of these the part restarts, and the dongle has to get back into its bootloader. */
+export const RESETTING_STEPS: readonly RunError['step'][] = [
+  'options',
+  'write-protect',
+  'write-unprotect',
+  'read-protect',
+];
+
+/** What is in doubt once a step that follows flash has failed. */
+const IN_DOUBT: Partial<Record<RunError['step'], string>> = {
+  write: 'its OTP or EEPROM may not be written',
+  options: 'its option bytes may not be set',
+  'write-protect': 'write protection may not be set',
+  'read-protect': 'read protection may not be set',
+  special: 'a Special command may not have been carried out',
+};
+
+/**
+ * Sentences, each with a space after it.
+ * @param isPastFlash Whether a job has verified its flash, and failed in a later step.
+ */
+export function stateOfBoard(effect: Effect, error: RunError, isPastFlash = false): string {
+  const doubt = isPastFlash && IN_DOUBT[error.step];
+  if (!doubt) return stateOfFlash(effect, error);
+  const wiped = effect === 'wiped' ? stateOfFlash(effect, error) : '';
+  return `${wiped}The firmware is written and verified, but ${doubt}. Do not ship this board. `;
+}
+
+function stateOfFlash(effect: Effect, { code, step }: RunError): string {
   switch (effect) {
     case 'none':
       return 'Nothing was erased. ';

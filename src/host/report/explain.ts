@@ -15,7 +15,7 @@ import type { Greeting } from '../link/handshake.js';
 import { describeWrongKaluma, GET_KALUMA, INSTALL_KALUMA } from '../pack/kaluma-download.js';
 import { isBus, transportOf } from '../transports/table.js';
 import type { Transport } from '../transports/transport.js';
-import { effectOf, stateOfBoard } from './effect.js';
+import { effectOf, RESETTING_STEPS, stateOfBoard } from './effect.js';
 import { DEPLOY_RECIPE, LINE_WORDS, type Words } from './line-words.js';
 import { comesInBothModes, commandName, deviceFlag, deviceNamed, productName } from './names.js';
 import { printable } from './text.js';
@@ -80,6 +80,11 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
     `SCL and SDA have no pull-ups, found ${where}`,
     'Check that the board is connected and powered. Each line needs a resistor to 3.3 V; ST asks for 1.8 kΩ.',
   ],
+  'address-clash': ({ actual = 0 }) => [
+    `another chip answers at the bootloader's address, ${hex(actual)}, and to a 24Cxx EEPROM a command would be a write`,
+    "Nothing was written to it. Strap it to another address, take it off the bus while programming, or use another of the bootloader's " +
+      "I2C ports. If there is no such chip, it is the board's own firmware that answers: check that NRST is wired.",
+  ],
   'byte-refused': ({ where, transport }) => [`the board did not acknowledge a byte ${where}`, checkBus(transport)],
   timeout: ({ where, command }) => [
     `the bootloader did not finish ${command} in time ${where}`,
@@ -120,16 +125,7 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
           `another board took the place of the first ${where}`,
           'Leave each board in place until the LED shows its result, and program both again.',
         ],
-  protected: ({ step }) =>
-    step === 'unlock'
-      ? [
-          'the board is still read-protected after unlocking',
-          'Some parts unlock only at power-on: cycle its power and try again.',
-        ]
-      : [
-          'the board is read-protected',
-          'Unlocking erases all of its flash. If that is meant, use `tapflash unprotect --read`; or --unlock, for a job with no preserve or require.',
-        ],
+  protected: readProtected,
   'erase-failed': ({ address }) => [
     `the page${at(address)} is not blank after erasing`,
     `${address === undefined ? '' : `${OTHER_PAGE} `}Check --banks and the full part number. ` +
@@ -169,6 +165,7 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
     'the firmware did not start: the bootloader still answers',
     'A part that was blank at power-on stays there until its power is cycled. Check too that BOOT0 is not tied high.',
   ],
+  'not-bootable': notBootable,
   'wrong-kaluma': ({ note = '' }) => {
     const [board, version = ''] = note.split(' ');
     return [`the Pico has ${describeWrongKaluma(board, version)}`, INSTALL_KALUMA];
@@ -238,7 +235,12 @@ export function explain(result: RunResult | RunError, context: { part?: Part; ta
     ? WORDS[error.code](facts)
     : [`the dongle reports "${error.code}" ${facts.where}`, 'Update tapflash to have it explained.'];
   const board = run && error.code !== 'interrupted' ? { changed: run.changed, effect: effectOf(run) } : undefined;
-  return new RunFailure(error.code, message, `${board ? stateOfBoard(board.effect, error) : ''}${advice}`, board);
+  return new RunFailure(
+    error.code,
+    message,
+    `${board ? stateOfBoard(board.effect, error, run?.stepIndex !== undefined) : ''}${advice}`,
+    board,
+  );
 }
 
 /** A failure that a front end can report. Any other is thrown again. */
@@ -283,6 +285,37 @@ function bankMode({ address, note, target, run }: Facts): Words {
   ];
 }
 
+function readProtected({ step, note }: Facts): Words {
+  const unlocking = 'Unlocking erases all of its flash. If that is meant, use `tapflash unprotect --read`';
+  if (step === 'unlock') {
+    return [
+      'the board is still read-protected after unlocking',
+      'Some parts unlock only at power-on: cycle its power and try again.',
+    ];
+  }
+  if (note) {
+    return [
+      `the board is read-protected, so the dongle cannot tell which of these jobs is its own: ${note}`,
+      `${unlocking}, and press again.`,
+    ];
+  }
+  return ['the board is read-protected', `${unlocking}; or --unlock, for a job with no preserve or require.`];
+}
+
+function notBootable({ step, address = 0, note }: Facts): Words {
+  if (step !== 'connect') {
+    return [
+      `there is no vector table to start at ${hexAddress(address)}`,
+      'Program the board, or give the address of its firmware.',
+    ];
+  }
+  const cause = note === Cause.Unlock ? 'unlocking it would erase what it has' : 'it has nothing';
+  return [
+    `the board would not boot: ${cause} at its boot address, ${hexAddress(address)}, and the job writes nothing there`,
+    "Add the bootloader that belongs there to the recipe's files, or program it first. If the board need not boot, take require_bootable out of the recipe.",
+  ];
+}
+
 function storageFull({ expected, actual = 0, note }: Facts): Words {
   if (note === Cause.Jobs)
     return [`the dongle has ${expected} jobs, and takes no more`, 'Remove one with `tapflash jobs remove`.'];
@@ -311,7 +344,13 @@ function heldLine(line: string, where: string): Words {
   ];
 }
 
-function noAnswer({ run, device, target, transport, where, actual, others = [] }: Facts): Words {
+function noAnswer({ run, device, target, transport, step, where, actual, others = [] }: Facts): Words {
+  if (run?.board && actual === undefined && RESETTING_STEPS.includes(step)) {
+    return [
+      `the bootloader did not come back ${where}`,
+      'That step restarts the part, and the dongle needs NRST and BOOT0 to get back in and check it. Wire both, and run the board again.',
+    ];
+  }
   if (run?.board && actual === undefined) {
     return [`the bootloader stopped answering ${where}`, "Check the board's contacts and its supply, and try again."];
   }
@@ -326,7 +365,8 @@ function noAnswer({ run, device, target, transport, where, actual, others = [] }
       (pins.length > 0 ? `the bootloader's pins: ${pins.join(' or ')}.` : 'pins that the bootloader uses.'),
     device?.options.bootSelect &&
       'Once programmed, this part ignores BOOT0 unless its option bit nBOOT_SEL is cleared (--keep-boot0-pin, or keep_boot0_pin in a recipe).',
-    others.length > 0 && `Other devices answer at ${others.map((address) => hex(address)).join(', ')}.`,
+    others.length > 0 &&
+      `Other devices answer at ${others.map((address) => hex(address)).join(', ')}, so a bootloader there is not asked.`,
     silence.advice,
   ];
   return [message, advice.filter(Boolean).join(' ')];

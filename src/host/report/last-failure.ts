@@ -16,14 +16,15 @@ const TOLD_IN_FULL: readonly string[] = [
   'interrupted', 'wrong-board', 'no-uid', 'unfinished',
 ] satisfies FailureCode[];
 
-export function explainRecord({ result, step, address, effect, changed, part }: LogRecord): DongleError {
+export function explainRecord({ result, step, address, effect, changed, part, phaseMs }: LogRecord): DongleError {
   const error = { code: result, step: step ?? 'connect', address: address ?? undefined } as RunError;
   const run = { ...newOutcome(), error, changed: !!changed, effect: (effect ?? 'unknown') as Effect };
+  if (phaseMs.finish > 0 && step !== 'write') run.stepIndex = 0; // a record does not say which
   const isUnreached = result === 'no-answer' && error.step === 'connect';
   if (isUnreached || TOLD_IN_FULL.includes(result))
     return explain({ ...run, job: { key: '', part: part ?? undefined } });
 
   const meaning = BLINK_MEANINGS.find(({ blinks }) => blinks === blinksFor(error.code));
-  const hint = `${stateOfBoard(run.effect, error)}${meaning ? `${meaning.remedy}. ` : ''}Run it from here for the details.`;
+  const hint = `${stateOfBoard(run.effect, error, run.stepIndex !== undefined)}${meaning ? `${meaning.remedy}. ` : ''}Run it from here for the details.`;
   return new DongleError(result, `${meaning?.trouble.toLowerCase() ?? 'the run failed'} (${result})`, hint);
 }

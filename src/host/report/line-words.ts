@@ -1,5 +1,5 @@
 /** The words for the failures of a production line: numbers, the log, and the right job for the board. */
-import type { FailureCode } from '../../dongle/contract/failure.js';
+import { Cause, type FailureCode } from '../../dongle/contract/failure.js';
 import type { RunError } from '../../dongle/contract/outcome.js';
 import { BadValue } from '../../dongle/contract/messages.js';
 import { hexAddress, plural } from '../format.js';
@@ -65,8 +65,14 @@ export const LINE_WORDS = {
     "the board's unique ID cannot be read, so its bytes cannot be saved for it alone",
     'Leave preserve and keep_identity out of the recipe for such boards.',
   ],
-  unfinished: () => [
-    'the dongle holds bytes of this board that a job with other ranges has saved, and not yet written back',
-    'Run that job on it first. If they are no longer needed, see `tapflash preserved`.',
-  ],
+  unfinished: ({ note, address = 0 }) =>
+    note === Cause.Undecided
+      ? [
+          `the bytes at ${hexAddress(address)} differ from the copy that the dongle saved, and may be newer or may be half erased`,
+          "To have the copy written back, run `tapflash erase` and then the job. To keep the board's, use `tapflash preserved forget`.",
+        ]
+      : [
+          'the dongle holds bytes of this board that a job with other ranges has saved, and this job would not write them back',
+          'Run that job on it first. Or take them off the dongle with `tapflash preserved export`, and then `tapflash preserved forget`.',
+        ],
 } satisfies Partial<Record<FailureCode, (error: RunError) => Words>>;

@@ -46,6 +46,7 @@ const COLUMNS: Record<string, Column> = {
   kept: (record) => (record.kept ? 1 : null),
   unique: ({ unique }, text) => text(unique && (unique.join(' ') || NO_VALUES)),
   dongle: (record, text) => text(record.dongle),
+  boot_blank: (record) => (record.bootBlank ? 1 : null),
 };
 
 /**

@@ -3,7 +3,7 @@ import type { Effect } from '../../dongle/contract/outcome.js';
 import type { Status } from '../../dongle/contract/messages.js';
 import { duration, hexAddress, percent, plural } from '../format.js';
 import { type LogRecord, RESETS, type RunLog } from '../link/log.js';
-import { unitName } from './names.js';
+import { stepTitle, unitName } from './names.js';
 import { table } from './text.js';
 
 /** A log is nearly full with room for fewer records than this. */
@@ -92,9 +92,10 @@ export const LOG_HEADING = ['Run', 'When', 'Job', 'Unique ID', 'Unit', 'Time', '
 export function logRow(record: LogRecord): string[] {
   const { sequence, date, boot, uptimeS, job, version, uid, result, step, address, effect, retries, phaseMs } = record;
   const notes = [
-    step && `at ${step}`,
+    step && `at ${stepTitle(step)}`,
     address && hexAddress(address),
     effect && `(${EFFECTS[effect] ?? effect})`,
+    record.bootBlank && '(boot address blank)',
     record.kept && '(identity kept)',
     retries > 0 && `(retries: ${retries})`,
   ];

@@ -1,4 +1,5 @@
 /** What messages call things. */
+import type { Step } from '../../dongle/contract/manifest.js';
 import type { JobSummary, Status, Stock } from '../../dongle/contract/messages.js';
 import { type Device, deviceById, findPart, flashSizes, type Line } from '../devices/index.js';
 import { grouped, hex } from '../format.js';
@@ -28,6 +29,24 @@ const COMMANDS: Record<number, string | undefined> = {
   0x93: 'No-Stretch Readout Unprotect',
   0xa1: 'Get Checksum',
 };
+
+const STEPS: Record<string, string | undefined> = {
+  options: 'option bytes',
+  'write-protect': 'write protection',
+  'write-unprotect': 'lifting write protection',
+  'read-protect': 'read protection',
+  special: 'Special command',
+};
+
+/** What users call a step, or a phase, that the dongle names so. */
+export function stepTitle(kind: string): string {
+  return STEPS[kind] ?? kind;
+}
+
+export function stepName(step: Step): string {
+  if (step.kind === 'write') return step.once ? 'OTP' : 'EEPROM';
+  return stepTitle(step.kind);
+}
 
 export function commandName(opcode: number): string {
   return `${COMMANDS[opcode] ?? 'command'} (${hex(opcode)})`;

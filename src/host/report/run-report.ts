@@ -1,11 +1,15 @@
 /** A run's steps, as `simulate`, `flash` and `run` show them. */
 import { type Identity, type Phase, PHASES, type RunError } from '../../dongle/contract/outcome.js';
+import type { Step } from '../../dongle/contract/manifest.js';
 import type { RunResult } from '../../dongle/contract/messages.js';
 import { rangeOf, totalBytes } from '../ranges.js';
 import { byteSize, duration, hex, plural } from '../format.js';
 import type { Plan } from '../plan/plan.js';
-import { jobName, productName, protocolName } from './names.js';
+import { jobName, productName, protocolName, stepName } from './names.js';
 import { table } from './text.js';
+
+const WIPED = 'the board was read-protected, and all of its flash was erased';
+const BOOT_BLANK = 'the boot address is blank';
 
 export function boardText({ productId, address, protocol }: Identity): string {
   return `${productName(productId)} at address ${hex(address)}, protocol ${protocolName(protocol)}`;
@@ -13,42 +17,39 @@ export function boardText({ productId, address, protocol }: Identity): string {
 
 /** One row for each phase that the run reached: its name, what it did, and how long it took. */
 export function phaseRows({ manifest, blocks, pages }: Plan, result: RunResult): string[][] {
-  const { board, error, phaseMs, pagesErased, upToDate, retries, serial, row } = result;
+  const { board, error, phaseMs, pagesErased, upToDate, retries, serial, row, effect, bootBlank } = result;
   const programs = manifest.flash.mode !== 'verify' && pages.length > 0 && !upToDate;
   const written = pagesErased < pages.length ? 'the pages that differ' : byteSize(totalBytes(blocks.map(rangeOf)));
   const writes = programs && blocks.length > 0;
   const unit = `${serial ? `, serial number ${serial}` : ''}${row ? `, row ${row}` : ''}`;
+  const isUnstarted = bootBlank && manifest.startAddress === manifest.boot?.address;
   const texts: Record<Phase, string | false | undefined> = {
     connect: board && `found ${boardText(board)}`,
     compare: upToDate && 'flash is up to date',
     erase: programs && plural(pagesErased, 'page'),
     write: writes && written + unit,
     verify: 'flash matches',
-    finish: manifest.steps.map((step) => step.kind).join(', ') + (writes ? '' : unit),
-    start: manifest.start === 'none' ? 'left in the bootloader' : 'the bootloader has handed over',
+    finish: stepsText(manifest.steps) + (writes ? '' : unit),
+    start: manifest.start === 'none' || isUnstarted ? 'left in the bootloader' : 'the bootloader has handed over',
   };
-  const failedIn = error && phaseOf(error);
+  const step = manifest.steps.at(result.stepIndex ?? Infinity);
+  const failedStep = step?.kind === error?.step ? step : undefined;
+  const failedIn = error && (failedStep ? 'finish' : phaseOf(error));
+  const done = stepsText(manifest.steps.slice(0, result.stepIndex));
+  const failure = failedStep ? `${done && `${done}; `}${stepName(failedStep)} FAILED` : 'FAILED';
   const reached = failedIn ? PHASES.slice(0, PHASES.indexOf(failedIn) + 1) : PHASES;
   const rows = reached.flatMap((phase) => {
-    const text = phase === failedIn ? 'FAILED' : texts[phase];
+    const text = phase === failedIn ? failure : texts[phase];
     return text ? [[phase[0].toUpperCase() + phase.slice(1), text, duration(phaseMs[phase])]] : [];
   });
+  if (effect === 'wiped') rows.splice(1, 0, ['Unlock', WIPED]);
+  if (bootBlank) rows.push(['Boot', BOOT_BLANK]);
   return retries > 0 ? [...rows, ['Retries', String(retries)]] : rows;
 }
 
 /** A run of a stored job, whose plan is not at hand. */
-export function runReport({
-  ok,
-  job,
-  board,
-  serial,
-  row,
-  values,
-  kept,
-  retries,
-  phaseMs,
-  sequence,
-}: RunResult): string {
+export function runReport(result: RunResult): string {
+  const { ok, job, board, serial, row, values, kept, effect, bootBlank, retries, phaseMs, sequence } = result;
   const phases = PHASES.filter((phase) => phaseMs[phase] > 0);
   const totalMs = phases.reduce((sum, phase) => sum + phaseMs[phase], 0);
   const times = phases.map((phase) => `${phase} ${duration(phaseMs[phase])}`);
@@ -60,6 +61,8 @@ export function runReport({
     Row: row && `${row}${values ? `: ${values}` : ''}`,
     Values: !row && values,
     Identity: kept && 'kept, as the board had it',
+    Unlock: effect === 'wiped' && WIPED,
+    Boot: bootBlank && BOOT_BLANK,
     Retries: retries,
     Time: totalMs > 0 && `${duration(totalMs)}: ${times.join(', ')}`,
     Result: `${ok ? 'PASS' : 'FAIL'}, ${sequence ? `run ${sequence} in the log` : 'not in the log'}`,
@@ -67,8 +70,19 @@ export function runReport({
   return table(Object.entries(rows).flatMap(([label, text]) => (text ? [[label, String(text)]] : [])));
 }
 
-export function runWarnings({ unconfirmed }: RunResult): string[] {
-  return unconfirmed ? ['the bootloader acknowledged the last step, but its effect could not be read back'] : [];
+export function runWarnings({ unconfirmed, bootBlank }: RunResult): string[] {
+  return [
+    ...(unconfirmed ? ['the bootloader acknowledged the last step, but its effect could not be read back'] : []),
+    ...(bootBlank ? ['the board has nothing at its boot address, so it will not start after a reset or power-up'] : []),
+  ];
+}
+
+/** Steps of one kind that follow each other, such as two writes of option bytes, are named once. */
+function stepsText(steps: readonly Step[]): string {
+  return steps
+    .map(stepName)
+    .filter((name, i, names) => name !== names[i - 1])
+    .join(', ');
 }
 
 function phaseOf({ step }: RunError): Phase {

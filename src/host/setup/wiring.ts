@@ -2,7 +2,8 @@
 import type { Manifest } from '../../dongle/contract/manifest.js';
 import { DEFAULT_PINS, DEFAULT_SETTINGS, type PinName, type Settings } from '../../dongle/contract/settings.js';
 import { InputError } from '../input-error.js';
-import { jobName } from '../report/names.js';
+import { RESETTING_STEPS } from '../report/effect.js';
+import { jobName, stepName } from '../report/names.js';
 import { table } from '../report/text.js';
 import { suggest } from '../suggest.js';
 
@@ -75,8 +76,20 @@ export function wiringLine({ pins, inverted, driver, auto, pick }: Settings): st
 }
 
 export function wiringWarnings({ pins }: Settings, manifest: Manifest): string[] {
-  if (manifest.start !== 'power' || pins.power !== null) return [];
-  return [`${jobName(manifest)} starts its board by cycling the power, and will fail until the dongle has a power pin`];
+  const warnings: string[] = [];
+  const job = jobName(manifest);
+  if (manifest.start === 'power' && pins.power === null) {
+    warnings.push(`${job} starts its board by cycling the power, and will fail until the dongle has a power pin`);
+  }
+  const step = manifest.steps.find((each) => RESETTING_STEPS.includes(each.kind) && !('final' in each && each.final));
+  const missing = [pins.nrst === null && pins.power === null && 'NRST', pins.boot0 === null && 'BOOT0'].filter(Boolean);
+  if (step && missing.length > 0) {
+    warnings.push(
+      `${job} restarts its board to set ${stepName(step)}, and a dongle with no ${missing.join(' or ')} pin cannot get back in to check that; ` +
+        'boards will fail there unless they return to the bootloader by themselves, so wire both and name them with `tapflash config --pin`',
+    );
+  }
+  return warnings;
 }
 
 function check({ pins, inverted, auto }: Settings): void {

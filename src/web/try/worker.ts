@@ -6,7 +6,7 @@ import { checkValues } from '../../host/bench/run.js';
 import { decodeJob } from '../../host/pack/decode.js';
 import { explain } from '../../host/report/explain.js';
 import { phaseRows, runWarnings } from '../../host/report/run-report.js';
-import { pinsFor, Simulation } from '../../sim/simulation.js';
+import { AS_SHIPPED, pinsFor, Simulation } from '../../sim/simulation.js';
 import { type Trouble, troubleOf } from '../widgets.js';
 import { record, type Recording } from './recording.js';
 
@@ -34,8 +34,9 @@ export function serve(): void {
   const press = async ({ job, newBoard, values }: Press): Promise<Tried> => {
     const { manifest } = decodeJob(job, 'the job');
     checkValues(manifest.unit?.scanned, values);
-    if (simulation && newBoard) simulation.swapBoard({ ...newBoard, uid: crypto.getRandomValues(new Uint8Array(12)) });
-    simulation ??= await Simulation.start(job, { ...newBoard, inUf2: true, settings: { pins: pinsFor(manifest) } });
+    const faults = [AS_SHIPPED, ...(newBoard?.faults ?? [])];
+    if (simulation && newBoard) simulation.swapBoard({ faults, uid: crypto.getRandomValues(new Uint8Array(12)) });
+    simulation ??= await Simulation.start(job, { faults, inUf2: true, settings: { pins: pinsFor(manifest) } });
     return run(simulation, values);
   };
   onmessage = ({ data }: MessageEvent<Press>) =>

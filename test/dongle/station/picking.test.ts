@@ -1,5 +1,6 @@
 import * as assert from 'uvu/assert';
 import { findPart } from '../../../src/host/devices/index.js';
+import { explain } from '../../../src/host/report/explain.js';
 import { suite } from '../../support/suite.js';
 import { assertPass, type Bench, bench, jobOf } from './bench.js';
 
@@ -44,6 +45,27 @@ test('a dongle that picks runs the one job that fits, and none if there is none 
   await add(requiring('V', 'any valve'));
   assert.equal([ran('V1'), ran('V2')], ['several-jobs-fit', 'any valve']);
   assert.is((await b.log()).records.length, 6);
+});
+
+test('a locked board is not wiped for one job while another cannot be ruled out', async () => {
+  const valve = jobOf('protected = "unlock"', { name: 'valve' });
+  for (const pump of [requiring('P1', 'pump'), jobOf(''), jobOf('protected = "unlock"\npreserve = "0x08000400+8"')]) {
+    const b = await bench(pump, { settings: { pick: 'fitting' } });
+    await b.link.call('store', { sizeBytes: valve.length }, { job: valve });
+    seat(b, 'P1', 'G071RB', ['read-protected']);
+    const result = b.press();
+    assert.equal([result.error?.code, isUntouched(b)], ['protected', true]);
+    assert.match(explain(result).message, /which of these jobs is its own: pump, valve/);
+  }
+});
+
+test('a job for another part is ruled out, so the locked board is unlocked', async () => {
+  const b = await bench(jobOf('', { device: 'STM32G031K8' }), { settings: { pick: 'fitting' } });
+  const job = jobOf('protected = "unlock"', { name: 'valve' });
+  await b.link.call('store', { sizeBytes: job.length }, { job });
+  seat(b, '', 'G071RB', ['read-protected']);
+  const { ok, effect } = b.press();
+  assert.equal([ok, effect], [true, 'wiped']);
 });
 
 for (const [bus, driver] of [

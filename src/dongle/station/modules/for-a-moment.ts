@@ -7,6 +7,9 @@ export * as jobCheck from '../../job/job-check.js';
 export * as needs from './needs.js';
 export * as counters from '../../identity/counters.js';
 
+// Picking a job for a board whose run was cut off
+export * as savedBoards from '../../identity/saved-boards.js';
+
 // Making a transport, and building its scripts
 export * as pioBlocks from '../../transport/pio/blocks.js';
 export * as i2cPioSetUp from '../../transport/i2c/pio-set-up.js';

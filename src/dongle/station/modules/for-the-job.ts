@@ -13,6 +13,8 @@ export * as comparer from '../../programmer/comparer.js';
 export * as shortcut from '../../programmer/shortcut.js';
 export * as waryEraser from '../../programmer/wary-eraser.js';
 export * as bank2Eraser from '../../programmer/bank2-eraser.js';
+export * as sparseWriter from '../../programmer/sparse-writer.js';
+export * as booting from '../../programmer/booting.js';
 export * as reading from '../../programmer/reading.js';
 export * as unlock from '../../programmer/unlock.js';
 
@@ -27,6 +29,7 @@ export * as probes from '../../programmer/steps/probes.js';
 // A board's own bytes, and its record
 export * as allocation from '../../identity/allocation.js';
 export * as scan from '../../identity/scan.js';
+export * as longValues from '../../identity/long-values.js';
 export * as keptBytes from '../../identity/kept-bytes.js';
 export * as logGuard from '../log-guard.js';
 

@@ -1,14 +1,19 @@
 /** Which modules and buffers a job can come to need, whatever the board does. */
-import type { Manifest, Step } from '../../contract/manifest.js';
+import type { Manifest, Step, UnitPlan } from '../../contract/manifest.js';
 import { BLOCK_HEADER_BYTES } from '../../job/format.js';
 import type { Survey } from '../../job/survey.js';
 import { wordBytesOf } from '../../programmer/reading.js';
+import type { Files } from '../../runtime/platform.js';
 import type { Allocate } from '../../runtime/port.js';
+import { namesIn, SAVED_BOARD_PREFIX } from '../../storage/file-system.js';
 import type * as forTheJob from './for-the-job.js';
 
 export { surveyOf } from '../../job/survey.js';
 
 type Name = keyof typeof forTheJob;
+
+/** A row is long if it has more than this that is not secret. */
+const MOST_SHOWN_BYTES = 1024;
 
 export const STEP_MODULES = {
   write: 'memory',
@@ -23,23 +28,31 @@ export const STEP_MODULES = {
 } as const satisfies Record<Step['kind'], Name>;
 
 /** @param hasChecksum Whether a ROM on the job's transport can have Get Checksum. */
-export function needsOf(manifest: Manifest, survey: Survey, hasChecksum: boolean): Name[] {
+export function needsOf(manifest: Manifest, survey: Survey, hasChecksum: boolean, files: Files): Name[] {
   const { target, flash, steps, unit, quota, preserve, requires } = manifest;
   const erases = flash.pageCount > 0;
+  const saves = preserve ?? unit?.keep ?? survey.erasesRequired;
   const needs: Partial<Record<Name, unknown>> = {
     comparer: erases && hasChecksum && flash.mode === 'changes',
     shortcut: flash.shortcut,
     waryEraser: erases && (survey.hasUnconfirmed || target.layout.length > 0 || flash.bank2Shift),
     bank2Eraser: flash.bank2Shift,
+    sparseWriter: survey.blankUnit,
+    booting: manifest.boot ?? (manifest.start !== 'none' && !survey.holdsStart),
     reading: requires,
     unlock: manifest.unlock,
     allocation: unit ?? quota !== undefined,
     scan: unit?.scanned,
-    keptBytes: preserve ?? unit?.keep,
+    longValues: unit && shownBytesOf(unit) > MOST_SHOWN_BYTES,
+    keptBytes: saves || (flash.blockCount > 0 && namesIn(files, SAVED_BOARD_PREFIX).length > 0),
     logGuard: manifest.logFull !== 'stop',
   };
   const features = (Object.keys(needs) as Name[]).filter((name) => needs[name]);
   return features.concat(steps.map(({ kind }) => STEP_MODULES[kind]));
+}
+
+function shownBytesOf({ fields, scanned = [] }: UnitPlan): number {
+  return [...fields, ...scanned].reduce((sum, [, sizeBytes, secret]) => sum + (secret ? 0 : sizeBytes), 0);
 }
 
 /** Room for a block, and for each preserved extent. A run might find no such stretches of the heap. */

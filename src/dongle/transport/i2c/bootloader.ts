@@ -11,6 +11,10 @@ const BLOCK_BYTES = 256;
 /** AN2606's addresses all lie in this range. */
 const LOWEST_ADDRESS = 0x2c;
 const HIGHEST_ADDRESS = 0x78;
+/** The first of the eight at which a 24Cxx can be, and for how long it is deaf after the board's firmware wrote to it. */
+const EEPROM_ADDRESSES = 0x50;
+const EEPROM_WRITE_US = 5000;
+const STATUSES = [Status.Ack, Status.Nack, Status.Busy];
 /** The commands that have a No-Stretch form, whose opcode is one more. */
 const HAVE_NO_STRETCH_FORM = [
   Opcode.WriteMemory,
@@ -80,6 +84,23 @@ export abstract class I2cBootloader<Bus extends I2cBus = I2cBus> extends Bootloa
     const bystanders = every.filter((address) => this.bus.write(address, new Uint8Array(0)));
     this.candidates = every.filter((address) => !bystanders.includes(address));
     return bystanders;
+  }
+
+  /**
+   * To a 24Cxx EEPROM, Get is a write. So its addresses are read first: an idle ROM gives a status, and an EEPROM its
+   * cells. It takes two of three, since a cell can hold a status and noise can spoil one.
+   */
+  override findRival(): number | undefined {
+    const { bus, status } = this;
+    return this.addresses.find((address) => {
+      if (address >> 3 !== EEPROM_ADDRESSES >> 3) return false;
+      this.time.sleepUs(EEPROM_WRITE_US);
+      this.clearBus();
+      this.allow(COMMAND_TIMEOUT_MS);
+      let cells = 0;
+      for (let reads = 0; reads < 3 && bus.read(address, status); reads++) if (!STATUSES.includes(status[0])) cells++;
+      return cells >= 2;
+    });
   }
 
   exchangeBytes(bytes: Uint8Array): void {

@@ -4,12 +4,11 @@
  */
 import type { Target } from '../../contract/manifest.js';
 import { waitFor } from '../../runtime/port.js';
-import { Opcode } from '../protocol.js';
 import type { Driver, Hardware } from '../transport.js';
 
 /** Longer than half a period at 100 kHz, which any board that does I2C at all can follow. */
 const PAUSE_US = 6;
-/** A ROM answers Get at once. */
+/** A ROM answers at once. */
 const TIMEOUT_MS = 500;
 
 /** The known addresses, and any more at which this target may be. */
@@ -17,7 +16,7 @@ export function addressesOf(target: Target, known: readonly number[] = []): read
   return target.bus === 'i2c' ? known.concat(target.addresses.filter((address) => !known.includes(address))) : known;
 }
 
-/** Sends Get, and takes all of the reply, so that a ROM is left between commands. It resets nothing. */
+/** Reads one byte, which is no command to a ROM and no write to an EEPROM. It resets nothing. */
 export function knock({ gpio, time, pins: { scl, sda } }: Hardware, driver: Driver, address: number): boolean {
   if (!gpio.read(scl) || !gpio.read(sda)) return false; // an application may be using the pins
   let isHeld = false;
@@ -33,32 +32,19 @@ export function knock({ gpio, time, pins: { scl, sda } }: Hardware, driver: Driv
     return gpio.read(sda);
   }
 
-  /** Sends a byte, or with 0xFF reads one. The ninth bit of the result is 0 for an acknowledgement. */
-  function shift(byte: number, ninth = 1): number {
-    let seen = 0;
-    for (let bit = 7; bit >= 0; bit--) seen = (seen << 1) | clock((byte >> bit) & 1);
-    return seen | (clock(ninth) << 8);
+  /** Sends a byte, or with 0xFF reads one and does not acknowledge it. Returns whether it was acknowledged. */
+  function shift(byte: number): boolean {
+    for (let bit = 7; bit >= 0; bit--) clock((byte >> bit) & 1);
+    return clock(1) === 0;
   }
 
-  /** One transaction. `body` runs only if the address is acknowledged, which is what it returns. */
-  function transact(reading: number, body: () => void): boolean {
-    driver.pull(sda, true);
-    time.sleepUs(PAUSE_US);
-    const isAcknowledged = shift((address << 1) | reading) < 0x100 && !isHeld;
-    if (isAcknowledged) body();
-    clock(0);
-    driver.pull(sda, false);
-    time.sleepUs(PAUSE_US);
-    return isAcknowledged;
-  }
-
-  const readStatus = (): boolean => transact(1, () => shift(0xff));
-  const readReply = (): boolean =>
-    transact(1, () => {
-      for (let left = shift(0xff, 0) & 0xff; left >= 0; left--) shift(0xff, left === 0 ? 1 : 0);
-    });
-  const isThere = transact(0, () => [Opcode.Get, Opcode.Get ^ 0xff].forEach((byte) => shift(byte)));
-  if (isThere && readStatus() && readReply()) readStatus();
+  driver.pull(sda, true);
+  time.sleepUs(PAUSE_US);
+  const isThere = shift((address << 1) | 1) && !isHeld;
+  if (isThere) shift(0xff);
+  clock(0);
+  driver.pull(sda, false);
+  time.sleepUs(PAUSE_US);
   driver.release();
   return isThere;
 }

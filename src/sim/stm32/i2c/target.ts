@@ -13,6 +13,9 @@ const UNTIL_RESET_NS = 1e6 * SECOND;
 /** Where in a Write's data frame the faults that hold SCL strike. */
 const MID_FRAME_BYTES = 2;
 
+/** A read after so long a silence is a host that looks at who is there, and not one status too many. */
+const NEW_CONTACT_NS = 5 * MS;
+
 const BUSY_STYLES = { 'busy-byte': 'bytes', 'address-nack': 'address', stretch: 'stretch' };
 
 /** The bootloader on I2C: matches the host's transactions with the steps of the ROM. */
@@ -26,6 +29,8 @@ export class I2cTarget implements I2cHandler {
   /** The step that this transaction is for. Undefined in a read that has only been told to wait. */
   private served: Step | undefined;
   private polled = false;
+  /** When the last frame, status or reply ended. */
+  private servedNs = 0;
 
   constructor(
     private readonly chip: Chip,
@@ -103,7 +108,8 @@ export class I2cTarget implements I2cHandler {
       return step.byte;
     }
     if (!rom.idle) return this.overRead('the host read while the ROM was waiting for a frame');
-    if (rom.command.outcome === 'ack') rom.report('the host read after the command had ended');
+    const followsOn = this.chip.rig.clock.nowNs - this.servedNs < NEW_CONTACT_NS;
+    if (rom.command.outcome === 'ack' && followsOn) rom.report('the host read after the command had ended');
     return NACK;
   }
 
@@ -111,6 +117,7 @@ export class I2cTarget implements I2cHandler {
     const { rom, served, count } = this;
     const empty = !this.reading && count === 0;
     if (empty || rom.step.kind === 'stall') return;
+    if (served) this.servedNs = this.chip.rig.clock.nowNs;
     if (by === 'START') rom.report('a repeated START joins two frames, but the ROM waits for a STOP');
 
     if (!this.reading) {

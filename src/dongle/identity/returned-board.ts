@@ -1,0 +1,58 @@
+/** Judges a board that comes back, against the copy that was saved before its run was cut off. */
+import { Cause, Failure } from '../contract/failure.js';
+import type { SavedNote } from '../contract/records.js';
+import type { OwnBytes } from '../job/block-reader.js';
+import { readSurely } from '../programmer/reading.js';
+import { hexOf, isErased, sameBytes } from '../runtime/bytes.js';
+import type { Bootloader } from '../transport/bootloader.js';
+
+/** Bits that are clear in any stack pointer; and those that are clear, or for the last set, in any reset vector. */
+const STACK_ZEROS = 0xc3c00003;
+const RESET_MASK = 0xf3800001;
+
+export interface Verdict {
+  /** Whether it has a vector table where that run erased one first, and was to write one last. */
+  readonly isFinished: boolean;
+  /** Whether that table is of other firmware than the run's. */
+  readonly hasOtherFirmware: boolean;
+  /** The parts of the copy that the board's own bytes have replaced. */
+  readonly newer: OwnBytes[];
+  /** Whether it lacks any of the copy, and so needs it written back. */
+  readonly isOwed: boolean;
+}
+
+/** Bytes on a finished board are newer than the copy, and take their place in it, unless they are blank. */
+export function judgeBoard(
+  bootloader: Bootloader,
+  copy: readonly OwnBytes[],
+  { table, page = [0, 0] }: SavedNote,
+  erasedValue: number,
+): Verdict {
+  const words = table && readSurely(bootloader, [table[0], 8]);
+  const isOwnTable = !!words && hexOf(words).startsWith(table[1]);
+  const isFinished = isOwnTable || (!!words && looksLikeVectors(words));
+  const newer: OwnBytes[] = [];
+  let isOwed = false;
+  for (const own of copy) {
+    const { address, bytes } = own;
+    const now = readSurely(bootloader, [address, bytes.length]);
+    if (sameBytes(now, bytes)) continue;
+    if (!isFinished || isErased(now, erasedValue)) {
+      isOwed = true;
+      continue;
+    }
+    // An erase that was cut at its start can spare a table's first words, and yet move other bits of their page.
+    const mayHaveFaded = now.every((byte, i) => !((byte ^ erasedValue) & (byte ^ bytes[i])));
+    if (mayHaveFaded && address >= page[0] && address < page[0] + page[1]) {
+      throw new Failure('unfinished', { address, note: Cause.Undecided });
+    }
+    bytes.set(now);
+    newer.push(own);
+  }
+  return { isFinished, hasOtherFirmware: isFinished && !isOwnTable, newer, isOwed };
+}
+
+function looksLikeVectors(bytes: Uint8Array): boolean {
+  const [stack, reset] = new Uint32Array(bytes.buffer);
+  return (stack & STACK_ZEROS) === 0 && (reset & RESET_MASK) === 1;
+}
