@@ -65,7 +65,7 @@ export interface Device {
   readonly wideTiming?: Timing;
   /** The most RAM that a chip with this ID has, to judge a vector table by. */
   readonly ram: readonly Range[];
-  readonly otp?: Range;
+  readonly otp?: Otp;
   readonly eeprom?: Range;
   /** The part of `eeprom` that chips with this much flash have. */
   readonly smallEeprom?: Range & { readonly flashBytes: number };
@@ -87,6 +87,18 @@ export interface Device {
   readonly cautions: readonly string[];
   readonly sources: readonly string[];
   readonly confidence: 'two-sources' | 'one-source' | 'unverified';
+}
+
+/** One-time memory. */
+export interface Otp extends Range {
+  /** What the ROM wants a write to it aligned to. */
+  readonly unitBytes: number;
+  /** The word that one ECC code covers, and that is used up even by a write of all ones. Absent where it has no ECC. */
+  readonly eccBytes?: number;
+  /** Its blocks, where each can be locked: by one of the bytes from `address`, or by a bit of an option field. */
+  readonly locks?: { readonly blockBytes: number; readonly blockCount: number } & (
+    { readonly address: number } | { readonly field: string }
+  );
 }
 
 export interface Line {
@@ -111,8 +123,10 @@ export interface Bank2 {
   readonly address: number;
   readonly firstPage: number;
   readonly confirmed: boolean;
-  /** Set where other sources number it straight on from bank 1. */
+  /** Set where other sources number it straight on from bank 1, and no number names a page under both numberings. */
   readonly mayBeStraight?: boolean;
+  /** Set where a source has it at another address. */
+  readonly disputedBy?: string;
 }
 
 /** How long the flash takes, as a datasheet puts it. */
@@ -176,7 +190,14 @@ export interface OptionField extends OptionBits {
   readonly notOn: readonly string[];
   /** What its values mean, where that differs from family to family. */
   readonly values?: Readonly<Record<number, string>>;
+  /** For a field that holds an address. */
+  readonly scale?: AddressScale;
 }
+
+/** What a field counts: steps of so many bytes, or so many steps to a page; from address 0, or from its bank's start. */
+export type AddressScale =
+  | { readonly from: 'zero' | 'bank'; readonly stepBytes: number }
+  | { readonly from: 'bank'; readonly stepsPerPage: number };
 
 /** One bit for each sector. */
 export interface ProtectionBits {
@@ -240,6 +261,53 @@ export interface Rom {
   readonly resetsOnOptionChange: boolean;
   /** Whether Readout Unprotect takes effect only after a power cycle. */
   readonly unprotectNeedsPowerCycle: boolean;
+  /** The sub-opcodes of Special that AN2606 lists. */
+  readonly specials: readonly SpecialCommand[];
+  /** Addresses at which Go starts nothing, and is a command of another kind. */
+  readonly goCommands: readonly GoCommand[];
+  /** AN2606's known limitations, as far as a job can meet them on I2C or I3C and Tapflash has no way round them. */
+  readonly limits: readonly RomLimit[];
+}
+
+export interface SpecialCommand {
+  readonly opcode: number;
+  /** Follows "it". */
+  readonly does: string;
+  readonly dataBytes: number;
+  /** The option field that takes the last byte of its data. The ROM sets that field in no other way. */
+  readonly sets?: string;
+  /** The values of that field under which the ROM still answers. */
+  readonly answersAfter?: readonly number[];
+  /** For a command that is hard to undo: the name that allows it, and what it risks. */
+  readonly risk?: { readonly name: string; readonly hazard: 'lockout' | 'wipe' };
+}
+
+export interface GoCommand extends Range {
+  /** Follows "it". */
+  readonly does: string;
+  /** The option fields that the ROM sets in no other way. */
+  readonly sets: readonly string[];
+}
+
+/** Something that some versions of a ROM get wrong. A job meets it if all of `when` holds. */
+export interface RomLimit {
+  readonly versions: readonly string[];
+  /** Follows "ROM V1.0" and "ROMs V1.0 and V1.1" alike. */
+  readonly fault: string;
+  readonly when: {
+    /** A field with one of these names, in which * is any letters, gets another value than the factory's. */
+    readonly changes?: string;
+    /** So does this one. */
+    readonly andChanges?: string;
+    /** This field stays as the board has it. */
+    readonly leaves?: string;
+    readonly does?: 'read-protect' | 'unlock' | 'otp' | 'go';
+    /** The firmware's initial stack pointer is in one of these. */
+    readonly stackIn?: readonly Range[];
+  };
+  /** Whether the ROM then never answers again, so that the field in `changes` must be allowed by name. */
+  readonly shutsOut?: boolean;
+  readonly advice?: string;
 }
 
 /** A device at one flash size, with its banks in one mode. */

@@ -1,6 +1,7 @@
 export type * from './device.js';
+export { requireScaled } from './address-fields.js';
 export { findDevices, findPart } from './find-part.js';
-export { flashSizes, layoutConditions, pagesOf, partUnder, straightShift } from './layout.js';
+export { bank2DisputedBy, flashSizes, layoutConditions, pagesOf, partUnder, straightShift } from './layout.js';
 export * from './option-fields.js';
 export {
   optionOffset,
@@ -12,6 +13,7 @@ export {
   valuesSetBy,
 } from './options.js';
 export { eepromOf, flashOf, regionsOf, unaliased } from './regions.js';
+export { allCautions, type Deeds, limitsMet, limitText, shuttingOut } from './rom-limits.js';
 export { deviceById, DEVICES } from './table.js';
 export { flashTimes, type FlashTimes } from './times.js';
 export {

@@ -48,6 +48,11 @@ export function straightShift(part: Part): number | undefined {
   return bank2?.mayBeStraight ? bank2.firstPage - pagesOf(part).filter(({ bank }) => bank === 1).length : undefined;
 }
 
+/** The source that has bank 2 at another address, if one does. */
+export function bank2DisputedBy(part: Part): string | undefined {
+  return layoutOf(part).bank2?.disputedBy;
+}
+
 function layoutOf({ device, flashBytes, bankMode }: Part): Layout {
   const layout = device.layouts.find((each) => each.flashBytes === flashBytes && each.bankMode === bankMode);
   if (!layout) throw new RangeError(`${device.name} has no ${bankMode}-bank layout of ${flashBytes} bytes`);

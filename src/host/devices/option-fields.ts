@@ -1,10 +1,10 @@
 /** Option fields by name: which a part has, what they mean, and which values are hard to undo. */
 import { InputError } from '../input-error.js';
 import { suggest } from '../suggest.js';
-import type { OptionField, Part } from './device.js';
-import { type Hazard, SPELLINGS, type Term, TERMS } from './families/option-terms.js';
+import type { Device, OptionField, Part } from './device.js';
+import { type Hazard, nameFits, SPELLINGS, type Term, TERMS } from './families/option-terms.js';
 
-export type { Hazard };
+export { type Hazard, nameFits };
 
 /** Each follows "which". */
 export const HAZARDS: Readonly<Record<Hazard, string>> = {
@@ -42,7 +42,7 @@ export function fieldCalled(fields: readonly OptionField[], name: string): Optio
 }
 
 export function termOf({ name }: OptionField): Term {
-  const found = Object.entries(TERMS).find(([names]) => fits(names, name));
+  const found = Object.entries(TERMS).find(([names]) => nameFits(names, name));
   if (!found) throw new RangeError(`no term describes the option ${name}`);
   return found[1];
 }
@@ -52,10 +52,20 @@ export function whyFixed(field: OptionField): string | undefined {
   return termOf(field).fixed ?? field.fixed;
 }
 
+/** Whether the ROM sets the field only through Go to a virtual address. */
+export function isSetByGo({ rom }: Device, name: string): boolean {
+  return rom.goCommands.some(({ sets }) => sets.includes(name));
+}
+
+/** Whether the ROM write-protects pages only in that way. */
+export function protectsByGo(device: Device): boolean {
+  return device.options.fields.some((field) => isWriteProtection(field) && isSetByGo(device, field.name));
+}
+
 /** The bit without which this field has no effect. */
 export function switchOf(fields: readonly OptionField[], field: OptionField): OptionField | undefined {
   const { needs } = termOf(field);
-  return needs === undefined ? undefined : fields.find(({ name }) => fits(needs, name));
+  return needs === undefined ? undefined : fields.find(({ name }) => nameFits(needs, name));
 }
 
 export function isWriteProtection({ name }: OptionField): boolean {
@@ -89,10 +99,6 @@ export function hazardOf(
   return value === field.factory || value === harmless || isAreaOff(boundsOf(fields, field), valueOf)
     ? undefined
     : hazard;
-}
-
-function fits(names: string, name: string): boolean {
-  return new RegExp(`^(${names.replaceAll(' ', '|').replaceAll('*', '.*')})$`).test(name);
 }
 
 function keyOf(name: string): string {

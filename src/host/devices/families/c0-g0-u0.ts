@@ -1,7 +1,8 @@
 import type { Device, Layout, Options, Timing } from '../device.js';
 import { BANK_2_TRIED, BLANK_RESET_HANGS, BOOT0_IGNORED, EMPTY_CHECK } from './cautions.js';
 import { type Fields, guess, optionBytes, type Word, type Words, wrpArea } from './define-options.js';
-import { define, dual, KIB, kibAt, layoutBit, pages, probes, single, sram, time } from './define.js';
+import { define, dual, eccOtp, KIB, kibAt, layoutBit, pages, probes, single, sram, time } from './define.js';
+import * as limits from './rom-limits.js';
 
 // prettier-ignore
 const OPTR: Fields = {
@@ -42,8 +43,9 @@ function options(optr: Word, pageBits: number, secSizeBits: number, banks: 1 | 2
     ...(banks === 2 ? bankWords(2, pageBits) : Object.fromEntries(unused)),
     0x70: [0, { SEC_SIZE: [0, secSizeBits], BOOT_LOCK: 16, ...(banks === 2 && { SEC_SIZE2: [20, secSizeBits] }) }],
   };
+  const scales = { 'PCROP*_STRT PCROP*_END': { from: 'bank', stepsPerPage: 4 } } as const;
   const areas = [{ address: 0x1fff7800, sizeBytes: 0x80, words }];
-  return optionBytes({ areas, complementBytes: 4, lacking: VALUE_LINE });
+  return optionBytes({ areas, complementBytes: 4, lacking: VALUE_LINE, scales });
 }
 
 /** RM0503: from FLASH_OPTR to FLASH_SECR, as ST's Open Bootloader writes them. It must stop short of the OEM keys. */
@@ -95,7 +97,7 @@ const G0 = {
   eccBytes: 8,
   massErase: true,
   timing: G0_TIMING,
-  otp: kibAt(0x1fff7000, 1),
+  otp: eccOtp(kibAt(0x1fff7000, 1), 8),
   ...probes(0x1fff7590, 0x1fff75e0),
   emptyCheck: true,
   romRamBytes: 4 * KIB,
@@ -107,6 +109,7 @@ const C0 = {
   ...G0,
   frameTimeoutMs: 2000,
   eccBytes: undefined,
+  otp: { ...kibAt(0x1fff7000, 1), unitBytes: 8 },
   massErase: false,
   timing: { ...G0_TIMING, estimated: true },
   ...probes(0x1fff7550, 0x1fff75a0),
@@ -134,7 +137,7 @@ const U0 = {
   maxKhz: 400,
   frameTimeoutMs: 1000,
   eccBytes: 8,
-  otp: kibAt(0x1fff6800, 1),
+  otp: eccOtp(kibAt(0x1fff6800, 1), 8),
   sources: [...C0.sources, 'ST CMSIS headers'],
 };
 
@@ -233,12 +236,13 @@ export const C0_G0_U0: readonly Device[] = [
     options: options(G0_WORD, 6, 7),
     systemMemory: kibAt(0x1fff0000, 28),
     romRamBytes: 0x2700,
-    rom: { ...ROM, clearsEmptyFlag: true },
+    rom: { ...ROM, clearsEmptyFlag: true, limits: limits.G07X },
     cautions: [
       BOOT0_IGNORED,
       BLANK_RESET_HANGS,
       'ROM V11.3 needs pages erased singly, 40 ms apart, and holds SCL at first contact if PC11 is low or absent.',
       'ROM V11.0 works only in packages of 64 pins.',
+      "Go on ROM V11.2 leaves the HSI oscillator's trim off its default until the next reset.",
     ],
     sources: [...G0.sources, 'ChromiumOS HPS firmware'],
     confidence: 'two-sources',

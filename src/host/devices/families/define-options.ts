@@ -1,5 +1,6 @@
 /** The shorthand that the family tables describe option bytes in. */
-import type { OptionArea, OptionBit, OptionField, Options, ProtectionAreas } from '../device.js';
+import type { AddressScale, OptionArea, OptionBit, OptionField, Options, ProtectionAreas } from '../device.js';
+import { nameFits } from './option-terms.js';
 
 /** Settings by the reference manual's names: each is its lowest bit within a word, or that bit and a width. */
 export type Fields = Readonly<Record<string, number | readonly [bit: number, width: number]>>;
@@ -27,7 +28,13 @@ interface Entry extends Partial<Pick<Options, 'complementBytes' | 'mirrored' | '
   /** Lines that lack the fields with these names. */
   readonly lacking?: { readonly lines: readonly string[]; readonly names: RegExp };
   readonly values?: Readonly<Record<string, OptionField['values']>>;
+  /** By a list of names, in which * is any letters. Areas count whole pages unless they are here. */
+  readonly scales?: Readonly<Record<string, AddressScale>>;
 }
+
+const IN_PAGES = {
+  'WRP*_STRT WRP*_END SECWM* HDP*_STRT HDP*_END HDP*_PEND': { from: 'bank', stepsPerPage: 1 },
+} as const;
 
 export const BANK_2_AREA = "sources differ on how the bootloader takes bank 2's own option bytes";
 export const SECURE_ONLY = "only TrustZone's secure side can write it, and the bootloader is not there";
@@ -98,6 +105,7 @@ function fieldsOf({ offset, factory, factoryKnown, fields, fixed }: PlacedWord, 
       fixed,
       notOn: entry.lacking?.names.test(name) ? entry.lacking.lines : [],
       values: entry.values?.[name],
+      scale: Object.entries({ ...entry.scales, ...IN_PAGES }).find(([names]) => nameFits(names, name))?.[1],
     };
   });
   return all.sort((a, b) => a.offset - b.offset || a.bit - b.bit);

@@ -1,5 +1,17 @@
 /** The shorthand that the family tables are written in. */
-import type { Bank2, Device, Duration, Layout, LayoutCondition, Line, Probe, Quirks, Range, Rom } from '../device.js';
+import type {
+  Bank2,
+  Device,
+  Duration,
+  Layout,
+  LayoutCondition,
+  Line,
+  Otp,
+  Probe,
+  Quirks,
+  Range,
+  Rom,
+} from '../device.js';
 
 export const KIB = 1024;
 const FLASH_BASE = 0x08000000;
@@ -32,6 +44,9 @@ const USUAL_ROM = {
   clearsEmptyFlag: false,
   resetsOnOptionChange: false,
   unprotectNeedsPowerCycle: false,
+  specials: [],
+  goCommands: [],
+  limits: [],
 } as const satisfies Partial<Rom>;
 
 /** Every entry rests on these. */
@@ -93,6 +108,11 @@ export function time(typical: number, max: number): Duration {
 
 export function kibAt(address: number, kib: number): Range {
   return { address, sizeBytes: kib * KIB };
+}
+
+/** OTP that has ECC, and is written a word of it at a time unless the ROM wants more. */
+export function eccOtp(range: Range, eccBytes: number, unitBytes = eccBytes): Otp {
+  return { ...range, unitBytes, eccBytes };
 }
 
 /** The main SRAM, then any other. */

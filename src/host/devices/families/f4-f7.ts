@@ -1,7 +1,8 @@
-import type { Device, Duration, Layout, Options, Timing } from '../device.js';
+import type { Device, Duration, Layout, Options, Otp, Timing } from '../device.js';
 import { type Area, BANK_2_AREA, type Fields, optionBytes, type Words } from './define-options.js';
 import { define, dual, KIB, kibAt, layoutBit, pages, probes, single, sram, time } from './define.js';
 import { FMC, otherRam, QUADSPI, SDRAM } from './memories.js';
+import * as limits from './rom-limits.js';
 
 const SMALL_SECTORS = [16, 16, 16, 16, 64, 128];
 const LARGE_SECTORS = [32, 32, 32, 32, 128, 256];
@@ -51,6 +52,7 @@ function f7Options(besideWatchdog: Fields, pcrop?: Words): Options {
     ...HALF_WORDS,
     areas: [{ address: 0x1fff0000, sizeBytes: pcrop ? 48 : 32, words }],
     values: { ...HALF_WORDS.values, BOOT_ADD0: boot, BOOT_ADD1: boot },
+    scales: { 'BOOT_ADD*': { from: 'zero', stepBytes: 16 * KIB } },
     writeProtection: (bitsOf) => ({ kind: 'bits', bits: bitsOf('nWRP'), protectedWhen: 0, singleBankOnly: true }),
     protectsByCommand: true,
   });
@@ -59,7 +61,10 @@ function f7Options(besideWatchdog: Fields, pcrop?: Words): Options {
 const DB1M = layoutBit('DB1M', 8, 14);
 const nDBANK = layoutBit('nDBANK', 8, 13);
 
-/** Bank 2 starts at sector 12 even where bank 1 ends at sector 7 (RM0090). */
+/**
+ * Bank 2 starts at sector 12 even where bank 1 ends at sector 7 (RM0090). AN4221 rev 14 would have it start at 8 there,
+ * which is not tried: 12 to 15 name a sector under both numberings.
+ */
 function f42xLayouts(kib: number): Layout[] {
   if (kib === 512) return [single(kib, SMALL_SECTORS)];
   if (kib === 2048) return [dual(kib, SMALL_SECTORS, { firstPage: 12, confirmed: true })];
@@ -87,6 +92,16 @@ const WORDWISE = timing(
   time(8000, 16_000),
 );
 
+/** RM0090 3.8: sixteen blocks, and then a lock byte for each. It has no ECC. */
+function otp(address: number, blockBytes: number, sizeBytes: number): Otp {
+  return {
+    address,
+    sizeBytes,
+    unitBytes: 4,
+    locks: { address: address + 16 * blockBytes, blockBytes, blockCount: 16 },
+  };
+}
+
 const CCM = kibAt(0x10000000, 64);
 const BACKUP_SRAM = otherRam('backup SRAM', 0x40024000, 4);
 
@@ -100,7 +115,7 @@ const F4 = {
   timing: BYTEWISE,
   wideTiming: WORDWISE,
   voltageRangeAddress: 0xffff0000,
-  otp: { address: 0x1fff7800, sizeBytes: 528 },
+  otp: otp(0x1fff7800, 32, 528),
   uid: { address: 0x1fff7a00, sizeBytes: 256, offset: 0x10 },
   flashSize: { address: 0x1fff7a00, sizeBytes: 256, offset: 0x22 },
   systemMemory: kibAt(0x1fff0000, 30),
@@ -128,7 +143,7 @@ const F7 = {
   writeUnitBytes: 16,
   timing: { ...BYTEWISE, estimated: true },
   wideTiming: { ...WORDWISE, estimated: true },
-  otp: { address: 0x1ff0f000, sizeBytes: 1056 },
+  otp: otp(0x1ff0f000, 64, 1056),
   alias: { name: 'flash on the ITCM bus', address: 0x00200000, secure: false },
   otherMemory: [otherRam('ITCM RAM', 0, 16), BACKUP_SRAM, ...FMC, QUADSPI, SDRAM],
   options: f7Options({ nWRP: [0, 8] }),
@@ -152,6 +167,7 @@ export const F4_F7: readonly Device[] = [
     startupMs: 74.5,
     ram: sram(64),
     options: f4Options(6),
+    rom: { ...F4.rom, limits: limits.F401XB },
   }),
   define({
     ...F4,
@@ -177,6 +193,7 @@ export const F4_F7: readonly Device[] = [
     ram: sram(128, CCM),
     otherMemory: [BACKUP_SRAM, ...FMC],
     options: f4Options(12, {}),
+    rom: { ...F4.rom, limits: [limits.goStopsCcm(CCM, 'V9.0')] },
     cautions: [...F4.cautions, 'ROMs V9.x have I2C; ROMs V3.x do not.'],
   }),
   define({
@@ -226,6 +243,7 @@ export const F4_F7: readonly Device[] = [
     ram: sram(320, CCM),
     otherMemory: [...FMC, QUADSPI],
     options: f4Options(15),
+    rom: { ...F4.rom, limits: [limits.goStopsCcm(CCM, 'V9.0')] },
   }),
   define({
     ...F42X,
@@ -237,6 +255,7 @@ export const F4_F7: readonly Device[] = [
     startupMs: time(74, 82),
     ram: sram(192, CCM),
     otherMemory: [BACKUP_SRAM, ...FMC, SDRAM],
+    rom: { ...F4.rom, limits: limits.f42x(CCM) },
     cautions: [...F42X.cautions, 'ROM V7.0 listens on PB6/PB9 alone.'],
   }),
   define({
@@ -260,6 +279,7 @@ export const F4_F7: readonly Device[] = [
     startupMs: 73.68,
     ram: sram(320, CCM),
     otherMemory: [BACKUP_SRAM, ...FMC, QUADSPI, SDRAM],
+    rom: { ...F4.rom, limits: [limits.goStopsCcm(CCM, 'V9.0')] },
     cautions: [...F42X.cautions, 'AN2606 gives PF0/PF1 the other way round from every other F4.'],
   }),
   define({
@@ -270,7 +290,7 @@ export const F4_F7: readonly Device[] = [
     i2cAddresses: [0x4d, 0x49],
     startupMs: 17.93,
     ram: sram(256),
-    otp: { address: 0x1ff07800, sizeBytes: 528 },
+    otp: otp(0x1ff07800, 32, 528),
     options: f7Options({ nWRP: [0, 8] }, { 0x20: [0x0000, { PCROP: [0, 8] }], 0x28: [0x8000, { PCROP_RDP: 15 }] }),
     ...probes(0x1ff07a10, 0x1ff07a22),
     systemMemory: kibAt(0x1ff00000, 30),
@@ -304,9 +324,7 @@ export const F4_F7: readonly Device[] = [
     writeUnitBytes: 32,
     ram: sram(512),
     options: f7Options({ nWRP: [0, 12], nDBOOT: 12, nDBANK: 13 }),
-    cautions: [
-      "With nDBANK clear, the ROM's sector numbers for bank 2 are inferred.",
-      'Dual-bank boot ignores BOOT_ADD1.',
-    ],
+    rom: { ...F7.rom, limits: limits.F76X },
+    cautions: ["With nDBANK clear, the ROM's sector numbers for bank 2 are inferred."],
   }),
 ];

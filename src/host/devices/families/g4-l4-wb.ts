@@ -1,8 +1,9 @@
-import type { Device, Layout, Options, Timing } from '../device.js';
+import type { AddressScale, Device, Layout, Options, Timing } from '../device.js';
 import { BANK_2_INFERRED, BANK_2_TRIED, EMPTY_CHECK } from './cautions.js';
 import { type Area, BANK_2_AREA, type Fields, guess, optionBytes, type Words, wrpArea } from './define-options.js';
-import { define, dual, KIB, kibAt, layoutBit, pages, probes, single, sram, time } from './define.js';
+import { define, dual, eccOtp, KIB, kibAt, layoutBit, pages, probes, single, sram, time } from './define.js';
 import { FMC, OCTOSPI1, OCTOSPI2, QUADSPI } from './memories.js';
+import * as limits from './rom-limits.js';
 
 // prettier-ignore
 const OPTR: Fields = {
@@ -15,6 +16,10 @@ const L4_OPTR: Fields = { ...L47X_OPTR, ...SOFT_BOOT };
 const G4_OPTR: Fields = { ...OPTR, ...SOFT_BOOT, SRAM_PE: 24, CCMSRAM_RST: 25, NRST_MODE: [28, 2], IRHEN: 30 };
 
 const WORDS = { complementBytes: 4, values: { BOR_LEV: ['1.7 V', '2.0 V', '2.2 V', '2.5 V', '2.8 V'] } };
+
+function pcropScale(stepsPerPage: number): Record<string, AddressScale> {
+  return { 'PCROP*_STRT PCROP*_END': { from: 'bank', stepsPerPage } };
+}
 
 /** The four words that protect a bank. A page's number within it takes `pageBits`, and a PCROP address `pcropBits`. */
 function bankWords(bank: 1 | 2, pageBits: number, pcropBits: number, pcropEnd: number): Words {
@@ -33,11 +38,12 @@ function l4Options(
   address = 0x1fff7800,
   bank2?: Omit<Area, 'words'>,
   pcropBits = 16,
+  pcropStepsPerPage = 256,
 ): Options {
   const protection = (bank: 1 | 2): Words => bankWords(bank, pageBits, pcropBits, 0xffff0000);
   const first = { address, sizeBytes: 40, words: { 0x00: [0xffeff8aa, optr], ...protection(1) } } as const;
   const areas = bank2 ? [first, { ...bank2, words: protection(2), fixed: BANK_2_AREA }] : [first];
-  return optionBytes({ ...WORDS, areas, protectsByCommand: !!bank2 });
+  return optionBytes({ ...WORDS, areas, protectsByCommand: !!bank2, scales: pcropScale(pcropStepsPerPage) });
 }
 
 /** RM0440. */
@@ -54,7 +60,12 @@ function g4Options(moreOptr: Fields, pageBits: number, banks: 1 | 2 = 1): Option
     },
     { address: 0x1ffff808, sizeBytes: 40, words: protection(2), fixed: BANK_2_AREA },
   ];
-  return optionBytes({ ...WORDS, areas: areas.slice(0, banks), protectsByCommand: banks === 2 });
+  return optionBytes({
+    ...WORDS,
+    areas: areas.slice(0, banks),
+    protectsByCommand: banks === 2,
+    scales: pcropScale(256),
+  });
 }
 
 /** RM0434 and RM0473. A write stops short of the last two words, which hold the radio core's security. */
@@ -77,7 +88,7 @@ function wbOptions(address: number, moreOptr: Fields, radioRam: Fields): Options
     { address, sizeBytes: 0x70, words },
     { address: address + 0x70, sizeBytes: 0x10, words: secure, fixed: "it is the radio core's" },
   ];
-  return optionBytes({ ...WORDS, areas, protectsByCommand: true });
+  return optionBytes({ ...WORDS, areas, protectsByCommand: true, scales: pcropScale(2) });
 }
 
 const L4_PLUS_OPTR: Fields = { ...L4_OPTR, BFB2: 20, DB1M: 21, DBANK: 22 };
@@ -87,14 +98,15 @@ const DB1M = layoutBit('DB1M', 0, 21);
 const DBANK = layoutBit('DBANK', 0, 22);
 
 /** Bank 2 stays at 0x08040000 on the smaller parts, which leaves a gap. */
-function g47xLayouts(kib: number): Layout[] {
-  return [dual(kib, [2], { firstPage: 128, atKib: 256 }, DBANK(1)), single(kib, [4], DBANK(0))];
+function g47xLayouts(kib: number, isLargest: boolean): Layout[] {
+  const bank2 = { firstPage: 128, atKib: 256, ...(!isLargest && { mayBeStraight: true }) };
+  return [dual(kib, [2], bank2, DBANK(1)), single(kib, [4], DBANK(0))];
 }
 
-/** Bank 2 is numbered from 256 at every size. */
+/** The manual numbers bank 2 from 256 at every size, and AN4221 rev 14 straight on. */
 function l47xLayouts(kib: number, isLargest: boolean): Layout[] {
-  const bank2 = { firstPage: 256 };
-  return isLargest ? [dual(kib, [2], bank2)] : [dual(kib, [2], bank2, DUALBANK(1)), single(kib, [2], DUALBANK(0))];
+  if (isLargest) return [dual(kib, [2], { firstPage: 256 })];
+  return [dual(kib, [2], { firstPage: 256, mayBeStraight: true }, DUALBANK(1)), single(kib, [2], DUALBANK(0))];
 }
 
 /** As on L47x, bank 2 keeps the numbers that it has on the largest part. STM32CubeProgrammer has them straight on. */
@@ -124,7 +136,7 @@ const G4 = {
   eccBytes: 8,
   massErase: true,
   timing: G4_TIMING,
-  otp: kibAt(0x1fff7000, 1),
+  otp: eccOtp(kibAt(0x1fff7000, 1), 8),
   ...probes(0x1fff7590, 0x1fff75e0),
   systemMemory: kibAt(0x1fff0000, 28),
   romRamBytes: 16 * KIB,
@@ -181,8 +193,12 @@ export const G4_L4_WB: readonly Device[] = [
     ram: sram(128, kibAt(0x10000000, 32)),
     otherMemory: [...FMC, QUADSPI],
     options: g4Options({ BFB2: 20, DBANK: 22 }, 7, 2),
-    rom: NO_ENGINEERING_AREA,
-    cautions: [BANK_2_INFERRED, 'In dual mode, parts under 512 KiB have a gap before bank 2 at 0x08040000.'],
+    rom: { ...NO_ENGINEERING_AREA, limits: limits.G47X },
+    cautions: [
+      BANK_2_INFERRED,
+      BANK_2_TRIED,
+      'In dual mode, parts under 512 KiB have a gap before bank 2 at 0x08040000.',
+    ],
   }),
   define({
     ...G4,
@@ -204,7 +220,7 @@ export const G4_L4_WB: readonly Device[] = [
     i2cAddresses: [0x52],
     ram: sram(40, kibAt(0x10000000, 8)),
     options: l4Options(L4_OPTR, 6),
-    rom: { refusesUid: true, resetsOnOptionChange: true },
+    rom: { refusesUid: true, resetsOnOptionChange: true, limits: [limits.noPcrop('V13.1')] },
     sources: [...L4.sources, 'ST Community'],
   }),
   define({
@@ -215,7 +231,7 @@ export const G4_L4_WB: readonly Device[] = [
     i2cAddresses: [0x48],
     ram: sram(64, kibAt(0x10000000, 16)),
     options: l4Options(L4_OPTR, 7),
-    rom: { refusesFlashSize: true, resetsOnOptionChange: true },
+    rom: { refusesFlashSize: true, resetsOnOptionChange: true, limits: [limits.noPcrop('V9.1')] },
     sources: [...L4.sources, 'ST Community'],
   }),
   define({
@@ -226,7 +242,7 @@ export const G4_L4_WB: readonly Device[] = [
     i2cAddresses: [0x4a],
     ram: sram(160, kibAt(0x10000000, 32)),
     options: l4Options(L4_OPTR, 8),
-    rom: { resetsOnOptionChange: true },
+    rom: { resetsOnOptionChange: true, limits: [limits.noPcrop('V9.2')] },
   }),
   define({
     ...L4,
@@ -241,8 +257,10 @@ export const G4_L4_WB: readonly Device[] = [
     otherMemory: [...FMC, QUADSPI],
     options: l4Options({ ...L47X_OPTR, BFB2: 20, DUALBANK: 21 }, 8, 0x1fff7800, { address: 0x1ffff800, sizeBytes: 40 }),
     emptyCheck: false,
+    rom: { limits: limits.L47X },
     cautions: [
       BANK_2_INFERRED,
+      BANK_2_TRIED,
       'Without an LSE crystal, the bootloader takes 2.6 s to start.',
       'ROMs V9.0 and V10.1 corrupt what is written to RAM.',
     ],
@@ -258,7 +276,8 @@ export const G4_L4_WB: readonly Device[] = [
     ram: sram(320, kibAt(0x10000000, 64)),
     otherMemory: [...FMC, QUADSPI],
     options: l4Options({ ...L4_OPTR, BFB2: 20, DUALBANK: 21 }, 8, 0x1fff7800, { address: 0x1ffff808, sizeBytes: 32 }),
-    cautions: [EMPTY_CHECK, BANK_2_INFERRED],
+    rom: { limits: [limits.noPcrop('V9.3')] },
+    cautions: [EMPTY_CHECK, BANK_2_INFERRED, BANK_2_TRIED],
   }),
   define({
     ...L4,
@@ -270,9 +289,10 @@ export const G4_L4_WB: readonly Device[] = [
     layouts: l4PlusLayouts(128),
     ram: sram(320, kibAt(0x10000000, 64)),
     otherMemory: [...FMC, OCTOSPI1, OCTOSPI2],
-    options: l4Options(L4_PLUS_OPTR, 7, 0x1ff00000, { address: 0x1ff01000, sizeBytes: 40 }),
+    options: l4Options(L4_PLUS_OPTR, 7, 0x1ff00000, { address: 0x1ff01000, sizeBytes: 40 }, 16, 512),
     emptyCheck: false,
     romRamBytes: 16 * KIB,
+    rom: { limits: [limits.noPcrop('V9.0')] },
     cautions: [BANK_2_INFERRED, BANK_2_TRIED],
   }),
   define({
@@ -285,7 +305,7 @@ export const G4_L4_WB: readonly Device[] = [
     layouts: l4PlusLayouts(256),
     ram: sram(640, kibAt(0x10000000, 64)),
     otherMemory: [...FMC, OCTOSPI1, OCTOSPI2],
-    options: l4Options(L4_PLUS_OPTR, 8, 0x1ff00000, { address: 0x1ff01008, sizeBytes: 32 }, 17),
+    options: l4Options(L4_PLUS_OPTR, 8, 0x1ff00000, { address: 0x1ff01008, sizeBytes: 32 }, 17, 512),
     romRamBytes: 0x3200,
     cautions: [EMPTY_CHECK, BANK_2_INFERRED, BANK_2_TRIED],
   }),
@@ -320,7 +340,7 @@ export const G4_L4_WB: readonly Device[] = [
     ram: sram(256, kibAt(0x10000000, 64)),
     otherMemory: [QUADSPI],
     options: wbOptions(0x1fff8000, {}, { SBRV: [0, 18], SBRSA: [18, 5], BRSD: 23, SNBRSA: [25, 5], NBRSD: 30 }),
-    rom: { unprotectNeedsPowerCycle: true },
+    rom: { unprotectNeedsPowerCycle: true, limits: limits.WB5X },
     cautions: [...WB.cautions, 'A change of read protection needs a power cycle.'],
   }),
 ];

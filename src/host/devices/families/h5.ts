@@ -1,8 +1,9 @@
-import type { Device, Layout, Options, Region, Timing } from '../device.js';
+import type { Device, Layout, Options, Otp, Region, SpecialCommand, Timing } from '../device.js';
 import { BANK_2_INFERRED } from './cautions.js';
 import { type Fields, guess, optionBytes, SECURE_ONLY, type Words } from './define-options.js';
-import { define, dual, KIB, kibAt, layoutBit, probes, sram, time } from './define.js';
+import { define, dual, eccOtp, KIB, kibAt, layoutBit, probes, sram, time } from './define.js';
 import { FMC, OCTOSPI1, OCTOSPI2, otherRam, SDRAM, SECURE_ALIAS } from './memories.js';
+import * as limits from './rom-limits.js';
 
 // prettier-ignore
 const OPTSR: Fields = {
@@ -21,6 +22,7 @@ const REGISTERS = {
   paired: true,
   protectsByCommand: true,
   values: { BOR_LEV: ['2.1 V', '2.4 V', '2.7 V'], NSBOOTADD: { 0x080000: 'flash' } },
+  scales: { '*BOOTADD': { from: 'zero', stepBytes: 256 } } as const,
 };
 
 /** The registers that protect a bank. A sector's number within it takes `sectorBits`. */
@@ -123,6 +125,28 @@ export const H5_TIMING: Timing = {
   estimated: false,
 };
 
+/** RM0481: words of 16 bits, in 32 blocks. The ROM's alignment is STM32CubeProgrammer's. */
+function otp(unitBytes: number): Otp {
+  return { ...eccOtp(kibAt(0x08fff000, 2), 2, unitBytes), locks: { field: 'LOCKBL', blockBytes: 64, blockCount: 32 } };
+}
+
+/** AN2606, tables 122 to 131. */
+const H503_SPECIALS: SpecialCommand[] = [
+  {
+    opcode: 0x01,
+    does: 'changes the product state',
+    dataBytes: 4,
+    sets: 'PRODUCT_STATE',
+    answersAfter: [0xed, 0x17],
+    risk: { name: 'PRODUCT_STATE', hazard: 'lockout' },
+  },
+  { opcode: 0x02, does: 'resets the chip', dataBytes: 4 },
+];
+const SPECIALS: SpecialCommand[] = [
+  ...H503_SPECIALS,
+  { opcode: 0x83, does: 'provisions keys', dataBytes: 4, risk: { name: 'PROVISIONING', hazard: 'lockout' } },
+];
+
 const SHARED = {
   i2cPins: ['PA8/PC9', 'PD12/PD13'],
   i3cPins: ['PB6/PB7'],
@@ -133,7 +157,8 @@ const SHARED = {
   eccBytes: 16,
   massErase: false,
   timing: H5_TIMING,
-  otp: kibAt(0x08fff000, 2),
+  otp: otp(4),
+  rom: { specials: SPECIALS },
   alias: SECURE_ALIAS,
   ...probes(0x08fff800, 0x08fff80c),
   systemMemory: kibAt(0x0bf97000, 36),
@@ -157,7 +182,8 @@ export const H5: readonly Device[] = [
     options: H503_OPTIONS,
     quirks: { pagesPerErase: 2 },
     systemMemory: kibAt(0x0bf87000, 36),
-    rom: { busySignal: 'address-nack' },
+    otp: otp(2),
+    rom: { busySignal: 'address-nack', specials: H503_SPECIALS, limits: limits.H503 },
     sources: [...SHARED.sources, 'Binho AN0001 and AN0002'],
   }),
   define({
@@ -187,6 +213,7 @@ export const H5: readonly Device[] = [
     ram: sram(640, kibAt(0x30000000, 640)),
     otherMemory: [dataArea(96), backupSram(4), ...FMC, OCTOSPI1, SDRAM],
     options: h5Options(7, { SRAM1_3_RST: 2, SRAM3_ECC: 5 }),
+    rom: { specials: SPECIALS, limits: limits.H56X },
     sources: [...SHARED.sources, 'ST Open Bootloader'],
   }),
   define({
@@ -200,6 +227,7 @@ export const H5: readonly Device[] = [
     ram: sram(1536, kibAt(0x30000000, 1536)),
     otherMemory: [dataArea(192), backupSram(4), ...FMC, OCTOSPI1, OCTOSPI2, SDRAM],
     options: H5E_OPTIONS,
+    systemMemory: kibAt(0x0bfac000, 40),
     sources: ['ST CMSIS headers'],
   }),
 ];

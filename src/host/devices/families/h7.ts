@@ -1,9 +1,10 @@
-import type { Device, Layout, Options, Timing } from '../device.js';
-import { BANK_2_INFERRED } from './cautions.js';
+import type { Device, GoCommand, Layout, Options, Otp, Timing } from '../device.js';
+import { BANK_2_INFERRED, BANK_2_TRIED } from './cautions.js';
 import { type Area, type Fields, guess, optionBytes, type Words } from './define-options.js';
-import { define, dual, KIB, kibAt, layoutBit, pages, probes, single, sram, time } from './define.js';
+import { define, dual, eccOtp, KIB, kibAt, layoutBit, pages, probes, single, sram, time } from './define.js';
 import { H5_TIMING } from './h5.js';
 import { FMC, OCTOSPI1, OCTOSPI2, otherRam, QUADSPI, SDRAM, XSPI1, XSPI2 } from './memories.js';
+import * as limits from './rom-limits.js';
 
 const USER: Fields = { BOR_LEV: [2, 2], nRST_STOP: 6, nRST_STDBY: 7, IWDG_STOP: 17, IWDG_STDBY: 18, IO_VDD_HSLV: 29 };
 const OPTSR: Fields = { ...USER, IWDG1_SW: 4, RDP: [8, 8], ST_RAM_SIZE: [19, 2], SECURITY: 21 };
@@ -13,6 +14,10 @@ const REGISTERS = {
   paired: true,
   protectsByCommand: true,
   values: { BOR_LEV: ['off', '2.1 V', '2.4 V', '2.7 V'], BOOT_ADD0: BOOT, BOOT_ADD1: BOOT },
+  scales: {
+    'BOOT_*ADD*': { from: 'zero', stepBytes: 64 * KIB },
+    'PROT_AREA_* SEC_AREA_*': { from: 'bank', stepBytes: 256 },
+  } as const,
 };
 
 /** The registers that protect a bank. `n` is its number, on parts that have two. */
@@ -82,13 +87,25 @@ const H7A_OPTIONS = optionBytes({
   writeProtection: (bitsOf) => ({ kind: 'groups', groupPages: 4, banks: [bitsOf('WRPSG1'), bitsOf('WRPSG2')] }),
 });
 
+/** AN2606, table 140. */
+const H7RS_GO_COMMANDS: GoCommand[] = [
+  { ...kibAt(0xff010000, 64), does: 'changes the product state', sets: ['NVSTATE'] },
+  {
+    ...kibAt(0xff020000, 64),
+    does: 'changes the root of trust, write protection or hidden flash',
+    sets: ['IROT_SELECT', 'WRPS', 'HDP_AREA_START', 'HDP_AREA_END'],
+  },
+  { ...kibAt(0xff830000, 64), does: 'provisions keys', sets: [] },
+];
+const BY_GO = 'the bootloader sets it only through Go to a virtual address, which Tapflash does not send';
+
 /** RM0477. */
 const H7RS_WORDS: Words = {
-  0x00: [0x000000b4, { NVSTATE: [0, 8] }],
-  0x08: [guess(0x6a000000), { IROT_SELECT: [24, 8] }],
+  0x00: [0x000000b4, { NVSTATE: [0, 8] }, BY_GO],
+  0x08: [guess(0x6a000000), { IROT_SELECT: [24, 8] }, BY_GO],
   0x10: [0x00000000, { OTPL: [0, 16] }],
-  0x18: [0x000000ff, { WRPS: [0, 8] }],
-  0x30: [guess(0x000000ff), { HDP_AREA_START: [0, 8], HDP_AREA_END: [16, 8] }],
+  0x18: [0x000000ff, { WRPS: [0, 8] }, BY_GO],
+  0x30: [guess(0x000000ff), { HDP_AREA_START: [0, 8], HDP_AREA_END: [16, 8] }, BY_GO],
   0x50: [guess(0)], // EPOCHSR
   0x60: [guess(0x000600d0), { ...USER, IWDG_HW: 4, XSPI1_HSLV: 8, XSPI2_HSLV: 9 }],
   0x68: [guess(0x00000200), { ITCM_AXI_SHARE: [0, 3], DTCM_AXI_SHARE: [4, 3], ECC_ON_SRAM: 8, I2C_NI3C: 9 }],
@@ -102,10 +119,25 @@ const H7RS_OPTIONS = optionBytes({
 const SWAP_BANK = layoutBit('SWAP_BANK', 0, 31);
 
 /** Bank 2 stays at 0x08100000 on 1 MiB parts, which leaves a gap. The value line has 128 KiB in one bank. */
-function h7Layouts(pageKib: number): (kib: number) => Layout[] {
-  const bank2 = { firstPage: 1024 / pageKib, atKib: 1024 };
-  return (kib) => [kib === 128 ? single(kib, [pageKib]) : dual(kib, [pageKib], bank2, SWAP_BANK(0))];
+function h7Layouts(pageKib: number, disputedBy?: string): (kib: number, isLargest: boolean) => Layout[] {
+  return (kib, isLargest) => {
+    const bank2 = { firstPage: 1024 / pageKib, atKib: 1024, ...(!isLargest && { mayBeStraight: true, disputedBy }) };
+    return [kib === 128 ? single(kib, [pageKib]) : dual(kib, [pageKib], bank2, SWAP_BANK(0))];
+  };
 }
+
+/** Words of 16 bits, in 16 blocks. The ROM's alignment is STM32CubeProgrammer's. */
+function otp(lockField: string): Otp {
+  return { ...eccOtp(kibAt(0x08fff000, 1), 2), locks: { field: lockField, blockBytes: 64, blockCount: 16 } };
+}
+
+const H74X_RAM = sram(
+  128,
+  kibAt(0x24000000, 512),
+  kibAt(0x30000000, 288),
+  kibAt(0x10000000, 288),
+  kibAt(0x38000000, 64),
+);
 
 const H7_MEMORY = [otherRam('ITCM RAM', 0, 64), otherRam('backup SRAM', 0x38800000, 4), ...FMC, SDRAM];
 
@@ -139,7 +171,6 @@ const H7_SMALL_PAGES = {
   writeUnitBytes: 16,
   eccBytes: 16,
   timing: { ...H5_TIMING, eraseMs: time(2, 25), massEraseMs: time(512, 6400), estimated: true },
-  otp: kibAt(0x08fff000, 1),
   ...probes(0x08fff800, 0x08fff80c),
 };
 
@@ -155,7 +186,8 @@ export const H7: readonly Device[] = [
     ram: sram(128, kibAt(0x24000000, 320), kibAt(0x30000000, 32), kibAt(0x38000000, 16)),
     otherMemory: [...H7_MEMORY, OCTOSPI1, OCTOSPI2],
     options: H72X_OPTIONS,
-    cautions: ['ROM V9.2 fails under read protection unless TCM_AXI_SHARED is 0.'],
+    rom: { limits: limits.H72X },
+    cautions: ['ROMs V9.1 and V9.2 lock PWR_CR3, the choice of supply, until the power is cycled.'],
   }),
   define({
     ...SHARED,
@@ -166,12 +198,15 @@ export const H7: readonly Device[] = [
     protocol: 0x11,
     layouts: h7Layouts(128),
     massErase: false,
-    ram: sram(128, kibAt(0x24000000, 512), kibAt(0x30000000, 288), kibAt(0x10000000, 288), kibAt(0x38000000, 64)),
+    ram: H74X_RAM,
     otherMemory: [...H7_MEMORY, QUADSPI],
     options: H74X_OPTIONS,
     quirks: { bank2PagesPerErase: 1, bank2EraseSettleMs: 2600 },
+    rom: { limits: limits.h74x(H74X_RAM) },
     cautions: [
       BANK_2_INFERRED,
+      BANK_2_TRIED,
+      'ROMs before V9.1 lock PWR_CR3, the choice of supply, until the power is cycled.',
       'ROM V9.1 acknowledges an erase in bank 2 before it is over, so each is followed by a wait.',
       'Go fails on ROM V13.2, and V9.0 can need a second reset after power-on.',
       'ROMs V9.0 to V9.2 do not answer while PB15 is low.',
@@ -184,14 +219,18 @@ export const H7: readonly Device[] = [
     lines: { H7A3: 'GI', H7B0: 'B', H7B3: 'I' },
     i2cAddresses: [0x57],
     startupMs: 545,
-    layouts: h7Layouts(8),
+    layouts: h7Layouts(8, 'STM32CubeProgrammer'),
     ram: sram(128, kibAt(0x24000000, 1024), kibAt(0x30000000, 128), kibAt(0x38000000, 32)),
     otherMemory: [...H7_MEMORY, OCTOSPI1, OCTOSPI2],
     options: H7A_OPTIONS,
+    otp: otp('LOCKBL'),
+    rom: { limits: limits.H7AX },
     systemMemory: kibAt(0x1ff00000, 80),
     cautions: [
       'AN2606 prints an address of eight bits; 0x57 is its first seven.',
       BANK_2_INFERRED,
+      BANK_2_TRIED,
+      'ROMs before V9.2 lock PWR_CR3, the choice of supply, until the power is cycled.',
       'On 1 MiB parts, bank 2 is taken to be at 0x08100000; STM32CubeProgrammer has it at 0x08080000.',
     ],
     sources: [...H7_SMALL_PAGES.sources, 'ST Community'],
@@ -213,6 +252,8 @@ export const H7: readonly Device[] = [
     ram: sram(192, kibAt(0x24000000, 456), kibAt(0x30000000, 32)),
     otherMemory: [...H7_MEMORY, XSPI1, XSPI2],
     options: H7RS_OPTIONS,
+    otp: otp('OTPL'),
+    rom: { goCommands: H7RS_GO_COMMANDS },
     systemMemory: kibAt(0x1ff00000, 128),
     cautions: ['The option bit I2C_NI3C gives PB8/PB7 to I2C or to I3C, not both.'],
     sources: ['stm32-data', 'OpenOCD'],

@@ -1,6 +1,7 @@
 import type { Device, Layout, Options, Timing } from '../device.js';
 import { optionBytes, type Words } from './define-options.js';
 import { define, dual, KIB, kibAt, single, sram, time } from './define.js';
+import * as limits from './rom-limits.js';
 
 /** RM0377. Each word is 16 bits. */
 const WORDS: Words = {
@@ -64,7 +65,7 @@ export const L0: readonly Device[] = [
     quirks: { pagesPerErase: 1 },
     systemMemory: kibAt(0x1ff00000, 8),
     romRamBytes: 8 * KIB,
-    rom: { refusesShortProbes: true },
+    rom: { refusesShortProbes: true, limits: limits.L07X },
     cautions: ['L072, L073, L082 and L083 have this ID too, but no I2C bootloader.', 'Erased flash reads 0x00.'],
     sources: ['stm32-data', 'stm32flash', 'stlink', 'stm32loader', 'ST Community'],
   }),

@@ -1,8 +1,9 @@
-import type { Device, Layout, Options, Timing } from '../device.js';
+import type { Device, Layout, Options, Otp, SpecialCommand, Timing } from '../device.js';
 import { BANK_2_INFERRED } from './cautions.js';
 import { type Fields, guess, optionBytes, SECURE_ONLY, type Word, type Words, wrpArea } from './define-options.js';
-import { define, dual, KIB, kibAt, layoutBit, pages, probes, single, sram, time } from './define.js';
+import { define, dual, eccOtp, KIB, kibAt, layoutBit, pages, probes, single, sram, time } from './define.js';
 import { FMC, HSPI1, OCTOSPI1, OCTOSPI2, otherRam, SECURE_ALIAS, XSPI1 } from './memories.js';
+import * as limits from './rom-limits.js';
 
 // prettier-ignore
 const OPTR: Fields = {
@@ -60,6 +61,7 @@ function options(optr: Word, pageBits: number, kind: Kind = {}): Options {
   return optionBytes({
     areas: [{ address: 0x40022040, sizeBytes: kind.banks === 1 ? 0x20 : 0x30, words }],
     values: { BOR_LEV: ['1.7 V', '2.0 V', '2.2 V', '2.5 V', '2.8 V'], NSBOOTADD0: { 0x100000: 'flash' } },
+    scales: { '*BOOTADD*': { from: 'zero', stepBytes: 128 } },
     protectsByCommand: true,
   });
 }
@@ -79,11 +81,14 @@ function l5Layouts(kib: number, isLargest: boolean): Layout[] {
 }
 
 /** Pages are numbered straight through, as in ST's Open Bootloader. The largest part always has two banks. */
-function u5Layouts(pageKib: number): (kib: number, isLargest: boolean) => Layout[] {
+function u5Layouts(pageKib: number, disputedBy?: string): (kib: number, isLargest: boolean) => Layout[] {
   return (kib, isLargest) => {
     const bank2 = { firstPage: kib / 2 / pageKib };
     if (isLargest) return [dual(kib, [pageKib], bank2, SWAP_BANK(0))];
-    return [dual(kib, [pageKib], bank2, DUALBANK(1), SWAP_BANK(0)), single(kib, [pageKib], DUALBANK(0))];
+    return [
+      dual(kib, [pageKib], { ...bank2, disputedBy }, DUALBANK(1), SWAP_BANK(0)),
+      single(kib, [pageKib], DUALBANK(0)),
+    ];
   };
 }
 
@@ -118,6 +123,20 @@ const ESTIMATED_TIMING: Timing = {
   estimated: true,
 };
 
+/** It has the ECC of flash, and the ROM is taken to want the alignment of flash too. */
+function otp(address: number, eccBytes: number): Otp {
+  return eccOtp({ address, sizeBytes: 512 }, eccBytes, 16);
+}
+
+/** AN2606, tables 179 to 221. Each of its uses is a step down from read protection level 1. */
+const REGRESSION: SpecialCommand = {
+  opcode: 0x82,
+  does: 'lowers read protection',
+  dataBytes: 4,
+  risk: { name: 'RDP', hazard: 'wipe' },
+};
+const ROM = { specials: [REGRESSION] };
+
 const U5 = {
   i2cPins: ['PB6/PB7', 'PB10/PB11', 'PC0/PC1'],
   protocol: 0x12,
@@ -129,7 +148,8 @@ const U5 = {
   massErase: false,
   timing: U5_TIMING,
   alias: SECURE_ALIAS,
-  otp: { address: 0x0bfa0000, sizeBytes: 512 },
+  otp: otp(0x0bfa0000, 16),
+  rom: ROM,
   ...probes(0x0bfa0700, 0x0bfa07a0),
   systemMemory: kibAt(0x0bf90000, 64),
   romRamBytes: 16 * KIB,
@@ -144,6 +164,7 @@ const U3 = {
   maxKhz: 400,
   layouts: u5Layouts(4),
   eccBytes: 8,
+  otp: otp(0x0bfa0000, 8),
   timing: ESTIMATED_TIMING,
   otherMemory: [OCTOSPI1],
   systemMemory: kibAt(0x0bf8f000, 40),
@@ -168,6 +189,8 @@ export const L5_U3_U5_WBA: readonly Device[] = [
     i2cAddresses: [0x2c, 0x58],
     layouts: l5Layouts,
     eccBytes: 8,
+    otp: otp(0x0bfa0000, 8),
+    rom: { ...ROM, limits: limits.L55X },
     massErase: true,
     timing: ESTIMATED_TIMING,
     ram: aliasedSram(256),
@@ -226,6 +249,7 @@ export const L5_U3_U5_WBA: readonly Device[] = [
     ram: u5Sram(768),
     otherMemory: [BACKUP_SRAM, ...FMC, OCTOSPI1, OCTOSPI2],
     options: options(U5_WORD, 7),
+    rom: { ...ROM, limits: limits.U57X },
     sources: [...U5.sources, 'stm32flash', 'ST Open Bootloader'],
     confidence: 'two-sources',
   }),
@@ -245,6 +269,7 @@ export const L5_U3_U5_WBA: readonly Device[] = [
     name: 'STM32U5Fx',
     lines: { U5F7: 'IJ', U5F9: 'IJ', U5G7: 'J', U5G9: 'J' },
     i2cAddresses: [0x69],
+    layouts: u5Layouts(8, 'stm32-data'),
     ram: u5Sram(3008),
     otherMemory: [BACKUP_SRAM, ...FMC, OCTOSPI1, OCTOSPI2, HSPI1],
     options: options(U5_WORD, 8),
@@ -262,7 +287,7 @@ export const L5_U3_U5_WBA: readonly Device[] = [
     eccBytes: 8,
     timing: ESTIMATED_TIMING,
     ram: aliasedSram(96),
-    otp: { address: 0x0bf8d000, sizeBytes: 512 },
+    otp: otp(0x0bf8d000, 8),
     otherMemory: [XSPI1],
     options: options([guess(0x1feff8aa), WBA_OPTR], 7, { banks: 1, hdpByte: true }),
     ...probes(0x0bf8d700, 0x0bf8d7a0),
@@ -283,7 +308,7 @@ export const L5_U3_U5_WBA: readonly Device[] = [
     maxKhz: 1000,
     layouts: pages(8),
     ram: aliasedSram(128),
-    otp: { address: 0x0bf90000, sizeBytes: 512 },
+    otp: otp(0x0bf90000, 16),
     options: options([guess(0x1feff8aa), { ...WBA_OPTR, WWDG_SW: 19 }], 7, { banks: 1 }),
     ...probes(0x0bf90700, 0x0bf907a0),
     systemMemory: kibAt(0x0bf88000, 32),

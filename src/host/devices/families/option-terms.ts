@@ -16,6 +16,8 @@ export interface Term {
   readonly fixed?: string;
   /** The bit without which it has no effect, on parts that have that bit. */
   readonly needs?: string;
+  /** The fields that the chip itself changes when this one is turned on, or that the bootloader then cannot see. */
+  readonly moves?: string;
 }
 
 const ON_IF_SET = ['off', 'on'];
@@ -39,7 +41,7 @@ export const TERMS: Readonly<Record<string, Term>> = {
   RDP: { about: 'read protection', values: { 0xaa: 'level 0', 0x55: 'level 0.5 with TrustZone, else 1', 0xbb: 'level 1', 0xcc: 'level 2' },
     fixed: 'it has steps of its own' },
   PRODUCT_STATE: { about: 'product state', values: STATES, hazard: 'lockout' },
-  NVSTATE: { about: 'product state', values: { 0xb4: 'open', 0x51: 'closed' }, fixed: 'a Special command changes it' },
+  NVSTATE: { about: 'product state', values: { 0xb4: 'open', 0x51: 'closed' } },
 
   BOR_EN: { about: 'brown-out reset', values: ON_IF_SET },
   BORH_EN: { about: 'brown-out reset at BOR_LEV', values: ON_IF_SET },
@@ -76,7 +78,7 @@ export const TERMS: Readonly<Record<string, Term>> = {
   nDBOOT: { about: 'dual boot', values: ON_IF_CLEAR, hazard: 'boot' },
   '*BOOT_LOCK': { about: 'lock on the boot address', values: ON_IF_B4, hazard: 'lockout' },
   'BOOT_UBE IROT_SELECT': { about: 'root of trust', hazard: 'lockout' },
-  TZEN: { about: 'TrustZone', values: ON_IF_B4, hazard: 'lockout' },
+  TZEN: { about: 'TrustZone', values: ON_IF_B4, hazard: 'lockout', moves: 'SEC* HDP* BOOT_LOCK' },
   I2C_NI3C: { about: 'PB8 and PB7', values: ['I3C', 'I2C'], entry: true },
   FDCAN1_CKSEL_BL: { about: "the bootloader's clock for FDCAN" },
 
@@ -121,6 +123,11 @@ export const TERMS: Readonly<Record<string, Term>> = {
   IPCCDBA: { about: 'mailbox of the radio core' },
   'ESE SFSA FSD DDS SBRV *BRSA* *BRSD* C2OPT': { about: 'security of the radio core', fixed: "it is the radio core's" },
 };
+
+/** @param names A list, in which * is any letters. */
+export function nameFits(names: string, name: string): boolean {
+  return new RegExp(`^(${names.replaceAll(' ', '|').replaceAll('*', '.*')})$`).test(name);
+}
 
 /** What ST's manuals, headers and tools call the same field. Case and underscores never count. */
 export const SPELLINGS: readonly (readonly string[])[] = [
