@@ -3,6 +3,7 @@ import type { Rig } from '../rig.js';
 import type { Faults } from './faults.js';
 import { I2cTarget } from './i2c/target.js';
 import { I3cTarget } from './i3c/target.js';
+import { entryByProductState, romFault } from './lasting.js';
 import type { Memory } from './memory.js';
 import type { Chip } from './rom/rom.js';
 import type { LogEntry } from './rom/steps.js';
@@ -76,7 +77,10 @@ export class Core implements Chip {
     const { device, flash, options } = this.memory;
     const byPin = this.socket.boot0() && !options.ignoresBoot0;
     const byEmptyCheck = this.emptyFlag && (device.emptyCheck || this.faults.has('empty-check'));
-    if ((byPin || byEmptyCheck) && options.readProtectionLevel < 2) {
+    const entersRom = entryByProductState(options) ?? ((byPin || byEmptyCheck) && options.readProtectionLevel < 2);
+    if (entersRom && romFault(this.memory, this.faults)) {
+      this.crash();
+    } else if (entersRom) {
       this.state = 'starting';
       this.started.schedule(device.startupMs[this.faults.has('slow-start') ? 'max' : 'typical'] * MS);
     } else if (flash.isFirstWordBlank) {

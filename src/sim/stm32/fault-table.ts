@@ -88,6 +88,10 @@ const TABLE = {
   'options-refused': { summary: 'a Write to the option bytes is refused' },
   'options-ignored': { summary: 'a Write to the option bytes is acknowledged, but not applied' },
   'options-spill': { summary: 'a Write to one area of option bytes changes a bit in another' },
+  'options-disturbed': { summary: 'a Write to the option bytes also changes another field of the same area, once' },
+  'mended-rom': {
+    summary: "the ROM is a later version, which survives the settings that crash some of the part's ROMs",
+  },
   'reset-after-options': { summary: 'any part resets after a change of options or protection' },
   'no-reset-after-options': { summary: 'no part resets after a change of options or protection' },
 

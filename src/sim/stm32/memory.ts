@@ -3,6 +3,7 @@ import { eepromOf, layoutConditions } from '../../host/devices/index.js';
 import type { Faults } from './faults.js';
 import { Flash } from './flash.js';
 import { OptionBytes } from './option-bytes.js';
+import { Otp } from './otp.js';
 import { WriteProtection } from './write-protection.js';
 
 export type Area = 'flash' | 'ram' | 'otp' | 'eeprom' | 'options';
@@ -19,8 +20,10 @@ export class Memory {
   readonly flash: Flash;
   readonly options: OptionBytes;
   readonly writeProtection: WriteProtection;
-  readonly otp: Uint8Array;
+  readonly otp: Otp;
   readonly eeprom: Uint8Array;
+  /** In words, the lasting harm that has been done to the chip. */
+  readonly harm: string[] = [];
   readonly uid = Uint8Array.from(DEFAULT_UID);
   private readonly ram = new Map<Range, Uint8Array>();
   /** The same as `part` where there is only one bank mode. */
@@ -34,9 +37,9 @@ export class Memory {
     const other = device.layouts.find((each) => each.flashBytes === part.flashBytes && each.bankMode !== part.bankMode);
     this.inOtherMode = { ...part, bankMode: (other ?? part).bankMode };
     this.flash = new Flash(part, faults);
-    this.otp = new Uint8Array(device.otp?.sizeBytes ?? 0).fill(0xff);
     this.eeprom = new Uint8Array(device.eeprom?.sizeBytes ?? 0).fill(device.erasedValue);
     this.options = new OptionBytes(device.options);
+    this.otp = new Otp(device.otp, this.options, this.harm);
     this.writeProtection = new WriteProtection(device, this.flash, this.options);
     this.options.meet(layoutConditions(part));
     this.options.setBootSelect(false);
@@ -73,7 +76,7 @@ export class Memory {
     const ranges = area === 'ram' ? this.device.ram : [area && this.device[area]];
     const range = ranges.find((candidate) => within(candidate, address, sizeBytes));
     if (!area || !range) return undefined;
-    const bytes = area === 'ram' ? this.ramIn(range) : this[area];
+    const bytes = area === 'ram' ? this.ramIn(range) : area === 'otp' ? this.otp.bytes : this.eeprom;
     return bytes.subarray(address - range.address, address - range.address + sizeBytes);
   }
 

@@ -82,12 +82,28 @@ export class OptionBytes {
     return undefined;
   }
 
+  /** The value of a field, if the part has one of this name. */
+  named(name: string): number | undefined {
+    return this.bitsNamed(name)?.reduce((value, bit, index) => value + this.field(bit) * 2 ** index, 0);
+  }
+
+  setNamed(name: string, value: number): void {
+    this.bitsNamed(name)?.forEach((bit, index) => this.setField(bit, (value >>> index) & 1));
+  }
+
   field({ offset, mask }: OptionBit): number {
     return (this.bytes[offset] & mask) / lowestBit(mask);
   }
 
   setField(field: OptionBit, value: number): void {
     this.setBits(field, value * lowestBit(field.mask));
+  }
+
+  /** The lowest first. */
+  private bitsNamed(name: string): OptionBit[] | undefined {
+    const field = this.layout.fields.find((each) => each.name === name);
+    const bitAt = (bit: number): OptionBit => ({ offset: field!.offset + (bit >> 3), mask: 1 << (bit % 8) });
+    return field && Array.from({ length: field.width }, (_, index) => bitAt(field.bit + index));
   }
 
   private setBits({ offset, mask }: OptionBit, value: number): void {

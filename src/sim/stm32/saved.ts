@@ -41,7 +41,7 @@ export function save({ part, flash, options, writeProtection, otp, eeprom, uid }
     flash: encode(flash.bytes),
     optionBytes: encode(options.bytes.subarray(0, firstBytes)),
     moreOptions: encode(options.bytes.subarray(firstBytes)),
-    otp: encode(otp),
+    otp: encode(otp.bytes),
     eeprom: encode(eeprom),
     uid: encode(uid),
     closed: options.closed,
@@ -75,7 +75,7 @@ export function restore(memory: Memory, saved: SavedStm32): void {
   restoreOptions(memory, saved);
   memory.layOutFlash();
   load('flash', memory.flash.bytes);
-  load('otp', memory.otp);
+  load('otp', memory.otp.bytes);
   load('eeprom', memory.eeprom);
   load('uid', memory.uid);
   memory.options.closed = saved.closed;

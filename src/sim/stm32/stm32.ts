@@ -109,7 +109,7 @@ export class Stm32 {
   }
 
   get otp(): Uint8Array {
-    return this.memory.otp;
+    return this.memory.otp.bytes;
   }
 
   get eeprom(): Uint8Array {
@@ -161,6 +161,14 @@ export class Stm32 {
    */
   get blankUnitsProgrammed(): number[] {
     return this.part.device.eccBytes === undefined ? [] : this.memory.flash.blankUnitsProgrammed;
+  }
+
+  /**
+   * In words, the lasting harm that the bootloader has been made to do to this chip, whether or not it was meant. Each
+   * starts with "OTP", "ROM unreachable" or "permanent state". A saved board starts with none.
+   */
+  get harm(): string[] {
+    return [...this.memory.harm];
   }
 
   /** The cells of the 24C02 that the fault `eeprom` puts on the board. They can still be seen once it is cleared. */

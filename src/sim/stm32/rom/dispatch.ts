@@ -1,6 +1,8 @@
 import { hex } from '../../../host/format.js';
 import type { FaultName } from '../fault-table.js';
+import { NVSTATE_CLOSED } from '../lasting.js';
 import * as code from './codes.js';
+import { changeOptions } from './protect.js';
 import type { Rom } from './rom.js';
 import { Refusal, type Script } from './steps.js';
 
@@ -23,6 +25,9 @@ const UNDER_PROTECTION: Readonly<Record<number, true | FaultName>> = {
   [code.SPECIAL]: 'special-under-protection',
   [code.EXTENDED_SPECIAL]: 'special-under-protection',
 };
+
+/** AN2606, table 140: on an H7R/S, Go to 0xFF0100xx leaves the open state. */
+const CHANGE_STATE_BY_GO = 0xff0100;
 
 /** The ROM's main loop. */
 export function* serve(rom: Rom, set: CommandSet): Script {
@@ -73,6 +78,12 @@ function* execute(rom: Rom, set: CommandSet, frame: Uint8Array): Script {
 
 export function* go(rom: Rom): Script {
   const address = yield* rom.receiveAddress();
+  if (address >>> 8 === CHANGE_STATE_BY_GO && rom.memory.options.named('NVSTATE') !== undefined) {
+    yield* rom.status();
+    rom.answered = true;
+    yield* changeOptions(rom, () => rom.memory.options.setNamed('NVSTATE', NVSTATE_CLOSED));
+    return yield* rom.leave(() => rom.chip.reset());
+  }
   const area = rom.memory.areaOf(address, 8);
   if (area !== 'flash' && area !== 'ram') throw new Refusal();
   yield* rom.status();

@@ -1,5 +1,6 @@
 import { flashTimes } from '../../../host/devices/index.js';
 import { MS } from '../../clock.js';
+import { lastingStates } from '../lasting.js';
 import { eraseEverything } from './erase.js';
 import type { Rom } from './rom.js';
 import { Refusal, type Script } from './steps.js';
@@ -9,7 +10,9 @@ export function* changeOptions(rom: Rom, change: () => void): Script {
   // No datasheet gives a time for this, so it is charged as an erase of the smallest page.
   const durationMs = flashTimes(rom.memory.part, rom.wide).eraseMs(rom.memory.flash.pages[0].sizeBytes).typical;
   yield { kind: 'work', durationNs: durationMs * MS, busy: true };
+  const before = lastingStates(rom.memory, rom.faults);
   change();
+  rom.memory.harm.push(...lastingStates(rom.memory, rom.faults).filter((state) => !before.includes(state)));
   if (!rom.answered) yield* rom.status();
   rom.answered = false;
   rom.chip.reloadOptions();

@@ -1,8 +1,10 @@
 import { toBigEndian } from './codes.js';
+import { changeOptions } from './protect.js';
 import type { Rom } from './rom.js';
 import { Refusal, type Script } from './steps.js';
 
-/** AN2606 gives this sub-opcode for the H5. */
+/** AN2606 gives these two sub-opcodes for the H5. */
+const CHANGE_PRODUCT_STATE = 0x0001;
 const RESET = 0x0002;
 /** These two are the simulator's own, and exist only with the fault `with-special`. */
 const SILENT = 0x0102;
@@ -18,6 +20,7 @@ type PacketReceiver = (rom: Rom) => Script<Uint8Array>;
 export function* special(rom: Rom, receivePacket: PacketReceiver, extended: boolean): Script {
   const subOpcode = (rom.command.subOpcode = yield* rom.receiveNumber(2, 'sub-opcode'));
   const known = rom.faults.has('with-special') ? [RESET, SILENT, ECHO] : [RESET];
+  if (rom.memory.options.named('PRODUCT_STATE') !== undefined) known.push(CHANGE_PRODUCT_STATE);
   if (!known.includes(subOpcode)) throw new Refusal();
   yield* rom.status();
 
@@ -33,12 +36,21 @@ export function* special(rom: Rom, receivePacket: PacketReceiver, extended: bool
     yield* rom.status();
   }
 
+  const changesState = subOpcode === CHANGE_PRODUCT_STATE;
+  if (changesState && payload.length !== 4) throw rom.violation(`a product state of ${payload.length} bytes, not 4`);
+
   if (rom.bus === 'i3c' && rom.faults.has('special-extra-interrupt')) yield* rom.status();
   const echo = subOpcode === ECHO;
   yield* sendBlock(echo ? payload : []);
   if (!extended) yield* sendBlock(echo ? [payload.length] : []);
   yield* rom.status();
-  if (subOpcode === RESET) yield* rom.leave(() => rom.chip.reset());
+  if (changesState) {
+    rom.answered = true;
+    yield* changeOptions(rom, () => {
+      if (!rom.faults.has('options-ignored')) rom.memory.options.setNamed('PRODUCT_STATE', payload[3]);
+    });
+  }
+  if (subOpcode === RESET || changesState) yield* rom.leave(() => rom.chip.reset());
 }
 
 function* sendBlock(bytes: number[]): Script {

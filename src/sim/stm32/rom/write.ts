@@ -33,10 +33,8 @@ export function* writeMemory(rom: Rom, address: number, data: Uint8Array): Scrip
   else if (area === 'options') return yield* writeOptions(rom, rom.memory.options.areaAt(address)!, data);
   else if (area === 'flash') yield* writeFlash(rom, address, data);
   else if (area === 'ram') cells.set(data);
+  else if (area === 'otp') yield* writeOtp(rom, address, data);
   else {
-    if (area === 'otp' && cells.some((byte) => byte !== 0xff)) {
-      throw rom.violation(`a write to OTP that is already programmed, at ${hexAddress(address)}`);
-    }
     yield { kind: 'work', durationNs: programNs(rom, data.length), busy: true };
     cells.set(data);
   }
@@ -46,6 +44,14 @@ export function* writeMemory(rom: Rom, address: number, data: Uint8Array): Scrip
 function programNs(rom: Rom, sizeBytes: number): number {
   const units = Math.ceil(sizeBytes / rom.device.writeUnitBytes);
   return units * flashTimes(rom.memory.part, rom.wide).programUs.typical * US;
+}
+
+function* writeOtp(rom: Rom, address: number, data: Uint8Array): Script {
+  const { otp } = rom.memory;
+  const violation = otp.judge(address, data);
+  if (violation) throw rom.violation(violation);
+  yield { kind: 'work', durationNs: programNs(rom, data.length), busy: true };
+  otp.program(address, data);
 }
 
 function* writeFlash(rom: Rom, address: number, given: Uint8Array): Script {
@@ -101,8 +107,16 @@ function* writeOptions(rom: Rom, area: OptionArea, data: Uint8Array): Script {
   if (offset !== undefined) throw rom.violation(`option byte ${offset} does not match its complement`);
   yield* changeOptions(rom, () => {
     if (!rom.faults.has('options-ignored')) options.write(area, data);
+    if (rom.faults.spend('options-disturbed')) disturb(rom, area);
     const other = rom.device.options.areas.findLast((each) => each !== area);
     if (other && rom.faults.has('options-spill'))
       options.setField({ offset: other.offset, mask: 0x01 }, ~options.bytes[other.offset]);
   });
+}
+
+/** Flips a bit of a field that does nothing in the simulator: the last about resets or, failing that, the area's last. */
+function disturb({ device, memory }: Rom, { offset, sizeBytes }: OptionArea): void {
+  const inArea = device.options.fields.filter((field) => offset <= field.offset && field.offset < offset + sizeBytes);
+  const { name } = inArea.findLast((field) => field.name.startsWith('nRST_ST')) ?? inArea[inArea.length - 1];
+  memory.options.setNamed(name, memory.options.named(name)! ^ 1);
 }
