@@ -161,7 +161,8 @@ test('special shows the whole reply on either bus, also from a locked board', as
   assert.is((await passes(...echo, '01 A2')).data, '01a2');
   for (const bus of ['i2c', 'i3c']) {
     const { data, warnings } = await passes(...echo, '5a'.repeat(128), '--bus', bus, '--fault', 'read-protected');
-    assert.equal([data, warnings], ['5a'.repeat(128), []]);
+    const unlisted = 'AN2606 lists no Special 0x0EC0 for STM32H503, so Tapflash cannot tell whether it can be undone';
+    assert.equal([data, warnings], ['5a'.repeat(128), [unlisted]]);
   }
   const locked = ['special', '0x0EC0', '07', '--sim', 'G071RB', '--fault', 'with-special', '--fault', 'read-protected'];
   assert.is((await passes(...locked, '--fault', 'special-under-protection')).data, '07');

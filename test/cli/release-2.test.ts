@@ -31,6 +31,12 @@ async function assertPrintsTheSame(folder: ReturnType<typeof bench>, command: st
   const args = command.split(' ').map((word) => (word in RELEASE_2_FILES ? folder.path(word) : word));
   const printed = await (AT_THE_DESK.includes(args[0]) ? passes : folder.passes)(...args);
   const [expected, paths] = [PRINTED_BY_RELEASE_2[command], MAY_DIFFER[args[0]]];
+  // Release 0.2 kept this caution from a packed job.
+  if (args[0] === 'inspect') {
+    const jobCount = printed.jobs?.length ?? 1;
+    const cautions = printed.warnings.splice(-jobCount);
+    assert.is(cautions.filter((text: string) => /ignores BOOT0/.test(text)).length, jobCount);
+  }
   assert.equal(withTypesAt(paths, onlyFieldsOf(expected, printed)), withTypesAt(paths, expected), command);
 }
 

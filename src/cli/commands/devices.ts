@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import {
+  allCautions,
   type Device,
   DEVICES,
   findDevices,
@@ -41,7 +42,7 @@ function entry(device: Device, withMap: boolean): string {
     ...TRANSPORTS.flatMap((transport) => transport.describePorts(device).map((text) => row(transport.title, text))),
     ...flash(device).map((text, index) => row(index === 0 ? 'Flash' : '', text)),
     ...(withMap ? memoryRows(device) : []),
-    ...device.cautions.map((caution) => row('Caution', caution)),
+    ...allCautions(device).map((caution) => row('Caution', caution)),
   ];
   return [`${hex(device.productId, 3)}  ${device.name} (${device.confidence})`, ...rows].join('\n');
 }
@@ -110,7 +111,7 @@ function summary(device: Device): object {
     })),
     optionBytesWritable: !device.options.areas[0].fixed,
     regions: regionsOf(largest(device)),
-    cautions: device.cautions,
+    cautions: allCautions(device),
     confidence: device.confidence,
     sources: device.sources,
   };

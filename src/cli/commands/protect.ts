@@ -1,8 +1,10 @@
 /** `protect` and `unprotect`. */
 import type { Command } from 'commander';
+import { checkReadProtecting } from '../../host/bench/set-options.js';
 import type { Range } from '../../host/devices/index.js';
 import { rangeText } from '../../host/ranges.js';
-import { InputError } from '../../host/input-error.js';
+import { InputError, type Warn } from '../../host/input-error.js';
+import { cautionsFor } from '../../host/plan/cautions.js';
 import { readProtectStep, writeProtectStep, writeUnprotectStep } from '../../host/plan/protection.js';
 import { range } from '../../host/recipe/values.js';
 import { explain } from '../../host/report/explain.js';
@@ -10,7 +12,7 @@ import { runWarnings } from '../../host/report/run-report.js';
 import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
 import { confirm } from '../confirm.js';
 import { asInRecipe } from '../../host/recipe/typed.js';
-import { repeated } from '../job-options.js';
+import { allowPermanentOption, repeated } from '../job-options.js';
 import { printResult } from '../output.js';
 
 export function registerProtect(program: Command): void {
@@ -22,18 +24,21 @@ export function registerProtect(program: Command): void {
       '--write <range>',
       'write-protect this, in place of what was; may be repeated',
       repeated(asInRecipe('--write', range)),
-    );
+    )
+    .addOption(allowPermanentOption());
   addBenchOptions(command, 'protect --read', 'protect --write 0x08000000+16K');
   command.action(async (options: BenchOptions & { read?: boolean; write?: Range[] }) => {
     const { read = false, write = [] } = options;
     if (!read && write.length === 0) throw whichKind('--write <range>');
     const warnings: string[] = [];
+    const warn: Warn = (warning) => warnings.push(warning);
     const result = await withBench(options, async (bench) => {
       const { part, board } = await bench.identify();
       const steps = [
-        ...(write.length > 0 ? [writeProtectStep(part, write, (warning) => warnings.push(warning))] : []),
+        ...(write.length > 0 ? [writeProtectStep(part, write, warn)] : []),
         ...(read ? [readProtectStep(part)] : []),
       ];
+      if (read && !board.locked) await checkReadProtecting(bench, part, options.allowPermanent ?? [], warn);
       if (!board.locked) return bench.run(bench.plan(part, { steps }));
       if (write.length > 0) throw explain({ code: 'protected', step: 'connect' });
       return undefined;
@@ -61,12 +66,13 @@ export function registerUnprotect(program: Command): void {
   command.action(async (options: BenchOptions & { read?: boolean; write?: boolean }) => {
     const { read = false, write = false } = options;
     if (!read && !write) throw whichKind('--write');
-    const { result, erased } = await withBench(options, async (bench) => {
+    const { result, erased, cautions } = await withBench(options, async (bench) => {
       const { part, board } = await bench.identify();
       const unlock = read && board.locked === true;
       if (unlock) await confirm("lifting read protection erases all of the board's flash", options);
       const steps = write ? [writeUnprotectStep(part)] : [];
-      return { result: await bench.run(bench.plan(part, { unlock, steps })), erased: unlock };
+      const plan = bench.plan(part, { unlock, steps });
+      return { result: await bench.run(plan), erased: unlock, cautions: cautionsFor(plan, part) };
     });
     const lines = [
       read &&
@@ -74,7 +80,10 @@ export function registerUnprotect(program: Command): void {
       write && 'Write protection is off.',
     ];
     const { changed, unconfirmed } = result;
-    printResult(command, { changed, unconfirmed, erased }, lines.filter(Boolean).join('\n'), runWarnings(result));
+    printResult(command, { changed, unconfirmed, erased }, lines.filter(Boolean).join('\n'), [
+      ...cautions,
+      ...runWarnings(result),
+    ]);
   });
 }
 

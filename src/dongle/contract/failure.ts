@@ -56,6 +56,10 @@ export const enum Cause {
   UnknownBoard = 'perhaps',
   /** Of 'stray-erase': a mass erase was cut, and has spoilt blank flash. */
   CutErase = 'cut',
+  /** Of 'otp-used': the memory is blank, but its block is locked. */
+  OtpLocked = 'locked',
+  /** Of 'options-failed': the write has changed a field that it was to leave alone. */
+  OtherField = 'spoilt',
   /** Of 'storage-full': the dongle has as many jobs as it can, or the saved bytes of as many boards. */
   Jobs = 'jobs',
   SavedBoards = 'boards',

@@ -146,15 +146,34 @@ export interface OptionWrite {
   named?: string;
 }
 
+/** Where a part shows which blocks of its OTP are locked. */
+export interface OtpLocks {
+  extent: Extent;
+  /** For each block that the step writes to: its addresses, and what `extent` holds while it is open. */
+  open: [from: number, to: number, bits: Bits][];
+}
+
 export type Step =
-  /** EEPROM or OTP. With `once` it must be blank, or right already. Per-unit blocks there need format 2. */
-  | { kind: 'write'; firstBlock: number; blockCount: number; once: boolean }
+  /**
+   * EEPROM or OTP. With `once` it must be blank, or right already. Per-unit blocks there need format 2. With `lockBytes`
+   * only the zeros count, and the bytes beside them stay as the board has them.
+   */
+  | { kind: 'write'; firstBlock: number; blockCount: number; once: boolean; locks?: OtpLocks; lockBytes?: boolean }
   | ({ kind: 'options' } & OptionWrite)
   /** `otherLists` say the same as `sectors` to ROMs that read the list in another way. They need format 2. */
   | ({ kind: 'write-protect'; sectors: number[]; otherLists?: number[][] } & Protection)
   | ({ kind: 'write-unprotect' } & Protection)
   | { kind: 'read-protect' }
-  | { kind: 'special'; opcode: number; data: number[]; extra?: number[]; final: boolean }
+  /** `bits` are the option bits that it sets. `allowed`, for the computer alone, is the user's consent to a lasting change. */
+  | {
+      kind: 'special';
+      opcode: number;
+      data: number[];
+      extra?: number[];
+      final: boolean;
+      bits?: Bits[];
+      allowed?: boolean;
+    }
   /** These three report what they find. */
   | { kind: 'read'; extent: Extent }
   | { kind: 'checksum'; extent: Extent }

@@ -1,10 +1,13 @@
 import { Failure, isFailure } from '../contract/failure.js';
 import { Flag, Region } from '../job/format.js';
 import type { Job } from '../job/job.js';
+import { sleepMs } from '../runtime/port.js';
 import { ERASE_TIMEOUT_MS } from '../transport/protocol.js';
 import { type Eraser, Page } from './eraser.js';
 import type { Session } from './session.js';
 import type { Verifier } from './verifier.js';
+
+const FLASH_BASE = 0x08000000;
 
 /** Which way each ROM, by its product ID, was last found to number bank 2. */
 export interface Numberings {
@@ -45,14 +48,17 @@ export class Bank2Eraser {
     const { session, job, eraser, verifier, shift, numberings } = this;
     const productId = session.target.productId ?? 0;
     const number = job.pages.get(page, Region.PageNumber);
+    const address = job.pages.get(page, Region.Address);
+    // Where a gap lies between the banks, a chip with more flash than the job's has a page of bank 1 by that number.
+    const rival = FLASH_BASE + (number - shift) * job.pages.get(page, Region.SizeBytes);
     const wasBlank = verifier.pageIsBlank(page);
     const straightFirst = numberings.isStraight(productId);
     const found = [straightFirst, !straightFirst].find((straight) => {
+      if (straight && rival !== address && session.peek(rival, 4)) return false;
       this.tryErasing(straight ? number - shift : number);
       return !wasBlank && verifier.pageIsBlank(page);
     });
-    if (!wasBlank && found === undefined)
-      throw new Failure('erase-failed', { address: job.pages.get(page, Region.Address) });
+    if (!wasBlank && found === undefined) throw new Failure('erase-failed', { address });
     eraser.pages[page] = Page.Erased;
     session.outcome.pagesErased++;
     if (found === undefined) return false;
@@ -66,6 +72,7 @@ export class Bank2Eraser {
     const { session } = this;
     try {
       session.change('incomplete', () => session.bootloader.erasePages([number], ERASE_TIMEOUT_MS));
+      sleepMs(session.time, this.job.manifest.flash.erase[1][1]); // the silence that bank 2 needs
     } catch (error) {
       if (!isFailure(error, 'refused') || error.detail.frame !== 2) throw error;
     }

@@ -11,6 +11,8 @@ export interface StepContext {
   readonly reader: BlockReader;
   readonly verifier: Verifier;
   readonly report?: (finding: Finding) => void;
+  /** The run's last write of option bytes, by which another try of that step judges the board. */
+  optionsSent?: { step: Step; options: Uint8Array };
 }
 
 /** The module for some kinds of step, which are what a job does once flash is verified. They are in steps/. */

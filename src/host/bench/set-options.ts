@@ -1,7 +1,10 @@
 /** Sets option fields on the board in front of a dongle. */
-import { optionPatch, type Part, partUnder, valueOf } from '../devices/index.js';
+import { type Deeds, optionPatch, type Part, partUnder, patched, valueOf } from '../devices/index.js';
 import type { Warn } from '../input-error.js';
-import { isBootSelect, namedSettings } from '../plan/option-changes.js';
+import { cautionsFor, limitCautions } from '../plan/cautions.js';
+import { requireConsent, shutOutRisks } from '../plan/consent.js';
+import type { Level } from '../plan/option-bits.js';
+import { deedsOf, isBootSelect, namedSettings } from '../plan/option-changes.js';
 import { optionSteps } from '../plan/option-steps.js';
 import { type Recipe, recipeFor } from '../recipe/recipe.js';
 import { runWarnings } from '../report/run-report.js';
@@ -35,10 +38,34 @@ export async function setOptions(
   const options = Object.fromEntries(due.map(({ name, after }) => [name, after]));
   const recipe = recipeFor(partUnder(part, bytes) ?? part, [], { ...request, options });
   const { steps } = optionSteps(recipe, [], [], warn);
+  const after = deedsOnBoard(part, patched(bytes, optionPatch(part.device, settings)), 0);
+  const { allowPermanent } = request;
+  requireConsent(part, allowPermanent, shutOutRisks(part, after, deedsOnBoard(part, bytes, 0)), allowPermanent);
   if (settings.some((field) => isBootSelect(field) && field.value === 1)) {
     warn('with nBOOT_SEL = 1, a programmed part ignores BOOT0 and the dongle cannot reach it again');
   }
-  const result = await bench.run(bench.plan(part, { steps }));
+  const plan = bench.plan(part, { steps });
+  cautionsFor(plan, part).forEach(warn);
+  const result = await bench.run(plan);
   runWarnings(result).forEach(warn);
   return { changes, unconfirmed: result.unconfirmed };
+}
+
+/** Some ROMs do not survive read protection under an option that the board has already. */
+export async function checkReadProtecting(
+  bench: Bench,
+  part: Part,
+  allowed: readonly string[],
+  warn: Warn,
+): Promise<void> {
+  if (!part.device.rom.limits.some(({ when }) => when.does === 'read-protect')) return;
+  const bytes = await readOptions(bench, part);
+  const [before, after] = [deedsOnBoard(part, bytes, 0), deedsOnBoard(part, bytes, 1)];
+  requireConsent(part, allowed, shutOutRisks(part, after, before));
+  limitCautions(part, { ...after, changed: [] }).forEach(warn);
+}
+
+function deedsOnBoard(part: Part, bytes: Uint8Array, level: Level): Deeds {
+  const settings = part.device.options.fields.map((field) => ({ ...field, value: valueOf(field, bytes) }));
+  return deedsOf(part, settings, level);
 }

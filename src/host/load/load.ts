@@ -6,8 +6,10 @@ import { InputError, type Warn } from '../input-error.js';
 import type { InputFiles } from '../input-files.js';
 import { decodeJob } from '../pack/decode.js';
 import { encodeJob } from '../pack/encode.js';
+import { cautionsFor } from '../plan/cautions.js';
 import type { Plan } from '../plan/plan.js';
 import { planJob } from '../plan/planner.js';
+import { mayLackConsent, warnOfSettings, withNamedFields, withSafeguards } from '../plan/reopen.js';
 import { onlyVerifying, withBus, withProtectionChecked } from '../plan/replan.js';
 import { requireClearOfVectors } from '../plan/unit-places.js';
 import { readRecipeFile } from '../recipe/read.js';
@@ -101,6 +103,7 @@ export function loadJob(
   );
   warnings.push(...recipe.files.flatMap((file) => file.warnings ?? []), ...planWarnings);
   const { part, units: sheet } = recipe;
+  warnings.push(...cautionsFor(plan, part));
   return { bytes: encodeJob(plan), plan, part, warnings, paths, recipePath: whole?.path, sheet };
 }
 
@@ -186,7 +189,10 @@ function fromFirmware(inputs: readonly Input[], part: Part, flags: JobFlags, set
 
 function openJob({ bytes, path, address }: Input, flags: JobFlags, mode?: Purpose): LoadedJob {
   const { part, manifest, pages, spans, blocks, rows, rowMarks } = decodeJob(bytes, path);
-  const given = { ...flags, address: flags.address ?? address };
+  const original: Plan = { manifest, pages, spans, blocks, rows, rowMarks };
+  // The release that packed the job may not have asked for a consent that it needs now.
+  const allowPermanent = mayLackConsent(original, part) ? undefined : flags.allowPermanent;
+  const given = { ...flags, address: flags.address ?? address, allowPermanent };
   const settled = SETTLED_BY_PACKING.find((key) => given[key] !== undefined && given[key] !== false);
   if (settled) {
     const flag = `--${settled.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
@@ -201,16 +207,33 @@ function openJob({ bytes, path, address }: Input, flags: JobFlags, mode?: Purpos
   }
 
   const warnings: string[] = [];
+  const warn: Warn = (message) => warnings.push(message);
+  let plan = original;
   try {
+    plan = withProtectionChecked(plan, part);
     if (manifest.unit) requireClearOfVectors(part, manifest.unit, blocks);
+    plan = withSafeguards(plan, part, flags.allowPermanent ?? [], mode === 'verify' ? () => {} : warn);
+    plan = withRoomFor(withNamedFields(plan, part), plan, warn);
   } catch (error) {
-    if (!mode) throw error;
-    warnings.push((error as InputError).message);
+    if (!mode || !(error instanceof InputError)) throw error;
+    warn(error.message);
   }
-  const original: Plan = { manifest, pages, spans, blocks, rows, rowMarks };
-  let plan = withProtectionChecked(original, part);
   if (hasBusChoices(flags)) plan = withBus(plan, part, flags);
   warnings.push(...warningsAbout(plan.manifest.target));
-  if (mode === 'verify') plan = onlyVerifying(plan, part, (message) => warnings.push(message));
+  if (mode === 'verify') plan = onlyVerifying(plan, part, warn);
+  else warnOfSettings(plan, part, warn);
+  warnings.push(...cautionsFor(plan, part));
   return { bytes: plan === original ? bytes : encodeJob(plan), plan, part, warnings, paths: [path] };
+}
+
+/** A job whose manifest was nearly full still opens, without the masks of its named fields. */
+function withRoomFor(named: Plan, plain: Plan, warn: Warn): Plan {
+  try {
+    if (named !== plain) encodeJob(named);
+    return named;
+  } catch (error) {
+    if (!(error instanceof InputError && error.code === 'job-too-complex')) throw error;
+    warn('the job has no room to list its option fields, so only those that it sets are compared afterwards');
+    return plain;
+  }
 }

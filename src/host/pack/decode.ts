@@ -12,7 +12,7 @@ import {
 } from '../../dongle/job/format.js';
 import { hasSignature, sameBytes, toLatin1, uint32At } from '../bytes.js';
 import { deviceById, flashOf, pagesOf, type Part } from '../devices/index.js';
-import { alignUp, endOf, join, rangeOf, subtract, totalBytes } from '../ranges.js';
+import { alignUp, contains, endOf, join, rangeOf, subtract, totalBytes } from '../ranges.js';
 import { flatten } from '../firmware/index.js';
 import { hexAddress } from '../format.js';
 import { InputError } from '../input-error.js';
@@ -135,7 +135,7 @@ function readTables(job: Uint8Array, manifest: PlanManifest, outline: Outline): 
     const word = uint32At(job, at + 4);
     const sizeBytes = word & BlockWord.SizeMask;
     const flags = word >>> BlockWord.FlagsShift;
-    check(sizeBytes > 0 && sizeBytes <= flash.blockBytes && sizeBytes % 4 === 0, 'a block has an impossible size');
+    check(sizeBytes > 0 && sizeBytes <= flash.blockBytes && sizeBytes % 2 === 0, 'a block has an impossible size');
     check(flags <= 0xff, 'a block has unknown flags');
     return { address: uint32At(job, at), bytes: copy(at + BLOCK_HEADER_BYTES, sizeBytes), flags };
   };
@@ -159,7 +159,11 @@ function checkTables({ manifest, pages, spans, blocks }: Plan, part: Part): void
   const ranges = blocks.map(rangeOf);
   for (const [name, table] of Object.entries({ pages, spans, blocks: ranges })) {
     const rises = table.every((each, index) => index === 0 || each.address >= endOf(table[index - 1]));
-    const aligned = table.every(({ address, sizeBytes }) => sizeBytes > 0 && (address | sizeBytes) % 4 === 0);
+    const unitBytes = (address: number): number =>
+      table === ranges && device.otp && contains(device.otp, address) ? Math.min(4, device.otp.unitBytes) : 4;
+    const aligned = table.every(
+      ({ address, sizeBytes }) => sizeBytes > 0 && (address | sizeBytes) % unitBytes(address) === 0,
+    );
     check(rises && aligned, `its ${name} are out of order`);
     check(subtract(join(table), [...flashOf(part), ...others]).length === 0, `its ${name} leave the part's memory`);
   }

@@ -71,7 +71,14 @@ const protection = {
 };
 
 const step = z.discriminatedUnion('kind', [
-  z.looseObject({ kind: z.literal('write'), firstBlock: word, blockCount: word.min(1), once: z.boolean() }),
+  z.looseObject({
+    kind: z.literal('write'),
+    firstBlock: word,
+    blockCount: word.min(1),
+    once: z.boolean(),
+    locks: z.looseObject({ extent, open: z.array(z.tuple([word, word, bits])) }).optional(),
+    lockBytes: z.boolean().optional(),
+  }),
   z.looseObject({
     kind: z.literal('options'),
     bits: z.array(bits),
@@ -90,6 +97,8 @@ const step = z.discriminatedUnion('kind', [
     data: z.array(byte).max(128),
     extra: z.array(byte).max(1024).optional(),
     final: z.boolean(),
+    bits: z.array(bits).optional(),
+    allowed: z.boolean().optional(),
   }),
   z.looseObject({ kind: z.literal('read'), extent }),
   z.looseObject({ kind: z.literal('checksum'), extent }),

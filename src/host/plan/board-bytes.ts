@@ -136,7 +136,7 @@ function isLasting({ part, serial, units }: Recipe): boolean {
       'Put them all in flash, in OTP or in EEPROM.',
     );
   if (!serial) throw refuse('in OTP or EEPROM needs a serial number', 'Add a [serial] table there.');
-  const unitBytes = memory === 'otp' ? part.device.writeUnitBytes : EEPROM_WORD_BYTES;
+  const unitBytes = memory === 'otp' ? Math.max(4, part.device.otp!.unitBytes) : EEPROM_WORD_BYTES;
   if (typeof serial.form === 'string' && widen(serial, unitBytes).sizeBytes > unitBytes) {
     const hint = `Keep it within ${unitBytes} aligned bytes, or give it a pattern.`;
     throw refuse('could take a half-written binary serial number for a whole one', hint);

@@ -1,6 +1,8 @@
 /** The option bytes that a firmware file carries. */
 import {
   type Device,
+  hazardOf,
+  isSetByGo,
   type OptionField,
   optionOffset,
   optionPatch,
@@ -105,7 +107,12 @@ function checkFixed(recipe: Recipe, found: Found, warn: Warn): void {
   const fixed = fields.filter(
     (field) => found.has(field.offset) && whyFixed(field) && field.offset !== readProtection?.offset,
   );
-  const changed = fixed.find((field) => field.factoryKnown && valueOf(field, bytes) !== field.factory);
+  const held = (field: OptionField): number => valueOf(field, bytes);
+  const changed = fixed.find((field) =>
+    field.factoryKnown
+      ? held(field) !== field.factory
+      : isSetByGo(recipe.part.device, field.name) && hazardOf(fields, field, held),
+  );
   if (changed) {
     const { address } = found.get(changed.offset)!;
     const area = areas.findLast(({ offset }) => offset <= changed.offset);

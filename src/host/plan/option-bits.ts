@@ -1,6 +1,16 @@
 /** Between the device table's view of option bytes and the job's. */
 import type { Bits, Extent, Step } from '../../dongle/contract/manifest.js';
-import { type Device, optionOffset, optionPatch, type OptionPatch } from '../devices/index.js';
+import { toHex } from '../bytes.js';
+import {
+  type Device,
+  nameFits,
+  type OptionArea,
+  optionOffset,
+  optionPatch,
+  type OptionPatch,
+  termOf,
+  valuesSetBy,
+} from '../devices/index.js';
 import { cutOnGrid, extentOf } from '../ranges.js';
 
 export type Level = 0 | 1 | 2;
@@ -39,10 +49,25 @@ export function optionsSteps(device: Device, bits: readonly Bits[], { level = 0,
       ...(more.length > 0 && { more }),
       ...(area > 0 && { area }),
       ...(pairs.length > 0 && { pairs: [...pairs] }),
+      named: namedBits(device, areas[area], own),
     };
     return [step];
   });
   return steps.reverse();
+}
+
+/** The mask of all of an area's fields, in hex, less those that the chip itself changes when these bits are written. */
+export function namedBits(device: Device, { offset, sizeBytes }: OptionArea, bits: readonly Bits[]): string {
+  const { fields, areas } = device.options;
+  const given = valuesSetBy(device, patchOf(device, bits, areas.map(extentOf)));
+  const moved = fields.flatMap((field) =>
+    (given(field) ?? field.factory) === field.factory ? [] : (termOf(field).moves ?? []),
+  );
+  const mask = new Uint8Array(device.options.factory.length);
+  for (const field of fields.filter(({ name }) => !moved.some((names) => nameFits(names, name)))) {
+    for (let bit = field.bit; bit < field.bit + field.width; bit++) mask[field.offset + (bit >> 3)] |= 1 << (bit % 8);
+  }
+  return toHex(mask.subarray(offset, offset + sizeBytes));
 }
 
 /**

@@ -1,6 +1,6 @@
 /** What a recipe does to the option fields, and whether it may. */
 import {
-  fieldCalled,
+  type Deeds,
   findField,
   flashSizes,
   type Hazard,
@@ -16,6 +16,8 @@ import {
   type Part,
   partUnder,
   patched,
+  protectsByGo,
+  requireScaled,
   termOf,
   valuesSetBy,
   whyFixed,
@@ -23,6 +25,8 @@ import {
 import { optionValue } from '../format.js';
 import { InputError } from '../input-error.js';
 import type { Recipe } from '../recipe/recipe.js';
+import { requireConsent, type Risk } from './consent.js';
+import type { Level } from './option-bits.js';
 
 export type Setting = OptionField & OptionSetting;
 
@@ -39,14 +43,18 @@ export function namedSettings({
   const settings = Object.entries(options).map(([name, value]): Setting => {
     const field = findField(part, name);
     const why = whyFixed(field);
-    if (!why) return { ...field, value };
+    if (!why) {
+      requireScaled(part, field, value);
+      return { ...field, value };
+    }
     if (field.name === 'RDP') {
       const hint = 'Use the key read_protection, above [options]; or `tapflash protect`.';
       throw new InputError('unknown-option', `RDP is not set by its name: ${why}`, hint);
     }
-    const instead = isWriteProtection(field)
-      ? 'Use write_protect, or `tapflash protect`.'
-      : 'Leave it out, and set it over SWD.';
+    const instead =
+      isWriteProtection(field) && !protectsByGo(part.device)
+        ? 'Use write_protect, or `tapflash protect`.'
+        : 'Leave it out, and set it over SWD.';
     throw new InputError('options-not-writable', `${field.name} of ${part.name} is not written: ${why}`, instead);
   });
   const twice = settings.find(({ name, value }) => settings.some((each) => each.name === name && each.value !== value));
@@ -77,31 +85,37 @@ export function changesOf(part: Part, settings: readonly OptionSetting[]): Chang
   });
 }
 
-/** @param pages Those that the job writes. */
+/**
+ * @param pages Those that the job writes.
+ * @param romRisks Those of the changes that are harmless to the chip, but not to its ROM.
+ */
 export function requireAllowed(
   { part, allowPermanent }: Recipe,
   changes: readonly Change[],
   pages: readonly Pick<Page, 'address'>[],
+  romRisks: readonly Risk[],
 ): void {
   const moving = changes.find(({ hazard }) => hazard === 'layout');
   if (moving && pages.length > 0) throw layoutChange(part, moving, changes);
   for (const bank of [1, 2]) requireClearOfDataArea(part, changes, pages, bank);
 
-  const isNamed = (change: Change): boolean =>
-    allowPermanent.some((name) => fieldCalled(part.device.options.fields, name)?.name === change.name);
-  const hazardous = changes.filter(({ hazard }) => hazard);
-  const unnamed = hazardous.filter((change) => !isNamed(change));
-  if (unnamed.length === 0) return;
-  const names = hazardous.map(({ name }) => name);
-  const clauses = unnamed.map(
-    ({ name, value, hazard }) => `${name} to ${optionValue(value)}, which ${HAZARDS[hazard!]}`,
+  const risks = changes.flatMap(({ name, value, hazard }): Risk[] =>
+    hazard ? [{ name, clause: `set ${name} to ${optionValue(value)}, which ${HAZARDS[hazard]}` }] : [],
   );
-  throw new InputError(
-    'irreversible',
-    `the job would set ${clauses.join('; and ')}`,
-    `If that is meant, put allow_permanent_options = [${names.map((name) => `"${name}"`).join(', ')}] in the recipe, ` +
-      `or add --allow-permanent ${names.join(',')}.`,
-  );
+  requireConsent(part, allowPermanent, [...risks, ...romRisks]);
+}
+
+/** What these settings mean to the ROM's limits. */
+export function deedsOf(part: Part, settings: readonly OptionSetting[], level: Level): Deeds {
+  const given = valuesSetBy(part.device, optionPatch(part.device, settings));
+  const written = part.device.options.fields.filter((field) => given(field) !== undefined);
+  // The bounds of an area that stays off change nothing.
+  const changed = changesOf(part, settings).filter((change) => change.hazard ?? !termOf(change).hazard);
+  return {
+    written: written.map(({ name }) => name),
+    changed: changed.map(({ name }) => name),
+    does: level === 1 ? ['read-protect'] : [],
+  };
 }
 
 export function closesEntry(change: Change): boolean {

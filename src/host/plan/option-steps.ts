@@ -4,18 +4,21 @@ import { isWriteProtection, optionFields, optionPatch, type Page, type Part, swi
 import type { Image } from '../firmware/index.js';
 import { InputError, type Warn } from '../input-error.js';
 import type { Recipe } from '../recipe/recipe.js';
+import { shutOutRisks } from './consent.js';
 import { type ImageOptions, optionsInImage } from './image-options.js';
 import { bitsOf, type Level, optionsSteps } from './option-bits.js';
 import {
   type Change,
   changesOf,
   closesEntry,
+  deedsOf,
   isBootSelect,
   namedSettings,
   requireAllowed,
   type Setting,
 } from './option-changes.js';
 import { level2Refused, readProtectStep, writeProtectStep } from './protection.js';
+import { specialSetting, specialStep } from './special-steps.js';
 
 export interface OptionSteps {
   readonly steps: Step[];
@@ -38,26 +41,39 @@ export function optionSteps(
   const named = namedSettings(recipe);
   const settings = [...fromImage.settings, ...named];
   const changes = changesOf(part, settings);
-  requireAllowed(recipe, changes, pages);
+  const romRisks = shutOutRisks(part, deedsOf(part, settings, level));
+  requireAllowed(recipe, changes, pages, romRisks);
   if (writeProtect.length > 0) requireNoRival(named, changes);
+  warnOfEntry(changes, warn);
+
+  const bySpecial = changes.filter(({ name }) => specialSetting(part, name));
+  const written = changes.filter((change) => !bySpecial.includes(change));
+  // What may shut the bootloader out goes in one last write, which Readout Protect could not follow.
+  const locksOut = ({ hazard }: Change): boolean => hazard === 'lockout' || hazard === 'boot';
+  const mayClose = (change: Change): boolean =>
+    closesEntry(change) || romRisks.some(({ name }) => name === change.name);
+  const lastWrite = level !== 1 || written.some(locksOut);
+  const closing = lastWrite ? written.filter((change) => locksOut(change) || mayClose(change)) : [];
+  // A lock on write protection must not come before the protection.
+  const late = writeProtect.length > 0 ? written.filter((change) => change.hazard && !closing.includes(change)) : [];
+  const [closingBits, lateBits, specialBits] = [closing, late, bySpecial].map((some) =>
+    bitsOf(optionPatch(device, some)),
+  );
+
+  const firstBits = [closingBits, lateBits, specialBits].reduce(without, bitsOf(optionPatch(device, settings)));
+  const steps = optionsSteps(device, firstBits);
+  if (writeProtect.length > 0)
+    steps.push(writeProtectStep(part, writeProtect, warn), ...optionsSteps(device, lateBits));
+  if (closing.length > 0) steps.push(...optionsSteps(device, closingBits, { level, final: bySpecial.length === 0 }));
+  else if (lock) steps.push(lock);
+  steps.push(...bySpecial.map((change) => stepSetting(recipe, change)));
+  return { steps, level, changes };
+}
+
+export function warnOfEntry(changes: readonly Change[], warn: Warn): void {
   for (const { name, value } of changes.filter(closesEntry)) {
     warn(`with ${name} = ${value}, BOOT0 and NRST may no longer reach the bootloader`);
   }
-
-  // What may shut the bootloader out goes in one last write, which Readout Protect could not follow.
-  const locksOut = ({ hazard }: Change): boolean => hazard === 'lockout' || hazard === 'boot';
-  const lastWrite = level !== 1 || changes.some(locksOut);
-  const closing = lastWrite ? changes.filter((change) => locksOut(change) || closesEntry(change)) : [];
-  // A lock on write protection must not come before the protection.
-  const late = writeProtect.length > 0 ? changes.filter((change) => change.hazard && !closing.includes(change)) : [];
-  const [closingBits, lateBits] = [closing, late].map((some) => bitsOf(optionPatch(device, some)));
-
-  const steps = optionsSteps(device, without(without(bitsOf(optionPatch(device, settings)), closingBits), lateBits));
-  if (writeProtect.length > 0)
-    steps.push(writeProtectStep(part, writeProtect, warn), ...optionsSteps(device, lateBits));
-  if (closing.length > 0) steps.push(...optionsSteps(device, closingBits, { level, final: true }));
-  else if (lock) steps.push(lock);
-  return { steps, level, changes };
 }
 
 /** Says where a new chip will not do as the recipe seems to expect. */
@@ -75,6 +91,13 @@ export function warnOfNewChips(recipe: Recipe, { steps, level, changes }: Option
         "a board will pass on its bootloader's word, unless the recipe has keep_boot0_pin = true",
     );
   }
+}
+
+/** For a field that the ROM sets with a Special command. */
+function stepSetting({ part, allowPermanent }: Recipe, { name, value }: Change): Step {
+  const { opcode, dataBytes } = specialSetting(part, name)!;
+  const data = [...new Array<number>(dataBytes - 1).fill(0), value];
+  return specialStep(part, { opcode, data, final: false }, allowPermanent);
 }
 
 function levelOf({ readProtection, allowLevel2, allowPermanent }: Recipe, { level, levelSource }: ImageOptions): Level {

@@ -4,6 +4,7 @@ import {
   optionPatch,
   type Part,
   type ProtectionState,
+  protectsByGo,
   type Range,
   writeProtection,
 } from '../devices/index.js';
@@ -16,6 +17,7 @@ import { extentOf, rangeText, subtract } from '../ranges.js';
 
 /** Through the option bytes where that is possible: sources disagree on what the command's list means. */
 export function writeProtectStep(part: Part, given: readonly Range[], warn: Warn): Step {
+  requireProtectable(part);
   const ranges = given.map((range) => plainly(part, range));
   const pages = ranges.flatMap((range) => pagesCovering(part, range, 'the range to write-protect'));
   const protection = writeProtection(part, pages);
@@ -33,6 +35,15 @@ export function writeProtectStep(part: Part, given: readonly Range[], warn: Warn
   if (!part.device.options.protectsByCommand) return optionsSteps(part.device, bitsOf(expect))[0];
   const [sectors, ...otherLists] = lists;
   return { kind: 'write-protect', sectors, ...(otherLists.length > 0 && { otherLists }), ...shownBy(part, protection) };
+}
+
+export function requireProtectable(part: Part): void {
+  if (!protectsByGo(part.device)) return;
+  throw new InputError(
+    'cannot-protect',
+    `the bootloader of ${part.name} write-protects only through Go to a virtual address, which Tapflash does not send`,
+    "Leave write protection out, and set it from the firmware or with ST's tools.",
+  );
 }
 
 export function writeUnprotectStep(part: Part): Step {
@@ -70,7 +81,9 @@ export function readProtectStep(part: Part, level: 1 | 2 = 1, allowLevel2 = fals
     throw new InputError(
       'no-read-protection',
       `${part.name} has a product state in place of read protection`,
-      "Change it with a Special command (AN2606), or with ST's tools.",
+      part.device.rom.specials.some(({ sets }) => sets)
+        ? "Set PRODUCT_STATE under [options], or use ST's tools."
+        : "Change it with ST's tools.",
     );
   }
   if (level === 1) return { kind: 'read-protect' };

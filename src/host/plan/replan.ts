@@ -7,7 +7,7 @@ import { countsOf } from './manifest-parts.js';
 import type { Plan } from './plan.js';
 import { writeProtectStep } from './protection.js';
 import { withQuickWays } from './quick-ways.js';
-import { extentOf, join, rangeOf } from '../ranges.js';
+import { extentOf, join, rangeOf, widen } from '../ranges.js';
 import type { BusChoices } from '../transports/options.js';
 import { settingsFor, withSettings } from '../transports/settings.js';
 import { chained, programmingTables } from './tables.js';
@@ -64,7 +64,7 @@ export function withProtectionChecked(plan: Plan, part: Part): Plan {
 /** Compares a board with all that the job would have left in its memory, blank parts of pages included. */
 export function onlyVerifying(plan: Plan, part: Part, warn: Warn): Plan {
   const { manifest, spans, blocks } = plan;
-  const ranges = [...spans, ...blocks.map(rangeOf)];
+  const ranges = [...spans, ...blocks.map((block) => widen(rangeOf(block), 4))];
   return verifyingPlan({ part, image: blocks, ranges, perUnit: perUnitRanges(manifest) }, manifest, warn);
 }
 

@@ -6,6 +6,7 @@ import { dataWrites } from './data-writes.js';
 import type { Memories } from './memory.js';
 import { optionSteps, warnOfNewChips } from './option-steps.js';
 import type { PlannedBlock } from './plan.js';
+import { specialStep } from './special-steps.js';
 import type { Tables } from './tables.js';
 import { startsSecure } from './vectors.js';
 
@@ -17,18 +18,14 @@ export interface Finish {
 }
 
 export function planFinish(recipe: Recipe, memories: Memories, tables: Tables, warn: Warn): Finish {
-  const { steps, blocks } = dataWrites(recipe, memories, tables, warn);
+  const { steps: writes, blocks } = dataWrites(recipe, memories, tables, warn);
   const options = optionSteps(recipe, memories.options, tables.pages, warn);
   warnOfNewChips(recipe, options, warn);
-  steps.push(...recipe.specials.map((special): Step => ({ kind: 'special', ...special })), ...options.steps);
-  const stranded = steps.slice(0, -1).find(isFinal);
-  if (stranded) {
-    throw new InputError(
-      'step-after-final',
-      'a Special command is marked final, so the steps after it could never run',
-      'Make it the last, and leave out option bytes and protection.',
-    );
-  }
+  const specials = recipe.specials.map((special) =>
+    specialStep(recipe.part, special, recipe.allowPermanent, tables.pages.length > 0),
+  );
+  const steps = [...writes, ...specials, ...options.steps];
+  requireNoneStranded(steps);
   if (options.level > 0 && recipe.start === 'go') {
     throw new InputError('bad-start', 'a read-protected part refuses Go', 'Start it with "reset" or "power".');
   }
@@ -37,6 +34,15 @@ export function planFinish(recipe: Recipe, memories: Memories, tables: Tables, w
   const cannotRun = onlyErases || startsSecure(recipe.part, memories.flash);
   const start = recipe.start ?? (options.level > 0 || steps.some(isFinal) ? 'reset' : cannotRun ? 'none' : 'go');
   return { steps, blocks, start };
+}
+
+export function requireNoneStranded(steps: readonly Step[]): void {
+  if (!steps.slice(0, -1).some(isFinal)) return;
+  throw new InputError(
+    'step-after-final',
+    'a Special command is marked final, or closes the chip, so the steps after it could never run',
+    'Make it the last, and leave out option bytes and protection. A product state can go under [options], which sets it last.',
+  );
 }
 
 function isFinal(step: Step): boolean {

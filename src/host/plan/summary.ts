@@ -5,7 +5,6 @@ import {
   hazardOf,
   HAZARDS,
   layoutConditions,
-  type OptionPatch,
   type Part,
   patched,
   type Range,
@@ -17,10 +16,13 @@ import { byteSize, hex, hexAddress, hexRange, optionValue, plural } from '../for
 import type { OptionWrite, Protection, Step } from '../../dongle/contract/manifest.js';
 import { mayUnlock } from '../../dongle/programmer/fit.js';
 import { stm32Crc } from './crc.js';
-import { patchOf } from './option-bits.js';
+import type { WriteStep } from './data-blocks.js';
+import { BLANK_OTP, lockBytesOf } from './otp-locks.js';
+import { patchIn } from './job-settings.js';
 import type { Plan } from './plan.js';
 import { join, overlap, rangeOf, rangeText, subtract, totalBytes, widen } from '../ranges.js';
 import { flashBlockCount } from './replan.js';
+import { specialEffect } from './special-steps.js';
 import { perUnitRanges } from './units.js';
 
 /** 'erased' is erased and left blank; 'kept' is untouched, and promised to be. */
@@ -82,7 +84,9 @@ export function summarise(plan: Plan, part: Part): Summary {
       ...plan.manifest.steps.map((step) => describe(step, plan, part)),
       STARTS[plan.manifest.start],
     ],
-    options: plan.manifest.steps.flatMap((step) => (step.kind === 'options' ? fieldsSetBy(step, plan, part) : [])),
+    options: plan.manifest.steps.flatMap((step) =>
+      step.kind === 'options' || step.kind === 'special' ? fieldsSetBy({ bits: [], ...step }, plan, part) : [],
+    ),
   };
 }
 
@@ -116,21 +120,38 @@ function describe(step: Step, plan: Plan, part: Part): string {
   switch (step.kind) {
     case 'write': {
       const ranges = join(plan.blocks.slice(step.firstBlock, step.firstBlock + step.blockCount).map(rangeOf));
+      if (step.lockBytes) return `Lock OTP, for good: ${lockedBlocks(step, plan, part)}`;
       return `Write ${step.once ? 'OTP, for good' : 'EEPROM'}: ${ranges.map(rangeText).join(', ')}`;
     }
     case 'options':
       return `Set option bytes: ${optionsText(step, plan, part)}${step.final ? '; the bootloader may never answer again' : ''}`;
     case 'special': {
       const sizeBytes = step.data.length + (step.extra?.length ?? 0);
-      return `Send ${step.extra ? 'Extended ' : ''}Special ${hex(step.opcode, 4)} with ${plural(sizeBytes, 'byte')}`;
+      const command = `${step.extra ? 'Extended ' : ''}Special ${hex(step.opcode, 4)}`;
+      const effect = specialEffect(part, step);
+      return `Send ${command} with ${plural(sizeBytes, 'byte')}${effect ? `, which ${effect}` : ''}`;
     }
     case 'write-protect':
       return `Write-protect ${protectedText(step, plan, part)}, and read that back`;
     case 'read-protect':
       return 'Apply read protection level 1';
-    default:
-      return `Run ${step.kind}`;
+    case 'write-unprotect':
+      return 'Lift write protection';
+    case 'read':
+      return `Read ${hexRange(...step.extent)}`;
+    case 'checksum':
+      return `Take the checksum of ${hexRange(...step.extent)}`;
+    case 'wiring':
+      return 'Check the wiring';
   }
+}
+
+/** Each lock byte that is zero stands for one block. */
+function lockedBlocks({ firstBlock, blockCount }: WriteStep, plan: Plan, { device }: Part): string {
+  const [{ address, sizeBytes }] = lockBytesOf(device.otp!);
+  const bytes = flatten(plan.blocks.slice(firstBlock, firstBlock + blockCount), address, sizeBytes, BLANK_OTP);
+  const numbers = [...bytes.keys()].filter((index) => bytes[index] !== BLANK_OTP);
+  return `${numbers.length > 1 ? 'blocks' : 'block'} ${numbers.join(', ')}`;
 }
 
 /** The ranges that a board shows as protected once it holds the step's bits. */
@@ -138,20 +159,16 @@ function protectedText(step: Protection, plan: Plan, part: Part): string {
   const options = Uint8Array.from(part.device.options.factory);
   for (const { offset, mask, value } of layoutConditions(part)) options[offset] = (options[offset] & ~mask) | value;
   return (
-    writeProtectedRanges(part, patched(options, patchIn(step, plan, part)))
+    writeProtectedRanges(part, patched(options, patchIn(step, plan.manifest, part)))
       ?.map(rangeText)
       .join(', ') ?? 'sectors'
   );
 }
 
-function patchIn({ bits, more = [] }: Protection, { manifest: { target } }: Plan, { device }: Part): OptionPatch {
-  return patchOf(device, bits, target.options ? [target.options, ...more] : []);
-}
-
 /** The fields that a step writes, but for read protection. */
-function fieldsSetBy(step: OptionWrite, plan: Plan, part: Part): FieldSet[] {
+function fieldsSetBy(step: Protection, plan: Plan, part: Part): FieldSet[] {
   const { fields } = part.device.options;
-  const given = valuesSetBy(part.device, patchIn(step, plan, part));
+  const given = valuesSetBy(part.device, patchIn(step, plan.manifest, part));
   return fields.flatMap((field) => {
     const value = given(field);
     return value === undefined || field.name === 'RDP'

@@ -147,24 +147,35 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
             `Restore any data that the board should keep, and shorten the wires or lower ${transport.speedOption.flag}.`,
         ],
   'verify-failed': verifyFailed,
-  'otp-used': ({ address }) => [
-    `the OTP memory${at(address)} already holds other data`,
-    'It can be written only once. If it is a serial number that the board may keep, put keep_identity = true in the recipe.',
-  ],
-  'options-failed': ({ where, opcode, note, step, command, run }) =>
-    step === 'special'
+  'otp-used': ({ address, note }) =>
+    note === Cause.OtpLocked
       ? [
-          `${command} failed (${note ?? 'no effect'}), and was not sent again`,
-          run?.board?.locked
-            ? 'The board is read-protected, and most bootloaders then refuse it.'
-            : "Check its sub-opcode and data against AN2606's section on this part.",
+          `the OTP memory${at(address)} is blank, but its block is locked`,
+          'A lock can never be lifted. Put the data in another block, or set this board aside.',
         ]
       : [
-          `the option bytes ${opcode === undefined ? 'did not take their new values' : 'cannot be read'} ${where}`,
-          step === 'write-protect' && opcode === undefined
-            ? `Other pages than those asked for may be protected now. ${LIFT_PROTECTION}`
-            : "Some parts load them only at power-on: cycle the board's power and try again.",
+          `the OTP memory${at(address)} already holds other data`,
+          'It can be written only once. If it is a serial number that the board may keep, put keep_identity = true in the recipe.',
         ],
+  'options-failed': ({ where, opcode, note, step, command, run }) =>
+    note === Cause.OtherField
+      ? [
+          'writing the option bytes changed a field that the job does not set',
+          'Do not ship this board: another run would not restore the field. Find it with `tapflash options`, and set it back.',
+        ]
+      : step === 'special'
+        ? [
+            `${command} failed (${note ?? 'no effect'}), and was not sent again`,
+            run?.board?.locked
+              ? 'The board is read-protected, and most bootloaders then refuse it.'
+              : "Check its sub-opcode and data against AN2606's section on this part.",
+          ]
+        : [
+            `the option bytes ${opcode === undefined ? 'did not take their new values' : 'cannot be read'} ${where}`,
+            step === 'write-protect' && opcode === undefined
+              ? `Other pages than those asked for may be protected now. ${LIFT_PROTECTION}`
+              : "Some parts load them only at power-on: cycle the board's power and try again.",
+          ],
   'not-started': () => [
     'the firmware did not start: the bootloader still answers',
     'A part that was blank at power-on stays there until its power is cycled. Check too that BOOT0 is not tied high.',

@@ -10,13 +10,16 @@ import {
   optionFields,
   type Part,
   partUnder,
+  protectsByGo,
   termOf,
   valueOf,
   whyFixed,
   writeProtectedRanges,
 } from '../devices/index.js';
 import { rangeText } from '../ranges.js';
-import { optionValue, plural } from '../format.js';
+import { byteSize, hexAddress, optionValue, plural } from '../format.js';
+import { shutOutRisks } from '../plan/consent.js';
+import { deedsOf } from '../plan/option-changes.js';
 import { table } from './text.js';
 
 /** One field, as --json gives it. */
@@ -42,7 +45,11 @@ export function fieldFacts(part: Part, bytes?: Uint8Array): FieldFacts[] {
   const fields = optionFields(part);
   return fields.map((field) => {
     const { name, width, factory, factoryKnown } = field;
-    const { about, hazard = null } = termOf(field);
+    const term = termOf(field);
+    const stepBytes = field.scale?.from === 'zero' ? field.scale.stepBytes : undefined;
+    const about = stepBytes ? `${term.about}, in steps of ${byteSize(stepBytes)}` : term.about;
+    const romRisks = shutOutRisks(part, { written: [name], changed: [name], does: [] });
+    const hazard = term.hazard ?? (romRisks.length > 0 ? 'boot' : null);
     const values = valuesOf(field);
     const facts = {
       name,
@@ -57,7 +64,7 @@ export function fieldFacts(part: Part, bytes?: Uint8Array): FieldFacts[] {
     const value = valueOf(field, bytes);
     const meaning = isAreaOff(boundsOf(fields, field), (each) => valueOf(each, bytes))
       ? 'none'
-      : (values[value] ?? null);
+      : (values[value] ?? (stepBytes ? hexAddress(value * stepBytes) : null));
     return { ...facts, value, meaning, differs: factoryKnown && value !== factory };
   });
 }
@@ -89,11 +96,15 @@ export function optionsToml(part: Part, bytes: Uint8Array): string {
   const held = (field: OptionField): number => valueOf(field, bytes);
   const settable = fields.filter((field) => !whyFixed(field));
   const lost = fields.filter((field) => whyFixed(field) && field.factoryKnown && held(field) !== field.factory);
-  const hazardous = settable.filter((field) => ![undefined, 'layout'].includes(hazardOf(fields, field, held)));
+  const settings = settable.map((field) => ({ ...field, value: held(field) }));
+  const romRisks = shutOutRisks(part, deedsOf(part, settings, 0)).map(({ name }) => name);
+  const hazardous = settable.filter(
+    (field) => ![undefined, 'layout'].includes(hazardOf(fields, field, held)) || romRisks.includes(field.name),
+  );
   const bankMode = partUnder(part, bytes)?.bankMode ?? part.bankMode;
   const quoted = (texts: readonly string[]): string => `[${texts.map((text) => `"${text}"`).join(', ')}]`;
   const protectedRanges = writeProtectedRanges(part, bytes)?.map(rangeText) ?? [];
-  const byRanges = lost.some(isWriteProtection) && protectedRanges.length > 0;
+  const byRanges = lost.some(isWriteProtection) && protectedRanges.length > 0 && !protectsByGo(part.device);
   const keys = [
     bankMode !== part.bankMode && `banks = "${bankMode}"`,
     hazardous.length > 0 && `allow_permanent_options = ${quoted(hazardous.map(({ name }) => name))}`,

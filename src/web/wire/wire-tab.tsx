@@ -1,3 +1,4 @@
+import { allCautions } from '../../host/devices/index.js';
 import type { JSX } from 'preact';
 import { DEFAULT_SETTINGS, type PinName } from '../../dongle/contract/settings.js';
 import { PartPicker } from '../make/part-picker.js';
@@ -42,10 +43,10 @@ export function WireTab({ form, change, work }: Editing): JSX.Element {
           </div>
           <Alert trouble={troubles.pins} />
         </Card>
-        {part && part.device.cautions.length > 0 && (
+        {part && allCautions(part.device).length > 0 && (
           <Card title="Cautions for this part">
             <ul>
-              {part.device.cautions.map((caution) => (
+              {allCautions(part.device).map((caution) => (
                 <li>{caution}</li>
               ))}
             </ul>

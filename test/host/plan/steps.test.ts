@@ -16,7 +16,20 @@ const SPECIAL = { opcode: 0x0102, data: [1], final: false };
 const job = (name: string, overrides: Partial<Recipe> = {}, ...more: (typeof APP)[]) =>
   planned(name, [APP, ...more], overrides);
 const stepsOf = (...args: Parameters<typeof job>) => job(...args).manifest.steps;
-const options = (bits: number[][], final = false) => ({ kind: 'options', bits, final });
+/** In hex, an area with these bits set, by the offset of each byte. */
+const maskOf = (sizeBytes: number, bytes: Record<number, number>) =>
+  Buffer.from(Array.from({ length: sizeBytes }, (_, offset) => bytes[offset] ?? 0)).toString('hex');
+/** The bits that have names in RM0444, RM0383 and RM0091. */
+// prettier-ignore
+const NAMED = {
+  G071: maskOf(0x80, {
+    0: 0xff, 1: 0xff, 2: 0x4f, 3: 0x3f, 0x08: 0xff, 0x10: 0xff, 0x13: 0x80, 0x18: 0x3f, 0x1a: 0x3f, 0x20: 0x3f, 0x22: 0x3f,
+    0x28: 0xff, 0x30: 0xff, 0x70: 0x7f, 0x72: 0x01,
+  }),
+  F411: maskOf(16, { 0: 0xec, 1: 0xff, 8: 0xff, 9: 0x80 }),
+  F072: maskOf(16, { 0: 0xff, 2: 0x77, 4: 0xff, 6: 0xff, 8: 0xff, 10: 0xff, 12: 0xff, 14: 0xff }),
+};
+const options = (bits: number[][], final = false, named = NAMED.G071) => ({ kind: 'options', bits, final, named });
 
 /** RM0444: FLASH_OPTR and its complement. A new chip has 0xFFFFFEAA. */
 const optr = (value: number, complement = ~value) => ({
@@ -116,12 +129,16 @@ test("a file's option bytes become a step, and its read protection moves to the 
 test("an F4's second copy of the read protection byte is never written", () => {
   const bytes = Uint8Array.of(0xef, 0x55, 0x10, 0xaa, 0xef, 0xcc, 0x10, 0x33);
   assert.equal(stepsOf('F411CE', { readProtection: 1 }, { address: 0x1fffc000, bytes }), [
-    options([
-      [0, 0xff, 0xef],
-      [1, 0xff, 0xaa],
-      [2, 0xff, 0x10],
-      [3, 0xff, 0x55],
-    ]),
+    options(
+      [
+        [0, 0xff, 0xef],
+        [1, 0xff, 0xaa],
+        [2, 0xff, 0x10],
+        [3, 0xff, 0x55],
+      ],
+      false,
+      NAMED.F411,
+    ),
     { kind: 'read-protect' },
   ]);
 });
@@ -178,6 +195,7 @@ test('a field that may close the way in gets a warning, and waits until the rest
         [3, 0x10, 0x10],
       ],
       true,
+      NAMED.F072,
     ),
   );
   assert.equal(warnings, ['with nBOOT1 = 0, BOOT0 and NRST may no longer reach the bootloader']);

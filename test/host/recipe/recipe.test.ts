@@ -71,6 +71,7 @@ test('every key reaches the job', () => {
         [3, 0xff, 0x55],
       ],
       final: false,
+      named: 'ecff000000000000ff80000000000000',
     },
     { kind: 'read-protect' },
   ]);
