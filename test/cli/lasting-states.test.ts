@@ -31,6 +31,11 @@ test("go refuses an H7R/S's virtual addresses", async () => {
   }
 });
 
+test('an H7R/S is neither write-protected nor unprotected, since its ROM does that by Go', async () => {
+  await fails(2, 'cannot-protect', 'protect', '--write', '0x08000000+8K', '--sim', 'H7S3L8');
+  await fails(2, 'cannot-protect', 'unprotect', '--write', '--sim', 'H7S3L8');
+});
+
 test('protect and options mind what the board holds already', async () => {
   const h7 = bench('STM32H723ZG');
   assert.match((await h7.passes('options', 'TCM_AXI_SHARED=1')).warnings[0], 'ROM V9.1');

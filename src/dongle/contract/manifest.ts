@@ -103,6 +103,8 @@ export interface FlashPlan {
   pagesMayBeLarger?: boolean;
   /** What to take from the numbers of bank 2 for a ROM that counts straight on from bank 1, where sources disagree. */
   bank2Shift?: number;
+  /** Where the two numberings overlap: the first straight number that names a page under the job's too. It needs format 3. */
+  bank2Overlap?: number;
   /** F4 and F7: written before erasing, to select the supply's range. */
   supply?: [address: number, range: number];
   /**
@@ -164,7 +166,10 @@ export type Step =
   | ({ kind: 'write-protect'; sectors: number[]; otherLists?: number[][] } & Protection)
   | ({ kind: 'write-unprotect' } & Protection)
   | { kind: 'read-protect' }
-  /** `bits` are the option bits that it sets. `allowed`, for the computer alone, is the user's consent to a lasting change. */
+  /**
+   * `bits` are the option bits that it sets, and need format 3. `allowed`, for the computer alone, is the user's consent to
+   * a lasting change.
+   */
   | {
       kind: 'special';
       opcode: number;

@@ -6,7 +6,7 @@
 
 export const MAGIC = 'TAPFLASH';
 /** The latest. A job has the lowest format whose readers can all be trusted with it. */
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 
 /** Words of the header, after the two of the magic. */
 export const enum Header {

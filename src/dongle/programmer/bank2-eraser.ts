@@ -28,43 +28,55 @@ export class Bank2Eraser {
   ) {}
 
   /** Erases the list, a page of bank 2 at a time until one has shown how this ROM numbers them. */
-  erase(list: number[]): void {
+  erase(list: number[], layoutKnown: boolean): void {
     let done = 0;
     for (let i = 0; i < list.length; i++) {
       if (!(this.job.pages.get(list[i], Region.Flags) & Flag.Bank2)) continue;
       this.eraser.eraseList(list.slice(done, i));
       done = i + 1;
-      if (this.eraseByEitherNumber(list[i])) break;
+      if (this.eraseByEitherNumber(list[i], layoutKnown)) break;
     }
     this.eraser.eraseList(list.slice(done));
   }
 
   /**
-   * Erases a page of bank 2, and returns whether that has shown the ROM's numbering. Under each numbering the other's
-   * number names no page, so the wrong one is refused or ignored. A page that is blank already shows nothing, and gets
-   * both.
+   * Erases a page of bank 2, and returns whether that has shown the ROM's numbering. A number that names no page is
+   * refused or ignored. A page that is blank already
+   * shows nothing, and gets both.
    */
-  private eraseByEitherNumber(page: number): boolean {
+  private eraseByEitherNumber(page: number, layoutKnown: boolean): boolean {
     const { session, job, eraser, verifier, shift, numberings } = this;
     const productId = session.target.productId ?? 0;
     const number = job.pages.get(page, Region.PageNumber);
-    const address = job.pages.get(page, Region.Address);
-    // Where a gap lies between the banks, a chip with more flash than the job's has a page of bank 1 by that number.
-    const rival = FLASH_BASE + (number - shift) * job.pages.get(page, Region.SizeBytes);
     const wasBlank = verifier.pageIsBlank(page);
-    const straightFirst = numberings.isStraight(productId);
-    const found = [straightFirst, !straightFirst].find((straight) => {
-      if (straight && rival !== address && session.peek(rival, 4)) return false;
+    const wasStraight = numberings.isStraight(productId);
+    let order = [wasStraight, !wasStraight];
+    // The job's number may name another page, so a ROM that counts straight on never gets it on a guess.
+    if (job.manifest.flash.bank2Overlap) order = wasStraight && wasBlank ? [true] : [true, false];
+    const found = order.find((straight) => {
+      if (straight && !this.isSafe(page, number - shift, layoutKnown)) return false;
       this.tryErasing(straight ? number - shift : number);
       return !wasBlank && verifier.pageIsBlank(page);
     });
-    if (!wasBlank && found === undefined) throw new Failure('erase-failed', { address });
+    if (!wasBlank && found === undefined)
+      throw new Failure('erase-failed', { address: job.pages.get(page, Region.Address) });
     eraser.pages[page] = Page.Erased;
     session.outcome.pagesErased++;
     if (found === undefined) return false;
     eraser.bank2Shift = found ? shift : 0;
-    if (found !== straightFirst) numberings.remember(productId, found);
+    if (found !== wasStraight) numberings.remember(productId, found);
     return true;
+  }
+
+  /** Whether a page's straight number can name no other page of this chip. */
+  private isSafe(page: number, straight: number, layoutKnown: boolean): boolean {
+    const { session, job } = this;
+    const { bank2Overlap } = job.manifest.flash;
+    // A single bank has a larger sector by that number, and so has a larger chip.
+    if (bank2Overlap) return straight < bank2Overlap && layoutKnown && !!session.outcome.board?.flashKib;
+    // Where a gap lies between the banks, a larger chip has a page of bank 1 by that number.
+    const rival = FLASH_BASE + straight * job.pages.get(page, Region.SizeBytes);
+    return rival === job.pages.get(page, Region.Address) || !session.peek(rival, 4);
   }
 
   /** Only a refusal of the number itself, which is the command's last frame, says that there is no such page. */

@@ -37,7 +37,7 @@ export class WaryEraser {
       this.guarded ??= this.checksumGuards();
     }
 
-    if (this.bank2Eraser) this.bank2Eraser.erase(first.concat(rest));
+    if (this.bank2Eraser) this.bank2Eraser.erase(first.concat(rest), layoutKnown);
     else eraser.erase(first, rest);
 
     const missed = doubted.find((page) => !verifier.pageIsBlank(page));

@@ -125,6 +125,8 @@ export interface Bank2 {
   readonly confirmed: boolean;
   /** Set where other sources number it straight on from bank 1, and no number names a page under both numberings. */
   readonly mayBeStraight?: boolean;
+  /** The same, where some numbers do. Only the others may be tried. */
+  readonly mayOverlap?: boolean;
   /** Set where a source has it at another address. */
   readonly disputedBy?: string;
 }

@@ -1,7 +1,15 @@
 export type * from './device.js';
 export { requireScaled } from './address-fields.js';
 export { findDevices, findPart } from './find-part.js';
-export { bank2DisputedBy, flashSizes, layoutConditions, pagesOf, partUnder, straightShift } from './layout.js';
+export {
+  bank2DisputedBy,
+  flashSizes,
+  layoutConditions,
+  pagesOf,
+  partUnder,
+  straightOverlap,
+  straightShift,
+} from './layout.js';
 export * from './option-fields.js';
 export {
   optionOffset,

@@ -48,6 +48,13 @@ export function straightShift(part: Part): number | undefined {
   return bank2?.mayBeStraight ? bank2.firstPage - pagesOf(part).filter(({ bank }) => bank === 1).length : undefined;
 }
 
+/** The same where the numberings overlap, with the first straight number that names a page under both. */
+export function straightOverlap(part: Part): { shift: number; from: number } | undefined {
+  const { bank2 } = layoutOf(part);
+  if (!bank2?.mayOverlap) return undefined;
+  return { shift: bank2.firstPage - pagesOf(part).filter(({ bank }) => bank === 1).length, from: bank2.firstPage };
+}
+
 /** The source that has bank 2 at another address, if one does. */
 export function bank2DisputedBy(part: Part): string | undefined {
   return layoutOf(part).bank2?.disputedBy;

@@ -9,7 +9,7 @@ import { encodeJob } from '../pack/encode.js';
 import { cautionsFor } from '../plan/cautions.js';
 import type { Plan } from '../plan/plan.js';
 import { planJob } from '../plan/planner.js';
-import { mayLackConsent, warnOfSettings, withNamedFields, withSafeguards } from '../plan/reopen.js';
+import { mayLackConsent, warnOfSettings, withSafeguards } from '../plan/reopen.js';
 import { onlyVerifying, withBus, withProtectionChecked } from '../plan/replan.js';
 import { requireClearOfVectors } from '../plan/unit-places.js';
 import { readRecipeFile } from '../recipe/read.js';
@@ -213,7 +213,6 @@ function openJob({ bytes, path, address }: Input, flags: JobFlags, mode?: Purpos
     plan = withProtectionChecked(plan, part);
     if (manifest.unit) requireClearOfVectors(part, manifest.unit, blocks);
     plan = withSafeguards(plan, part, flags.allowPermanent ?? [], mode === 'verify' ? () => {} : warn);
-    plan = withRoomFor(withNamedFields(plan, part), plan, warn);
   } catch (error) {
     if (!mode || !(error instanceof InputError)) throw error;
     warn(error.message);
@@ -224,16 +223,4 @@ function openJob({ bytes, path, address }: Input, flags: JobFlags, mode?: Purpos
   else warnOfSettings(plan, part, warn);
   warnings.push(...cautionsFor(plan, part));
   return { bytes: plan === original ? bytes : encodeJob(plan), plan, part, warnings, paths: [path] };
-}
-
-/** A job whose manifest was nearly full still opens, without the masks of its named fields. */
-function withRoomFor(named: Plan, plain: Plan, warn: Warn): Plan {
-  try {
-    if (named !== plain) encodeJob(named);
-    return named;
-  } catch (error) {
-    if (!(error instanceof InputError && error.code === 'job-too-complex')) throw error;
-    warn('the job has no room to list its option fields, so only those that it sets are compared afterwards');
-    return plain;
-  }
 }

@@ -20,6 +20,7 @@ import type { Plan, PlannedPage, Span } from '../plan/plan.js';
 import { withoutQuickWays } from '../plan/quick-ways.js';
 import { ROW_CRC_BYTES, ROW_NUMBER_BYTES } from '../plan/units.js';
 
+const FLASH_BASE = 0x08000000;
 export const HEADER_BYTES = Header.Words * 4;
 
 /** Where each table of a job starts, and how large its records are. */
@@ -54,7 +55,11 @@ export function encodeJob({ manifest, pages, spans, blocks, rows, rowMarks }: Pl
   const put = (at: number, words: readonly number[]): void => putWords(view, at, words);
 
   job.set(fromLatin1(MAGIC));
-  put(Header.Version * 4, [formatOf({ manifest, blocks }), job.length, text.length]);
+  put(Header.Version * 4, [
+    needsFormat3({ manifest, pages, blocks }) ? 3 : formatOf({ manifest, blocks }),
+    job.length,
+    text.length,
+  ]);
   job.set(fromLatin1(text), HEADER_BYTES);
   [...pages, ...spans].forEach((region, index) => put(outline.pagesAt + index * outline.regionBytes, wordsOf(region)));
 
@@ -93,6 +98,25 @@ export function runningCrcs(rows: readonly Uint8Array[]): number[] {
 export function checksumOf(job: Uint8Array): [number, number] {
   const aligned = new Uint8Array(job.subarray(0, -CHECKSUM_BYTES));
   return new Checksum().add(new Uint32Array(aligned.buffer)).words;
+}
+
+/**
+ * A reader of format 2 takes blocks to be whole words, does not read back what a Special command sets, and sends bank 2's
+ * straight numbers unchecked, which is safe only where they are the pages' places in flash.
+ */
+function needsFormat3({
+  manifest: { steps, flash },
+  pages,
+  blocks,
+}: Pick<Plan, 'manifest' | 'pages' | 'blocks'>): boolean {
+  const { bank2Shift } = flash;
+  const isOutOfPlace = ({ address, sizeBytes, number, flags }: PlannedPage): boolean =>
+    !!bank2Shift && !!(flags & Flag.Bank2) && address !== FLASH_BASE + (number - bank2Shift) * sizeBytes;
+  return (
+    blocks.some(({ address, bytes }) => (address | bytes.length) % 4 !== 0) ||
+    steps.some((step) => step.kind === 'special' && step.bits) ||
+    pages.some(isOutOfPlace)
+  );
 }
 
 /** A reader of format 1 would ignore these fields, to the harm of the board. */

@@ -52,6 +52,7 @@ const flash = z.looseObject({
   guards: z.array(extent),
   pagesMayBeLarger: z.boolean().optional(),
   bank2Shift: halfWord.optional(),
+  bank2Overlap: halfWord.optional(),
   supply: z.tuple([word, byte]).optional(),
   halves: z.array(word.nullable()).optional(),
   shortcut: z

@@ -7,6 +7,7 @@ import {
   pagesOf,
   type Part,
   type Range,
+  straightOverlap,
   straightShift,
 } from '../devices/index.js';
 import { type Image, sliceImage } from '../firmware/index.js';
@@ -56,13 +57,15 @@ export function eraseRules(
   recipe: Recipe,
   pages: readonly Page[],
   warn: Warn,
-): Pick<FlashPlan, 'massErase' | 'whole' | 'erase' | 'guards' | 'pagesMayBeLarger' | 'bank2Shift' | 'supply'> {
+): Pick<
+  FlashPlan,
+  'massErase' | 'whole' | 'erase' | 'guards' | 'pagesMayBeLarger' | 'bank2Shift' | 'bank2Overlap' | 'supply'
+> {
   const { device } = recipe.part;
   const { quirks, massErase } = device;
   // A board with more flash than the job's part is refused only when everything is to be erased.
   const whole = recipe.erase === 'everything' || totalBytes(pages) === Math.max(...flashSizes(device));
   const guards = guardsFor(recipe, pages, warn);
-  const bank2Shift = pages.some(({ bank }) => bank === 2) ? straightShift(recipe.part) : undefined;
   return {
     massErase: massErase && recipe.erase === 'everything' && pages.length > 0,
     ...(whole && transportOf(recipe.bus).eraseCanStray && { whole }),
@@ -72,9 +75,20 @@ export function eraseRules(
     ],
     guards: guards.map(extentOf),
     ...(guards.length > 0 && mayBeLarger(recipe.part, pages) && { pagesMayBeLarger: true }),
-    ...(bank2Shift && { bank2Shift }),
+    ...bank2Rules(recipe.part, pages),
     ...(recipe.supplyVolts !== undefined && { supply: supplyFor(recipe.part, recipe.supplyVolts) }),
   };
+}
+
+/** The other numbering of bank 2, if the dongle can try it on one of these pages. */
+function bank2Rules(part: Part, pages: readonly Page[]): Pick<FlashPlan, 'bank2Shift' | 'bank2Overlap'> {
+  const inBank2 = pages.filter(({ bank }) => bank === 2);
+  const overlap = straightOverlap(part);
+  if (overlap && inBank2.some(({ number }) => number - overlap.shift < overlap.from)) {
+    return { bank2Shift: overlap.shift, bank2Overlap: overlap.from };
+  }
+  const bank2Shift = inBank2.length > 0 ? straightShift(part) : undefined;
+  return bank2Shift ? { bank2Shift } : {};
 }
 
 /** Whether, in the chip's other bank mode, one of these numbers is that of a larger page. */

@@ -37,16 +37,17 @@ export function writeProtectStep(part: Part, given: readonly Range[], warn: Warn
   return { kind: 'write-protect', sectors, ...(otherLists.length > 0 && { otherLists }), ...shownBy(part, protection) };
 }
 
-export function requireProtectable(part: Part): void {
+function requireProtectable(part: Part): void {
   if (!protectsByGo(part.device)) return;
   throw new InputError(
     'cannot-protect',
-    `the bootloader of ${part.name} write-protects only through Go to a virtual address, which Tapflash does not send`,
-    "Leave write protection out, and set it from the firmware or with ST's tools.",
+    `the bootloader of ${part.name} changes write protection only through Go to a virtual address, which Tapflash does not send`,
+    "Leave write protection out, and change it from the firmware or with ST's tools.",
   );
 }
 
 export function writeUnprotectStep(part: Part): Step {
+  requireProtectable(part);
   const { device } = part;
   const scheme = device.options.writeProtection;
   if (scheme.kind === 'areas' && !device.options.protectsByCommand) {

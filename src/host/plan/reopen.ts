@@ -1,9 +1,11 @@
-/** Judges a packed job by today's rules, and gives one from an earlier release the safeguards that it lacks. */
+/**
+ * Judges a packed job by today's rules. One from an earlier release keeps its bytes, and so its checksum, unless it would
+ * do lasting harm as it is.
+ */
 import type { Step } from '../../dongle/contract/manifest.js';
-import { Flag } from '../../dongle/job/format.js';
-import { isSetByGo, type Part, straightShift } from '../devices/index.js';
+import { isSetByGo, type Part, protectsByGo } from '../devices/index.js';
 import { sliceImage } from '../firmware/index.js';
-import { InputError, type Warn } from '../input-error.js';
+import type { Warn } from '../input-error.js';
 import { endOf, join, rangeOf, totalBytes } from '../ranges.js';
 import { recipeFor } from '../recipe/recipe.js';
 import { requireConsent, shutOutRisks } from './consent.js';
@@ -13,7 +15,6 @@ import { namedBits } from './option-bits.js';
 import { warnOfEntry, warnOfNewChips } from './option-steps.js';
 import { otpWrites } from './otp-writes.js';
 import type { Plan } from './plan.js';
-import { requireProtectable } from './protection.js';
 import { listedSpecial, specialStep } from './special-steps.js';
 import { requireNoneStranded } from './steps.js';
 import { chained } from './tables.js';
@@ -26,21 +27,16 @@ export function mayLackConsent({ manifest }: Plan, part: Part): boolean {
   return manifest.steps.some(isUnjudged) || unjudgedRisks(manifest, part).length > 0;
 }
 
-/** Refuses what packing would refuse now. Returns the very same plan if it has nothing to add. */
+/** Refuses a lasting change that was never allowed. Returns the very same plan if it is safe as it is. */
 export function withSafeguards(plan: Plan, part: Part, allowed: readonly string[], warn: Warn): Plan {
-  const { manifest } = plan;
-  const byGo = settingsOf(manifest, part).changes.find(({ name }) => isSetByGo(part.device, name));
-  if (byGo) {
-    const message = `the job sets ${byGo.name}, which is not written: ${byGo.fixed}`;
-    throw new InputError('options-not-writable', message, 'Pack it again without that field, and set it over SWD.');
-  }
-  if (manifest.steps.some(({ kind }) => kind === 'write-protect')) requireProtectable(part);
-  requireConsent(part, allowed, unjudgedRisks(manifest, part));
-  return withBothNumberings(withOtpReplanned(withSpecialsJudged(plan, part, allowed), part, warn), part);
+  const risks = unjudgedRisks(plan.manifest, part);
+  requireConsent(part, allowed, risks);
+  const judged = withSpecialsJudged(risks.length > 0 ? withNamedFields(plan, part) : plan, part, allowed);
+  return withOtpReplanned(judged, part, warn);
 }
 
-/** Gives each write of option bytes the fields to compare afterwards. */
-export function withNamedFields(plan: Plan, { device }: Part): Plan {
+/** Gives each write of option bytes the fields to compare afterwards, which also marks the job as judged. */
+function withNamedFields(plan: Plan, { device }: Part): Plan {
   const { target, steps } = plan.manifest;
   const addresses = (step: Step): number[] =>
     step.kind === 'options' && target.options ? [target.options, ...(step.more ?? [])].map(([address]) => address) : [];
@@ -58,6 +54,13 @@ export function withNamedFields(plan: Plan, { device }: Part): Plan {
 export function warnOfSettings({ manifest, pages, blocks }: Plan, part: Part, warn: Warn): void {
   const { changes, level } = settingsOf(manifest, part);
   const steps = manifest.steps.filter(({ kind }) => kind !== 'write' && kind !== 'special');
+  const byGo = changes.filter(({ name }) => isSetByGo(part.device, name)).map(({ name }) => name);
+  if (protectsByGo(part.device) && steps.some(({ kind }) => kind === 'write-protect')) byGo.push('write protection');
+  for (const name of byGo) {
+    warn(
+      `the bootloader of ${part.name} sets ${name} only through Go to a virtual address, so this job may fail there`,
+    );
+  }
   warnOfEntry(changes, warn);
   warnOfNewChips(recipeFor(part, pages.length > 0 ? blocks : []), { steps, level, changes }, warn);
 }
@@ -96,6 +99,9 @@ function withOtpReplanned(plan: Plan, part: Part, warn: Warn): Plan {
   const blockBytes = Math.min(manifest.flash.blockBytes, DATA_BLOCK_BYTES);
   const fresh = otpWrites(part, contents, { firstBlock, blockBytes }, warn);
   if (isAsCareful(old, fresh)) return plan;
+  warn(
+    'an earlier release packed this job, and its writes to OTP were not safe; they are planned anew, so its checksum changes',
+  );
 
   const blocks = chained([...plan.blocks.slice(0, firstBlock), ...fresh.blocks], manifest);
   const steps = manifest.steps.flatMap((step) => {
@@ -110,20 +116,13 @@ function isAsCareful(old: DataWrites, fresh: DataWrites): boolean {
   const edgesOf = ({ blocks }: DataWrites): number[] =>
     blocks.map(rangeOf).flatMap((each) => [each.address, endOf(each)]);
   const sizeOf = ({ blocks }: DataWrites): number => totalBytes(join(blocks.map(rangeOf)));
-  const mindsLocks = ({ steps }: DataWrites): boolean => steps.some((step) => step.locks ?? step.lockBytes);
+  const locksLast = ({ steps }: DataWrites): boolean => steps.some((step) => step.lockBytes);
   const oldEdges = new Set(edgesOf(old));
   return (
     sizeOf(old) === sizeOf(fresh) &&
     edgesOf(fresh).every((edge) => oldEdges.has(edge)) &&
-    mindsLocks(old) === mindsLocks(fresh)
+    locksLast(old) === locksLast(fresh)
   );
-}
-
-function withBothNumberings(plan: Plan, part: Part): Plan {
-  const { manifest, pages } = plan;
-  const bank2Shift = straightShift(part);
-  if (!bank2Shift || manifest.flash.bank2Shift || !pages.some(({ flags }) => flags & Flag.Bank2)) return plan;
-  return { ...plan, manifest: { ...manifest, flash: { ...manifest.flash, bank2Shift } } };
 }
 
 function withSteps(plan: Plan, steps: Step[]): Plan {

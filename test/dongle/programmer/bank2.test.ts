@@ -63,7 +63,7 @@ test('under either numbering, no number of the other names a page', () => {
   }
 });
 
-test('the straight numbering is left out only where one of its numbers names another page', () => {
+test('the numberings overlap only on three parts with 1 MiB', () => {
   const untried = EVERY_PART.filter((part) => !straightShift(part)).flatMap((part) => {
     const pages = pagesOf(part);
     const first = pages.find(({ bank }) => bank === 2)?.number ?? pages.length / 2;
@@ -73,6 +73,40 @@ test('the straight numbering is left out only where one of its numbers names ano
     untried,
     [0x419, 0x434, 0x451].map((productId) => [productId, 1024, true]),
   );
+});
+
+/** RM0090 and RM0410: in dual mode, bank 2 of a 1 MiB part is sectors 12 to 19, of 16, 16, 16, 16, 64 and 128 KiB. */
+const BANK_2_OF_1_MIB = 0x80000;
+const overlapping = (name: string, offsets: number[], faults: string[]) =>
+  bench(name, {
+    banks: 'dual',
+    at: offsets.map((offset) => [BANK_2_OF_1_MIB + offset, 64]),
+    recipe: { start: 'none' },
+    faults,
+  });
+
+test('where the numberings overlap, the straight one is tried first on a sector whose number names no other', async () => {
+  for (const name of ['STM32F429ZG', 'STM32F469ZG', 'STM32F767ZG']) {
+    for (const faults of [[], ['unknown-pages-ignored'], ['bank2-numbering=8']]) {
+      const { passes, board } = await overlapping(name, [0, 0xc000], faults);
+      const erased = [0, 0xc000].map((offset) => FLASH + BANK_2_OF_1_MIB + offset);
+      assert.equal([passes().violations, board.erasedPages], [[], erased], `${name} ${faults}`);
+    }
+  }
+});
+
+test('a straight number that names another sector is never tried, even when the right one has no effect', async () => {
+  const { fails, board } = await overlapping('STM32F429ZG', [0, 0x10000], ['write-protected=16']);
+  board.flash.fill(0xff, BANK_2_OF_1_MIB, BANK_2_OF_1_MIB + 0x4000);
+  fails('erase-failed');
+  assert.equal(board.erasedPages, []);
+});
+
+test('a ROM that counts straight on is not sent the other number when a failed write is tried again', async () => {
+  const { fails, board } = await overlapping('STM32F429ZG', [0], ['bank2-numbering=8', 'nack-every-write']);
+  fails('refused');
+  assert.ok(board.erasedPages.length > 1);
+  assert.equal([...new Set(board.erasedPages)], [FLASH + BANK_2_OF_1_MIB]);
 });
 
 test('an H74x gets its silence after an erase under either number', async () => {

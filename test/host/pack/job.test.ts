@@ -67,10 +67,15 @@ test('a job of format 1 still opens, and says what its recipe said', () => {
   assert.ok(same(resealed(Buffer.from(JOB)), JOB));
 });
 
-test('a recipe of format 1 still gives that job, but for the mask of its named option fields', () => {
-  const { plan } = loadJob(DISK, [fixture('format-1.toml')]);
+/** The recipe's job, less the one field that packing has gained since: the mask of its named option fields. */
+function packedWithoutMasks(flags = {}) {
+  const { plan } = loadJob(DISK, [fixture('format-1.toml')], flags);
   const steps = plan.manifest.steps.map((step) => ({ ...step, named: undefined }));
-  assert.ok(same(encodeJob({ ...plan, manifest: { ...plan.manifest, steps } }), JOB));
+  return encodeJob({ ...plan, manifest: { ...plan.manifest, steps } });
+}
+
+test('a recipe of format 1 still gives that job', () => {
+  assert.ok(same(packedWithoutMasks(), JOB));
 });
 
 const readerOf = (job: Job) => new BlockReader(job, new Uint8Array(8 + job.manifest.flash.blockBytes));
@@ -178,7 +183,7 @@ test('tables that contradict each other are refused', () => {
 });
 
 test('a newer format says so, and an added field is let through', () => {
-  refused(() => decodeJob(resealed(Buffer.from(JOB).fill(3, 8, 9)), 'job'), 'newer-format', /format 3/);
+  refused(() => decodeJob(resealed(Buffer.from(JOB).fill(4, 8, 9)), 'job'), 'newer-format', /format 4/);
   const plan = decodeJob(JOB, 'job');
   const manifest = { ...plan.manifest, later: [1] };
   assert.equal(decodeJob(encodeJob({ ...plan, manifest }), 'job').manifest, manifest);
@@ -251,9 +256,9 @@ test('data behind a segment record is refused with its file and line', () => {
 
 test('a job takes another speed or address, and refuses what only packing can change', () => {
   const path = [fixture('format-1.tfj')];
-  assert.ok(same(loadJob(DISK, path, { device: 'G071' }).bytes, loadJob(DISK, [fixture('format-1.toml')]).bytes));
+  assert.ok(same(loadJob(DISK, path, { device: 'G071' }).bytes, JOB));
   const flags = { khz: 100, i2cAddress: 0x52 };
-  assert.ok(same(loadJob(DISK, path, flags).bytes, loadJob(DISK, [fixture('format-1.toml')], flags).bytes));
+  assert.ok(same(loadJob(DISK, path, flags).bytes, packedWithoutMasks(flags)));
   refused(() => loadJob(DISK, path, { khz: 2000 }), 'bad-speed');
   for (const device of ['G031K8', 'G071R8']) refused(() => loadJob(DISK, path, { device }), 'wrong-device');
   refused(() => loadJob(DISK, path, { eraseAll: true }), 'flag-not-allowed', /--erase-all/);

@@ -1,6 +1,6 @@
 import * as assert from 'uvu/assert';
 import type { Step } from '../../../src/dongle/contract/manifest.js';
-import { DEVICES, findField, findPart, nameFits } from '../../../src/host/devices/index.js';
+import { DEVICES, findField, findPart, nameFits, type Part } from '../../../src/host/devices/index.js';
 import { toIntelHex } from '../../../src/host/firmware/index.js';
 import { type JobFlags, loadJob, type Purpose } from '../../../src/host/load/load.js';
 import { encodeJob } from '../../../src/host/pack/encode.js';
@@ -158,45 +158,51 @@ test("an earlier release's job is refused until it is allowed, and can always be
     assert.equal(open(bytes).bytes, bytes);
     refused(() => open(bytes, { allowPermanent: [name] }), 'flag-not-allowed');
   }
-  const hidden: Step = {
-    kind: 'options',
-    bits: [
-      [0x30, 0xff, 0],
-      [0x32, 0xff, 3],
-    ],
-    final: false,
-  };
-  refused(
-    () => open(withSteps(planned('H7S3L8', [program(FLASH, 64)]).plan, [hidden])),
-    'options-not-writable',
-    /HDP_AREA/,
-  );
 });
 
-test("an earlier release's job gains the masks, the order of OTP and both numberings", () => {
-  const watchdog = planned('H563ZI', [], { options: { IWDG_SW: 0 } }).plan;
-  assert.equal(open(withoutMasks(watchdog)).bytes, encodeJob(watchdog));
+test("an earlier release's job keeps its bytes where it does no lasting harm", () => {
+  const watchdog = withoutMasks(planned('H563ZI', [], { options: { IWDG_SW: 0 } }).plan);
+  const write: Step = { kind: 'write', firstBlock: 0, blockCount: 1, once: true };
+  const otp = withSteps(planned('F411CE', [data(0x1fff7800, 8)], { writeOtp: true }).plan, [write]);
+  const hdp: Step = { kind: 'options', bits: [[0x30, 0xff, 0]], final: false };
+  const hidden = withSteps(planned('H7S3L8', [program(FLASH, 64)]).plan, [hdp]);
+  for (const old of [watchdog, otp, hidden]) assert.equal(open(old).bytes, old);
+  assert.match(open(hidden).warnings.join(), /HDP_AREA_START only through Go/);
+});
 
+test("an earlier release's job that locks OTP too early, or pads it, is planned anew", () => {
   const serial = { address: 0x1fff7800, sizeBytes: 4, first: '1', step: '1', last: '9', form: 'big' } as const;
   const locked = planned('F411CE', [{ address: 0x1fff7a00, bytes: Uint8Array.of(0) }], { writeOtp: true, serial }).plan;
   const lockFirst = [1, 0].map((firstBlock): Step => ({ kind: 'write', firstBlock, blockCount: 1, once: true }));
-  assert.equal(open(withSteps(locked, lockFirst)).bytes, encodeJob(locked));
+  const reopened = open(withSteps(locked, lockFirst));
+  assert.equal(reopened.bytes, encodeJob(locked));
+  assert.match(reopened.warnings.join(), 'planned anew');
 
   const word = planned('H563ZI', [data(0x08fff000, 4)], { writeOtp: true }).plan;
   const padded = { ...word.blocks[0], bytes: Uint8Array.of(...word.blocks[0].bytes, ...new Array(12).fill(0xff)) };
   assert.equal(open(withSteps({ ...word, blocks: [padded] }, [lockFirst[1]])).bytes, encodeJob(word));
-
-  const { plan } = planned('L476RE', [data(FLASH + 256 * 1024, 8)]);
-  const unshifted = { ...plan.manifest, flash: { ...plan.manifest.flash, bank2Shift: undefined } };
-  assert.is(open(encodeJob({ ...plan, manifest: unshifted })).plan.manifest.flash.bank2Shift, 128);
 });
 
-test('an old job whose manifest is all but full still opens, and says what it cannot compare', () => {
-  const { plan } = planned('H563ZI', [], { options: { IWDG_SW: 0 } });
-  const bare = plan.manifest.steps.map((step) => ({ ...step, named: undefined }));
-  const spareBytes = 8192 - new DataView(withSteps(plan, bare).buffer).getUint32(16, true);
-  const full = { ...plan, manifest: { ...plan.manifest, version: 'v'.repeat(spareBytes) } };
-  assert.match(open(withSteps(full, bare)).warnings.join(), 'no room');
+test('a job is of format 3 only where an earlier dongle would get it wrong', () => {
+  const formatOf = ({ plan }: { plan: Plan }) => new DataView(encodeJob(plan).buffer).getUint32(8, true);
+  const inBank2 = (part: Part, offset: number) => planned(part, [data(FLASH + offset, 8)]);
+  const later = [
+    planned('H503RB', [data(0x08fff002, 4)], { writeOtp: true }),
+    planned('H503RB', [data(0x08fff000, 2)], { writeOtp: true }),
+    planned('H563ZI', [], { options: { PRODUCT_STATE: 0x72 }, allowPermanent: ['PRODUCT_STATE'] }),
+    inBank2(findPart('G474RC'), 0x40000),
+    inBank2(findPart('H743ZG'), 0x100000),
+    inBank2(findPart('F429ZG', 'dual'), 0x80000),
+  ];
+  assert.equal(later.map(formatOf), [3, 3, 3, 3, 3, 3]);
+  const earlier = [
+    planned('H503RB', [data(0x08fff000, 4)], { writeOtp: true }),
+    planned('F411CE', [data(0x1fff7800, 4), { address: 0x1fff7a00, bytes: Uint8Array.of(0) }], { writeOtp: true }),
+    inBank2(findPart('G0B1RC'), 0x20000),
+    inBank2(findPart('L4R5ZG'), 0x80000),
+    inBank2(findPart('L476RE'), 0x40000),
+  ];
+  assert.equal(earlier.map(formatOf), [1, 1, 1, 1, 1]);
 });
 
 test('an address given for a scaled field is told the value to write, and that value is taken', () => {

@@ -61,18 +61,18 @@ function f7Options(besideWatchdog: Fields, pcrop?: Words): Options {
 const DB1M = layoutBit('DB1M', 8, 14);
 const nDBANK = layoutBit('nDBANK', 8, 13);
 
-/**
- * Bank 2 starts at sector 12 even where bank 1 ends at sector 7 (RM0090). AN4221 rev 14 would have it start at 8 there,
- * which is not tried: 12 to 15 name a sector under both numberings.
- */
+/** Bank 2 starts at sector 12 even where bank 1 ends at sector 7 (RM0090). AN4221 rev 14 would have it start at 8. */
+const BANK_2_OF_1_MIB = { firstPage: 12, mayOverlap: true };
+
 function f42xLayouts(kib: number): Layout[] {
   if (kib === 512) return [single(kib, SMALL_SECTORS)];
   if (kib === 2048) return [dual(kib, SMALL_SECTORS, { firstPage: 12, confirmed: true })];
-  return [single(kib, SMALL_SECTORS, DB1M(0)), dual(kib, SMALL_SECTORS, { firstPage: 12 }, DB1M(1))];
+  return [single(kib, SMALL_SECTORS, DB1M(0)), dual(kib, SMALL_SECTORS, BANK_2_OF_1_MIB, DB1M(1))];
 }
 
 function f76xLayouts(kib: number): Layout[] {
-  return [single(kib, LARGE_SECTORS, nDBANK(1)), dual(kib, SMALL_SECTORS, { firstPage: 12 }, nDBANK(0))];
+  const bank2 = kib === 1024 ? BANK_2_OF_1_MIB : { firstPage: 12 };
+  return [single(kib, LARGE_SECTORS, nDBANK(1)), dual(kib, SMALL_SECTORS, bank2, nDBANK(0))];
 }
 
 /** The F405's figures. Those for the F7's sectors of 32 and 256 KiB are twice those for 16 and 128. */
