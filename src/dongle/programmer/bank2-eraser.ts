@@ -41,8 +41,7 @@ export class Bank2Eraser {
 
   /**
    * Erases a page of bank 2, and returns whether that has shown the ROM's numbering. A number that names no page is
-   * refused or ignored. A page that is blank already
-   * shows nothing, and gets both.
+   * refused or ignored. A page that is blank already shows nothing, and gets both.
    */
   private eraseByEitherNumber(page: number, layoutKnown: boolean): boolean {
     const { session, job, eraser, verifier, shift, numberings } = this;
