@@ -77,13 +77,4 @@ test("pack, inspect, uf2 and deploy all show a job's caution", async () => {
   }
 });
 
-test('a reset draws a caution just where it fails to start a new chip, and Go then does', async () => {
-  const { path } = bench('STM32L432KC', { 'app.hex': APP_HEX });
-  const simulate = (part: string, start: string) => ['simulate', path('app.hex'), '--device', part, '--start', start];
-  assert.match((await passes('inspect', ...simulate('L432KC', 'reset').slice(1))).warnings.join(), 'with "go"');
-  await fails(1, 'not-started', ...simulate('L432KC', 'reset'));
-  assert.equal((await passes(...simulate('L432KC', 'go'))).warnings, []);
-  assert.equal((await passes(...simulate('G431KB', 'reset'))).warnings, []);
-});
-
 test.run();

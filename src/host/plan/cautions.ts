@@ -11,12 +11,7 @@ import type { Plan } from './plan.js';
 import { listedSpecial } from './special-steps.js';
 
 export function cautionsFor(plan: Plan, part: Part): string[] {
-  return [
-    ...limitCautions(part, deedsIn(plan, part)),
-    ...resetCautions(plan, part),
-    ...bank2Cautions(plan, part),
-    ...specialCautions(plan, part),
-  ];
+  return [...limitCautions(part, deedsIn(plan, part)), ...bank2Cautions(plan, part), ...specialCautions(plan, part)];
 }
 
 export function limitCautions({ device }: Part, deeds: Deeds): string[] {
@@ -34,15 +29,6 @@ function deedsIn({ manifest, blocks }: Plan, part: Part): Deeds {
   if (mayUnlock(manifest)) does.push('unlock');
   if (manifest.start === 'go') does.push('go');
   return { ...deeds, does, stack: uint32At(flatten(blocks, manifest.startAddress, 4, 0), 0) };
-}
-
-/** The flag that flash is empty outlives NRST. Loading new option bytes sets it afresh. */
-function resetCautions({ manifest: { start, steps, flash }, pages }: Plan, { name, device }: Part): string[] {
-  const mayFillBlankChip = flash.blockCount > 0 && pages.at(0)?.address === device.flashBase;
-  const keepsFlag = device.emptyCheck && !device.rom.clearsEmptyFlag && steps.every(({ kind }) => kind === 'write');
-  return start === 'reset' && mayFillBlankChip && keepsFlag
-    ? [`a reset returns a new ${name} to its bootloader until its power is cycled; start it with "go" or "power"`]
-    : [];
 }
 
 function bank2Cautions({ pages }: Plan, part: Part): string[] {
