@@ -62,6 +62,10 @@ export const enum Cause {
   Undecided = 'undecided',
   /** Of 'not-bootable': unlocking would erase what the board boots from. */
   Unlock = 'unlock',
+  /** Of 'otp-used': the memory is blank, but its block is locked. */
+  OtpLocked = 'locked',
+  /** Of 'options-failed': the write has changed a field that it was to leave alone. */
+  OtherField = 'spoilt',
   /** Of 'storage-full': the dongle has as many jobs as it can, or the saved bytes of as many boards. */
   Jobs = 'jobs',
   SavedBoards = 'boards',

@@ -107,6 +107,8 @@ export interface FlashPlan {
   pagesMayBeLarger?: boolean;
   /** What to take from the numbers of bank 2 for a ROM that counts straight on from bank 1, where sources disagree. */
   bank2Shift?: number;
+  /** Where the two numberings overlap: the first straight number that names a page under the job's too. It needs format 3. */
+  bank2Overlap?: number;
   /** F4 and F7: written before erasing, to select the supply's range. */
   supply?: [address: number, range: number];
   /**
@@ -150,15 +152,37 @@ export interface OptionWrite {
   named?: string;
 }
 
+/** Where a part shows which blocks of its OTP are locked. */
+export interface OtpLocks {
+  extent: Extent;
+  /** For each block that the step writes to: its addresses, and what `extent` holds while it is open. */
+  open: [from: number, to: number, bits: Bits][];
+}
+
 export type Step =
-  /** EEPROM or OTP. With `once` it must be blank, or right already. Per-unit blocks there need format 2. */
-  | { kind: 'write'; firstBlock: number; blockCount: number; once: boolean }
+  /**
+   * EEPROM or OTP. With `once` it must be blank, or right already. Per-unit blocks there need format 2. With `lockBytes`
+   * only the zeros count, and the bytes beside them stay as the board has them.
+   */
+  | { kind: 'write'; firstBlock: number; blockCount: number; once: boolean; locks?: OtpLocks; lockBytes?: boolean }
   | ({ kind: 'options' } & OptionWrite)
   /** `otherLists` say the same as `sectors` to ROMs that read the list in another way. They need format 2. */
   | ({ kind: 'write-protect'; sectors: number[]; otherLists?: number[][] } & Protection)
   | ({ kind: 'write-unprotect' } & Protection)
   | { kind: 'read-protect' }
-  | { kind: 'special'; opcode: number; data: number[]; extra?: number[]; final: boolean }
+  /**
+   * `bits` are the option bits that it sets, and need format 3. `allowed`, for the computer alone, is the user's consent to
+   * a lasting change.
+   */
+  | {
+      kind: 'special';
+      opcode: number;
+      data: number[];
+      extra?: number[];
+      final: boolean;
+      bits?: Bits[];
+      allowed?: boolean;
+    }
   /** These three report what they find. */
   | { kind: 'read'; extent: Extent }
   | { kind: 'checksum'; extent: Extent }

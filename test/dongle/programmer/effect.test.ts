@@ -54,7 +54,7 @@ const CASES: [title: string, part: string, setup: Setup, code: string, effect: s
     { recipe: { options: { IWDG_SW: 0 } }, faults: ['options-refused'] },
     'refused',
     'complete',
-    /was changed, but no work on its flash is left half done/,
+    /firmware is written and verified, but its option bytes may not be set\. Do not ship this board/,
   ],
 ];
 

@@ -23,7 +23,7 @@ async function programAcross(part: Part, low: Page, high: Page, bus: 'i2c' | 'i3
   for (const page of [low, high]) before.fill(part.device.erasedValue, page.address - FLASH, endOf(page) - FLASH);
   for (const { address, bytes } of image) before.set(bytes, address - FLASH);
   assert.ok(before.equals(board.flash), 'nothing else has changed');
-  assert.is(board.state, 'application');
+  assert.is(board.state, low.address === FLASH ? 'bootloader' : 'application', 'a blank vector table is not started');
 }
 
 for (const device of DEVICES) {

@@ -44,6 +44,7 @@ test('a record says which job met which board, when, and how it went', async () 
   const b = await bench(job, { uid, faults: [`flipped-bit=${FLASH + 21}`] });
   b.wait(60_000);
   const { phaseMs } = b.press();
+  const uptimeS = Math.round(Number(await b.link.repl.evaluate('micros()')) / 1e6);
   const { boots } = await b.link.call('status', { now: Date.UTC(2030, 0, 2, 3, 4, 5) / 1000 });
   b.wait(10_000);
   b.sim.swapBoard();
@@ -53,10 +54,10 @@ test('a record says which job met which board, when, and how it went', async () 
 
   const [failed, passed, afterBoot] = (await b.log()).records;
   assert.equal(failed, {
-    ...{ sequence: 1, boot: boots, uptimeS: 61, date: null },
+    ...{ sequence: 1, boot: boots, uptimeS, date: null },
     ...{ job: 'Pümpe "7"', version: '1.10', checksum: jobId(job), part: 'STM32G071RB' },
     ...{ uid: '0102030405060708090a0b0c', serial: 'TF-001001', row: null, values: null },
-    ...{ kept: false, unique: null, dongle: '0123456789ABCDEF' },
+    ...{ kept: false, bootBlank: false, unique: null, dongle: '0123456789ABCDEF' },
     ...{
       result: 'verify-failed',
       step: 'verify',
@@ -67,6 +68,7 @@ test('a record says which job met which board, when, and how it went', async () 
       phaseMs,
     },
   });
+  assert.ok(uptimeS > 60);
   assert.match(passed.date ?? '', /^2030-01-02T03:04:1[56]Z$/);
   assert.equal([passed.result, afterBoot.boot, afterBoot.date], ['pass', boots + 1, null]);
 });

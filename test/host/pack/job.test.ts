@@ -67,8 +67,15 @@ test('a job of format 1 still opens, and says what its recipe said', () => {
   assert.ok(same(resealed(Buffer.from(JOB)), JOB));
 });
 
+/** The recipe's job, less the one field that packing has gained since: the mask of its named option fields. */
+function packedWithoutMasks(flags = {}) {
+  const { plan } = loadJob(DISK, [fixture('format-1.toml')], flags);
+  const steps = plan.manifest.steps.map((step) => ({ ...step, named: undefined }));
+  return encodeJob({ ...plan, manifest: { ...plan.manifest, steps } });
+}
+
 test('a recipe of format 1 still gives that job', () => {
-  assert.ok(same(loadJob(DISK, [fixture('format-1.toml')]).bytes, JOB));
+  assert.ok(same(packedWithoutMasks(), JOB));
 });
 
 const readerOf = (job: Job) => new BlockReader(job, new Uint8Array(8 + job.manifest.flash.blockBytes));
@@ -176,14 +183,14 @@ test('tables that contradict each other are refused', () => {
 });
 
 test('a newer format says so, and an added field is let through', () => {
-  refused(() => decodeJob(resealed(Buffer.from(JOB).fill(3, 8, 9)), 'job'), 'newer-format', /format 3/);
+  refused(() => decodeJob(resealed(Buffer.from(JOB).fill(4, 8, 9)), 'job'), 'newer-format', /format 4/);
   const plan = decodeJob(JOB, 'job');
   const manifest = { ...plan.manifest, later: [1] };
   assert.equal(decodeJob(encodeJob({ ...plan, manifest }), 'job').manifest, manifest);
 });
 
 test('settings that outgrow the manifest are refused', () => {
-  const specials = Array(3).fill({ opcode: 1, data: [], extra: Array(1024).fill(200), final: false });
+  const specials = Array(3).fill({ opcode: 0x0102, data: [], extra: Array(1024).fill(200), final: false });
   refused(() => encodeJob(planned('H503RB', [], { specials }).plan), 'job-too-complex', /8 KiB/);
 });
 
@@ -251,7 +258,7 @@ test('a job takes another speed or address, and refuses what only packing can ch
   const path = [fixture('format-1.tfj')];
   assert.ok(same(loadJob(DISK, path, { device: 'G071' }).bytes, JOB));
   const flags = { khz: 100, i2cAddress: 0x52 };
-  assert.ok(same(loadJob(DISK, path, flags).bytes, loadJob(DISK, [fixture('format-1.toml')], flags).bytes));
+  assert.ok(same(loadJob(DISK, path, flags).bytes, packedWithoutMasks(flags)));
   refused(() => loadJob(DISK, path, { khz: 2000 }), 'bad-speed');
   for (const device of ['G031K8', 'G071R8']) refused(() => loadJob(DISK, path, { device }), 'wrong-device');
   refused(() => loadJob(DISK, path, { eraseAll: true }), 'flag-not-allowed', /--erase-all/);
