@@ -4,28 +4,14 @@ import { hasSignature, toLatin1, uint32At } from '../bytes.js';
 import { InputError } from '../input-error.js';
 import { looksLikeDfuSe } from './dfu.js';
 import { looksLikeElf } from './elf-tables.js';
+import { type KnownFile, knownFile } from './known-files.js';
 import { decodeText } from './text.js';
+import { looksLikeUf2 } from './uf2.js';
 
-export type Format = 'hex' | 'srec' | 'elf' | 'dfuse' | 'binary';
+export type Format = 'hex' | 'srec' | 'elf' | 'dfuse' | 'uf2' | 'binary';
 
-const UNPACK = 'Unpack it, and give the firmware file inside.';
-const FORMATS = 'Give an Intel HEX, S-record, ELF, DfuSe or raw binary file.';
-
-const CONTAINERS = [
-  { signature: 'TAPFLASH', what: 'a Tapflash job', hint: 'Give the firmware that it was packed from.' },
-  { signature: 'UF2\nWQ\x5d\x9e', what: 'a UF2 file', hint: FORMATS },
-  { signature: 'PK\x03\x04', what: 'a ZIP archive', hint: UNPACK },
-  { signature: 'PK\x05\x06', what: 'an empty ZIP archive', hint: FORMATS },
-  { signature: '\x1f\x8b\x08', what: 'a gzip archive', hint: UNPACK },
-  { signature: '\xfd7zXZ\0', what: 'an xz archive', hint: UNPACK },
-  { signature: '\x28\xb5\x2f\xfd', what: 'a Zstandard archive', hint: UNPACK },
-  { signature: '1AY&SY', offset: 4, what: 'a bzip2 archive', hint: UNPACK },
-  { signature: '7z\xbc\xaf\x27\x1c', what: 'a 7-Zip archive', hint: UNPACK },
-  { signature: 'Rar!\x1a\x07', what: 'a RAR archive', hint: UNPACK },
-  { signature: 'ustar', offset: 257, what: 'a tar archive', hint: UNPACK },
-  { signature: '!<arch>\n', what: 'a static library', hint: 'Give the linked program.' },
-  { signature: '%PDF-', what: 'a PDF document', hint: FORMATS },
-];
+const FORMATS = 'Give an Intel HEX, S-record, ELF, DfuSe, UF2 or raw binary file.';
+const JOB = { what: 'a Tapflash job', hint: 'Give the firmware that it was packed from.' };
 
 const TEXTS = [
   { pattern: /^version https:\/\/git-lfs/, what: 'a Git LFS pointer', hint: 'Run `git lfs pull` to fetch the file.' },
@@ -56,11 +42,15 @@ export function detectFormat(file: Uint8Array, name: string, placed: boolean): F
   const refuse = ({ what, hint }: { what: string; hint: string }): InputError =>
     new InputError('not-firmware', `${name} is ${what}, not a firmware format that Tapflash reads`, hint);
 
-  const container = CONTAINERS.find(({ signature, offset }) => hasSignature(file, signature, offset));
-  if (container) throw refuse(container);
+  if (hasSignature(file, 'TAPFLASH')) throw refuse(JOB);
+  const kind = notAProgram(file);
+  if (kind && placed && kind.use !== 'none') return 'binary';
+  if (kind) throw refuse({ ...kind, hint: adviceFor(kind, name) });
   if (looksLikeElf(file)) return 'elf';
   if (looksLikeDfuSe(file)) return 'dfuse';
-  if (startsWithVectorTable(file) || (placed && file.length <= TINY_BYTES)) return 'binary';
+  if (startsWithVectorTable(file)) return 'binary';
+  if (looksLikeUf2(file)) return 'uf2';
+  if (placed && file.length <= TINY_BYTES) return 'binary';
   if (isCutSignature(file, '\x7fELF')) return 'elf';
   if (isCutSignature(file, 'DfuSe')) return 'dfuse';
 
@@ -71,6 +61,17 @@ export function detectFormat(file: Uint8Array, name: string, placed: boolean): F
   const text = decodeText(file);
   if (text === undefined ? isRoughText(file) : isProse(text, file.length)) throw refuse(PLAIN_TEXT);
   return 'binary';
+}
+
+/** The well-known kind of file that these bytes begin, if any. */
+export function notAProgram(file: Uint8Array): KnownFile | undefined {
+  return startsWithVectorTable(file) || looksLikeElf(file) ? undefined : knownFile(file);
+}
+
+function adviceFor({ use }: KnownFile, name: string): string {
+  if (use === 'none') return FORMATS;
+  const first = use === 'archive' ? 'Unpack it, and give the firmware file inside.' : FORMATS;
+  return `${first} If the firmware reads this file from flash, give the address at which it does, as in ${name}@ADDRESS.`;
 }
 
 /** A Cortex-M program may carry any amount of text, even a whole HEX file, but no text starts like this. */

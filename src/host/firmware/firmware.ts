@@ -1,12 +1,13 @@
 import { InputError } from '../input-error.js';
 import { emptyFile } from '../input-files.js';
-import { detectFormat, type Format } from './detect.js';
+import { detectFormat, type Format, notAProgram } from './detect.js';
 import { hasDfuSuffix, looksLikeDfuSe, readDfuSe, withoutDfuSuffix } from './dfu.js';
 import { readElf } from './elf.js';
 import { type Contents, ImageBuilder } from './image-builder.js';
 import { ADDRESS_LIMIT, type Image } from './image.js';
 import { readIntelHex } from './intel-hex.js';
 import { readSRecords } from './s-record.js';
+import { readUf2Firmware } from './uf2.js';
 
 /** One firmware file, read. */
 export interface Firmware extends Contents {
@@ -26,6 +27,7 @@ const READERS: Record<Exclude<Format, 'binary'>, { title: string; read(file: Uin
   srec: { title: 'an S-record', read: readSRecords },
   elf: { title: 'an ELF', read: readElf },
   dfuse: { title: 'a DfuSe', read: readDfuSe },
+  uf2: { title: 'a UF2', read: readUf2Firmware },
 };
 
 /** Reads firmware in any format, told by its content. `name` is only for messages. */
@@ -61,5 +63,7 @@ function readBinary(file: Uint8Array, name: string, address: number): Contents {
   }
   const builder = new ImageBuilder(name, () => name);
   builder.add(address, file, 0);
-  return builder.finish();
+  const kind = notAProgram(file);
+  if (kind?.use !== 'archive') return builder.finish();
+  return { ...builder.finish(), warnings: [`${name} is ${kind.what}, and is written as it is, without unpacking`] };
 }

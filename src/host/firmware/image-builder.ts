@@ -9,7 +9,9 @@ export interface Contents {
   readonly entry?: number;
   /** Where in the file an address gets its data, such as "app.hex line 12"; just the file's name if nowhere. */
   readonly locate: (address: number) => string;
-  /** What the file holds that is left out. */
+  /** The series of STM32 that the file says it is for, such as "F4". */
+  readonly series?: string;
+  /** What the file holds that is left out, or that may not be meant. */
   readonly warnings?: readonly string[];
 }
 

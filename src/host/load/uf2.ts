@@ -2,7 +2,7 @@
 import { InputError } from '../input-error.js';
 import type { InputFiles } from '../input-files.js';
 import { readUf2, type Uf2Contents } from '../pack/uf2-contents.js';
-import { isUf2 } from '../pack/uf2-file.js';
+import { isPicoUf2 } from '../pack/uf2-file.js';
 import type { Input } from './input.js';
 import { type JobFlags, type LoadedJob, loadJob, type Purpose } from './load.js';
 
@@ -11,14 +11,14 @@ export interface LoadedUf2 extends Omit<Uf2Contents, 'jobs'> {
   readonly jobs: readonly LoadedJob[];
 }
 
-/** Undefined unless the inputs are one UF2. Its script is never run: it may have come from anywhere. */
+/** Undefined unless the inputs are one UF2 for a Pico. Its script is never run: it may have come from anywhere. */
 export function loadUf2(
   files: InputFiles,
   inputs: readonly Input[],
   flags: JobFlags = {},
   mode?: Purpose,
 ): LoadedUf2 | undefined {
-  const uf2 = inputs.find(({ bytes }) => isUf2(bytes));
+  const uf2 = inputs.find(({ bytes }) => isPicoUf2(bytes));
   if (!uf2) return undefined;
   const { path } = uf2;
   if (inputs.length > 1) {

@@ -1,18 +1,25 @@
 import { Offset, SECTOR_BYTES, XIP_BASE } from '../../dongle/contract/flash-map.js';
 import { putWords, uint32At, viewOf } from '../bytes.js';
 import type { Run } from '../firmware/index.js';
+import { BLOCK_BYTES, FLAG, MAGIC } from '../firmware/uf2.js';
+import { isPicoFamily, RP2040_FAMILY } from '../firmware/uf2-families.js';
 import { InputError } from '../input-error.js';
 import { GET_KALUMA } from './kaluma-download.js';
 
-const BLOCK_BYTES = 512;
 const PAYLOAD_BYTES = 256;
-const MAGIC = { start0: 0x0a324655, start1: 0x9e5d5157, end: 0x0ab16f30 };
-const NOT_MAIN_FLASH = 0x0001;
-const FAMILY_ID_PRESENT = 0x2000;
-const RP2040_FAMILY = 0xe48bff56;
+const FAMILY_OFFSET = 28;
 
 export function isUf2(bytes: Uint8Array): boolean {
   return bytes.length >= BLOCK_BYTES && uint32At(bytes, 0) === MAGIC.start0;
+}
+
+/** A dongle's or Kaluma's. Any other UF2 is read as firmware. */
+export function isPicoUf2(bytes: Uint8Array): boolean {
+  if (!isUf2(bytes)) return false;
+  for (let at = 0; at + BLOCK_BYTES <= bytes.length; at += BLOCK_BYTES) {
+    if (isPicoFamily(uint32At(bytes, at + FAMILY_OFFSET))) return true;
+  }
+  return false;
 }
 
 /**
@@ -44,7 +51,7 @@ export function encodeUf2(runs: readonly Run[]): Uint8Array {
       const header = [
         MAGIC.start0,
         MAGIC.start1,
-        FAMILY_ID_PRESENT,
+        FLAG.familyIdPresent,
         start + offset,
         PAYLOAD_BYTES,
         number,
@@ -73,7 +80,7 @@ export function decodeUf2(file: Uint8Array, name: string): Run[] {
     const whole =
       start0 === MAGIC.start0 && start1 === MAGIC.start1 && uint32At(file, at + BLOCK_BYTES - 4) === MAGIC.end;
     if (!whole) throw damaged(`block ${at / BLOCK_BYTES} is not a UF2 block`);
-    if (flags & NOT_MAIN_FLASH || family !== RP2040_FAMILY) continue;
+    if (flags & FLAG.notMainFlash || family !== RP2040_FAMILY) continue;
     if (sizeBytes !== PAYLOAD_BYTES) throw damaged(`block ${at / BLOCK_BYTES} holds ${sizeBytes} bytes`);
     runs.push({ address, bytes: file.subarray(at + 32, at + 32 + sizeBytes) });
     expected = count;

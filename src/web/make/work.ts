@@ -9,7 +9,7 @@ import { type LoadedJob, loadIfNamed, loadJob } from '../../host/load/load.js';
 import { loadJobs } from '../../host/load/several.js';
 import { type LoadedUf2, loadUf2 } from '../../host/load/uf2.js';
 import { readUf2 } from '../../host/pack/uf2-contents.js';
-import { isUf2 } from '../../host/pack/uf2-file.js';
+import { isPicoUf2 } from '../../host/pack/uf2-file.js';
 import { kalumaVersion, readKaluma } from '../../host/pack/uf2-kaluma.js';
 import { type DongleImage, dongleRuns, PICO_FLASH_BYTES } from '../../host/pack/uf2.js';
 import { parsePin, rewire, wiringWarnings } from '../../host/setup/wiring.js';
@@ -130,7 +130,7 @@ function inputsOf(files: InputFiles, dropped: readonly Dropped[], work: Work): I
   const hasRecipe = all.some(({ kind }) => kind === 'recipe');
   for (const { path, bytes, kind } of all) {
     const ownRole = hasRecipe && kind === 'firmware' ? 'other' : kind;
-    if (isUf2(bytes)) work.roles.set(path, readUf2(bytes, path) ? 'uf2' : 'kaluma');
+    if (isPicoUf2(bytes)) work.roles.set(path, readUf2(bytes, path) ? 'uf2' : 'kaluma');
     else work.roles.set(path, kind === 'firmware' && kalumaVersion(bytes) ? 'kaluma' : ownRole);
   }
   const inputs = all.filter(({ path }) => work.roles.get(path) !== 'kaluma' && work.roles.get(path) !== 'other');
