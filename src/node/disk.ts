@@ -1,7 +1,8 @@
 import { closeSync, existsSync, fstatSync, openSync, readSync } from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import { InputError } from '../host/input-error.js';
-import { fileNotFound, fileTooLarge, INPUT_LIMIT_BYTES, type InputFiles } from '../host/input-files.js';
+import { fileNotFound, type InputFiles } from '../host/input-files.js';
+import { FileTooLarge, HEAD_BYTES, type Limit } from '../host/input-limits.js';
 
 const PIPE_CHUNK_BYTES = 64 * 1024;
 
@@ -12,11 +13,16 @@ export const DISK: InputFiles = {
   beside: (path, name) => (isAbsolute(name) ? name : join(dirname(path), name)),
 };
 
-function read(path: string): Uint8Array {
+/** For a file that Tapflash itself wrote, in UTF-8. */
+export function readText(path: string, limit: Limit): string {
+  return new TextDecoder().decode(read(path, limit));
+}
+
+function read(path: string, limit: Limit): Uint8Array {
   let descriptor: number | undefined;
   try {
     descriptor = openSync(path, 'r');
-    return readAll(descriptor, path);
+    return readAll(descriptor, path, limit);
   } catch (error) {
     throw error instanceof InputError ? error : explain(error as NodeJS.ErrnoException, path);
   } finally {
@@ -24,19 +30,22 @@ function read(path: string): Uint8Array {
   }
 }
 
-function readAll(descriptor: number, path: string): Uint8Array {
+function readAll(descriptor: number, path: string, limit: Limit): Uint8Array {
   const stats = fstatSync(descriptor);
   if (stats.isDirectory()) throw isFolder(path);
-  if (stats.size > INPUT_LIMIT_BYTES) throw fileTooLarge(path);
+  if (stats.size > limit.mostBytes) {
+    const head = new Uint8Array(HEAD_BYTES);
+    throw new FileTooLarge(path, limit, head.subarray(0, readSync(descriptor, head)));
+  }
 
   // Pipes and devices report no size, so the limit is also kept while reading.
   let buffer = new Uint8Array(stats.size > 0 ? stats.size + 1 : PIPE_CHUNK_BYTES);
   let sizeBytes = 0;
   for (let count; (count = readSync(descriptor, buffer, sizeBytes, buffer.length - sizeBytes, null)) > 0;) {
     sizeBytes += count;
-    if (sizeBytes > INPUT_LIMIT_BYTES) throw fileTooLarge(path);
+    if (sizeBytes > limit.mostBytes) throw new FileTooLarge(path, limit, buffer.slice(0, HEAD_BYTES));
     if (sizeBytes === buffer.length) {
-      const larger = new Uint8Array(Math.min(2 * sizeBytes, INPUT_LIMIT_BYTES + 1));
+      const larger = new Uint8Array(Math.min(2 * sizeBytes, limit.mostBytes + 1));
       larger.set(buffer);
       buffer = larger;
     }

@@ -1,7 +1,7 @@
 /** The register beside a recipe. */
-import { existsSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { InputError } from '../host/input-error.js';
+import { FileTooLarge, LIMITS } from '../host/input-limits.js';
 import { hasNumbers, Line } from '../host/line/line.js';
 import {
   newRegister,
@@ -12,6 +12,7 @@ import {
   registerText,
 } from '../host/line/register.js';
 import type { LoadedJob } from '../host/load/load.js';
+import { readText } from './disk.js';
 import { type DongleOptions, isSimulated } from './dongle-choice.js';
 import { withLock } from './lock.js';
 import { writeDurably } from './output-file.js';
@@ -39,7 +40,8 @@ export function lineOf(job: LoadedJob, realm: Realm): Line | undefined {
 }
 
 export function registerFile(path: string): RegisterStore {
-  const read = (): Register => (existsSync(path) ? parseRegister(textOf(path), path) : newRegister());
+  const read = (): Register =>
+    existsSync(path) ? parseRegister(readText(path, LIMITS.register), path) : newRegister();
   return {
     name: path,
     read,
@@ -49,18 +51,13 @@ export function registerFile(path: string): RegisterStore {
         const before = registerText(register);
         const result = change(register);
         const after = registerText(register);
+        // One that could not be read back would stop the line.
+        if (Buffer.byteLength(after) > LIMITS.register.mostBytes)
+          throw new FileTooLarge(`${path}, with this change,`, LIMITS.register);
         if (after !== before) writeDurably(path, after);
         return result;
       }),
   };
-}
-
-function textOf(path: string): string {
-  try {
-    return readFileSync(path, 'utf8');
-  } catch (error) {
-    throw new InputError('file-unreadable', `${path} cannot be read: ${(error as Error).message}`);
-  }
 }
 
 /** By trying, since permissions do not tell it on Windows or on a network drive. A full disk is an error later. */

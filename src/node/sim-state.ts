@@ -1,11 +1,12 @@
 /** The simulated dongles and boards of --sim, and the files in which --sim-state keeps them. */
 import { randomBytes } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
 import { findPart, type Part } from '../host/devices/index.js';
 import { DongleError } from '../host/dongle-error.js';
 import { InputError } from '../host/input-error.js';
+import { FileTooLarge, isJsonTooDeep, LIMITS, NESTED_TOO_DEEPLY } from '../host/input-limits.js';
 import type { EmulatorFiles } from '../sim/pico/emulator-files.js';
 import { Rig } from '../sim/rig.js';
 import { SimulatedDongle } from '../sim/simulated-dongle.js';
@@ -13,6 +14,7 @@ import { Stm32 } from '../sim/stm32/index.js';
 import { Offset } from '../dongle/contract/flash-map.js';
 import type { State } from '../dongle/contract/records.js';
 import type { Settings } from '../dongle/contract/settings.js';
+import { readText } from './disk.js';
 import { type Candidate, type DongleOptions, type Opened, SIMULATED_ID_PREFIX } from './dongle-choice.js';
 import { readEmulatorFiles } from './emulator-files.js';
 import { cannotWrite, checkOutput, writeOutput } from './output-file.js';
@@ -159,13 +161,21 @@ function prepare(path: string): void {
 }
 
 function read(path: string): Saved {
+  const refuse = (cause: string): InputError =>
+    new InputError('bad-sim-state', `${path} ${cause}`, LIMITS.simulator.hint);
+  let text = '';
+  try {
+    text = readText(path, LIMITS.simulator);
+  } catch (error) {
+    if (error instanceof FileTooLarge) throw error; // any other is refused below
+  }
+  if (isJsonTooDeep(text)) throw refuse(NESTED_TOO_DEEPLY);
   let json: { format?: number } | undefined;
   try {
-    json = JSON.parse(readFileSync(path, 'utf8')) as typeof json;
+    json = JSON.parse(text) as typeof json;
     return SAVED.parse(json);
   } catch {
-    const cause = (json?.format ?? 0) > FORMAT ? 'is from a later release' : 'is damaged or unreadable';
-    throw new InputError('bad-sim-state', `${path} ${cause}`, 'Delete it to start with a new dongle and board.');
+    throw refuse((json?.format ?? 0) > FORMAT ? 'is from a later release' : 'is damaged or unreadable');
   }
 }
 

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { readInputFile } from '../../host/input-files.js';
+import { LIMITS } from '../../host/input-limits.js';
 import { mergeLogs } from '../../host/line/merge.js';
 import { readExport } from '../../host/line/read-export.js';
 import { duplicatesError, lineReport } from '../../host/report/line-report.js';
@@ -16,7 +17,7 @@ export function registerReport(program: Command): void {
     .option('--json', 'print one JSON object');
   addExamples(command, 'report week-11.csv week-12.csv');
   command.action((paths: string[], { job }: { job?: string }) => {
-    const exports = [...new Set(paths)].map((path) => readExport(readInputFile(DISK, path), path));
+    const exports = [...new Set(paths)].map((path) => readExport(readInputFile(DISK, path, LIMITS.log), path));
     const summary = mergeLogs(exports, job?.normalize());
     const warnings = summary.runs === 0 ? [`these files have no runs${job === undefined ? '' : ` of "${job}"`}`] : [];
     printOutcome(command, duplicatesError(summary), summary, lineReport(summary), warnings);

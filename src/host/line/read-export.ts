@@ -2,6 +2,7 @@
 import { parse } from 'csv-parse/browser/esm/sync';
 import { z } from 'zod';
 import { InputError } from '../input-error.js';
+import { isJsonTooDeep, NESTED_TOO_DEEPLY } from '../input-limits.js';
 import { decodeSaved } from '../recipe/text.js';
 import { NO_VALUES } from '../report/log-csv.js';
 import type { Export, Traced } from './merge.js';
@@ -41,6 +42,7 @@ export function readExport(bytes: Uint8Array, name: string): Export {
 }
 
 function jsonRows(saved: string, name: string): unknown[] {
+  if (isJsonTooDeep(saved)) throw notAnExport(name, `it ${NESTED_TOO_DEEPLY}`);
   try {
     return z.object({ records: z.array(z.unknown()) }).parse(JSON.parse(saved)).records;
   } catch {

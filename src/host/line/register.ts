@@ -1,6 +1,7 @@
 /** The register: which dongle was given which numbers and rows (docs/internals/register.md). */
 import { z } from 'zod';
 import { InputError } from '../input-error.js';
+import { isJsonTooDeep, NESTED_TOO_DEEPLY } from '../input-limits.js';
 
 export const REGISTER_FORMAT = 1;
 
@@ -82,6 +83,7 @@ export function registerText(register: Register): string {
 export function parseRegister(text: string, name: string): Register {
   const hint =
     'Restore it from version control. Do not delete it or merge two copies, since numbers could then go to a second board.';
+  if (isJsonTooDeep(text)) throw new InputError('bad-register', `${name} ${NESTED_TOO_DEEPLY} for a register`, hint);
   let json: { format?: unknown } | null;
   try {
     json = JSON.parse(text.replace(/^\ufeff/, '')) as typeof json;

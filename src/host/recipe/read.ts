@@ -3,6 +3,7 @@ import type { BankMode } from '../devices/index.js';
 import type { Run } from '../firmware/index.js';
 import type { Warn } from '../input-error.js';
 import { type InputFiles, readInputFile } from '../input-files.js';
+import { LIMITS } from '../input-limits.js';
 import { busChoicesFrom } from '../transports/settings.js';
 import { readings } from './placeholder.js';
 import type { Recipe, UnitTable } from './recipe.js';
@@ -105,6 +106,6 @@ function unitTable(
   const scanned = fieldsOf(Object.fromEntries(all.filter(([, column]) => column.scanned)));
   if (scanned.length === all.length) return { fields: [], rows: [], scanned };
   if (!path) throw toml.error(['units', 'file'], 'is missing');
-  const bytes = toml.blame(['units', 'file'], () => readInputFile(files, path));
+  const bytes = toml.blame(['units', 'file'], () => readInputFile(files, path, LIMITS.sheet));
   return { ...readUnitTable(bytes, path, { ...keys, columns }, warn), scanned };
 }

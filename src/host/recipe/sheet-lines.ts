@@ -1,6 +1,7 @@
 /** One pass over a sheet's text, which drops its blank rows and keeps it within limits before any of it is parsed. */
 import { byteSize, grouped } from '../format.js';
 import { InputError } from '../input-error.js';
+import { LIMITS } from '../input-limits.js';
 import { NOT_TEXT } from './text.js';
 
 /** A dongle has room for a fifth as many of the shortest rows. */
@@ -26,8 +27,7 @@ export function badTable(message: string, hint?: string): InputError {
 }
 
 export function tooLarge(message: string): InputError {
-  const hint = 'Split it into batches, and deploy one after another. The register carries on from one to the next.';
-  return new InputError('sheet-too-large', message, hint);
+  return new InputError('sheet-too-large', message, LIMITS.sheet.hint);
 }
 
 export function sheetLines(text: string, name: string): SheetLines {

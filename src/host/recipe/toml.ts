@@ -1,12 +1,13 @@
 /** A recipe's TOML, and the way back from a key to its line. */
 import { parse, TomlError } from 'smol-toml';
 import { InputError } from '../input-error.js';
+import { FileTooLarge, LIMITS, MOST_LEVELS, NESTED_TOO_DEEPLY } from '../input-limits.js';
 import { readSavedText } from './text.js';
 
 export type KeyPath = readonly PropertyKey[];
 
 const STRING = String.raw`"[^"\n]*"|'[^'\n]*'`;
-const PATHS = new RegExp(String.raw`\bfiles?[ \t]*=[ \t]*(${STRING}|\[(?:${STRING}|#.*|[\s,])*\])`, 'g');
+const PATHS = new RegExp(String.raw`\bfiles?[ \t]*=[ \t]*(${STRING}|\[(?:${STRING}|#[^\n]*\n|[\s,])*\])`, 'g');
 const KEY = String.raw`(?:[\w-]+|${STRING})`;
 const DOTTED = String.raw`${KEY}(?:\s*\.\s*${KEY})*`;
 const TABLE_LINE = new RegExp(String.raw`^\s*\[(\[?)\s*(${DOTTED})\s*\]`);
@@ -27,6 +28,7 @@ export class RecipeToml {
     bytes: Uint8Array,
     private readonly name: string,
   ) {
+    if (bytes.length > LIMITS.recipe.mostBytes) throw new FileTooLarge(name, LIMITS.recipe);
     const saved = readSavedText(bytes);
     if (saved.strayLine) {
       throw new InputError('bad-recipe', `${name} line ${saved.strayLine} holds a byte that is not text`);
@@ -40,13 +42,16 @@ export class RecipeToml {
     }
     this.places = placesIn(lines);
     try {
-      this.values = parse(text, { integersAsBigInt: true });
+      this.values = parse(text, { integersAsBigInt: true, maxDepth: MOST_LEVELS });
     } catch (error) {
       if (!(error instanceof TomlError)) throw error;
       const cause = error.message.split('\n')[0].replace(/^Invalid TOML document: /, '');
+      if (cause.includes('excessively nested')) throw tooDeep(`${name} line ${error.line}`);
       const hint = syntaxHint(withoutComment(lines[error.line - 1] ?? ''));
       throw new InputError('bad-recipe', `${name} line ${error.line} is not valid TOML: ${cause}`, hint);
     }
+    // The parser counts brackets, but not the parts of a dotted key.
+    if (isDeeperThan(MOST_LEVELS, this.values)) throw tooDeep(name);
   }
 
   /** A value as it was typed: 1.10 is not 1.1. */
@@ -78,6 +83,16 @@ export class RecipeToml {
 
 export function keyName(path: KeyPath): string {
   return path.filter((key) => typeof key === 'string').join('.');
+}
+
+function isDeeperThan(levels: number, value: unknown): boolean {
+  if (typeof value !== 'object' || value === null) return false;
+  return levels === 0 || Object.values(value).some((inner) => isDeeperThan(levels - 1, inner));
+}
+
+function tooDeep(where: string): InputError {
+  const hint = 'No key of a recipe needs more than four. `tapflash init` writes one to start from.';
+  return new InputError('bad-recipe', `${where} ${NESTED_TOO_DEEPLY} for a recipe`, hint);
 }
 
 /** TOML would read the \b of "app\build" as a backspace. Of its escapes, only \uXXXX has a use in a path. */

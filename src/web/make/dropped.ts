@@ -1,6 +1,7 @@
 /** The files that have been dropped on the page. */
 import { InputError } from '../../host/input-error.js';
-import { fileNotFound, fileTooLarge, INPUT_LIMIT_BYTES, type InputFiles } from '../../host/input-files.js';
+import { fileNotFound, type InputFiles } from '../../host/input-files.js';
+import { FileTooLarge, HEAD_BYTES, LIMITS } from '../../host/input-limits.js';
 import type { Baked } from '../../host/pack/page.js';
 import { dongleUf2 } from '../../host/pack/uf2.js';
 import { readBundle } from '../bundle.js';
@@ -15,9 +16,10 @@ export interface Dropped {
 
 export async function readDropped(file: File): Promise<Dropped> {
   const name = file.name.normalize();
-  if (file.size > INPUT_LIMIT_BYTES) return { name, bytes: fileTooLarge(name) };
+  const isTooLarge = file.size > LIMITS.any.mostBytes;
   try {
-    return { name, bytes: new Uint8Array(await file.arrayBuffer()) };
+    const bytes = new Uint8Array(await (isTooLarge ? file.slice(0, HEAD_BYTES) : file).arrayBuffer());
+    return { name, bytes: isTooLarge ? new FileTooLarge(name, LIMITS.any, bytes) : bytes };
   } catch {
     return {
       name,
