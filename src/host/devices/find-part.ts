@@ -2,6 +2,7 @@
 import { distance } from 'fastest-levenshtein';
 import { byteSize, hex } from '../format.js';
 import { InputError } from '../input-error.js';
+import { chipOnBoard } from './board-names.js';
 import type { BankMode, Device, Line, Part } from './device.js';
 import { NO_I2C_IDS, NO_I2C_PREFIXES, NO_I2C_SIZES } from './families/no-i2c.js';
 import { flashSizes } from './layout.js';
@@ -26,7 +27,7 @@ const PRODUCT_ID = /^(0X[0-9A-F]{1,8}|0?4[0-9A-F]{2})$/;
 const LIST_HINT = '`tapflash devices` lists every part.';
 const EITHER = new Intl.ListFormat('en-GB', { type: 'disjunction' });
 
-/** Takes a part number, whole or in part, a name from the table, or a product ID. */
+/** Takes a part number, whole or in part, a name from the table, a product ID, or the name of one of ST's boards. */
 export function findPart(text: string, bankMode?: BankMode): Part {
   const { device, name, sizes } = identify(text);
   const flashSizeKnown = sizes.length === 1;
@@ -51,6 +52,24 @@ export function findDevices(text: string): readonly Device[] {
 }
 
 function identify(text: string): Match {
+  const chip = chipOnBoard(text);
+  return chip === undefined ? byChipName(text) : byBoard(text.trim(), chip);
+}
+
+function byBoard(board: string, chip: string): Match {
+  if (chip === '') {
+    const hint = `Give the part number that is printed on the board's STM32, such as STM32G071RB. ${LIST_HINT}`;
+    throw new InputError('ambiguous-device', `"${board}" names a board, but not which STM32 is on it`, hint);
+  }
+  try {
+    return byChipName(`STM32${chip}`);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(error.code, `the board ${board}: ${error.message}`, error.hint);
+  }
+}
+
+function byChipName(text: string): Match {
   const key = keyOf(text);
   const device = PRODUCT_ID.test(key) ? byId(parseInt(key, 16)) : DEVICES.find(({ name }) => keyOf(name) === key);
   return device ? whole(device) : (byPartNumber(key) ?? byPattern(key, text));
