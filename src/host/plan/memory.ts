@@ -15,6 +15,8 @@ import { type Image, sliceImage } from '../firmware/index.js';
 import { byteSize, hexAddress } from '../format.js';
 import { InputError } from '../input-error.js';
 import type { Recipe } from '../recipe/recipe.js';
+import { inBankGap, otherModeAdvice } from './bank-gap.js';
+import { isInFlashRegisters, optionAdvice } from './option-registers.js';
 
 const WRITABLE = ['flash', 'eeprom', 'otp', 'options'] as const;
 
@@ -40,10 +42,11 @@ export function liesIn(part: Part, range: Range, ...kinds: readonly RegionKind[]
 export function requireInFlash(part: Part, range: Range, what: string): void {
   if (liesIn(part, range, 'flash')) return;
   const flash = flashOf(part).map(rangeText).join(' and ');
+  const gap = inBankGap(part, range) ? ', with a gap between the banks' : '';
   throw new InputError(
     'outside-flash',
     `${what} ${rangeText(range)} does not lie in the flash of ${part.name}`,
-    `Its flash is ${flash}.`,
+    `Its flash is ${flash}${gap}. ${otherModeAdvice(part, [range]) ?? ''}`.trim(),
   );
 }
 
@@ -88,8 +91,26 @@ function cannotWrite(recipe: Recipe, strays: readonly Range[]): InputError {
   const [stray] = strays;
   const region = regionAt(stray);
   const data = `${locate(recipe, stray.address)}: the data at ${hexAddress(stray.address)}`;
+  if (isInFlashRegisters(part, stray)) {
+    const words = strays.filter((each) => isInFlashRegisters(part, each));
+    throw new InputError(
+      'outside-memory',
+      `${data} is in the flash registers of ${part.name}, where the bootloader takes no option bytes`,
+      `${optionAdvice(part, recipe.image, words)} Then take the data out of the firmware, or list ` +
+        `${words.map((word) => `"${rangeText(word)}"`).join(', ')} under exclude in the same recipe.`,
+    );
+  }
+  const gap = inBankGap(part, { ...stray, sizeBytes: 1 });
+  const otherMode = isNearFlash(part, stray.address) ? otherModeAdvice(part, nearFlash(recipe)) : undefined;
+  if (gap ?? otherMode) {
+    const where = gap ?? `outside the flash of ${part.name} in ${part.bankMode}-bank mode`;
+    const hint = otherMode ?? 'Give the linker one region for each bank, or check the part number.';
+    throw new InputError('outside-memory', `${data} is ${where}`, `${hint} ${memoryMap(part, ['flash'])}`);
+  }
   // A whole region is offered, so that the flag still fits the next build.
-  const excludable = strays.filter((each) => regionAt(each) ?? !likelyMistake(recipe, each.address));
+  const excludable = strays.filter(
+    (each) => regionAt(each) ?? !(isInFlashRegisters(part, each) || likelyMistake(recipe, each.address)),
+  );
   const advice = exclusionAdvice(join(excludable.flatMap((each) => [regionAt(each) ?? each, each])));
   if (region) {
     return new InputError(
@@ -106,17 +127,26 @@ function cannotWrite(recipe: Recipe, strays: readonly Range[]): InputError {
   );
 }
 
+function isNearFlash({ device: { flashBase, maxFlashBytes } }: Part, address: number): boolean {
+  return address >= flashBase && address <= flashBase + 2 * maxFlashBytes;
+}
+
+/** The data that is in flash, or would be on a larger chip. */
+function nearFlash({ part: { device }, image }: Pick<Recipe, 'part' | 'image'>): Range[] {
+  return sliceImage(image, device.flashBase, 4 * device.maxFlashBytes).map(rangeOf);
+}
+
 /** Where leaving the data out would only give a board that does not run. */
 function likelyMistake({ part, image }: Recipe, address: number): string | undefined {
-  const { flashBase, maxFlashBytes } = part.device;
+  const { flashBase } = part.device;
   if (address < part.flashBytes) {
     return (
       `Did you mean ${hexAddress(address + flashBase)}? Address 0 shows flash only after a boot from it. Give a raw binary ` +
       `that address, or move the file with \`arm-none-eabi-objcopy --change-addresses ${hexAddress(flashBase)}\`.`
     );
   }
-  if (address < flashBase || address > flashBase + 2 * maxFlashBytes) return undefined;
-  const nearby = sliceImage(image, flashBase, 4 * maxFlashBytes).map(rangeOf);
+  if (!isNearFlash(part, address)) return undefined;
+  const nearby = nearFlash({ part, image });
   const neededBytes = endOf(nearby[nearby.length - 1]) - flashBase;
   const enough = flashSizes(part.device).find((size) => size >= neededBytes && size > part.flashBytes);
   const larger = enough ? ` It is also sold with ${byteSize(enough)}: check the part number.` : '';
