@@ -1,5 +1,5 @@
 /** Where a part starts, and which option fields move that. From the "Boot configuration" of each reference manual. */
-import type { Device } from './device.js';
+import type { Device, Part, Range } from './device.js';
 
 /** The fields that hold the top bits of a boot address. */
 export interface BootFields {
@@ -19,6 +19,10 @@ export interface SecondCore {
   readonly bootField: string;
   /** The field that, once cleared, lets this core boot without the first. */
   readonly firstBootsField: string;
+  /** Where a new chip boots it. */
+  readonly factoryAddress: number;
+  /** The RAM of its own domain, where only its programs have their stack. */
+  readonly ram: readonly Range[];
 }
 
 const BOOT_FIELDS: readonly (BootFields & { readonly productIds: readonly number[] })[] = [
@@ -40,15 +44,26 @@ const SECOND_CORES: Readonly<Record<number, SecondCore | undefined>> = {
     lines: ['H745', 'H747', 'H755', 'H757'],
     bootField: 'BOOT_CM4_ADD0',
     firstBootsField: 'BCM7',
+    factoryAddress: 0x08100000,
+    ram: [0x10000000, 0x30000000].map((address) => ({ address, sizeBytes: 288 * 1024 })),
   },
 };
+
+const RADIO_CORE_IDS = [0x494, 0x495];
 
 /** Undefined for a part that always boots from the start of flash. */
 export function bootFieldsOf({ productId }: Device): BootFields | undefined {
   return BOOT_FIELDS.find(({ productIds }) => productIds.includes(productId));
 }
 
-/** Some of the lines with this product ID may lack it. */
-export function secondCoreOf({ productId }: Device): SecondCore | undefined {
-  return SECOND_CORES[productId];
+/** Where the part's name leaves its line open, the core that some of the lines have. */
+export function secondCoreOf({ device, name }: Part): SecondCore | undefined {
+  const core = SECOND_CORES[device.productId];
+  const line = device.lines.find((each) => name.startsWith(`STM32${each.name}`));
+  return !line || core?.lines.includes(line.name) ? core : undefined;
+}
+
+/** Whether it has a core that runs only ST's encrypted radio stacks. */
+export function hasRadioCore({ productId }: Device): boolean {
+  return RADIO_CORE_IDS.includes(productId);
 }

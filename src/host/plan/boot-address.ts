@@ -1,13 +1,22 @@
 /** Where a board boots from once a job is done, as far as the recipe shows it. */
-import { bootFieldsOf } from '../devices/boot.js';
-import { fieldCalled, optionFields, optionPatch, pagesOf, patched, unaliased, valueOf } from '../devices/index.js';
+import { bootFieldsOf, secondCoreOf } from '../devices/boot.js';
+import {
+  fieldCalled,
+  optionFields,
+  optionPatch,
+  pagesOf,
+  type Part,
+  patched,
+  unaliased,
+  valueOf,
+} from '../devices/index.js';
 import { sliceImage } from '../firmware/index.js';
 import type { Recipe } from '../recipe/recipe.js';
 import { optionsInImage } from './image-options.js';
 import { liesIn } from './memory.js';
 
 /** A field's value once the job is done on a new chip. Undefined for a field that the part lacks. */
-export type OptionsAfter = (name: string) => number | undefined;
+type OptionsAfter = (name: string) => number | undefined;
 
 /** What switches on a field of eight bits. */
 const BYTE_ON = 0xb4;
@@ -20,18 +29,30 @@ export function bootAddressOf(recipe: Recipe): number | undefined {
   // The secure boot address is never written, and is the start of flash on a new chip.
   if (option('TZEN') === 1 || option('TZEN') === BYTE_ON) return device.flashBase;
 
+  const second = secondCoreOf(part);
+  if (second && option(second.firstBootsField) === 0) return inFlash(part, secondCoreAddressOf(recipe));
+
   const isBoot0High = isBoot0HeldHigh(option);
   const fields = bootFieldsOf(device);
   if (!fields) return isBoot0High ? undefined : (bootingBank2(recipe, option) ?? device.flashBase);
   const name = isBoot0High ? fields.high : fields.low;
   const topBits = name === undefined ? undefined : option(name);
-  if (topBits === undefined) return undefined;
-  const address = unaliased(device, topBits * 2 ** fields.shift);
-  return liesIn(part, { address, sizeBytes: 8 }, 'flash') ? address : undefined;
+  return inFlash(part, topBits === undefined ? undefined : unaliased(device, topBits * 2 ** fields.shift));
+}
+
+/** Where the second core boots from. Undefined for a part that has none. */
+export function secondCoreAddressOf(recipe: Recipe): number | undefined {
+  const core = secondCoreOf(recipe.part);
+  const topBits = core && optionsAfter(recipe)(core.bootField);
+  return topBits === undefined ? undefined : topBits * 2 ** 16;
+}
+
+function inFlash(part: Part, address: number | undefined): number | undefined {
+  return address !== undefined && liesIn(part, { address, sizeBytes: 8 }, 'flash') ? address : undefined;
 }
 
 /** Names and values that the part cannot take are passed over: planning the option bytes refuses them. */
-export function optionsAfter(recipe: Recipe): OptionsAfter {
+function optionsAfter(recipe: Recipe): OptionsAfter {
   const { part, image, options, keepBoot0Pin, mode } = recipe;
   const fields = optionFields(part);
   const { areas, factory } = part.device.options;

@@ -1,16 +1,15 @@
 /** Finds the vector tables in an image. */
 import { viewOf } from '../bytes.js';
+import { secondCoreOf } from '../devices/boot.js';
 import { type Part, type Range, unaliased } from '../devices/index.js';
-import { type Firmware, flatten, type Image, imageBytes, sliceImage } from '../firmware/index.js';
-import { hexAddress } from '../format.js';
-import { alignDown, contains, endOf, overlap, rangeOf } from '../ranges.js';
+import { flatten, type Image, imageBytes, sliceImage } from '../firmware/index.js';
+import { alignDown, contains, endOf, overlap } from '../ranges.js';
 import type { Recipe } from '../recipe/recipe.js';
-import type { Warn } from '../input-error.js';
 
 /** A Cortex-M has 16 vectors of its own and up to 240 for interrupts, and VTOR takes no finer alignment than this. */
-const CORE_VECTORS = 16;
-const MOST_VECTORS = 256;
-const TABLE_ALIGNMENT_BYTES = 128;
+export const CORE_VECTORS = 16;
+export const MOST_VECTORS = 256;
+export const TABLE_ALIGNMENT_BYTES = 128;
 
 /** A Cortex-M starts from these two words. */
 interface Vectors {
@@ -47,9 +46,22 @@ export function vectorTableOver(part: Part, flash: Image, range: Range): Range |
   return undefined;
 }
 
-/** An application that is flashed without its bootloader is started directly. */
-export function startAddressOf(part: Part, flash: Image): number {
-  return flash.length > 0 && isVectorTable(part, flash, flash[0].address) ? flash[0].address : part.device.flashBase;
+/**
+ * An application that is flashed without its bootloader is started directly. Go runs on the first core, so it is never
+ * given the second's table.
+ * @param secondCoreAddress Where the job has that core boot from, if that is not where a new chip does.
+ */
+export function startAddressOf(part: Part, flash: Image, secondCoreAddress?: number): number {
+  const first = flash.find(({ address }) => !isSecondCoreTable(part, flash, address, secondCoreAddress));
+  return first && isVectorTable(part, flash, first.address) ? first.address : part.device.flashBase;
+}
+
+/** Known by lying where that core boots from, or by having its stack in that core's RAM. */
+export function isSecondCoreTable(part: Part, flash: Image, address: number, secondCoreAddress?: number): boolean {
+  const core = secondCoreOf(part);
+  if (!core || !isVectorTable(part, flash, address)) return false;
+  const { stack } = vectorsAt(flash, address)!;
+  return address === (secondCoreAddress ?? core.factoryAddress) || core.ram.some((ram) => contains(ram, stack - 1));
 }
 
 /** Whether the program that is started was linked for TrustZone's secure side. */
@@ -58,41 +70,25 @@ export function startsSecure(part: Part, flash: Image): boolean {
   return !!part.device.alias?.secure && unaliased(part.device, reset) !== reset;
 }
 
-/** A raw binary does not say where it was linked for, but its reset vector gives it away. */
-export function checkPlacement(part: Part, { name, format, image }: Firmware, warn: Warn): void {
-  if (format !== 'binary') return;
-  const place = rangeOf(image[0]);
-  const vectors = vectorsAt(image, place.address);
-  if (!vectors || !isStack(part, vectors.stack) || vectors.reset % 2 === 0) {
-    if (place.address !== part.device.flashBase) return;
-    warn(`${name} is placed at the start of flash, but does not begin with a vector table that suits ${part.name}`);
-  } else if (!contains(place, unaliased(part.device, vectors.reset) - 1)) {
-    warn(
-      `${name} is placed at ${hexAddress(place.address)}, but its reset vector, ${hexAddress(vectors.reset)}, lies ` +
-        `outside it: give the address that it was linked for, as in ${name}@ADDRESS`,
-    );
-  }
-}
-
-function isVectorTable(part: Part, image: Image, address: number): boolean {
+export function isVectorTable(part: Part, image: Image, address: number): boolean {
   const vectors = vectorsAt(image, address);
   return !!vectors && isStack(part, vectors.stack) && isHandler(part, vectors.reset);
 }
 
 /** The address of Thumb code in flash. */
-function isHandler({ device }: Part, word: number): boolean {
+export function isHandler({ device }: Part, word: number): boolean {
   return (
     word % 2 === 1 && contains({ address: device.flashBase, sizeBytes: device.maxFlashBytes }, unaliased(device, word))
   );
 }
 
-function vectorsAt(image: Image, address: number): Vectors | undefined {
+export function vectorsAt(image: Image, address: number): Vectors | undefined {
   if (address % 4 !== 0 || imageBytes(sliceImage(image, address, 8)) < 8) return undefined;
   const view = new DataView(flatten(image, address, 8, 0).buffer);
   return { stack: view.getUint32(0, true), reset: view.getUint32(4, true) };
 }
 
 /** The stack grows down, so it may start just past the end of RAM. */
-function isStack({ device }: Part, stack: number): boolean {
+export function isStack({ device }: Part, stack: number): boolean {
   return stack % 4 === 0 && device.ram.some((ram) => stack > ram.address && stack <= endOf(ram));
 }
