@@ -19,10 +19,10 @@ export interface SecondCore {
   readonly bootField: string;
   /** The field that, once cleared, lets this core boot without the first. */
   readonly firstBootsField: string;
-  /** Where a new chip boots it. */
-  readonly factoryAddress: number;
-  /** The RAM of its own domain, where only its programs have their stack. */
-  readonly ram: readonly Range[];
+  /** The alias of its own RAM, where only its programs have their stack. */
+  readonly ram: Range;
+  /** The RAM that this core cannot reach. */
+  readonly firstRam: Range;
 }
 
 const BOOT_FIELDS: readonly (BootFields & { readonly productIds: readonly number[] })[] = [
@@ -44,8 +44,8 @@ const SECOND_CORES: Readonly<Record<number, SecondCore | undefined>> = {
     lines: ['H745', 'H747', 'H755', 'H757'],
     bootField: 'BOOT_CM4_ADD0',
     firstBootsField: 'BCM7',
-    factoryAddress: 0x08100000,
-    ram: [0x10000000, 0x30000000].map((address) => ({ address, sizeBytes: 288 * 1024 })),
+    ram: { address: 0x10000000, sizeBytes: 288 * 1024 },
+    firstRam: { address: 0x20000000, sizeBytes: 128 * 1024 },
   },
 };
 
@@ -56,11 +56,11 @@ export function bootFieldsOf({ productId }: Device): BootFields | undefined {
   return BOOT_FIELDS.find(({ productIds }) => productIds.includes(productId));
 }
 
-/** Where the part's name leaves its line open, the core that some of the lines have. */
-export function secondCoreOf({ device, name }: Part): SecondCore | undefined {
+/** Where the part's name leaves its line open, it is the core that some of the lines have, and is not known. */
+export function secondCoreOf({ device, name }: Part): (SecondCore & { readonly isKnown: boolean }) | undefined {
   const core = SECOND_CORES[device.productId];
   const line = device.lines.find((each) => name.startsWith(`STM32${each.name}`));
-  return !line || core?.lines.includes(line.name) ? core : undefined;
+  return core && (!line || core.lines.includes(line.name)) ? { ...core, isKnown: !!line } : undefined;
 }
 
 /** Whether it has a core that runs only ST's encrypted radio stacks. */

@@ -44,7 +44,7 @@ export function detectFormat(file: Uint8Array, name: string, placed: boolean): F
 
   if (hasSignature(file, 'TAPFLASH')) throw refuse(JOB);
   const kind = notAProgram(file);
-  if (kind && placed && kind.use !== 'none') return 'binary';
+  if (placed && kind?.use === 'asset') return 'binary';
   if (kind) throw refuse({ ...kind, hint: adviceFor(kind, name) });
   if (looksLikeElf(file)) return 'elf';
   if (looksLikeDfuSe(file)) return 'dfuse';
@@ -69,9 +69,9 @@ export function notAProgram(file: Uint8Array): KnownFile | undefined {
 }
 
 function adviceFor({ use }: KnownFile, name: string): string {
+  if (use === 'archive') return 'Unpack it, and give the firmware file inside.';
   if (use === 'none') return FORMATS;
-  const first = use === 'archive' ? 'Unpack it, and give the firmware file inside.' : FORMATS;
-  return `${first} If the firmware reads this file from flash, give the address at which it does, as in ${name}@ADDRESS.`;
+  return `${FORMATS} If the firmware reads this file from flash, give the address at which it does, as in ${name}@ADDRESS.`;
 }
 
 /** A Cortex-M program may carry any amount of text, even a whole HEX file, but no text starts like this. */

@@ -1,6 +1,6 @@
 import { InputError } from '../input-error.js';
 import { emptyFile } from '../input-files.js';
-import { detectFormat, type Format, notAProgram } from './detect.js';
+import { detectFormat, type Format } from './detect.js';
 import { hasDfuSuffix, looksLikeDfuSe, readDfuSe, withoutDfuSuffix } from './dfu.js';
 import { readElf } from './elf.js';
 import { type Contents, ImageBuilder } from './image-builder.js';
@@ -63,7 +63,5 @@ function readBinary(file: Uint8Array, name: string, address: number): Contents {
   }
   const builder = new ImageBuilder(name, () => name);
   builder.add(address, file, 0);
-  const kind = notAProgram(file);
-  if (kind?.use !== 'archive') return builder.finish();
-  return { ...builder.finish(), warnings: [`${name} is ${kind.what}, and is written as it is, without unpacking`] };
+  return builder.finish();
 }

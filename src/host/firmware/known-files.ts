@@ -32,11 +32,12 @@ const SIGNATURES: Record<KnownFile['use'], Record<string, RegExp>> = {
     'an MP4 video or HEIF picture': /^\0\0..ftyp/s,
     'a Matroska video': /^\x1a\x45\xdf\xa3/,
     'a font': /^(wOF[F2]|OTTO\0|\0\x01\0\0\0[\x04-\x40].{6}[A-Za-z][A-Za-z/ \d]{3})/s,
-    'a PDF document': /^%PDF-/,
+    'LZ4-compressed data': /^\x04\x22\x4d\x18/,
     'an SQLite database': /^SQLite format 3\0/,
     'a WebAssembly module': /^\0asm\x01\0\0\0/,
   },
   none: {
+    'a PDF document': /^%PDF-/,
     'an office document':
       /^(\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1|PK\x03\x04.{26}(\[Content_Types\]\.xml|_rels\/|docProps\/|xl\/|word\/|mimetypeapplication\/vnd\.oasis))/s,
     'a Windows program': /^MZ.{62}.*PE\0\0/s,
@@ -54,7 +55,6 @@ const SIGNATURES: Record<KnownFile['use'], Record<string, RegExp>> = {
     'a gzip archive': /^\x1f\x8b\x08/,
     'an xz archive': /^\xfd7zXZ\0/,
     'a Zstandard archive': /^\x28\xb5\x2f\xfd/,
-    'an LZ4 archive': /^\x04\x22\x4d\x18/,
     'a bzip2 archive': /^.{4}1AY&SY/s,
     'a 7-Zip archive': /^7z\xbc\xaf\x27\x1c/,
     'a RAR archive': /^Rar!\x1a\x07/,

@@ -9,6 +9,7 @@ import { encodeJob } from '../pack/encode.js';
 import type { Plan } from '../plan/plan.js';
 import { planJob } from '../plan/planner.js';
 import { onlyVerifying, withBus, withProtectionChecked } from '../plan/replan.js';
+import { requireJobOutsideSigned } from '../plan/signed-images.js';
 import { requireClearOfVectors } from '../plan/unit-places.js';
 import { readRecipeFile } from '../recipe/read.js';
 import { type Recipe, recipeFor, type UnitTable } from '../recipe/recipe.js';
@@ -203,6 +204,7 @@ function openJob({ bytes, path, address }: Input, flags: JobFlags, mode?: Purpos
   const warnings: string[] = [];
   try {
     if (manifest.unit) requireClearOfVectors(part, manifest.unit, blocks);
+    requireJobOutsideSigned(part, manifest, blocks);
   } catch (error) {
     if (!mode) throw error;
     warnings.push((error as InputError).message);

@@ -2,12 +2,13 @@
 import { secondCoreOf } from '../devices/boot.js';
 import { pagesOf, type Part } from '../devices/index.js';
 import { notAProgram } from '../firmware/detect.js';
-import { type Firmware, flatten, type Image, sliceImage } from '../firmware/index.js';
+import { type Firmware, type Image, sliceImage } from '../firmware/index.js';
 import { SIGNATURE_BYTES } from '../firmware/known-files.js';
 import { hexAddress } from '../format.js';
 import { InputError, type Warn } from '../input-error.js';
-import { contains, overlap, rangeOf } from '../ranges.js';
+import { contains } from '../ranges.js';
 import type { Recipe } from '../recipe/recipe.js';
+import { isBlank, isLeftBlank } from './blank.js';
 import { bootAddressOf, secondCoreAddressOf } from './boot-address.js';
 import { misplacedPrograms } from './placement.js';
 import { holdsRadioStack } from './radio-stack.js';
@@ -16,9 +17,6 @@ import { unitRangesOf } from './units.js';
 import { isHandler, isSecondCoreTable, isStack, isVectorTable, vectorsAt, vectorTables } from './vectors.js';
 
 export { bootAddressOf };
-
-/** The stack pointer and the reset vector. */
-const BOOT_BYTES = 8;
 
 /** Why a board may not run. */
 interface Finding {
@@ -43,7 +41,7 @@ export function checkBooting(recipe: Recipe, flash: Image, warn: Warn): void {
 
   const findings: Finding[] = misplacedPrograms(recipe, flash, signed, bootAddress).map((found) => ({
     ...found,
-    isCertain: found.address === bootAddress && !!found.stray && !isBootAlias(part, found.stray.word),
+    isCertain: found.address === bootAddress && !!found.stray,
   }));
   if (bootAddress !== undefined) {
     findings.push(...noVectorTable(recipe, flash, signed, bootAddress));
@@ -98,7 +96,7 @@ function noVectorTable(recipe: Recipe, flash: Image, signed: readonly SignedImag
         ? `place this signed image in its slot, and add ${bootloader} itself`
         : 'check the file, its address and the part number',
       // A program may set a stack of its own before it uses one.
-      isCertain: !vectors || !(isHandler(part, vectors.reset) || isBootAlias(part, vectors.reset)),
+      isCertain: !vectors || !isHandler(part, vectors.reset),
     },
   ];
 }
@@ -121,17 +119,16 @@ function secondCoreAlone(recipe: Recipe, flash: Image, bootAddress: number): Fin
 
 /** The job writes nothing at the boot address, and may take away what a board had there. */
 function blank(recipe: Recipe, flash: Image, bootAddress: number): Finding[] {
-  const { part, image, erase, eraseRanges, preserve, unlock, requireBootable } = recipe;
+  const { part, image, erase, eraseRanges, unlock, requireBootable } = recipe;
   if (!isBlank(part, flash, bootAddress)) return [];
-  const written = [...image.map(rangeOf), ...unitRangesOf(recipe)];
-  const onlyErases = written.length === 0 && (erase === 'everything' || eraseRanges.length > 0);
+  const writesNothing = image.length + unitRangesOf(recipe).length === 0;
+  const onlyErases = writesNothing && (erase === 'everything' || eraseRanges.length > 0);
   if (onlyErases && !requireBootable) return [];
 
   const nothing = `writes nothing at the boot address, ${hexAddress(bootAddress)}`;
   const add = 'add the bootloader or the firmware that belongs there';
-  const page = pagesOf(part).find((each) => contains(each, bootAddress));
-  const isErased = erase === 'everything' || [...written, ...eraseRanges].some((range) => page && overlap(range, page));
-  if (isErased && !preserve.some((range) => contains(range, bootAddress))) {
+  if (isLeftBlank(recipe, flash, bootAddress)) {
+    const page = pagesOf(part).find((each) => contains(each, bootAddress));
     const erased = erase === 'everything' ? 'everything' : `page ${page?.number}`;
     const advice = erase === 'everything' ? `${add}, or erase only the pages that the job writes` : add;
     return [{ fault: `the job erases ${erased} and ${nothing}, so the board will not boot`, advice, isCertain: true }];
@@ -157,16 +154,4 @@ function radioStacks({ part, files }: Recipe): Finding[] {
 
 function fileAt({ files }: Recipe, address: number): Firmware | undefined {
   return files.find(({ image }) => sliceImage(image, address, 1).length > 0);
-}
-
-/** A gap that a tool has filled with ones is as blank as one that is left out, even where erased flash reads as zeros. */
-function isBlank({ device }: Part, flash: Image, address: number): boolean {
-  return [device.erasedValue, 0xff].some((fill) =>
-    flatten(flash, address, BOOT_BYTES, fill).every((byte) => byte === fill),
-  );
-}
-
-/** Most parts also show the flash that they boot from at address 0. */
-function isBootAlias({ flashBytes }: Part, vector: number): boolean {
-  return vector % 2 === 1 && vector < flashBytes;
 }

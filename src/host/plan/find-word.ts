@@ -1,5 +1,5 @@
-import type { Image } from '../firmware/index.js';
 import { uint32At } from '../bytes.js';
+import type { Image } from '../firmware/index.js';
 
 /** The aligned addresses at which an image holds this little-endian word. Rising. */
 export function findWord(image: Image, word: number): number[] {

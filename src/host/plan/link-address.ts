@@ -67,8 +67,8 @@ export function mislinked(part: Part, address: number, own: Image, flash: Image)
   }
   const stray = { isReset: strayAt === 0, word: table.handlers[strayAt] };
   // A table may share handlers with another program, or pass interrupts on to one.
-  if (!best) return holds(flash, targets[0]) ? undefined : { stray };
-  return strayAt > 0 && looksRight && sum(here, Number) > best.score ? undefined : { stray, linkedFor: best.address };
+  const isShared = holds(flash, targets[0]) && (!best || (looksRight && sum(here, Number) > best.score));
+  return isShared ? undefined : { stray, linkedFor: best?.address };
 }
 
 /** It goes on for as long as its words are handlers, in flash or in RAM, or zero. */

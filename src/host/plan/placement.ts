@@ -7,7 +7,7 @@ import type { Recipe } from '../recipe/recipe.js';
 import { type Mislinked, mislinked } from './link-address.js';
 import { liesIn } from './memory.js';
 import type { SignedImage } from './signed-images.js';
-import { isStack, isVectorTable, TABLE_ALIGNMENT_BYTES, vectorsAt } from './vectors.js';
+import { isStack, isVectorTable, runsAtZero, TABLE_ALIGNMENT_BYTES, vectorsAt } from './vectors.js';
 
 export interface Misplaced extends Mislinked {
   /** Of its vector table. */
@@ -40,7 +40,8 @@ export function misplacedPrograms(
       .map((run) => run.address)
       .filter((address, index) => index === 0 || address % TABLE_ALIGNMENT_BYTES === 0);
     return [...new Set([...starts, ...bodies, bootAddress ?? flashBase])].flatMap((address) => {
-      const found = isProgram(part, file, address, bootAddress) && mislinked(part, address, file.image, flash);
+      if (!isProgram(part, file, address, bootAddress) || runsAtZero(part, flash, address)) return [];
+      const found = mislinked(part, address, file.image, flash);
       return found && !isSpare(address, found) ? [described(file, address, found)] : [];
     });
   });

@@ -16,12 +16,13 @@ import type { Recipe } from '../recipe/recipe.js';
 import type { BusChoices } from '../transports/options.js';
 import { warningsAbout } from '../transports/settings.js';
 import { transportOf } from '../transports/table.js';
+import { startAddressOf, usualStart } from './start.js';
 import { planFinish } from './steps.js';
 import { chained, programmingTables } from './tables.js';
 import { sizesLacking, targetFor } from './target.js';
 import { checkUnitPlaces } from './unit-places.js';
 import { perUnitRanges, unitPlanFor } from './units.js';
-import { startAddressOf, startsSecure, vectorTables } from './vectors.js';
+import { vectorTables } from './vectors.js';
 import { verifyingPlan } from './verifying.js';
 
 export interface BenchSettings extends BusChoices {
@@ -103,7 +104,7 @@ function planProgramming(recipe: Recipe, memories: Memories, warn: Warn): Plan {
     unlock,
     steps: finish.steps,
     start: finish.start,
-    startAddress: startAddressOf(part, memories.flash),
+    startAddress: startAddressOf(recipe, memories.flash),
     counter,
     ...(unit && { unit: keep ? { ...unit, keep } : unit }),
     ...(requires && { requires }),
@@ -122,8 +123,8 @@ function planVerifying(recipe: Recipe, memories: Memories, warn: Warn): Plan {
   const perUnit = [...perUnitRanges({ unit: unitPlanFor(recipe) }), ...recipe.preserve];
   const flash = memories.flash.map((run) => widen(rangeOf(run), Math.max(4, part.device.writeUnitBytes)));
   const others = [...eepromWords(memories.eeprom.map(rangeOf), () => {}), ...otpUnits(recipe, memories.otp)];
-  const start = recipe.start ?? (startsSecure(part, memories.flash) ? 'none' : 'go');
-  const startAddress = startAddressOf(part, memories.flash);
+  const start = recipe.start ?? usualStart(recipe, memories.flash);
+  const startAddress = startAddressOf(recipe, memories.flash);
   const given = { name, version, counter, start, startAddress, target: targetFor(part, recipe) };
   const plan = verifyingPlan({ part, image, ranges: [...flash, ...others], perUnit }, given, warn);
   if (memories.options.length > 0) warn('the option bytes in the firmware are not compared');

@@ -90,7 +90,9 @@ export function requireJobOutsideSigned(
   blocks: Image,
 ): void {
   const places = perUnitRanges(manifest).map((range) => ({ ...range, what: "a board's own data" }));
-  if (places.length > 0) requireOutside(signedImagesIn(part, blocks), places);
+  if (places.length === 0) return;
+  const rising = [...blocks].sort((a, b) => a.address - b.address);
+  requireOutside(signedImagesIn(part, rising), places);
 }
 
 function requireOutside(images: readonly SignedImage[], places: readonly OwnBytes[]): void {

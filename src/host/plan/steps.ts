@@ -6,8 +6,8 @@ import { dataWrites } from './data-writes.js';
 import type { Memories } from './memory.js';
 import { optionSteps, warnOfNewChips } from './option-steps.js';
 import type { PlannedBlock } from './plan.js';
+import { usualStart } from './start.js';
 import type { Tables } from './tables.js';
-import { startsSecure } from './vectors.js';
 
 export interface Finish {
   readonly steps: Step[];
@@ -34,8 +34,8 @@ export function planFinish(recipe: Recipe, memories: Memories, tables: Tables, w
   }
   const onlyErases =
     recipe.image.length === 0 && tables.blocks.length === 0 && tables.pages.length + recipe.eraseRanges.length > 0;
-  const cannotRun = onlyErases || startsSecure(recipe.part, memories.flash);
-  const start = recipe.start ?? (options.level > 0 || steps.some(isFinal) ? 'reset' : cannotRun ? 'none' : 'go');
+  const usual = onlyErases ? 'none' : usualStart(recipe, memories.flash);
+  const start = recipe.start ?? (options.level > 0 || steps.some(isFinal) ? 'reset' : usual);
   return { steps, blocks, start };
 }
 

@@ -1,6 +1,6 @@
 /** Finds the vector tables in an image. */
 import { viewOf } from '../bytes.js';
-import { secondCoreOf } from '../devices/boot.js';
+import { bootFieldsOf, secondCoreOf } from '../devices/boot.js';
 import { type Part, type Range, unaliased } from '../devices/index.js';
 import { flatten, type Image, imageBytes, sliceImage } from '../firmware/index.js';
 import { alignDown, contains, endOf, overlap } from '../ranges.js';
@@ -47,27 +47,23 @@ export function vectorTableOver(part: Part, flash: Image, range: Range): Range |
 }
 
 /**
- * An application that is flashed without its bootloader is started directly. Go runs on the first core, so it is never
- * given the second's table.
- * @param secondCoreAddress Where the job has that core boot from, if that is not where a new chip does.
+ * Known by having its stack in that core's RAM, or by lying where that core boots from. Where the part may have no
+ * second core, a stack that only the first can reach outweighs the place.
+ * @param coreAddress Where the job has that core boot from.
  */
-export function startAddressOf(part: Part, flash: Image, secondCoreAddress?: number): number {
-  const first = flash.find(({ address }) => !isSecondCoreTable(part, flash, address, secondCoreAddress));
-  return first && isVectorTable(part, flash, first.address) ? first.address : part.device.flashBase;
-}
-
-/** Known by lying where that core boots from, or by having its stack in that core's RAM. */
-export function isSecondCoreTable(part: Part, flash: Image, address: number, secondCoreAddress?: number): boolean {
+export function isSecondCoreTable(part: Part, flash: Image, address: number, coreAddress?: number): boolean {
   const core = secondCoreOf(part);
   if (!core || !isVectorTable(part, flash, address)) return false;
-  const { stack } = vectorsAt(flash, address)!;
-  return address === (secondCoreAddress ?? core.factoryAddress) || core.ram.some((ram) => contains(ram, stack - 1));
+  const top = vectorsAt(flash, address)!.stack - 1;
+  return contains(core.ram, top) || (address === coreAddress && (core.isKnown || !contains(core.firstRam, top)));
 }
 
-/** Whether the program that is started was linked for TrustZone's secure side. */
-export function startsSecure(part: Part, flash: Image): boolean {
-  const reset = vectorsAt(flash, startAddressOf(part, flash))?.reset ?? 0;
-  return !!part.device.alias?.secure && unaliased(part.device, reset) !== reset;
+/** Whether the program at the start of flash was linked for address 0, where a part with no boot field shows it. */
+export function runsAtZero(part: Part, flash: Image, address: number): boolean {
+  const vectors = vectorsAt(flash, address);
+  if (!vectors || address !== part.device.flashBase || bootFieldsOf(part.device)) return false;
+  const { stack, reset } = vectors;
+  return isStack(part, stack) && reset % 2 === 1 && sliceImage(flash, address + reset, 1).length > 0;
 }
 
 export function isVectorTable(part: Part, image: Image, address: number): boolean {
@@ -88,7 +84,11 @@ export function vectorsAt(image: Image, address: number): Vectors | undefined {
   return { stack: view.getUint32(0, true), reset: view.getUint32(4, true) };
 }
 
-/** The stack grows down, so it may start just past the end of RAM. */
+/**
+ * The stack grows down, so it may start just past the end of RAM. Some linker scripts give the last byte of RAM
+ * instead, and the processor ignores the low bits.
+ */
 export function isStack({ device }: Part, stack: number): boolean {
-  return stack % 4 === 0 && device.ram.some((ram) => stack > ram.address && stack <= endOf(ram));
+  const isAligned = stack % 4 === 0 || stack % 1024 === 1023;
+  return isAligned && device.ram.some((ram) => stack > ram.address && stack <= endOf(ram));
 }
