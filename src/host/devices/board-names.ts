@@ -7,7 +7,7 @@ const BOARD_WORD =
 /** A kit's name has the line and the letter of its flash size, and leaves out the package. */
 const LINE_AND_SIZE = /^(WBA..|(?!WBA)....)(.)$/;
 
-/** The older kits, whose names follow no rule, by what stands beside the board's word. */
+/** The kits whose names follow no rule, or give another size than their chip's, by what stands beside the board's word. */
 const IRREGULAR: Readonly<Record<string, string | undefined>> = {
   'F0 DISCO': 'F051R8',
   'F3 DISCO': 'F303VC',
@@ -20,6 +20,7 @@ const IRREGULAR: Readonly<Record<string, string | undefined>> = {
   '21G EVAL': 'F217IG',
   '40G EVAL': 'F407IG',
   '41G EVAL': 'F417IG',
+  'L475E B': 'L475VG',
   'WB5MM DK': 'WB5MMG',
   'WB55 NUCLEO': 'WB55XG',
 };
@@ -41,7 +42,7 @@ export function chipOnBoard(text: string): string | undefined {
   const beside = [name.slice(0, word.index), name.slice(word.index + word[0].length)];
   const stems = beside.flatMap((side) => side.split('-')).map((piece) => piece.replace(/^(STM)?32/, ''));
   const stem = stems.find(Boolean) ?? '';
-  const kind = /NUCLEO|DISC|EVAL|DK/.exec(word[0])?.[0].replace('DISC', 'DISCO');
+  const kind = /NUCLEO|DISC|EVAL|DK|^B(?=-)/.exec(word[0])?.[0].replace('DISC', 'DISCO');
   const irregular = IRREGULAR[`${stem} ${kind}`];
   if (irregular) return irregular;
 

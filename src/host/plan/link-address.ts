@@ -59,7 +59,7 @@ export function mislinked(part: Part, address: number, own: Image, flash: Image)
   const strayAt = targets.findIndex((target) => !holds(code, target));
   const here = weightsAt(flash, targets);
   const looksRight = 2 * here.filter(Boolean).length > targets.length;
-  if (looksRight && strayAt < 0) return undefined;
+  if (strayAt < 0 && here.every(Boolean)) return undefined;
 
   const best = bestPlace(part, table, code, targets);
   if (strayAt < 0) {
