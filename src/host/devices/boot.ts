@@ -1,5 +1,5 @@
 /** Where a part starts, and which option fields move that. From the "Boot configuration" of each reference manual. */
-import type { Device } from './device.js';
+import type { Device, Part, Range } from './device.js';
 
 /** The fields that hold the top bits of a boot address. */
 export interface BootFields {
@@ -19,6 +19,10 @@ export interface SecondCore {
   readonly bootField: string;
   /** The field that, once cleared, lets this core boot without the first. */
   readonly firstBootsField: string;
+  /** The alias of its own RAM, where only its programs have their stack. */
+  readonly ram: Range;
+  /** The RAM that this core cannot reach. */
+  readonly firstRam: Range;
 }
 
 const BOOT_FIELDS: readonly (BootFields & { readonly productIds: readonly number[] })[] = [
@@ -40,15 +44,26 @@ const SECOND_CORES: Readonly<Record<number, SecondCore | undefined>> = {
     lines: ['H745', 'H747', 'H755', 'H757'],
     bootField: 'BOOT_CM4_ADD0',
     firstBootsField: 'BCM7',
+    ram: { address: 0x10000000, sizeBytes: 288 * 1024 },
+    firstRam: { address: 0x20000000, sizeBytes: 128 * 1024 },
   },
 };
+
+const RADIO_CORE_IDS = [0x494, 0x495];
 
 /** Undefined for a part that always boots from the start of flash. */
 export function bootFieldsOf({ productId }: Device): BootFields | undefined {
   return BOOT_FIELDS.find(({ productIds }) => productIds.includes(productId));
 }
 
-/** Some of the lines with this product ID may lack it. */
-export function secondCoreOf({ productId }: Device): SecondCore | undefined {
-  return SECOND_CORES[productId];
+/** Where the part's name leaves its line open, it is the core that some of the lines have, and is not known. */
+export function secondCoreOf({ device, name }: Part): (SecondCore & { readonly isKnown: boolean }) | undefined {
+  const core = SECOND_CORES[device.productId];
+  const line = device.lines.find((each) => name.startsWith(`STM32${each.name}`));
+  return core && (!line || core.lines.includes(line.name)) ? { ...core, isKnown: !!line } : undefined;
+}
+
+/** Whether it has a core that runs only ST's encrypted radio stacks. */
+export function hasRadioCore({ productId }: Device): boolean {
+  return RADIO_CORE_IDS.includes(productId);
 }

@@ -7,6 +7,7 @@ import { type Contents, ImageBuilder } from './image-builder.js';
 import { ADDRESS_LIMIT, type Image } from './image.js';
 import { readIntelHex } from './intel-hex.js';
 import { readSRecords } from './s-record.js';
+import { readUf2Firmware } from './uf2.js';
 
 /** One firmware file, read. */
 export interface Firmware extends Contents {
@@ -26,6 +27,7 @@ const READERS: Record<Exclude<Format, 'binary'>, { title: string; read(file: Uin
   srec: { title: 'an S-record', read: readSRecords },
   elf: { title: 'an ELF', read: readElf },
   dfuse: { title: 'a DfuSe', read: readDfuSe },
+  uf2: { title: 'a UF2', read: readUf2Firmware },
 };
 
 /** Reads firmware in any format, told by its content. `name` is only for messages. */

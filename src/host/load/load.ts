@@ -11,6 +11,7 @@ import type { Plan } from '../plan/plan.js';
 import { planJob } from '../plan/planner.js';
 import { mayLackConsent, warnOfSettings, withSafeguards } from '../plan/reopen.js';
 import { onlyVerifying, withBus, withProtectionChecked } from '../plan/replan.js';
+import { requireJobOutsideSigned } from '../plan/signed-images.js';
 import { requireClearOfVectors } from '../plan/unit-places.js';
 import { readRecipeFile } from '../recipe/read.js';
 import { type Recipe, recipeFor, type UnitTable } from '../recipe/recipe.js';
@@ -212,6 +213,7 @@ function openJob({ bytes, path, address }: Input, flags: JobFlags, mode?: Purpos
   try {
     plan = withProtectionChecked(plan, part);
     if (manifest.unit) requireClearOfVectors(part, manifest.unit, blocks);
+    requireJobOutsideSigned(part, manifest, blocks);
     plan = withSafeguards(plan, part, flags.allowPermanent ?? [], mode === 'verify' ? () => {} : warn);
   } catch (error) {
     if (!mode || !(error instanceof InputError)) throw error;
