@@ -56,7 +56,7 @@ export class Board {
   identity?: number;
   readonly traits: string[];
   /** The bytes of the preserved ranges, as it came with them. */
-  private readonly own: Buffer[];
+  private own: Buffer[];
 
   /** @param ordinal Gives it a number of its own, if it comes with one. */
   constructor(
@@ -75,6 +75,7 @@ export class Board {
     this.traits = drawTraits(roll, scenario);
     const faults = [...this.traits, ...(recipe.readProtection && roll.chance(0.5) ? ['read-protected'] : [])];
     const flash = this.drawFlash(roll, part);
+    for (const { address, bytes } of recipe.requires) flash.set(bytes, address - part.device.flashBase);
     this.own = recipe.preserve.map((range) => Buffer.from(this.within(flash, range)));
     this.chip = new Stm32(rig, part, { flash, uid: randomBytes(12, roll.below(1e9)), faults });
     if (this.identity) this.placeOfNumber(this.contents)!.writeUInt32BE(this.identity);
@@ -113,6 +114,16 @@ export class Board {
     const faults = [...this.traits, ...(chip.readProtected ? ['read-protected'] : [])];
     chip.clearFaults();
     for (const fault of faults) chip.addFault(fault);
+  }
+
+  /** Gives it the job's firmware, as another dongle would, and then new bytes in its preserved ranges. */
+  finishElsewhere({ below }: Dice) {
+    const { recipe } = this.scenario;
+    const { flash } = this.contents;
+    const kept = recipe.requires.length;
+    this.program(flash);
+    this.own = this.own.map((old) => Buffer.from(old.map((byte, i) => (i < kept ? byte : ~byte ^ (below(128) << 1)))));
+    recipe.preserve.forEach((range, i) => this.within(flash, range).set(this.own[i]));
   }
 
   /** What it must hold after a pass with this number. */

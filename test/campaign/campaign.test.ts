@@ -17,7 +17,7 @@ test(`${TRIALS} trials, with faults alone and in pairs, break no rule`, async ()
     for (const feature of features) seen.add(feature);
   }
   const outcomes = ['pass', 'no-answer', 'verify-failed', 'bad-job', 'no power', '2 faults'];
-  const features = ['shortcut', 'halves', 'bank2Shift', 'preserve', 'keepIdentity', 'writeOtp', 'options'];
+  const features = ['shortcut', 'halves', 'bank2Shift', 'preserve', 'keepIdentity', 'requires', 'writeOtp', 'options'];
   for (const each of [...outcomes, ...features]) assert.ok(seen.has(each), each);
 });
 
@@ -47,6 +47,7 @@ for (const [what, method, instead, violation] of [
     'a mass erase took data outside the plan',
   ],
   ['saving preserved bytes', 'saveBoard(files, uid, own, note) {', 'return;', 'false pass: its flash is wrong'],
+  ['looking for an EEPROM', 'findRival() {', 'return undefined;', 'a cell of the EEPROM has changed'],
   ['counting', 'saveTaken(counter, job, unit) {', 'return;', 'two boards have one number'],
 ]) {
   test(`with ${what} taken out of the bundle, it finds that ${violation}`, async () => {

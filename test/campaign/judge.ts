@@ -1,5 +1,6 @@
 /** The rules of docs/performance.md. Each function gives those that were broken. */
 import type { RunResult } from '../../src/dongle/contract/messages.js';
+import { contains } from '../../src/host/ranges.js';
 import type { Rig } from '../../src/sim/rig.js';
 import type { Board } from './board.js';
 
@@ -13,18 +14,23 @@ const broken = (rules: Record<string, unknown>) => Object.keys(rules).filter((ru
 export const boardOfResult = (boards: Board[]) =>
   boards.findLast(({ chip }) => chip.log.some(({ opcode }) => WORKING.includes(opcode))) ?? boards[0];
 
-export function judgePass(board: Board, { serial }: RunResult) {
-  const { recipe, optionsPatch } = board.scenario;
+export function judgePass(board: Board, { serial, bootBlank }: RunResult) {
+  const { part, recipe, planned, optionsPatch } = board.scenario;
   const { chip, contents, pagesToProtect, identity } = board;
   const expected = board.expected(serial);
   // Protection lives in the option bytes, and is judged by what it does.
   const memories = MEMORIES.filter((memory) => memory !== 'options' || !recipe.unlock);
   const { mask, value } = optionsPatch;
+  const isBootBlank = contents.flash.subarray(0, 4).every((byte) => byte === part.device.erasedValue);
   return broken({
     ...Object.fromEntries(memories.map((name) => [`its ${name} is wrong`, !expected[name].equals(contents[name])])),
     'an option is wrong': contents.options.some((byte, i) => (byte & mask[i]) !== value[i]),
     'its read protection is wrong': chip.readProtected !== (recipe.readProtection === 1),
     'its write protection is wrong': pagesToProtect && chip.writeProtectedPages.join() !== pagesToProtect.join(),
+    'a blank write unit is programmed': chip.blankUnitsProgrammed.some((at) =>
+      planned.some((page) => contains(page, at)),
+    ),
+    'its boot address is blank, and the run did not say so': isBootBlank && !bootBlank,
     'it has lost its number': recipe.keepIdentity && identity && identity !== Number(serial),
   }).map((wrong) => `false pass: ${wrong}`);
 }
@@ -40,6 +46,7 @@ export function judgeHarm(board: Board, result?: RunResult) {
   return broken({
     'flash outside the plan changed, and the run did not say so':
       result && (result.ok || !result.changed) && outside.length > 0,
+    [`lasting harm: ${chip.harm.join('; ')}`]: chip.harm.length > 0,
     'a mass erase took data outside the plan': tookShortcut && lostData(),
     'the board changed, and the run said that it had not':
       result && !result.changed && MEMORIES.some((memory) => !before[memory].equals(contents[memory])),

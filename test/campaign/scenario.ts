@@ -30,6 +30,8 @@ const SHORTCUT_DEVICES = DEVICES.filter(
 const PROBED_PARTS = EVERY_PART.filter((part) => straightShift(part));
 
 export const SERIES = { first: 1000, last: 9999 };
+/** What some jobs require, in the first byte that they preserve. */
+const PRODUCT_MARK = Uint8Array.of(0x5a);
 
 /** Reading a large sector back takes the computer seconds, so parts that need it are drawn seldom. */
 function drawPart({ pick, chance }: Dice): Part {
@@ -94,7 +96,22 @@ function drawData(roll: Dice, { device }: Part, first: Page): Partial<Recipe> {
   ]);
 }
 
-function drawOnce(roll: Dice) {
+/** Blank stretches in the first run, which must stay unwritten where flash has ECC. */
+function punchHoles({ below }: Dice, { device }: Part, { bytes }: { bytes: Uint8Array }) {
+  for (let holes = below(4); holes > 0; holes--) {
+    const start = 16 + below(bytes.length - 64);
+    bytes.fill(device.erasedValue, start, start + 8 + below(40));
+  }
+}
+
+/** A few bytes of OTP beside a serial number, and the lock byte of their block where there is one. */
+function drawLockedOtp({ below }: Dice, { device }: Part) {
+  const { address, locks } = device.otp!;
+  const data = { address: address + 48, bytes: randomBytes(1 + below(12), below(1e9)) };
+  return locks && 'address' in locks ? [data, { address: locks.address + 1, bytes: Uint8Array.of(0) }] : [data];
+}
+
+function drawOnce(roll: Dice, extra: Dice) {
   const { chance, pick, below } = roll;
   const part = drawPart(roll);
   const { device } = part;
@@ -104,7 +121,9 @@ function drawOnce(roll: Dice) {
   const khz = bus === 'i3c' ? pick([1000, 2500, 12_500]) : pick([100, 400, device.maxKhz]);
   const { first, runs } = drawImage(roll, part, bus === 'i3c' || device.protocol < 0x12);
 
+  punchHoles(extra, part, runs[0]);
   const data = drawData(roll, part, first);
+  if (data.preserve && extra.chance(0.5)) data.requires = [{ address: data.preserve[0].address, bytes: PRODUCT_MARK }];
   const options = chance(0.25) ? drawOption(roll, part) : [];
   const way = pick<Partial<Recipe>>([
     ...Array(5).fill({}),
@@ -119,6 +138,7 @@ function drawOnce(roll: Dice) {
   if (first !== pages[0] && (way.readProtection || way.start === 'reset')) return undefined;
   const otp =
     data.writeOtp && !data.serial ? [{ address: device.otp!.address, bytes: randomBytes(32, below(1e9)) }] : [];
+  if (data.writeOtp && data.serial && extra.chance(0.7)) otp.push(...drawLockedOtp(extra, part));
   const recipe = recipeFor(
     part,
     [...runs, ...otp].sort((a, b) => a.address - b.address),
@@ -159,11 +179,14 @@ function drawOnce(roll: Dice) {
   };
 }
 
-/** @param longestMs Leaves out the jobs whose floor is above this. */
-export function drawScenario(roll: Dice, longestMs = Infinity) {
+/**
+ * @param extra Draws what does not change the course of `roll`, so that a seed keeps its part, boards and faults.
+ * @param longestMs Leaves out the jobs whose floor is above this.
+ */
+export function drawScenario(roll: Dice, extra: Dice, longestMs = Infinity) {
   for (;;) {
     try {
-      const scenario = drawOnce(roll);
+      const scenario = drawOnce(roll, extra);
       if (scenario && scenario.floorMs <= longestMs) return scenario;
     } catch (error) {
       if (!(error instanceof InputError)) throw error; // such as read protection on a part that has none

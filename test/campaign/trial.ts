@@ -50,6 +50,7 @@ class Trial {
   constructor(
     seed: number,
     private readonly roll: Dice,
+    private readonly extra: Dice,
     private readonly scenario: Scenario,
     private readonly simulation: Simulation,
     private readonly options: TrialOptions & { bundle: Bundle },
@@ -82,6 +83,7 @@ class Trial {
       this.blame(judgeNumbers(this.boards));
     }
     await this.powerUp();
+    this.meetEeprom();
     const { records } = await readLog(this.simulation.dongle.link);
     const hasRecord = ({ sequence, serial = null }: RunResult) =>
       records.some((record) => record.sequence === sequence && record.serial === serial);
@@ -122,6 +124,8 @@ class Trial {
     for (const board of present.toReversed()) {
       board.heal();
       if (board === passed && !this.roll.chance(0.1)) continue;
+      const { preserve, serial } = this.scenario.recipe;
+      if (preserve.length > 0 && !serial && this.extra.chance(0.3)) board.finishElsewhere(this.extra);
       if (simulation.board !== board.chip) this.unplug();
       this.plug(board);
       simulation.rig.clock.advance(SETTLE_NS);
@@ -135,6 +139,18 @@ class Trial {
       }
       if (!result?.ok) this.blame([`the next press failed: ${JSON.stringify(result?.error)}`]);
     }
+  }
+
+  /** The last board has a 24C02 at its bootloader's address, if that is one which such a chip can have. */
+  private meetEeprom() {
+    const { part, recipe } = this.scenario;
+    if (recipe.bus !== 'i2c' || part.device.i2cAddresses[0] >> 3 !== 0x50 >> 3) return;
+    this.changeBoard();
+    const { board } = this.simulation;
+    board.addFault('eeprom');
+    const cells = Buffer.from(board.bystanderEeprom!);
+    if (this.press()?.error?.code !== 'address-clash') this.blame(['a clash of addresses was not named']);
+    if (!cells.equals(board.bystanderEeprom!)) this.blame(['a cell of the EEPROM has changed']);
   }
 
   private async lookAfter() {
@@ -282,9 +298,9 @@ class Trial {
 const timeText = (timeNs: number) => `${(timeNs / MS).toFixed(3).padStart(12)} ms`;
 
 export async function runTrial(seed: number, { bundle = readBundle(), ...options }: TrialOptions = {}) {
-  const roll = dice(seed);
+  const [roll, extra] = [dice(seed), dice(seed + 2 ** 30)];
   const { emulator, trace } = options;
-  const scenario = drawScenario(roll, emulator ? 300 : Infinity);
+  const scenario = drawScenario(roll, extra, emulator ? 300 : Infinity);
   const { job, settings, part, title } = scenario;
   trace?.(title);
   const simulation = await Simulation.start(job, {
@@ -294,7 +310,7 @@ export async function runTrial(seed: number, { bundle = readBundle(), ...options
     inUf2: true,
     target: part,
   });
-  const trial = new Trial(seed, roll, scenario, simulation, { ...options, bundle });
+  const trial = new Trial(seed, roll, extra, scenario, simulation, { ...options, bundle });
   try {
     await trial.play();
   } catch (error) {

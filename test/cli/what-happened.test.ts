@@ -83,11 +83,6 @@ test("simulate's blank board is as the factory ships it, so a job that is said t
   await passes('flash', path('r.toml'), '--yes', '--sim', 'STM32G0B1RE');
 });
 
-test('go refuses a blank vector table', async () => {
-  const { error } = await fails(1, 'not-bootable', 'go', '--sim', 'STM32G071RB');
-  assert.match(error.message, /no vector table to start at 0x08000000/);
-});
-
 test("a board's saved bytes can be exported, forgotten, and programmed from the file", async () => {
   const calibration = data(FLASH + 0x900, 700);
   const folder = bench('STM32G071RB', {

@@ -25,7 +25,7 @@ export function registerGo(program: Command): void {
       const startAddress = unaliased(part.device, given ?? flashBase);
       requirePlainGo(part, startAddress);
       const vectors = await bench.read(part, { address: startAddress, sizeBytes: VECTOR_BYTES });
-      if (vectors.every((byte) => byte === erasedValue)) {
+      if (vectors.subarray(0, 4).every((byte) => byte === erasedValue)) {
         const hint = 'Program the board, or give the address of its vector table.';
         throw new DongleError('no-firmware', `there is nothing to start: ${hexAddress(startAddress)} is blank`, hint);
       }

@@ -12,16 +12,11 @@ export function requireBootable(session: Session, manifest: Manifest): void {
   if (isBlank(session, manifest, address)) throw new Failure('not-bootable', { address });
 }
 
-/**
- * Notes a blank boot address, once flash is verified. Returns whether there is a vector table for Go.
- * Throws if there is none, and the job has nothing to do but start.
- */
+/** Notes a blank boot address, once flash is verified. Returns whether there is a vector table to start. */
 export function inspectTables(session: Session, manifest: Manifest): boolean {
-  const { boot, start, startAddress, flash, steps } = manifest;
+  const { boot, start, startAddress } = manifest;
   session.outcome.bootBlank = (boot && isBlank(session, manifest, boot.address)) || undefined;
-  if (start === 'none' || !isBlank(session, manifest, startAddress)) return true;
-  if (flash.spanCount + steps.length === 0) throw new Failure('not-bootable', { address: startAddress });
-  return false;
+  return start !== 'none' && !isBlank(session, manifest, startAddress);
 }
 
 /** Noise could hide a blank word but hardly make one, so a word that is not blank is read again. */

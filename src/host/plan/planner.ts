@@ -94,7 +94,7 @@ function planProgramming(recipe: Recipe, memories: Memories, warn: Warn): Plan {
   const contents = { part, bus, image: memories.flash };
   const tables = programmingTables(contents, erased, vectorTables(recipe, memories.flash), perUnit);
   const finish = planFinish(recipe, memories, tables, warn);
-  const blocks = chained([...tables.blocks, ...finish.blocks], !!(preserve ?? tables.unitBytes));
+  const blocks = chained([...tables.blocks, ...finish.blocks], { preserve, flash: tables });
   warnOfPadding(part, memories.flash, tables, perUnit, warn);
   const boot = bootPlanOf(recipe, tables);
   const manifest: PlanManifest = {

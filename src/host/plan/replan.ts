@@ -31,7 +31,7 @@ export function withBus(plan: Plan, part: Part, choices: BusChoices): Plan {
     perUnitRanges(manifest),
   );
   const oldCount = flashBlockCount(plan);
-  const blocks = chained([...tables.blocks, ...plan.blocks.slice(oldCount)], !!(manifest.preserve ?? tables.unitBytes));
+  const blocks = chained([...tables.blocks, ...plan.blocks.slice(oldCount)], { ...manifest, flash: tables });
   manifest.flash = { ...flash, ...countsOf({ ...tables, blocks }) };
   manifest.steps = manifest.steps.map((step) =>
     step.kind === 'write' ? { ...step, firstBlock: step.firstBlock - oldCount + tables.blocks.length } : step,

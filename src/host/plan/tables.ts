@@ -2,7 +2,7 @@
 import { flashTimes, type Page, pagesOf, type Part, type Range } from '../devices/index.js';
 import { flatten, type Image, type Run } from '../firmware/index.js';
 import { Flag } from '../../dongle/job/format.js';
-import type { BusName } from '../../dongle/contract/manifest.js';
+import type { BusName, FlashPlan, Manifest } from '../../dongle/contract/manifest.js';
 import { blankCrc, stm32Crc } from './crc.js';
 import type { Plan, PlannedBlock, PlannedPage, Span } from './plan.js';
 import { alignDown, between, cutAt, cutOnGrid, endOf, join, overlap, subtract, widen } from '../ranges.js';
@@ -89,12 +89,12 @@ export function verifyingTables(contents: Contents, ranges: readonly Range[]): T
   return { blockBytes, pages: [], spans: spans.map((span) => cutter.region(span, blocks)), blocks };
 }
 
-/**
- * Flags each block that the next one follows on from.
- * @param dongleCuts Whether parts of the sparse and per-unit blocks may go unwritten.
- */
-export function chained(blocks: readonly PlannedBlock[], dongleCuts = false): PlannedBlock[] {
-  const apart = dongleCuts ? Flag.Vectors | Flag.PerUnit | Flag.Sparse : Flag.Vectors;
+/** Flags each block that the next one follows on from. One that the dongle may cut up is written on its own. */
+export function chained(
+  blocks: readonly PlannedBlock[],
+  { preserve, flash }: Pick<Manifest, 'preserve'> & { flash?: Pick<FlashPlan, 'unitBytes'> } = {},
+): PlannedBlock[] {
+  const apart = (preserve ?? flash?.unitBytes) ? Flag.Vectors | Flag.PerUnit | Flag.Sparse : Flag.Vectors;
   return blocks.map((block, index) => {
     const next = blocks.at(index + 1);
     const follows = next?.address === block.address + block.bytes.length;

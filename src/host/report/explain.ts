@@ -313,13 +313,7 @@ function readProtected({ step, note }: Facts): Words {
   return ['the board is read-protected', `${unlocking}; or --unlock, for a job with no preserve or require.`];
 }
 
-function notBootable({ step, address = 0, note }: Facts): Words {
-  if (step !== 'connect') {
-    return [
-      `there is no vector table to start at ${hexAddress(address)}`,
-      'Program the board, or give the address of its firmware.',
-    ];
-  }
+function notBootable({ address = 0, note }: Facts): Words {
   const cause = note === Cause.Unlock ? 'unlocking it would erase what it has' : 'it has nothing';
   return [
     `the board would not boot: ${cause} at its boot address, ${hexAddress(address)}, and the job writes nothing there`,
