@@ -1,14 +1,26 @@
-/** The commands that work on a board without a stored job. */
+/** The commands that work on a board without the selected job. */
 import { Failure } from '../contract/failure.js';
+import { JobCheck } from '../job/job-check.js';
+import type { Job } from '../job/job.js';
 import { openJob } from '../job/open-job.js';
 import { restartTarget } from '../programmer/controls.js';
 import { RESET_MARGIN_MS } from '../programmer/session.js';
 import { sleepMs } from '../runtime/port.js';
-import type { Handlers } from './dongle.js';
+import { JobOpener } from '../storage/job-opener.js';
+import type { Dongle, Handlers } from './dongle.js';
 import { RemoteSource } from './remote-source.js';
 
-export const handlers: Handlers<'stream' | 'reset'> = {
-  stream: (dongle, { production, set }) => dongle.stream(() => openJob(new RemoteSource(dongle)), production, set),
+function checkedJob({ platform, store, time }: Dongle, key: string): Job {
+  const job = new JobOpener(platform, store).open(store.requireKey(key));
+  const check = new JobCheck(job);
+  while (!check.step()) time.keepAlive();
+  return job;
+}
+
+export const handlers: Handlers<'run-job' | 'stream' | 'reset'> = {
+  'run-job': (dongle, { key, set }) => dongle.runOther(() => [key, checkedJob(dongle, key)], true, set),
+  stream: (dongle, { production, set }) =>
+    dongle.runOther(() => ['usb', openJob(new RemoteSource(dongle))], production, set),
   reset: (dongle, { boot0 }) =>
     dongle.work(() => {
       const { controls, time } = dongle;

@@ -35,8 +35,8 @@ export interface Dongle {
    * @param checks Whether it leaves a job selected that it has just checked whole.
    */
   changeJobs<Result>(change: () => Result, checks?: boolean): Result;
-  /** Runs a job that is not stored. Only a `production` run is logged and signalled, or takes a number. */
-  stream(open: () => Job, production: boolean, values?: Values): RunResult;
+  /** Runs a job other than the selected one. Only a `production` run is logged and signalled, or takes a number. */
+  runOther(open: () => [key: string, job: Job], production: boolean, values?: Values): RunResult;
 }
 
 export interface Transports {

@@ -5,6 +5,8 @@
 export interface Manifest {
   name: string;
   version: string;
+  /** The start of the SHA-256 of its flash image, which is the same in every lot. Absent in jobs of releases 0.1 and 0.2. */
+  firmware?: string;
   target: Target;
   flash: FlashPlan;
   /** Whether a protected board may be unlocked, which erases it. */
@@ -191,7 +193,7 @@ export type Step =
 /** What differs from one board to the next. */
 export interface UnitPlan {
   serial?: SerialPlan;
-  /** Where each field of a row goes, and its column's name. */
+  /** Where each field of a row goes, and its column's name. Those that are only logged come last, at `NOWHERE`. */
   fields: [address: number, sizeBytes: number, secret: boolean, column: string][];
   rowCount: number;
   /**
@@ -203,6 +205,8 @@ export interface UnitPlan {
    * Which of the logged values must differ from board to board. Those of `fields` come first, then the scanned ones.
    */
   unique?: number[];
+  /** What those values are called. */
+  columns?: LoggedColumn[];
   /** The rest need format 2. Only these numbers and rows may be given out. They are in rising order of `lot`. */
   lots?: Lot[];
   /** Values that come with each run. */
@@ -212,6 +216,10 @@ export interface UnitPlan {
 }
 
 export type Form = 'hex' | 'text' | 'little' | 'big' | 'signed-little' | 'signed-big';
+/** The address of a field that is logged and not written. With `keep` it needs format 3. */
+export const NOWHERE = 0;
+/** One with no name is the row's ID. */
+export type LoggedColumn = [name: string, form: Form];
 export type ScannedField = [address: number, sizeBytes: number, secret: boolean, column: string, form: Form];
 
 /** Units that a register has set aside for one dongle. A unit's place in its lot is the same in every job. */

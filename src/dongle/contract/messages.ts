@@ -1,4 +1,4 @@
-import type { Lot, ScannedField, Target, UnitPlan } from './manifest.js';
+import type { LoggedColumn, Lot, ScannedField, Target, UnitPlan } from './manifest.js';
 import type { Outcome, Phase, RunError } from './outcome.js';
 import type { Settings } from './settings.js';
 
@@ -22,12 +22,14 @@ export interface JobSummary {
   id?: string;
   name?: string;
   version?: string;
+  firmware?: string;
   part?: string;
   bus?: string;
   sizeBytes?: number;
   /** As in the log's headings. */
   stop?: boolean;
   unique?: number[];
+  columns?: LoggedColumn[];
 }
 
 /** What a job would give the next board, and for how many it has enough. That is absent if there is no end. */
@@ -76,6 +78,8 @@ export interface Counter {
   /** The number in its sheet of the last row given out. */
   lastRow?: number;
   unbooked?: Unbooked;
+  /** The serial numbers above `serial` that boards have come with and kept, lowest first. It gives none of them out. */
+  kept?: string[];
   /** The last scanned values that must be unique, each with the unique ID of its board. */
   scans?: [value: string, uid: string][];
 }
@@ -121,12 +125,15 @@ export interface Status extends About {
   savedBoards?: string[];
 }
 
+export const UNKNOWN = '-';
+
 /** This board's own data, as far as it may be shown. */
 export interface Unit {
   serial?: string;
   /** From 1. */
   row?: number;
-  /** The row's fields that are not secret, in hex, with a space between them. A long row has checksums instead. */
+  /** The row's fields that are not secret, in hex, with a space between them. A long row has checksums instead.
+   * `job.columns` names them. One that is only logged is `UNKNOWN` for a board that kept its identity. */
   values?: string;
   /** Whether the board had this number and row already. */
   kept?: boolean;
@@ -162,6 +169,8 @@ export interface Commands {
   status: [{ now?: number }, Status];
   /** Runs the selected job, as a press would. */
   run: [{ set?: Values }, RunResult];
+  /** Runs a stored job in the same way, and leaves the selection as it is. */
+  'run-job': [{ key: string; set?: Values }, RunResult];
   /** Runs a job that the dongle asks for piece by piece. Only a `production` run is logged and signalled. */
   stream: [{ production: boolean; set?: Values }, RunResult];
   /** Stores and selects a job that the dongle asks for piece by piece. */

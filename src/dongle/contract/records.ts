@@ -1,5 +1,5 @@
 import type { Area } from './flash-map.js';
-import type { Extent } from './manifest.js';
+import type { Extent, LoggedColumn } from './manifest.js';
 import type { Counter, JobSummary, Unit } from './messages.js';
 import type { Settings } from './settings.js';
 
@@ -56,6 +56,9 @@ export interface LogHeading extends Versioned {
   stop?: boolean;
   /** Which of their values must differ from board to board, if the job says. */
   unique?: number[];
+  /** These two are absent in those of releases 0.1 and 0.2. */
+  firmware?: string;
+  columns?: LoggedColumn[];
 }
 
 /** At the end of a board's saved bytes: what the job that saved them was going to do. */

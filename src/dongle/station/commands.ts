@@ -12,6 +12,7 @@ const MODULES = {
   store: 'jobCommands',
   select: 'jobCommands',
   remove: 'jobCommands',
+  'run-job': 'boardCommands',
   stream: 'boardCommands',
   reset: 'boardCommands',
   log: 'recordCommands',

@@ -2,7 +2,6 @@ import type { Dongle, Transports } from '../console/dongle.js';
 import { LINE_PREFIX, type Message, type RunResult, toAsciiJson, type Values } from '../contract/messages.js';
 import { DEFAULT_SETTINGS } from '../contract/settings.js';
 import { Ledger } from '../identity/ledger.js';
-import type { Job } from '../job/job.js';
 import { Pins } from '../panel/pins.js';
 import { Presence } from '../panel/presence.js';
 import type { Seating } from '../panel/seating.js';
@@ -117,13 +116,13 @@ export class Station implements Dongle {
     return this.produce({ open: () => this.selected.forBoard(), watcher: this.consoleWatcher(), values });
   }
 
-  stream(open: () => Job, production: boolean, values?: Values): RunResult {
+  runOther(open: RunRequest['open'], production: boolean, values?: Values): RunResult {
     const { preparer } = this;
     const watcher = this.consoleWatcher();
     preparer.unprepare();
     try {
-      if (production) return this.produce({ open: () => ['usb', open()], watcher, values });
-      return this.work(() => run(this, preparer.prepare(open(), false), watcher));
+      if (production) return this.produce({ open, watcher, values });
+      return this.work(() => run(this, preparer.prepare(open()[1], false), watcher));
     } finally {
       preparer.unprepare();
     }

@@ -13,9 +13,10 @@ export const SHELF_PREFIX = 'uf2-';
 export const UPLOAD = 'upload';
 
 export function summaryOf(key: string, { id, manifest, sizeBytes }: Job): JobSummary {
-  const { name, version, target, logFull, unit } = manifest;
+  const { name, version, firmware, target, logFull, unit } = manifest;
   const { part, bus } = target;
-  return { key, id, name, version, part, bus, sizeBytes, stop: logFull === 'stop', unique: unit?.unique };
+  const { unique, columns } = unit ?? {};
+  return { key, id, name, version, firmware, part, bus, sizeBytes, stop: logFull === 'stop', unique, columns };
 }
 
 /** Which jobs the dongle has, on a UF2's shelf and in the file system; which one is selected; and its settings. */

@@ -99,7 +99,7 @@ export class Log {
 
   /** Adds a record, and returns its number once it is in flash. */
   append(job: JobSummary | undefined, result: Entry, boot = this.boots, uptimeUs = this.nowUs()): number {
-    const { id, name, version, part, stop, unique } = job ?? ({ stop: false } as JobSummary);
+    const { id, name, version, part, stop, unique, firmware, columns } = job ?? ({ stop: false } as JobSummary);
     const { error, board, row = 0, values, kept } = result;
     const uptimeS = Math.round(uptimeUs / 1e6);
     const date = boot === this.boots && this.bootDateS ? Math.round(this.bootDateS + uptimeS) : 0;
@@ -118,7 +118,7 @@ export class Log {
     );
     while (fields.length > Field.Code && !fields[fields.length - 1]) fields.pop();
 
-    const heading = `${toAsciiJson({ format: LOG_VERSION, id, name, version, part, stop, unique } satisfies LogHeading)}\n`;
+    const heading = `${toAsciiJson({ format: LOG_VERSION, id, name, version, part, stop, unique, firmware, columns } satisfies LogHeading)}\n`;
     const record = `${toAsciiJson(fields)}\n`;
     const isNew = this.segmentBytes >= SEGMENT_BYTES;
     const text = isNew || heading !== this.heading ? heading + record : record;

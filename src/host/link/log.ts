@@ -6,11 +6,12 @@ import type { LogHeading } from '../../dongle/contract/records.js';
 import { fromBase64, toHex } from '../bytes.js';
 import { DongleError } from '../dongle-error.js';
 import type { Dongle } from './dongle.js';
+import { type BoardValues, readValues } from './values.js';
 
 export const RESETS: readonly string[] = ['quota-reset', 'numbers-reset'] satisfies Reset[];
 
 /** One run. What is not known, or does not apply, is null. */
-export interface LogRecord {
+export interface LogRecord extends BoardValues {
   readonly sequence: number;
   readonly boot: number;
   readonly uptimeS: number;
@@ -19,12 +20,12 @@ export interface LogRecord {
   readonly job: string | null;
   readonly version: string | null;
   readonly checksum: string | null;
+  /** The checksum of the job's firmware alone, which is the same in every lot. */
+  readonly firmware: string | null;
   readonly part: string | null;
   readonly uid: string | null;
   readonly serial: string | null;
   readonly row: number | null;
-  /** The row's fields that are not secret, in hex; or in a long row, their checksums. */
-  readonly values: string | null;
   /** 'pass', or the failure's code; or the kind of reset, for a record that is no run. */
   readonly result: string;
   readonly step: string | null;
@@ -38,8 +39,6 @@ export interface LogRecord {
   readonly kept: boolean;
   /** Whether the run left nothing at the address that the board boots from. */
   readonly bootBlank: boolean;
-  /** Those of `values` that no other board may have, if the job says which. */
-  readonly unique: string[] | null;
   readonly dongle: string;
 }
 
@@ -99,7 +98,8 @@ function known(heading: LogHeading): LogHeading {
   throw new DongleError('log-format', message, 'Update tapflash on this computer.');
 }
 
-function recordOf(dongle: string, { id, name, version, part, unique }: LogHeading, fields: unknown[]): LogRecord {
+function recordOf(dongle: string, heading: LogHeading, fields: unknown[]): LogRecord {
+  const { id, name, version, firmware, part } = heading;
   const number = (field: Field): number => Number(fields[field] ?? 0);
   const text = (field: Field): string | null => (typeof fields[field] === 'string' ? fields[field] : null);
   const uid = text(Field.Uid);
@@ -115,11 +115,12 @@ function recordOf(dongle: string, { id, name, version, part, unique }: LogHeadin
     job: name ?? null,
     version: version ?? null,
     checksum: id ?? null,
+    firmware: firmware ?? null,
     part: part ?? null,
     uid: uid && toHex(fromBase64(uid)),
     serial: text(Field.Serial),
     row: Number(row) || null,
-    values: values.join(' ') || null,
+    ...readValues(values.join(' '), heading),
     result: text(Field.Code) ?? 'pass',
     step: isReset ? null : text(Field.Step),
     address: number(Field.Address) || null,
@@ -129,7 +130,6 @@ function recordOf(dongle: string, { id, name, version, part, unique }: LogHeadin
     phaseMs: phaseMs as LogRecord['phaseMs'],
     kept: number(Field.Kept) === 1,
     bootBlank: number(Field.BootBlank) === 1,
-    unique: unique && values.length > 0 ? values.filter((_, index) => unique.includes(index)) : null,
     dongle,
   };
 }

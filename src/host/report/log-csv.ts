@@ -17,6 +17,9 @@ const PIECE = /[^;]{1,120};?|;/gu;
 /** In the column `unique`, for a job that says that none of its values is. */
 export const NO_VALUES = 'none';
 
+/** Before its name, in the title of a column that holds one of the boards' values. Those follow all the others. */
+export const VALUE_TITLE = 'value:';
+
 /** 'spreadsheet' guards text that one would convert or run. 'plain' is RFC 4180, for programs. */
 export type CsvKind = 'spreadsheet' | 'plain';
 
@@ -47,6 +50,8 @@ const COLUMNS: Record<string, Column> = {
   unique: ({ unique }, text) => text(unique && (unique.join(' ') || NO_VALUES)),
   dongle: (record, text) => text(record.dongle),
   boot_blank: (record) => (record.bootBlank ? 1 : null),
+  firmware: (record, text) => text(record.firmware),
+  row_id: (record, text) => text(record.rowId),
 };
 
 /**
@@ -56,15 +61,19 @@ const COLUMNS: Record<string, Column> = {
 export function supersedes(logs: readonly RunLog[], earlier: string): boolean {
   const linesOf = (text: string): string[] => text.replace(BYTE_ORDER_MARK, '').split(/\r?\n/).filter(Boolean);
   const old = linesOf(earlier);
+  const columns = Object.entries(columnsOf(logs));
   return (['spreadsheet', 'plain'] as const).some((kind) => {
-    const lines = new Set(linesOf(logCsv(logs, kind, old.at(0)?.split(',').length)));
+    const header = `,${old.at(0)},`;
+    const titles = columns.flatMap(([title]) => (header.includes(`,${titleIn(kind, title)},`) ? [title] : []));
+    const lines = new Set(linesOf(logCsv(logs, kind, titles)));
     return old.every((line) => lines.has(line));
   });
 }
 
 /** A log's dropped records have one row between them, so that their count outlives its clearing. */
-export function logCsv(logs: readonly RunLog[], kind: CsvKind = 'spreadsheet', columnCount = Infinity): string {
-  const names = Object.keys(COLUMNS).slice(0, columnCount);
+export function logCsv(logs: readonly RunLog[], kind: CsvKind = 'spreadsheet', titles?: readonly string[]): string {
+  const columns = columnsOf(logs);
+  const names = titles ?? Object.keys(columns);
   const text = kind === 'plain' ? asPlain : asText;
   const rowsOf = ({ dongle, records, cleared, dropped }: RunLog): Cell[][] => {
     const gone: Record<string, Cell> = {
@@ -72,11 +81,28 @@ export function logCsv(logs: readonly RunLog[], kind: CsvKind = 'spreadsheet', c
       result: 'dropped',
       dongle: text(dongle),
     };
-    const kept = records.map((record) => names.map((name) => COLUMNS[name](record, text)));
+    const kept = records.map((record) => names.map((name) => columns[name](record, text)));
     return dropped > 0 ? [names.map((name) => gone[name]), ...kept] : kept;
   };
-  const csv = [names, ...logs.flatMap(rowsOf)].map((row) => `${row.join(',')}\r\n`).join('');
+  const csv = [names.map((name) => titleIn(kind, name)), ...logs.flatMap(rowsOf)]
+    .map((row) => `${row.join(',')}\r\n`)
+    .join('');
   return kind === 'spreadsheet' && /\P{ASCII}/u.test(csv) ? BYTE_ORDER_MARK + csv : csv;
+}
+
+function columnsOf(logs: readonly RunLog[]): Record<string, Column> {
+  const names = new Set(logs.flatMap(({ records }) => records.flatMap(({ columns }) => Object.keys(columns ?? {}))));
+  const columnOf = (name: string): [string, Column] => [
+    VALUE_TITLE + name,
+    ({ columns }, text) => text(columns && Object.hasOwn(columns, name) ? columns[name] : null),
+  ];
+  return { ...COLUMNS, ...Object.fromEntries([...names].map(columnOf)) };
+}
+
+/** A title begins with a letter, so it needs a guard only if a user's name for a column has more than plain characters. */
+function titleIn(kind: CsvKind, title: string): string {
+  if (kind === 'plain') return asPlain(title);
+  return PLAIN.test(title.replace(VALUE_TITLE, 'value ')) ? title : asText(title);
 }
 
 function asPlain(value: string | null): string {
