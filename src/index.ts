@@ -13,6 +13,7 @@ export {
   openDongle,
   packJob,
   type Run,
+  type StoredJob,
 } from './library/test-station.js';
 export { DongleError } from './host/dongle-error.js';
 export { InputError } from './host/input-error.js';

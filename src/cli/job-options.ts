@@ -46,6 +46,7 @@ export function addFirmwareOptions(command: Command): Command {
 export function addJobOptions(command: Command, { bus = true } = {}): Command {
   return addFirmwareOptions(addBoardOptions(command, { bus }))
     .option('--name <name>', "the job's name in the log (default: the first file's)")
+    .option('--job-version <version>', "the job's version in the log, such as a git tag")
     .option('--erase-all', 'erase all of flash, not only the pages that the firmware touches')
     .option('--rewrite', 'rewrite even the pages that are right already')
     .option('--unlock', 'unlock a protected board, which erases all of its flash')
@@ -64,7 +65,7 @@ export function allowPermanentOption(): Option {
 /** Picks the job's flags out of a command's options. A --bus that names a driver and not a bus is left out. */
 export function jobFlagsOf(options: Omit<JobFlags, 'bus'> & { bus?: string }): JobFlags {
   const { device, address, banks, name, eraseAll, rewrite, unlock, start } = options;
-  const { keepBoot0Pin, exclude, allowPermanent } = options;
+  const { jobVersion, keepBoot0Pin, exclude, allowPermanent } = options;
   const bus = isBus(options.bus) ? options.bus : undefined;
   return {
     device,
@@ -72,6 +73,7 @@ export function jobFlagsOf(options: Omit<JobFlags, 'bus'> & { bus?: string }): J
     banks,
     ...busChoicesIn({ ...options, bus }),
     name,
+    jobVersion,
     eraseAll,
     rewrite,
     unlock,

@@ -1,13 +1,21 @@
 /** Packing, deploying and running jobs from a test station's own program. */
+import type { RunResult, Status } from '../dongle/contract/messages.js';
+import { Bench, type BoardFlags } from '../host/bench/bench.js';
+import { flashBoard } from '../host/bench/flash.js';
 import type { Progress } from '../host/bench/progress.js';
-import { InputError } from '../host/input-error.js';
+import { type Confirm, InputError, type Warn } from '../host/input-error.js';
+import { Line } from '../host/line/line.js';
+import type { RegisterStore } from '../host/line/register.js';
+import type { Connected } from '../host/link/dongle.js';
 import type { LogRecord } from '../host/link/log.js';
+import { valuesOfRun } from '../host/link/values.js';
 import { type LoadedJob, loadJob } from '../host/load/load.js';
 import { effectOf } from '../host/report/effect.js';
 import { explain } from '../host/report/explain.js';
 import { jobFacts } from '../host/report/names.js';
 import { runWarnings } from '../host/report/run-report.js';
 import { Attached } from '../host/setup/attached.js';
+import { BUSES, isBus } from '../host/transports/table.js';
 import { openKalumas, release } from '../node/connect.js';
 import { DISK } from '../node/disk.js';
 import { requireSimulatedIfFull } from '../node/dongle-choice.js';
@@ -19,6 +27,8 @@ export interface Job {
   readonly id: string;
   readonly name: string;
   readonly version: string;
+  /** The checksum of its firmware alone, which is the same on every dongle. */
+  readonly firmware?: string;
   readonly part: string;
   /** As a .tfj file has them. */
   readonly bytes: Uint8Array;
@@ -48,12 +58,33 @@ export interface Run {
   readonly error?: { readonly code: string; readonly message: string; readonly hint?: string };
   /** What it did to the board (docs/troubleshooting.md). */
   readonly effect: string;
+  /** Whether it left nothing at the address that the board boots from. */
+  readonly bootBlank: boolean;
   readonly serial?: string;
   readonly row?: number;
+  /** Stands for a row whose only identity is secret. */
+  readonly rowId?: string;
+  /** The board's values that are not secret, by their columns' names. */
+  readonly columns: Readonly<Record<string, string>>;
+  readonly firmware?: string;
   readonly uid?: string;
   /** Its number in the log. */
   readonly sequence?: number;
   readonly warnings: readonly string[];
+}
+
+/** One that is damaged has only its `key`, which `run` takes as well as a name. */
+export interface StoredJob extends Partial<Pick<Job, 'id' | 'name' | 'version' | 'firmware' | 'part'>> {
+  readonly key: string;
+  readonly selected: boolean;
+  /** For how many more boards it has numbers, if there is an end. */
+  readonly left?: number;
+}
+
+interface RunOptions {
+  /** For the job's scanned columns. */
+  readonly values?: Record<string, string | number>;
+  readonly onProgress?: OnProgress;
 }
 
 export interface Dongle {
@@ -66,8 +97,20 @@ export interface Dongle {
     job: Job,
     options?: { count?: number; yes?: boolean; onProgress?: OnProgress },
   ): Promise<{ left?: number; warnings: readonly string[] }>;
-  /** A board that fails gives a result. Only trouble with the dongle or the values is thrown. */
-  run(options?: { values?: Record<string, string | number>; onProgress?: OnProgress }): Promise<Run>;
+  /**
+   * Runs the selected job, or the stored one that `job` names. A board that fails gives a result. Only trouble with the
+   * dongle or the values is thrown.
+   */
+  run(options?: RunOptions & { job?: string }): Promise<Run>;
+  /** As `run`, with a job that the dongle does not store. A locked board is unlocked only with `yes`. */
+  flash(job: Job, options?: RunOptions & { yes?: boolean }): Promise<Run>;
+  /** Reads the board's memory, and leaves it in its bootloader. The board names its part unless `device` does. */
+  read(
+    address: number,
+    sizeBytes: number,
+    options?: { device?: string; bus?: string; onProgress?: OnProgress },
+  ): Promise<Uint8Array>;
+  jobs(): Promise<readonly StoredJob[]>;
   readLog(): Promise<readonly LogRecord[]>;
   close(): Promise<void>;
 }
@@ -75,10 +118,18 @@ export interface Dongle {
 const PACKED = new WeakMap<Job, LoadedJob>();
 
 /** Takes firmware files, or one recipe, or one job. */
-export function packJob(paths: string | readonly string[], { device }: { device?: string } = {}): Job {
-  const loaded = loadJob(DISK, [paths].flat(), { device });
-  const { id, name, version, part } = jobFacts(loaded);
-  const job = { id, name, version, part, bytes: loaded.bytes.slice(), warnings: loaded.warnings };
+export function packJob(paths: string | readonly string[], options: { device?: string; version?: string } = {}): Job {
+  const loaded = loadJob(DISK, [paths].flat(), { device: options.device, jobVersion: options.version });
+  const { id, name, version, firmware, part } = jobFacts(loaded);
+  const job = {
+    id,
+    name,
+    version,
+    firmware: firmware ?? undefined,
+    part,
+    bytes: loaded.bytes.slice(),
+    warnings: loaded.warnings,
+  };
   PACKED.set(job, loaded);
   return job;
 }
@@ -89,39 +140,91 @@ export async function openDongle({ port, dongle, sim, simState, full, faults }: 
   const [reached] = (await openKalumas(options)).reached;
   const attached = new Attached(reached.dongle, readBundle());
   const progressOf = (onProgress: OnProgress = () => {}): Progress => ({ show: onProgress });
+  /** A simulated dongle that is not kept has one register for as long as it is open. */
+  let passing: RegisterStore | undefined;
+  const lineFor = (job: LoadedJob): Line | undefined => {
+    const line = lineOf(job, realmOf(options));
+    return line && realmOf(options) === 'passing' ? new Line((passing ??= line.store), job) : line;
+  };
+  const atBench = <Result>(
+    flags: BoardFlags,
+    onProgress: OnProgress | undefined,
+    work: (bench: Bench, connected: Connected) => Promise<Result>,
+  ): Promise<Result> =>
+    attached.withStatus((status) =>
+      work(new Bench(reached.dongle, flags, progressOf(onProgress)), { dongle: reached.dongle, status }),
+    );
   return {
     id: reached.greeting.id,
     async deploy(job, { count, yes, onProgress } = {}) {
-      const loaded = PACKED.get(job);
-      if (!loaded) throw new InputError('usage', 'deploy takes a job that packJob has given');
-      if (count !== undefined && !(Number.isSafeInteger(count) && count >= 0)) {
-        throw new InputError('bad-number', `count takes a whole number, not ${count}`);
-      }
-      const confirm = (what: string): Promise<void> =>
-        yes
-          ? Promise.resolve()
-          : Promise.reject(new InputError('needs-yes', what, 'If that is meant, give yes: true.'));
-      const request = { line: lineOf(loaded, realmOf(options)), count, confirm, progress: progressOf(onProgress) };
+      const loaded = loadedOf(job, 'deploy');
+      if (count !== undefined) requireWhole('count', count);
+      const request = { line: lineFor(loaded), count, confirm: confirmer(yes), progress: progressOf(onProgress) };
       const { deployed, warnings } = await attached.deploy(loaded, request);
       return { left: deployed?.stock?.left, warnings };
     },
-    async run({ values, onProgress } = {}) {
-      const result = await attached.run(progressOf(onProgress), values);
-      const { ok, serial, row, board, sequence } = result;
-      const failure = ok ? undefined : explain(result);
-      const error = failure && { code: failure.code, message: failure.message, hint: failure.hint };
-      return {
-        ok,
-        error,
-        effect: effectOf(result),
-        serial,
-        row,
-        uid: board?.uid,
-        sequence,
-        warnings: runWarnings(result),
-      };
+    run: async ({ job, values, onProgress } = {}) => runOf(await attached.run(progressOf(onProgress), values, job)),
+    async flash(job, { values, yes, onProgress } = {}) {
+      const loaded = loadedOf(job, 'flash');
+      const warnings: string[] = [];
+      const warn: Warn = (warning) => warnings.push(warning);
+      const request = { line: lineFor(loaded), set: values, yes, confirm: confirmer(yes), warn };
+      const result = await atBench({}, onProgress, (bench, connected) => flashBoard(bench, connected, loaded, request));
+      return runOf(result, warnings, { part: loaded.part, target: loaded.plan.manifest.target });
     },
+    async read(address, sizeBytes, { device, bus, onProgress } = {}) {
+      requireWhole('address', address);
+      requireWhole('sizeBytes', sizeBytes, 1);
+      if (bus !== undefined && !isBus(bus))
+        throw new InputError('bad-value', `bus takes ${BUSES.join(' or ')}, not "${bus}"`);
+      return atBench({ device, bus }, onProgress, async (bench) =>
+        bench.read((await bench.identifyUnlocked()).part, { address, sizeBytes }, 'Reading'),
+      );
+    },
+    jobs: () => attached.withStatus((status) => Promise.resolve(storedJobsOf(status))),
     readLog: async () => (await attached.log()).records,
     close: () => release(reached),
   };
+}
+
+function loadedOf(job: Job, call: string): LoadedJob {
+  const loaded = PACKED.get(job);
+  if (!loaded) throw new InputError('usage', `${call} takes a job that packJob has given`);
+  return loaded;
+}
+
+function requireWhole(name: string, value: number, least = 0): void {
+  if (Number.isSafeInteger(value) && value >= least) return;
+  throw new InputError('bad-number', `${name} takes a whole number${least > 0 ? ` from ${least}` : ''}, not ${value}`);
+}
+
+function confirmer(yes?: boolean): Confirm {
+  return (what) =>
+    yes ? Promise.resolve() : Promise.reject(new InputError('needs-yes', what, 'If that is meant, give yes: true.'));
+}
+
+function runOf(result: RunResult, warnings: readonly string[] = [], context?: Parameters<typeof explain>[1]): Run {
+  const { ok, serial, row, board, sequence, bootBlank = false } = result;
+  const { columns, rowId, firmware } = valuesOfRun(result);
+  const failure = ok ? undefined : explain(result, context);
+  return {
+    ok,
+    error: failure && { code: failure.code, message: failure.message, hint: failure.hint },
+    effect: effectOf(result),
+    bootBlank,
+    serial,
+    row,
+    rowId: rowId ?? undefined,
+    columns: columns ?? {},
+    firmware: firmware ?? undefined,
+    uid: board?.uid,
+    sequence,
+    warnings: [...warnings, ...runWarnings(result)],
+  };
+}
+
+function storedJobsOf({ jobs, selected }: Status): StoredJob[] {
+  return jobs.map(({ key, id, name, version, firmware, part, stock, fault }) => {
+    return { key, id, name, version, firmware, part, selected: key === selected, left: fault ? 0 : stock?.left };
+  });
 }

@@ -123,7 +123,7 @@ function drawOnce(roll: Dice, extra: Dice) {
 
   punchHoles(extra, part, runs[0]);
   const data = drawData(roll, part, first);
-  if (data.preserve && extra.chance(0.5)) data.requires = [{ address: data.preserve[0].address, bytes: PRODUCT_MARK }];
+  if (data.preserve && extra.chance(0.3)) data.requires = [{ address: data.preserve[0].address, bytes: PRODUCT_MARK }];
   const options = chance(0.25) ? drawOption(roll, part) : [];
   const way = pick<Partial<Recipe>>([
     ...Array(5).fill({}),

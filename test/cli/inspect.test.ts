@@ -2,6 +2,8 @@ import { join } from 'node:path';
 import * as assert from 'uvu/assert';
 import { registerInspect } from '../../src/cli/commands/inspect.js';
 import { DEVICES } from '../../src/host/devices/index.js';
+import { loadJob } from '../../src/host/load/load.js';
+import { DISK } from '../../src/node/disk.js';
 import { toIntelHex } from '../../src/host/firmware/index.js';
 import { APP_HEX, data, FLASH, run } from '../host/plan/helpers.js';
 import { ROOT, scratch } from '../support/files.js';
@@ -28,7 +30,11 @@ test('it draws what is written, erased, kept and untouched', () => {
 
 test('a job shows the same as its recipe, steps in order', () => {
   const text = inspect(fixture('format-1.tfj'));
-  assert.is(text, inspect(fixture('format-1.toml')));
+  const path = scratch({ 'today.tfj': loadJob(DISK, [fixture('format-1.toml')]).bytes });
+  assert.is(inspect(path('today.tfj')), inspect(fixture('format-1.toml')));
+  // A job of format 1 lacks the fields that have been added since, and so has another size and checksum.
+  const withoutChecksums = (report: string) => report.replace(/^.*(checksum|firmware) [\da-f]{16}\n/gm, '');
+  assert.is(withoutChecksums(text), withoutChecksums(inspect(fixture('format-1.toml'))));
   assert.match(
     text,
     /Unlock.*Erase 2 pages.*Write.*Verify 4 KiB.*nBOOT_SEL = 0.*read protection level 1.*with a reset/s,

@@ -74,7 +74,7 @@ test('dropped records are counted in the table and in both exports', async () =>
   assert.equal([dropped, first.sequence, first.result, others.length], [gone, `="1-${gone}"`, 'dropped', runs]);
 });
 
-test("a failure's effect on the board is the last column, and an export with fewer columns is still replaced", async () => {
+test("a failure's effect on the board has a column, and an export with fewer columns is still replaced", async () => {
   const b = await afterRuns('flipped-bit', 'sda-held');
   await b.passes('log', '--csv', b.path('log.csv'));
   const csv = readFileSync(b.path('log.csv'), 'utf8');
@@ -82,7 +82,7 @@ test("a failure's effect on the board is the last column, and an export with few
     rowsOf(csv).map(({ effect }) => effect),
     ['incomplete', 'none'],
   );
-  writeFileSync(b.path('log.csv'), csv.replace(/,\w+\r\n/g, '\r\n'));
+  writeFileSync(b.path('log.csv'), csv.replace(/(,[^,\r]*){4}\r\n/g, '\r\n'));
   await b.passes('run');
   await b.passes('log', '--csv', b.path('log.csv'));
   assert.is(rowsOf(readFileSync(b.path('log.csv'), 'utf8')).length, 3);

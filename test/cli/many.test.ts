@@ -35,7 +35,7 @@ test('four are listed, labelled, deployed to, run, examined and exported togethe
 
   await line.passes('log', '--all', '--csv', f.path('all.csv'), '--plain', '--clear');
   const [header, ...rows] = parse(readFileSync(f.path('all.csv')));
-  assert.equal([header.at(-1), new Set(rows.map((row) => row.at(-1)))], ['dongle', new Set(ids)]);
+  assert.equal([header[26], new Set(rows.map((row) => row[26]))], ['dongle', new Set(ids)]);
   assert.equal((await line.passes('log', '--all')).records, []);
   const report = await passes('report', f.path('all.csv'));
   assert.equal(

@@ -36,8 +36,10 @@ test('a pass that wiped the board says so in its rows, its record and the export
 });
 
 test('with no NRST or BOOT0, read protection is named as the step that failed, and deploy has warned of it', async () => {
-  const folder = folderOf('STM32G431KB', 'read_protection = 1');
-  const deployed = await folder.passes('deploy', folder.path('r.toml'), '--pin', 'nrst=none', '--pin', 'boot0=none');
+  const folder = folderOf('STM32L452RE', 'read_protection = 1');
+  await folder.passes('deploy');
+  await folder.passes('config', '--pin', 'nrst=none', '--pin', 'boot0=none');
+  const deployed = await folder.passes('deploy', folder.path('r.toml'));
   assert.match(deployed.warnings.join(), /to set read protection, and a dongle with no NRST or BOOT0 pin/);
   const { stdout, stderr } = await text('flash', folder.path('r.toml'), '--yes', ...folder.sim);
   assert.match(
@@ -49,7 +51,7 @@ test('with no NRST or BOOT0, read protection is named as the step that failed, a
   assert.match(stderr, state);
   assert.match(explainRecord((await folder.passes('log')).records[0]).hint!, state);
 
-  const wired = folderOf('STM32G431KB', 'read_protection = 1');
+  const wired = folderOf('STM32L452RE', 'read_protection = 1');
   assert.equal((await wired.passes('deploy', wired.path('r.toml'))).warnings, []);
   await wired.passes('run');
 });

@@ -5,7 +5,7 @@ import * as assert from 'uvu/assert';
 import { InputError, openDongle, packJob } from '../../src/index.js';
 import { passes } from '../cli/in-process.js';
 import { codeOf } from '../host/link/desk.js';
-import { APP_HEX } from '../host/plan/helpers.js';
+import { APP_HEX, FLASH, program } from '../host/plan/helpers.js';
 import { ROOT, scratch } from '../support/files.js';
 import { suite } from '../support/suite.js';
 import { NUMBERED } from '../web/samples.js';
@@ -61,6 +61,42 @@ test('a board that fails gives a result, and bad input is thrown with its code',
     (await dongle.readLog()).map(({ result }) => result),
     ['protected'],
   );
+  await dongle.close();
+});
+
+test('a station lists jobs, flashes test firmware, reads the board, and runs a job by name', async () => {
+  const path = folder(`${NUMBERED}[units.columns]\nLot = { form = "text", size = 4, scanned = true }`);
+  const final = packJob(path('r.toml'), { version: 'v2' });
+  const selftest = packJob(path('app.hex'), { device: final.part });
+  const dongle = await openDongle({ sim: final.part });
+  await dongle.deploy(final, { count: 2 });
+  await dongle.deploy(selftest);
+
+  const flashed = await dongle.flash(selftest);
+  assert.equal([flashed.ok, flashed.firmware, flashed.sequence], [true, selftest.firmware, 1]);
+  assert.equal(await dongle.read(FLASH + 1, 21), program(FLASH, 600).bytes.slice(1, 22));
+  const { serial, columns } = await dongle.run({ job: final.name, values: { Lot: '0042' } });
+  assert.equal([serial, columns], ['TF-000001', { Lot: '0042' }]);
+  assert.equal(
+    (await dongle.jobs()).map(({ version, selected, left }) => [version, selected, left]),
+    [
+      ['v2', false, 1],
+      ['', true, undefined],
+    ],
+  );
+  assert.is((await dongle.flash(final, { values: { Lot: 'B' } })).serial, 'TF-000002');
+  assert.equal(
+    [await codeOf(dongle.read(FLASH, 0)), await codeOf(dongle.run({ job: 'valve' }))],
+    ['bad-number', 'unknown-job'],
+  );
+  await dongle.close();
+});
+
+test('flash unlocks a board only when told to', async () => {
+  const job = packJob(folder('files = "app.hex"\ndevice = "G031K8"\nprotected = "unlock"')('r.toml'));
+  const dongle = await openDongle({ sim: job.part, faults: ['read-protected'] });
+  assert.equal([await codeOf(dongle.read(FLASH, 4)), await codeOf(dongle.flash(job))], ['protected', 'needs-yes']);
+  assert.is((await dongle.flash(job, { yes: true })).effect, 'wiped');
   await dongle.close();
 });
 

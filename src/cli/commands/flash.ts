@@ -1,9 +1,8 @@
 /** `flash` and `verify`: one job, streamed, so that it needs no room on the dongle. */
 import type { Command } from 'commander';
-import { mayUnlock } from '../../dongle/programmer/fit.js';
 import type { RunResult } from '../../dongle/contract/messages.js';
-import { isLocked } from '../../host/bench/queries.js';
-import { checkValues } from '../../host/bench/run.js';
+import { flashBoard } from '../../host/bench/flash.js';
+import { valuesOfRun } from '../../host/link/values.js';
 import { readInput } from '../../host/load/input.js';
 import { type LoadedJob, loadIfNamed } from '../../host/load/load.js';
 import { effectOf } from '../../host/report/effect.js';
@@ -11,7 +10,6 @@ import { explain } from '../../host/report/explain.js';
 import { jobName } from '../../host/report/names.js';
 import { phaseRows, runWarnings } from '../../host/report/run-report.js';
 import { table } from '../../host/report/text.js';
-import { jobForBench } from '../../host/setup/deploy.js';
 import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
 import { confirm } from '../confirm.js';
 import { DISK } from '../../node/disk.js';
@@ -55,15 +53,14 @@ async function stream(
   const named = loadIfNamed(DISK, inputs, flags, mode);
   const [job, result] = await withBench(options, async (bench, connected): Promise<[LoadedJob, RunResult]> => {
     const job = named ?? (await bench.load(DISK, inputs, flags, mode));
-    checkValues(job.plan.manifest.unit?.scanned, set);
-    if (mayUnlock(job.plan.manifest) && !options.yes && (await isLocked(bench, job))) {
-      await confirm('the board is read-protected, and unlocking erases all of its flash', options);
-    }
-    const own = await jobForBench(connected, job, lineOf(job, realmOf(options)), {
+    const result = await flashBoard(bench, connected, job, {
+      line: lineOf(job, realmOf(options)),
+      set,
+      yes: options.yes,
       confirm: (what) => confirm(what, options),
       warn: (warning) => job.warnings.push(warning),
     });
-    return [job, await bench.stream(own, { production: !mode, set })];
+    return [job, result];
   });
 
   const { plan, part } = job;
@@ -84,6 +81,7 @@ async function stream(
       serial,
       row,
       sequence,
+      ...valuesOfRun(result),
     },
     table([['Job', `${jobName(plan.manifest)} for ${part.name}`], ...phaseRows(plan, result)]),
     [...job.warnings, ...runWarnings(result)],

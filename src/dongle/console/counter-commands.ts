@@ -30,7 +30,7 @@ export const handlers: Handlers<'reset-counter' | 'book' | 'rows'> = {
     ledger.settle();
     log.makeRoom();
     log.append({ key: '', name, stop: true }, { ...newOutcome(), error: { code, step: 'connect' } });
-    const hasGivenNothing = counter.booked === undefined && !unbookedOf(counter);
+    const hasGivenNothing = counter.booked === undefined && !counter.kept && !unbookedOf(counter);
     if (reuse !== true && !hasGivenNothing) return ledger.save({ ...counter, passes: 0 });
     dongle.prepareAgain();
     removeCounter(platform, ledger, name);

@@ -1,6 +1,6 @@
 import { Failure, isFailure } from '../contract/failure.js';
 import type { UnitPlan } from '../contract/manifest.js';
-import type { Counter, JobSummary, Unit } from '../contract/messages.js';
+import { type Counter, type JobSummary, type Unit, UNKNOWN } from '../contract/messages.js';
 import type { OwnBytes } from '../job/block-reader.js';
 import type { Job } from '../job/job.js';
 import type { KeptIdentity, Numbering } from '../programmer/prepared-job.js';
@@ -37,7 +37,9 @@ export class Allocation implements Numbering {
     }
   }
 
-  admit(uid?: Uint8Array, kept?: KeptIdentity): OwnBytes[] {
+  admit(uid?: Uint8Array, found?: KeptIdentity): OwnBytes[] {
+    const isStock = found?.isInLots(this.ledger.counterOf(this.job), this.dongle);
+    const kept = isStock ? undefined : found;
     this.kept = kept;
     if (!kept && this.next instanceof Failure) throw this.next;
     if (uid) this.scan?.admit(hexOf(uid), this.ledger.counterOf(this.job));
@@ -54,6 +56,7 @@ export class Allocation implements Numbering {
     this.next = undefined;
     const counter = ledger.counterOf(this.job);
     if (next) advance(counter, next);
+    kept?.reserve(counter);
     scan?.remember(counter);
 
     const unit: Unit = kept ? { kept: true } : {};
@@ -66,8 +69,10 @@ export class Allocation implements Numbering {
     }
     const row = kept ? kept.own.slice(own.length) : fieldsOf(plan, next?.record);
     if (next?.row) unit.row = next.row;
-    const shown = row.filter((_, i) => !plan.fields[i][2]).concat(scan?.shown ?? []);
-    if (plan.fields.length > 0 || scan) unit.values = shown.map(({ bytes }) => this.show(bytes)).join(' ');
+    const shown: string[] = [];
+    plan.fields.forEach(([, , secret], i) => secret || shown.push(row[i] ? this.show(row[i].bytes) : UNKNOWN));
+    scan?.shown.forEach(({ bytes }) => shown.push(this.show(bytes)));
+    if (plan.fields.length > 0 || scan) unit.values = shown.join(' ');
     ledger.saveTaken(counter, this.summary, unit);
     this.unit = unit;
     return own.concat(row, scan?.own ?? []);

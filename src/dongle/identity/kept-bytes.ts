@@ -1,5 +1,5 @@
 import { Failure } from '../contract/failure.js';
-import type { Extent, Manifest, UnitPlan } from '../contract/manifest.js';
+import { type Extent, type Manifest, NOWHERE, type UnitPlan } from '../contract/manifest.js';
 import type { Outcome } from '../contract/outcome.js';
 import type { SavedNote } from '../contract/records.js';
 import type { BlockReader, OwnBytes } from '../job/block-reader.js';
@@ -10,6 +10,7 @@ import type { Session } from '../programmer/session.js';
 import { hexOf, isErased } from '../runtime/bytes.js';
 import type { Files } from '../runtime/platform.js';
 import type { Bootloader } from '../transport/bootloader.js';
+import { FoundIdentity } from './found-identity.js';
 import { parseSerial } from './parse-serial.js';
 import { judgeBoard, type Verdict } from './returned-board.js';
 import { readSavedBoard, removeSavedBoard, saveBoard } from './saved-boards.js';
@@ -112,7 +113,7 @@ function noteOf({ job, firstTable, vectorPages: [page] }: PreparedJob): SavedNot
 }
 
 function identityOf({ unit }: Manifest, own: OwnBytes[]): KeptIdentity | undefined {
-  return own.length > 0 ? { own, serial: unit?.serial && parseSerial(unit.serial, own[0].bytes) } : undefined;
+  return unit && own.length > 0 ? new FoundIdentity(unit, own) : undefined;
 }
 
 /** The board's serial number and then its row's fields; or nothing, unless it has them all and may keep them. */
@@ -131,7 +132,9 @@ function identityOn(bootloader: Bootloader, { unit, flash: { erasedValue } }: Ma
 }
 
 function placesOf({ serial, fields }: UnitPlan): Extent[] {
-  const row = fields.map(([address, sizeBytes]): Extent => [address, sizeBytes]);
+  const row = fields
+    .filter(([address]) => address !== NOWHERE)
+    .map(([address, sizeBytes]): Extent => [address, sizeBytes]);
   return serial ? [[serial.address, serial.sizeBytes], ...row] : row;
 }
 

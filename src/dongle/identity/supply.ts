@@ -48,6 +48,7 @@ function nextOfAll(job: Job, plan: UnitPlan, counter: Counter): Next {
   if (plan.serial) {
     const last = BigInt(plan.serial.last);
     next.serial = nextSerial(plan.serial, counter.serial);
+    while (counter.kept?.includes(`${next.serial}`)) next.serial += BigInt(plan.serial.step);
     if (next.serial > last) throw new Failure('used-up', { note: 'serial numbers' });
     next.left = Number((last - next.serial) / BigInt(plan.serial.step)) + 1;
   }
@@ -71,7 +72,8 @@ function nextOfLots(job: Job, plan: UnitPlan, lots: readonly Lot[], counter: Cou
   let next: Next | undefined;
   for (const lot of own) {
     if (lot.lot < current || lot.lot <= closed) continue;
-    const place = Math.max(lot.from + countUsed(plan, lot, unbooked), lot.lot === current ? used : 0);
+    let place = Math.max(lot.from + countUsed(plan, lot, unbooked), lot.lot === current ? used : 0);
+    while (counter.kept?.includes(`${serialAt(plan, lot, place)}`)) place++;
     if (place >= lot.to) continue;
     next ??= unitAt(job, plan, lot, place);
     next.left += lot.to - place;
@@ -81,9 +83,13 @@ function nextOfLots(job: Job, plan: UnitPlan, lots: readonly Lot[], counter: Cou
   return next;
 }
 
-function unitAt(job: Job, plan: UnitPlan, { lot, from, serial, row }: Lot, place: number): Next {
-  const next: Next = { lot, place, left: 0 };
-  if (plan.serial && serial) next.serial = BigInt(serial) + BigInt(place - from) * BigInt(plan.serial.step);
+function serialAt(plan: UnitPlan, { from, serial }: Lot, place: number): bigint | undefined {
+  return plan.serial && serial ? BigInt(serial) + BigInt(place - from) * BigInt(plan.serial.step) : undefined;
+}
+
+function unitAt(job: Job, plan: UnitPlan, own: Lot, place: number): Next {
+  const { lot, from, row } = own;
+  const next: Next = { lot, place, serial: serialAt(plan, own, place), left: 0 };
   if (row !== undefined) {
     next.record = readRow(job, plan, row + place - from);
     next.row = next.record[next.record.length - 1];

@@ -1,3 +1,4 @@
+import type { Counter } from '../contract/messages.js';
 import type { BlockReader, OwnBytes } from '../job/block-reader.js';
 import type { Job } from '../job/job.js';
 import type { Survey } from '../job/survey.js';
@@ -42,6 +43,10 @@ export interface Features {
 export interface KeptIdentity {
   readonly own: OwnBytes[];
   readonly serial?: bigint;
+  /** Whether its number is one that this dongle has been booked and has yet to give, so that no dongle wrote it. */
+  isInLots(counter: Counter, dongle: string): boolean;
+  /** Changes the counter so that it never gives this number to another board. */
+  reserve(counter: Counter): void;
 }
 
 /** Makes what a board is to keep safe from the erase. */

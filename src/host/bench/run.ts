@@ -1,4 +1,4 @@
-/** Runs a dongle's selected job, as a press of its button would. */
+/** Runs one of a dongle's stored jobs, as a press of its button would. */
 import { Failure } from '../../dongle/contract/failure.js';
 import type { ScannedField } from '../../dongle/contract/manifest.js';
 import { runErrorOf } from '../../dongle/contract/outcome.js';
@@ -8,6 +8,7 @@ import { InputError } from '../input-error.js';
 import type { Dongle } from '../link/dongle.js';
 import { MOST_VALUES_BYTES } from '../plan/row-size.js';
 import { explain } from '../report/explain.js';
+import { findJob } from '../setup/jobs.js';
 import { followRun, type Progress } from './progress.js';
 
 /** The dongle says nothing during a phase. This covers an erase with its deadline, and a second try. */
@@ -15,14 +16,28 @@ const SILENCE_MS = 120_000;
 /** The GPIO driver takes about 1 ms a byte, and longer on a Pico whose flash cache misses. */
 const SILENCE_MS_PER_BYTE = 5;
 
-/** The result may be a failure. */
-export function runSelected(dongle: Dongle, status: Status, progress: Progress, set?: Values): Promise<RunResult> {
+/**
+ * The result may be a failure.
+ * @param which A job to run in place of the selected one, as `findJob` takes it.
+ */
+export function runStored(
+  dongle: Dongle,
+  status: Status,
+  progress: Progress,
+  set?: Values,
+  which?: string,
+): Promise<RunResult> {
   const { jobs, selected, settings } = status;
-  const candidates = jobs.filter(({ key }) => key === selected || settings.pick === 'fitting');
+  const key = which === undefined ? undefined : findJob(jobs, which).key;
+  const candidates = jobs.filter((job) => job.key === (key ?? selected) || (!key && settings.pick === 'fitting'));
   if (set) requireShort(set);
   if (candidates.length === 1) checkValues(candidates[0].scanned, set);
   const silenceMs = SILENCE_MS + Math.max(0, ...candidates.map((job) => job.sizeBytes ?? 0)) * SILENCE_MS_PER_BYTE;
-  return dongle.call('run', { set }, { silenceMs, onEvent: followRun(progress) });
+  const options = { silenceMs, onEvent: followRun(progress) };
+  // An earlier release would run the selected job, were the key only one more argument.
+  return key && (key !== selected || settings.pick === 'fitting')
+    ? dongle.call('run-job', { key, set }, options)
+    : dongle.call('run', { set }, options);
 }
 
 /** Refuses values that the dongle would, so that a slip at the keyboard is no failed run in its log. */

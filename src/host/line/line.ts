@@ -8,6 +8,7 @@ import { ROW_NUMBER_BYTES, uniqueValuesOf } from '../plan/units.js';
 import { Booking, type Usable } from './booking.js';
 import { KeyedSheet } from './keyed-sheet.js';
 import { isSameName, type Product, productFor, type Register, type RegisterStore, serialAt } from './register.js';
+import { needsRowIds, withRowIds } from './row-ids.js';
 
 /** Whether a job gives out serial numbers or rows. */
 export function hasNumbers({ plan: { manifest } }: LoadedJob): boolean {
@@ -110,7 +111,8 @@ export class Line {
       rows: indexes.map((index) => whole.rows[index]),
       rowMarks: indexes.map((index) => [index + 1, this.rowCrcs[index]]),
     };
-    return { ...this.job, plan, bytes: encodeJob(plan) };
+    const identified = sheet && needsRowIds(sheet) ? withRowIds(plan, sheet, this.keyed?.salt ?? '') : plan;
+    return { ...this.job, plan: identified, bytes: encodeJob(identified) };
   }
 
   private get fileName(): string {

@@ -1,11 +1,14 @@
 /** What stands for a row in the log, where all that tells it from other rows is secret. */
 import { sha256 } from '@noble/hashes/sha2';
+import { type LoggedColumn, NOWHERE, type UnitPlan } from '../../dongle/contract/manifest.js';
 import { concatBytes, fromLatin1 } from '../bytes.js';
-import { uniqueValuesOf } from '../plan/units.js';
+import type { Plan } from '../plan/plan.js';
+import { ROW_CRC_BYTES, ROW_NUMBER_BYTES, uniqueValuesOf } from '../plan/units.js';
+import { alignUp, totalBytes } from '../ranges.js';
 import { isIdentity, offsetsOf } from '../recipe/identity.js';
 import type { UnitTable } from '../recipe/recipe.js';
 
-export const ROW_ID_BYTES = 6;
+const ROW_ID_BYTES = 6;
 
 export function needsRowIds(sheet: UnitTable): boolean {
   return sheet.fields.some(({ secret }) => secret) && uniqueValuesOf({ ...sheet, scanned: [] }).length === 0;
@@ -25,4 +28,20 @@ export function rowIdsOf({ fields, rows }: Pick<UnitTable, 'fields' | 'rows'>, s
     const values = telling.map(({ field, offset }) => row.subarray(offset, offset + field.sizeBytes));
     return sha256(concatBytes([seed, ...values])).subarray(0, ROW_ID_BYTES);
   });
+}
+
+/** Gives each row of a job with lots its ID, as one more field that is only logged. */
+export function withRowIds(plan: Plan, { fields }: UnitTable, salt: string): Plan {
+  const { manifest, rows } = plan;
+  const old = manifest.unit as UnitPlan;
+  const ids = rowIdsOf({ fields, rows }, salt);
+  const place = fields.filter(({ secret }) => !secret).length; // before the scanned values
+  const unit: UnitPlan = {
+    ...old,
+    fields: [...old.fields, [NOWHERE, ROW_ID_BYTES, false, '']],
+    rowBytes: ROW_CRC_BYTES + alignUp(totalBytes(fields) + ROW_ID_BYTES, 4) + ROW_NUMBER_BYTES,
+    columns: (old.columns ?? []).toSpliced(place, 0, ['', 'hex'] satisfies LoggedColumn),
+    unique: old.unique?.map((index) => (index < place ? index : index + 1)),
+  };
+  return { ...plan, manifest: { ...manifest, unit }, rows: rows.map((row, i) => concatBytes([row, ids[i]])) };
 }

@@ -1,6 +1,6 @@
 /** A board's values, from the dongle's one line of hex to their columns' names and forms. */
 import type { Form } from '../../dongle/contract/manifest.js';
-import { type JobSummary, UNKNOWN } from '../../dongle/contract/messages.js';
+import { type JobSummary, type RunResult, UNKNOWN } from '../../dongle/contract/messages.js';
 import { fromHex } from '../bytes.js';
 
 export interface BoardValues {
@@ -26,6 +26,20 @@ export function readValues(line = '', { unique, columns }: Pick<JobSummary, 'uni
       unique && shown.length > 0 ? known.filter(({ index }) => unique.includes(index)).map(({ hex }) => hex) : null,
     columns: named.length > 0 ? Object.fromEntries(named) : null,
     rowId: all.find(({ hex, column }) => column?.[0] === '' && hex !== UNKNOWN)?.hex ?? null,
+  };
+}
+
+/** What a run's result says of its board's values, for --json and the library. */
+export function valuesOfRun({
+  values,
+  job,
+}: RunResult): Pick<BoardValues, 'columns' | 'rowId'> & { values?: string; firmware: string | null } {
+  const read = readValues(values, job);
+  return {
+    values: values && (read.values ?? ''),
+    columns: read.columns,
+    rowId: read.rowId,
+    firmware: job?.firmware ?? null,
   };
 }
 

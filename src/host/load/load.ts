@@ -28,6 +28,7 @@ export interface JobFlags extends BusChoices {
   readonly address?: number;
   readonly banks?: BankMode;
   readonly name?: string;
+  readonly jobVersion?: string;
   readonly eraseAll?: boolean;
   readonly rewrite?: boolean;
   readonly unlock?: boolean;
@@ -56,6 +57,7 @@ const SETTLED_BY_PACKING = [
   'address',
   'banks',
   'name',
+  'jobVersion',
   'eraseAll',
   'rewrite',
   'unlock',
@@ -177,6 +179,7 @@ function fromFirmware(inputs: readonly Input[], part: Part, flags: JobFlags, set
     ...settings,
     files,
     name: flags.name?.normalize() ?? settings.name ?? nameAfter(inputs.at(0)?.path ?? ''),
+    version: flags.jobVersion?.normalize() ?? settings.version,
     ...busWith(flags, settings),
     erase: flags.eraseAll ? 'everything' : settings.erase,
     mode: flags.rewrite ? 'rewrite' : settings.mode,

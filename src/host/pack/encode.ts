@@ -10,7 +10,7 @@ import {
   MAX_MANIFEST_BYTES,
   Region,
 } from '../../dongle/job/format.js';
-import type { Manifest, Step } from '../../dongle/contract/manifest.js';
+import { type Manifest, NOWHERE, type Step } from '../../dongle/contract/manifest.js';
 import { fromLatin1, putWords, viewOf } from '../bytes.js';
 import { alignUp } from '../ranges.js';
 import { byteSize } from '../format.js';
@@ -103,10 +103,10 @@ export function checksumOf(job: Uint8Array): [number, number] {
 /**
  * A reader of format 2 takes blocks to be whole words, does not read back what a Special command sets, and sends bank 2's
  * straight numbers unchecked, which is safe only where they are the pages' places in flash. It also writes sparse
- * blocks whole, and does not look at the boot address.
+ * blocks whole, does not look at the boot address, and would read a field that is only logged from the board.
  */
 function needsFormat3({
-  manifest: { steps, flash, boot },
+  manifest: { steps, flash, boot, unit },
   pages,
   blocks,
 }: Pick<Plan, 'manifest' | 'pages' | 'blocks'>): boolean {
@@ -118,7 +118,8 @@ function needsFormat3({
     steps.some((step) => step.kind === 'special' && step.bits) ||
     pages.some(isOutOfPlace) ||
     blocks.some(({ flags }) => flags & Flag.Sparse) ||
-    !!boot?.required
+    !!boot?.required ||
+    (!!unit?.keep && unit.fields.some(([address]) => address === NOWHERE))
   );
 }
 

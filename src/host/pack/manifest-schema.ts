@@ -136,6 +136,7 @@ const unit = z.looseObject({
   rowCount: word,
   rowBytes: word.min(4).multipleOf(4),
   unique: z.array(word).optional(),
+  columns: z.array(z.tuple([z.string(), z.enum(FORMS)])).optional(),
   lots: z.array(lot).optional(),
   scanned: z.array(z.tuple([word, word.min(1), z.boolean(), z.string(), z.enum(FORMS)])).optional(),
   keep: z
@@ -150,6 +151,7 @@ const unit = z.looseObject({
 export const MANIFEST: z.ZodType<PlanManifest> = z.looseObject({
   name: z.string(),
   version: z.string(),
+  firmware: hex.optional(),
   target,
   flash,
   unlock: z.boolean(),

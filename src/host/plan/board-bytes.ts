@@ -7,7 +7,7 @@ import { extentOf, join, overlap, rangeOf, rangeText, subtract, totalBytes, wide
 import { flatten, type Image } from '../firmware/index.js';
 import { byteSize } from '../format.js';
 import { InputError, type Warn } from '../input-error.js';
-import { isIdentity, offsetsOf } from '../recipe/identity.js';
+import { isIdentity, isWritten, offsetsOf } from '../recipe/identity.js';
 import type { Recipe } from '../recipe/recipe.js';
 import { EEPROM_WORD_BYTES } from './data-writes.js';
 import { liesIn, rangesOf, requireInFlash } from './memory.js';
@@ -85,7 +85,8 @@ export function planPreserve(recipe: Recipe, flash: Image, erased: readonly Page
 /** Refuses a recipe under which bytes that no dongle wrote could pass for an identity. */
 export function planKeeping(recipe: Recipe, unit: UnitPlan | undefined, flash: Image, warn: Warn): KeepRule {
   const { part, serial, units } = recipe;
-  const { fields = [], rows = [] } = units ?? {};
+  const { rows = [] } = units ?? {};
+  const fields = units?.fields.filter(isWritten) ?? [];
   const { erasedValue } = part.device;
   const firmwareAt = ({ address, sizeBytes }: Range): Uint8Array =>
     flatten(recipe.image, address, sizeBytes, erasedValue);
@@ -130,7 +131,7 @@ function refuse(fault: string, hint: string): InputError {
 
 /** Whether the identity is in OTP or EEPROM. There only a serial number, written last and at once, shows it whole. */
 function isLasting({ part, serial, units }: Recipe): boolean {
-  const places = [...(serial ? [serial] : []), ...(units?.fields ?? [])];
+  const places = [...(serial ? [serial] : []), ...(units?.fields.filter(isWritten) ?? [])];
   const memory = UNIT_MEMORIES.find((kind) => places.every((place) => liesIn(part, place, kind)));
   if (memory === 'flash') return false;
   if (!memory)

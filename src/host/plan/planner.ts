@@ -8,6 +8,7 @@ import { bootPlanOf } from './boot-plan.js';
 import { checkBooting } from './booting.js';
 import { eepromWords, otpUnits } from './data-writes.js';
 import { eraseRules, pagesToErase } from './erase.js';
+import { firmwareChecksum } from './firmware-checksum.js';
 import { countsOf, hostNotes, unchangedFlash } from './manifest-parts.js';
 import { divideImage, type Memories } from './memory.js';
 import { warnOfPadding } from './padding.js';
@@ -97,9 +98,11 @@ function planProgramming(recipe: Recipe, memories: Memories, warn: Warn): Plan {
   const blocks = chained([...tables.blocks, ...finish.blocks], { preserve, flash: tables });
   warnOfPadding(part, memories.flash, tables, perUnit, warn);
   const boot = bootPlanOf(recipe, tables);
+  const firmware = firmwareChecksum(memories.flash);
   const manifest: PlanManifest = {
     name,
     version,
+    ...(firmware && { firmware }),
     target,
     flash: {
       mode: recipe.mode,

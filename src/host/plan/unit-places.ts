@@ -6,6 +6,7 @@ import { rangeText } from '../ranges.js';
 import { flatten, type Image } from '../firmware/index.js';
 import { hex, hexAddress } from '../format.js';
 import { InputError, type Warn } from '../input-error.js';
+import { isWritten } from '../recipe/identity.js';
 import type { Placeholder } from '../recipe/placeholder.js';
 import type { Recipe } from '../recipe/recipe.js';
 import { vectorTableOver } from './vectors.js';
@@ -23,7 +24,9 @@ export function checkUnitPlaces(recipe: Recipe, unit: UnitPlan, flash: Image, wa
   requireClearOfVectors(recipe.part, unit, flash);
   const placeholders = [
     ...(unit.serial ? [recipe.serialPlaceholder] : []),
-    ...[...(recipe.units?.fields ?? []), ...(recipe.units?.scanned ?? [])].map((field) => field.placeholder),
+    ...[...(recipe.units?.fields ?? []), ...(recipe.units?.scanned ?? [])]
+      .filter(isWritten)
+      .map((field) => field.placeholder),
   ];
   placesOf(unit).forEach((place, index) => {
     const { what, table, address, sizeBytes } = place;
@@ -60,7 +63,8 @@ function placesOf({ serial, fields, scanned = [] }: UnitPlan): Place[] {
   const columns = [...fields, ...scanned].map(([address, sizeBytes, , column]): Place => {
     return { address, sizeBytes, what: `column "${column}"`, table: `"${column}" in [units.columns]` };
   });
-  return serial ? [{ ...serial, what: 'the serial number', table: '[serial]' }, ...columns] : columns;
+  const written = columns.filter(isWritten);
+  return serial ? [{ ...serial, what: 'the serial number', table: '[serial]' }, ...written] : written;
 }
 
 /** All zeros, or all ones. */

@@ -4,7 +4,7 @@ import { sameBytes } from '../bytes.js';
 import type { Part, Range } from '../devices/index.js';
 import { alignUp, overlap, rangeText, totalBytes } from '../ranges.js';
 import { InputError } from '../input-error.js';
-import { isIdentity, offsetsOf } from '../recipe/identity.js';
+import { isIdentity, isWritten, offsetsOf } from '../recipe/identity.js';
 import type { Recipe, UnitTable } from '../recipe/recipe.js';
 import { liesIn, memoryMap } from './memory.js';
 
@@ -23,7 +23,9 @@ export function unitPlanFor(recipe: Recipe): UnitPlan | undefined {
     ...recipe.preserve.map((range) => ({ range, what: 'the preserved range' })),
   ];
   const columns = [...fields, ...scanned];
-  const wanted: typeof taken = columns.map((field) => ({ range: field, what: `column "${field.column}" at` }));
+  const wanted: typeof taken = columns
+    .filter(isWritten)
+    .map((field) => ({ range: field, what: `column "${field.column}" at` }));
   if (serial) wanted.unshift({ range: serial, what: 'the serial number at' });
   for (const { range, what } of wanted) {
     requireWritable(recipe.part, range, what);
@@ -39,6 +41,8 @@ export function unitPlanFor(recipe: Recipe): UnitPlan | undefined {
     rowCount: units?.rows.length ?? 0,
     rowBytes: ROW_CRC_BYTES + alignUp(totalBytes(fields), 4),
   };
+  const logged = columns.filter(({ secret }) => !secret);
+  if (logged.length > 0) plan.columns = logged.map(({ column, form }) => [column, form]);
   if (scanned.length > 0) {
     plan.scanned = scanned.map(({ address, sizeBytes, secret, column, form }) => [
       address,
@@ -53,7 +57,7 @@ export function unitPlanFor(recipe: Recipe): UnitPlan | undefined {
 }
 
 export function unitRangesOf({ serial, units }: Pick<Recipe, 'serial' | 'units'>): Range[] {
-  return [...(serial ? [serial] : []), ...(units?.fields ?? []), ...(units?.scanned ?? [])];
+  return [...(serial ? [serial] : []), ...(units?.fields ?? []), ...(units?.scanned ?? [])].filter(isWritten);
 }
 
 function requireWritable(part: Part, range: Range, what: string): void {
@@ -78,6 +82,6 @@ export function uniqueValuesOf({ fields, rows, scanned = [] }: UnitTable): numbe
 
 export function perUnitRanges({ unit, preserve }: Pick<Manifest, 'unit' | 'preserve'>): Range[] {
   const extents = [...(unit?.fields ?? []), ...(unit?.scanned ?? []), ...(preserve?.extents ?? [])];
-  const ranges = extents.map(([address, sizeBytes]) => ({ address, sizeBytes }));
+  const ranges = extents.map(([address, sizeBytes]) => ({ address, sizeBytes })).filter(isWritten);
   return unit?.serial ? [unit.serial, ...ranges] : ranges;
 }

@@ -1,4 +1,5 @@
 /** Which columns tell one board from another. */
+import { NOWHERE } from '../../dongle/contract/manifest.js';
 import type { UnitField } from './recipe.js';
 
 const IDENTITY_TITLE = /(^|[^a-z])(mac|(dev)?eui|uuid|guid|imei|iccid|serial|s\/?n|u?id|bd_?addr)([^a-z]|$)/i;
@@ -9,6 +10,11 @@ export const IDENTITY_BYTES = 6;
 export function isIdentity({ column, form, sizeBytes, unique }: UnitField): boolean {
   const words = column.replace(/(?<=[a-z])(?=[A-Z])/g, ' ');
   return unique ?? (IDENTITY_TITLE.test(words) || (form === 'hex' && sizeBytes >= IDENTITY_BYTES));
+}
+
+/** A column with no address is only logged. */
+export function isWritten({ address }: { address: number }): boolean {
+  return address !== NOWHERE;
 }
 
 /** Where each field starts in a row. */

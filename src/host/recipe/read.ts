@@ -102,6 +102,11 @@ function unitTable(
     throw toml.error(['units', 'encoding'], 'is not a known code page', 'Try "windows-1252" or "shift_jis".');
   }
   const all = Object.entries(keys.columns);
+  for (const [title, { address, secret, placeholder }] of all) {
+    if (address !== undefined || (!secret && placeholder === undefined)) continue;
+    const fault = `has no address, so it is only logged, and cannot ${secret ? 'be secret' : 'have a placeholder'}`;
+    throw toml.error(['units', 'columns', title], fault, 'Give it the address at which it is to be written.');
+  }
   const columns = Object.fromEntries(all.filter(([, column]) => !column.scanned));
   const scanned = fieldsOf(Object.fromEntries(all.filter(([, column]) => column.scanned)));
   if (scanned.length === all.length) return { fields: [], rows: [], scanned };

@@ -47,7 +47,7 @@ const serial = z.strictObject({
 });
 
 const column = z.strictObject({
-  address: integer(),
+  address: integer(1).optional(),
   form: choice(...FORMS),
   size: integer(1, MAX_COLUMN_BYTES),
   secret: flag.default(false),

@@ -1,5 +1,5 @@
 /** The recipe that `tapflash init` writes. It offers only the keys that the part has a use for. */
-import { type Device, findPart, pagesOf, type Part } from '../devices/index.js';
+import { type Device, findPart, pagesOf, type Part, protectsByGo } from '../devices/index.js';
 import { hexAddress } from '../format.js';
 import { endOf, rangeText } from '../ranges.js';
 import { busesOf } from '../transports/settings.js';
@@ -63,10 +63,11 @@ require_bootable = true`,
       `# Once programmed, this part ignores BOOT0, and the dongle cannot reach it again. This clears nBOOT_SEL so that it can.
 keep_boot0_pin = true`,
 
-    `# Applied once the flash is verified.
-# write_protect = ["${rangeText(first)}"]${options.readProtection ? '\n# read_protection = 1' : ''}
+    !protectsByGo(device) &&
+      `# Applied once the flash is verified.
+# write_protect = ["${rangeText(first)}"]${options.readProtection ? '\n# read_protection = 1' : ''}`,
 
-# How the firmware is started: "go", "reset", "power" or "none".
+    `# How the firmware is started: "go", "reset", "power" or "none".
 # start = "reset"
 
 # Stop after so many boards have passed. When the log is full, "stop" or "drop-oldest".

@@ -1,11 +1,12 @@
 /** The [units] table of a recipe: a CSV file with one row for each board. */
+import { NOWHERE } from '../../dongle/contract/manifest.js';
 import { toLatin1 } from '../bytes.js';
 import { totalBytes } from '../ranges.js';
 import { byteSize, plural } from '../format.js';
 import type { Warn } from '../input-error.js';
 import { AS_TEXT, bytesOfCell, type Cell, type Fault, firstRounded, unwrap } from './cells.js';
 import { readColumns } from './csv.js';
-import { isIdentity, offsetsOf } from './identity.js';
+import { isIdentity, isWritten, offsetsOf } from './identity.js';
 import { readings } from './placeholder.js';
 import type { UnitField, UnitTable } from './recipe.js';
 import type { UnitKeys } from './schema.js';
@@ -27,13 +28,24 @@ interface Column extends UnitField {
   readonly lines: readonly number[];
 }
 
-/** By rising address. */
+/** By rising address, and then those that are only logged. */
 export function fieldsOf(columns: UnitKeys['columns']): UnitField[] {
   const fields = Object.entries(columns).map(([column, { address, size, form, secret, unique, placeholder }]) => {
     const order = form.endsWith('little') ? 'little' : 'big';
-    return { address, sizeBytes: size, column, form, secret, unique, placeholder: readings(placeholder, size, order) };
+    return {
+      address: address ?? NOWHERE,
+      sizeBytes: size,
+      column,
+      form,
+      secret,
+      unique,
+      placeholder: readings(placeholder, size, order),
+    };
   });
-  return fields.sort((a, b) => a.address - b.address);
+  return [
+    ...fields.filter(isWritten).sort((a, b) => a.address - b.address),
+    ...fields.filter((field) => !isWritten(field)),
+  ];
 }
 
 export function readUnitTable(bytes: Uint8Array, name: string, keys: UnitKeys, warn: Warn): UnitTable {

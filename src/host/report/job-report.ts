@@ -1,5 +1,5 @@
 /** What a job would do, as `inspect` shows it. */
-import type { SerialPlan, UnitPlan } from '../../dongle/contract/manifest.js';
+import { NOWHERE, type SerialPlan, type UnitPlan } from '../../dongle/contract/manifest.js';
 import { byteSize, hex, hexRange, plural } from '../format.js';
 import type { LoadedJob } from '../load/load.js';
 import { jobId } from '../pack/decode.js';
@@ -11,13 +11,14 @@ import { drawFlashMap } from './flash-map.js';
 import { jobName } from './names.js';
 
 export function jobReport({ bytes, plan, part }: LoadedJob, { map, steps, checksums }: Summary): string {
-  const { target, unit, quota, counter, logFull, host } = plan.manifest;
+  const { firmware, target, unit, quota, counter, logFull, host } = plan.manifest;
   const address = transportOf(target.bus).addressText?.(target);
   const size = `${part.flashSizeKnown ? '' : 'up to '}${byteSize(part.flashBytes)}`;
   const sections = {
     Job: [
       jobName(plan.manifest),
       `${byteSize(bytes.length)}, checksum ${jobId(bytes)}`,
+      ...(firmware ? [`firmware ${firmware}`] : []),
       `when the log is full, ${logFull === 'stop' ? 'stop' : 'drop the oldest records'}`,
     ],
     Part: [`${part.name} (${hex(part.device.productId, 3)}), ${size} of flash in ${part.bankMode}-bank mode`],
@@ -51,13 +52,18 @@ export function unitLines({ serial, fields, rowCount, scanned = [] }: UnitPlan):
     ...(serial ? [`${hexRange(serial.address, serial.sizeBytes)}  serial number, ${serialText(serial)}`] : []),
     ...fields.map(
       ([address, sizeBytes, secret, column]) =>
-        `${hexRange(address, sizeBytes)}  "${column}" from ${plural(rowCount, 'row')}${secret ? ', secret' : ''}`,
+        `${placeText(address, sizeBytes)}  ${column ? `"${column}"` : "the row's ID"} from ${plural(rowCount, 'row')}${secret ? ', secret' : ''}`,
     ),
     ...scanned.map(
       ([address, sizeBytes, secret, column]) =>
-        `${hexRange(address, sizeBytes)}  "${column}" given with each run${secret ? ', secret' : ''}`,
+        `${placeText(address, sizeBytes)}  "${column}" given with each run${secret ? ', secret' : ''}`,
     ),
   ];
+}
+
+function placeText(address: number, sizeBytes: number): string {
+  const range = hexRange(address, sizeBytes);
+  return address === NOWHERE ? 'only logged'.padEnd(range.length) : range;
 }
 
 function serialText({ first, last, step, form }: SerialPlan): string {

@@ -3,7 +3,8 @@ import type { Effect } from '../../dongle/contract/outcome.js';
 import type { Status } from '../../dongle/contract/messages.js';
 import { duration, hexAddress, percent, plural } from '../format.js';
 import { type LogRecord, RESETS, type RunLog } from '../link/log.js';
-import { stepTitle, unitName } from './names.js';
+import { unitName } from './names.js';
+import { stepTitle } from './step-names.js';
 import { table } from './text.js';
 
 /** A log is nearly full with room for fewer records than this. */

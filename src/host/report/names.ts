@@ -1,5 +1,4 @@
 /** What messages call things. */
-import type { Step } from '../../dongle/contract/manifest.js';
 import type { JobSummary, Status, Stock } from '../../dongle/contract/messages.js';
 import { type Device, deviceById, findPart, flashSizes, type Line } from '../devices/index.js';
 import { grouped, hex } from '../format.js';
@@ -29,24 +28,6 @@ const COMMANDS: Record<number, string | undefined> = {
   0x93: 'No-Stretch Readout Unprotect',
   0xa1: 'Get Checksum',
 };
-
-const STEPS: Record<string, string | undefined> = {
-  options: 'option bytes',
-  'write-protect': 'write protection',
-  'write-unprotect': 'lifting write protection',
-  'read-protect': 'read protection',
-  special: 'Special command',
-};
-
-/** What users call a step, or a phase, that the dongle names so. */
-export function stepTitle(kind: string): string {
-  return STEPS[kind] ?? kind;
-}
-
-export function stepName(step: Step): string {
-  if (step.kind === 'write') return step.once ? 'OTP' : 'EEPROM';
-  return stepTitle(step.kind);
-}
 
 export function commandName(opcode: number): string {
   return `${COMMANDS[opcode] ?? 'command'} (${hex(opcode)})`;
@@ -80,13 +61,13 @@ export function stockText(stock: Stock): string {
 }
 
 /** A job as --json gives it. */
-export function jobFacts({
-  bytes,
-  plan,
-  part,
-}: LoadedJob): Required<Pick<JobSummary, 'id' | 'name' | 'version' | 'part' | 'sizeBytes'>> {
-  const { name, version } = plan.manifest;
-  return { id: jobId(bytes), name, version, part: part.name, sizeBytes: bytes.length };
+export function jobFacts({ bytes, plan, part }: LoadedJob): Required<
+  Pick<JobSummary, 'id' | 'name' | 'version' | 'part' | 'sizeBytes'>
+> & {
+  firmware: string | null;
+} {
+  const { name, version, firmware = null } = plan.manifest;
+  return { id: jobId(bytes), name, version, firmware, part: part.name, sizeBytes: bytes.length };
 }
 
 /** Undefined where `findPart` would refuse the name. */

@@ -1,11 +1,13 @@
 /** A run's steps, as `simulate`, `flash` and `run` show them. */
 import { type Identity, type Phase, PHASES, type RunError } from '../../dongle/contract/outcome.js';
-import type { Step } from '../../dongle/contract/manifest.js';
+import type { Step, Target } from '../../dongle/contract/manifest.js';
 import type { RunResult } from '../../dongle/contract/messages.js';
 import { rangeOf, totalBytes } from '../ranges.js';
 import { byteSize, duration, hex, plural } from '../format.js';
+import { valuesOfRun } from '../link/values.js';
 import type { Plan } from '../plan/plan.js';
-import { jobName, productName, protocolName, stepName } from './names.js';
+import { jobName, productName, protocolName } from './names.js';
+import { stepName } from './step-names.js';
 import { table } from './text.js';
 
 const WIPED = 'the board was read-protected, and all of its flash was erased';
@@ -29,14 +31,14 @@ export function phaseRows({ manifest, blocks, pages }: Plan, result: RunResult):
     erase: programs && plural(pagesErased, 'page'),
     write: writes && written + unit,
     verify: 'flash matches',
-    finish: stepsText(manifest.steps) + (writes ? '' : unit),
+    finish: stepsText(manifest.steps, manifest.target) + (writes ? '' : unit),
     start: manifest.start === 'none' || isUnstarted ? 'left in the bootloader' : 'the bootloader has handed over',
   };
   const step = manifest.steps.at(result.stepIndex ?? Infinity);
   const failedStep = step?.kind === error?.step ? step : undefined;
   const failedIn = error && (failedStep ? 'finish' : phaseOf(error));
-  const done = stepsText(manifest.steps.slice(0, result.stepIndex));
-  const failure = failedStep ? `${done && `${done}; `}${stepName(failedStep)} FAILED` : 'FAILED';
+  const done = stepsText(manifest.steps.slice(0, result.stepIndex), manifest.target);
+  const failure = failedStep ? `${done && `${done}; `}${stepName(failedStep, manifest.target)} FAILED` : 'FAILED';
   const reached = failedIn ? PHASES.slice(0, PHASES.indexOf(failedIn) + 1) : PHASES;
   const rows = reached.flatMap((phase) => {
     const text = phase === failedIn ? failure : texts[phase];
@@ -49,17 +51,25 @@ export function phaseRows({ manifest, blocks, pages }: Plan, result: RunResult):
 
 /** A run of a stored job, whose plan is not at hand. */
 export function runReport(result: RunResult): string {
-  const { ok, job, board, serial, row, values, kept, effect, bootBlank, retries, phaseMs, sequence } = result;
+  const { ok, job, board, serial, row, kept, effect, bootBlank, retries, phaseMs, sequence } = result;
+  const { values: unnamed, columns, rowId, firmware } = valuesOfRun(result);
+  const values = columns
+    ? Object.entries(columns)
+        .map((entry) => entry.join(' '))
+        .join(', ')
+    : unnamed;
   const phases = PHASES.filter((phase) => phaseMs[phase] > 0);
   const totalMs = phases.reduce((sum, phase) => sum + phaseMs[phase], 0);
   const times = phases.map((phase) => `${phase} ${duration(phaseMs[phase])}`);
   const rows = {
     Job: job && `${jobName(job)} for ${job.part}, checksum ${job.id}`,
+    Firmware: firmware,
     Board: board && boardText(board),
     'Unique ID': board?.uid,
     Serial: serial,
     Row: row && `${row}${values ? `: ${values}` : ''}`,
     Values: !row && values,
+    'Row ID': rowId,
     Identity: kept && 'kept, as the board had it',
     Unlock: effect === 'wiped' && WIPED,
     Boot: bootBlank && BOOT_BLANK,
@@ -78,9 +88,9 @@ export function runWarnings({ unconfirmed, bootBlank }: RunResult): string[] {
 }
 
 /** Steps of one kind that follow each other, such as two writes of option bytes, are named once. */
-function stepsText(steps: readonly Step[]): string {
+function stepsText(steps: readonly Step[], target: Target): string {
   return steps
-    .map(stepName)
+    .map((step) => stepName(step, target))
     .filter((name, i, names) => name !== names[i - 1])
     .join(', ');
 }

@@ -1,7 +1,7 @@
 /** One Pico with Kaluma on it, whose port stays open from one request to the next. */
 import type { RunResult, Status, Values } from '../../dongle/contract/messages.js';
 import type { Progress } from '../bench/progress.js';
-import { runSelected } from '../bench/run.js';
+import { runStored } from '../bench/run.js';
 import type { Confirm } from '../input-error.js';
 import type { Line } from '../line/line.js';
 import type { Dongle } from '../link/dongle.js';
@@ -42,8 +42,8 @@ export class Attached {
   }
 
   /** The result may be a failure. */
-  run(progress: Progress, values?: Values): Promise<RunResult> {
-    return this.withStatus((status) => runSelected(this.dongle, status, progress, values));
+  run(progress: Progress, values?: Values, job?: string): Promise<RunResult> {
+    return this.withStatus((status) => runStored(this.dongle, status, progress, values, job));
   }
 
   log(): Promise<RunLog> {

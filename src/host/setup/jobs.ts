@@ -20,6 +20,10 @@ export function findJob(jobs: readonly JobSummary[], text: string): JobSummary {
   );
 }
 
+export function firmwareText({ firmware }: JobSummary): string {
+  return firmware ? `firmware ${firmware}` : '';
+}
+
 /** Empty for a job that counts nothing. */
 export function leftText({ stock, fault }: ListedJob): string {
   if (fault) return `none left (${fault.code})`;
@@ -31,7 +35,7 @@ export function jobListing({ jobs, selected, freeBytes, settings }: Status): str
     const { key, id, part = '', bus = '', sizeBytes = 0 } = job;
     const number = `${key === selected ? '*' : ' '} ${index + 1}`;
     return id
-      ? [number, jobName(job), part, bus.toUpperCase(), byteSize(sizeBytes), id, leftText(job)]
+      ? [number, jobName(job), part, bus.toUpperCase(), byteSize(sizeBytes), id, firmwareText(job), leftText(job)]
       : [number, '(damaged)'];
   });
   const chosen = jobs.some(({ key }) => key === selected) ? '* runs at a press.' : 'None is selected.';

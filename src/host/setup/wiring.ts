@@ -3,7 +3,8 @@ import type { Manifest } from '../../dongle/contract/manifest.js';
 import { DEFAULT_PINS, DEFAULT_SETTINGS, type PinName, type Settings } from '../../dongle/contract/settings.js';
 import { InputError } from '../input-error.js';
 import { RESETTING_STEPS } from '../report/effect.js';
-import { jobName, stepName } from '../report/names.js';
+import { jobName } from '../report/names.js';
+import { stepName } from '../report/step-names.js';
 import { table } from '../report/text.js';
 import { suggest } from '../suggest.js';
 
@@ -85,7 +86,7 @@ export function wiringWarnings({ pins }: Settings, manifest: Manifest): string[]
   const missing = [pins.nrst === null && pins.power === null && 'NRST', pins.boot0 === null && 'BOOT0'].filter(Boolean);
   if (step && missing.length > 0) {
     warnings.push(
-      `${job} restarts its board to set ${stepName(step)}, and a dongle with no ${missing.join(' or ')} pin cannot get back in to check that; ` +
+      `${job} restarts its board to set ${stepName(step, manifest.target)}, and a dongle with no ${missing.join(' or ')} pin cannot get back in to check that; ` +
         'boards will fail there unless they return to the bootloader by themselves, so wire both and name them with `tapflash config --pin`',
     );
   }

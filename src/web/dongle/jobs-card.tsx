@@ -6,7 +6,7 @@ import type { LoadedJob } from '../../host/load/load.js';
 import { jobName } from '../../host/report/names.js';
 import { printable } from '../../host/report/text.js';
 import { deployReport } from '../../host/setup/deploy.js';
-import { leftText } from '../../host/setup/jobs.js';
+import { firmwareText, leftText } from '../../host/setup/jobs.js';
 import { Card } from '../widgets.js';
 import type { DongleControls } from './use-dongle.js';
 
@@ -49,7 +49,9 @@ export function JobsCard({
               />{' '}
               {nameOf(listed)}
             </label>
-            <span class="quiet">{printable([listed.part, leftText(listed)].filter(Boolean).join(', '))}</span>
+            <span class="quiet">
+              {printable([listed.part, firmwareText(listed), leftText(listed)].filter(Boolean).join(', '))}
+            </span>
             <button aria-label={`Remove job ${nameOf(listed)}`} disabled={!!busy} onClick={() => remove(listed)}>
               Remove
             </button>

@@ -80,12 +80,16 @@ function nextStep({ source, part, troubles }: Work): string {
 function JobView({ job }: { job: LoadedJob }): JSX.Element {
   const { plan, part } = job;
   const { target, unit } = plan.manifest;
-  const [{ map, steps }, { id, sizeBytes }] = useMemo(() => [summarise(plan, part), jobFacts(job)] as const, [job]);
+  const [{ map, steps }, { id, firmware, sizeBytes }] = useMemo(
+    () => [summarise(plan, part), jobFacts(job)] as const,
+    [job],
+  );
   const facts = {
     Part: part.name,
     Bus: busText(target),
     'Time, at best': duration(floorMs(plan, part)),
     Size: byteSize(sizeBytes),
+    ...(firmware && { Firmware: firmware }),
   };
   return (
     <>

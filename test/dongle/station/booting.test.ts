@@ -1,3 +1,4 @@
+import { parse } from 'csv-parse/sync';
 import * as assert from 'uvu/assert';
 import { DISK } from '../../../src/node/disk.js';
 import { toIntelHex } from '../../../src/host/firmware/index.js';
@@ -17,8 +18,8 @@ import { assertPass, type Bench, bench, jobOf } from './bench.js';
 
 const test = suite('a board with nothing at its boot address');
 
-const LOADER = program(FLASH, 64);
-const app = program(FLASH + 0x2000, 64);
+const LOADER = program(FLASH, 128);
+const app = program(FLASH + 0x2000, 128);
 const GO = 0x21;
 const goesOf = ({ sim }: Bench) => sim.board.log.flatMap(({ opcode, address }) => (opcode === GO ? address : []));
 
@@ -40,11 +41,10 @@ test('it passes, and the result and the log say so; one with a bootloader draws 
     ],
   );
   assert.match(logReport(log, 10), /pass \(boot address blank\)/);
-  const lastCells = logCsv([log], 'plain')
-    .trim()
-    .split('\r\n')
-    .map((row) => row.split(',').at(-1));
-  assert.equal(lastCells, ['boot_blank', '1', '']);
+  assert.equal(
+    parse(logCsv([log], 'plain'), { columns: true }).map((row) => row.boot_blank),
+    ['1', ''],
+  );
 });
 
 for (const device of ['STM32G071RB', 'STM32L071RZ', 'STM32F072RB']) {
@@ -88,7 +88,7 @@ test('Go is sent after a job of data only if the board has firmware, also by a j
 });
 
 test('release 0.2 refuses a job that must check for it, and takes one that writes the boot address itself', async () => {
-  const b = await bench(jobOf('require_bootable = true'), { script: bundleOfRelease2() });
+  const b = await bench(jobOf('require_bootable = true', { app: LOADER }), { script: bundleOfRelease2() });
   assertPass(b.press());
   assert.is(await codeOf(b.deploy(jobOf('require_bootable = true', { app }))), 'bad-job');
 });

@@ -27,18 +27,19 @@ const shapesOf = (bytes?: Buffer) =>
     .split('\n')
     .map((line) => shapeOf(JSON.parse(line)));
 
-test("the bundle writes the fields of format 1, and besides them a failure's effect and whether a job stops", async () => {
+test("the bundle writes the fields of format 1, and besides them a failure's effect and more about the job", async () => {
   const b = await bench(job(), { settings: { pins: EVERY_PIN, inverted: ['buzzer'] } });
   b.press();
   b.press();
   b.sim.swapBoard({ faults: ['flipped-bit'] });
   b.press();
   assert.equal([...b.files.keys()].sort(), ['job-1', ...readdirSync(FOLDER)].sort());
+  const added = { stop: 'boolean', firmware: 'string', columns: [['string', 'string']] };
   for (const name of readdirSync(FOLDER)) {
     const expected = shapesOf(fixture(name));
     if (name === 'log-1') (expected.at(-1) as string[]).push('string');
-    if (name === 'log-1') Object.assign(expected[0] as object, { stop: 'boolean' });
-    if (name === 'ledger') Object.assign((expected[0] as { taken: { job: object } }).taken.job, { stop: 'boolean' });
+    if (name === 'log-1') Object.assign(expected[0] as object, added);
+    if (name === 'ledger') Object.assign((expected[0] as { taken: { job: object } }).taken.job, added);
     assert.equal(shapesOf(b.files.get(name)), expected, name);
   }
 });
@@ -64,6 +65,7 @@ test('it opens files of format 1 whole, and carries on from them', async () => {
     ...{ job: 'pump', version: '1.10', checksum: '0123456789abcdef', part: 'STM32G071RB' },
     ...{ uid: '0102030405060708090a0b0c', serial: 'TF-001003', row: 3, values: macOf(3) },
     ...{ result: 'verify-failed', step: 'verify', address: 0x08000008, changed: null, effect: null, retries: 1 },
+    ...{ firmware: null, columns: null, rowId: null },
     ...{ kept: false, bootBlank: false, unique: null, dongle: '0123456789ABCDEF' },
     phaseMs: { connect: 11, compare: 12, erase: 13, write: 14, verify: 15, finish: 16, start: 17 },
   });

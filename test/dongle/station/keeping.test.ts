@@ -162,6 +162,39 @@ test('an identity that is foreign, partial or on an unfinished board is replaced
   }
 });
 
+/** Other firmware, in which the serial number's place happens to read as this one. */
+function foreign(number: number) {
+  const flash = program(FLASH, 256).bytes;
+  flash.set(Buffer.from(`TF-00${number}`), UNIT - FLASH);
+  return flash;
+}
+
+/** Presses with each board in turn, a number standing for a foreign one, and gives the numbers that they then hold. */
+function numbersOn(b: Bench, boards: (number | 'new')[]) {
+  return boards.map((board, i) => {
+    b.sim.swapBoard({ uid: uidOf(i + 1), flash: board === 'new' ? undefined : foreign(board) });
+    assertPass(b.press());
+    return Number(serialIn(b.sim.board.flash).slice(3));
+  });
+}
+
+test('a number that a board came with is passed over when its turn comes', async () => {
+  const b = await bench(jobOf(`keep_identity = true\n${SERIAL}`));
+  assert.equal(numbersOn(b, [1002, 1003, 'new']), [1002, 1003, 1001]);
+  await b.dongle.boot();
+  assert.equal(numbersOn(b, ['new', 'new']), [1004, 1005]);
+});
+
+test('however many boards come with numbers, none of those is given to another', async () => {
+  const numbers = fc.uniqueArray(fc.integer({ min: 1001, max: 1030 }), { minLength: 15, maxLength: 22 });
+  const property = fc.asyncProperty(numbers, async (found) => {
+    const b = await bench(jobOf(`keep_identity = true\nkhz = 1000\n${SERIAL}`));
+    const held = numbersOn(b, [...found, ...Array(12).fill('new')]);
+    assert.equal([held.slice(0, found.length), new Set(held).size], [found, held.length]);
+  });
+  await fc.assert(property, { seed: 25, numRuns: 3 });
+});
+
 test('a kept identity outlives a cut after the erase', async () => {
   const b = await bench(KEEPING);
   b.press();

@@ -1,6 +1,6 @@
 import * as assert from 'uvu/assert';
 import { parseLog } from '../../../src/host/link/log.js';
-import { jobId } from '../../../src/host/pack/decode.js';
+import { decodeJob, jobId } from '../../../src/host/pack/decode.js';
 import { newOutcome } from '../../../src/dongle/contract/outcome.js';
 import { readLog, startLog } from '../../../src/dongle/storage/log-files.js';
 import { Log } from '../../../src/dongle/storage/log.js';
@@ -57,6 +57,7 @@ test('a record says which job met which board, when, and how it went', async () 
     ...{ sequence: 1, boot: boots, uptimeS, date: null },
     ...{ job: 'Pümpe "7"', version: '1.10', checksum: jobId(job), part: 'STM32G071RB' },
     ...{ uid: '0102030405060708090a0b0c', serial: 'TF-001001', row: null, values: null },
+    ...{ firmware: decodeJob(job, 'the job').manifest.firmware, columns: null, rowId: null },
     ...{ kept: false, bootBlank: false, unique: null, dongle: '0123456789ABCDEF' },
     ...{
       result: 'verify-failed',

@@ -67,15 +67,17 @@ test('a job of format 1 still opens, and says what its recipe said', () => {
   assert.ok(same(resealed(Buffer.from(JOB)), JOB));
 });
 
-/** The recipe's job, less the one field that packing has gained since: the mask of its named option fields. */
-function packedWithoutMasks(flags = {}) {
+/** The recipe's job, less the fields that packing has gained since, which a reader of format 1 may ignore. */
+function packedAsFormat1(flags = {}) {
   const { plan } = loadJob(DISK, [fixture('format-1.toml')], flags);
   const steps = plan.manifest.steps.map((step) => ({ ...step, named: undefined }));
-  return encodeJob({ ...plan, manifest: { ...plan.manifest, steps } });
+  const flash = { ...plan.manifest.flash, unitBytes: undefined };
+  const unit = { ...plan.manifest.unit!, columns: undefined };
+  return encodeJob({ ...plan, manifest: { ...plan.manifest, firmware: undefined, flash, steps, unit } });
 }
 
 test('a recipe of format 1 still gives that job', () => {
-  assert.ok(same(packedWithoutMasks(), JOB));
+  assert.ok(same(packedAsFormat1(), JOB));
 });
 
 const readerOf = (job: Job) => new BlockReader(job, new Uint8Array(8 + job.manifest.flash.blockBytes));
@@ -258,7 +260,7 @@ test('a job takes another speed or address, and refuses what only packing can ch
   const path = [fixture('format-1.tfj')];
   assert.ok(same(loadJob(DISK, path, { device: 'G071' }).bytes, JOB));
   const flags = { khz: 100, i2cAddress: 0x52 };
-  assert.ok(same(loadJob(DISK, path, flags).bytes, packedWithoutMasks(flags)));
+  assert.ok(same(loadJob(DISK, path, flags).bytes, packedAsFormat1(flags)));
   refused(() => loadJob(DISK, path, { khz: 2000 }), 'bad-speed');
   for (const device of ['G031K8', 'G071R8']) refused(() => loadJob(DISK, path, { device }), 'wrong-device');
   refused(() => loadJob(DISK, path, { eraseAll: true }), 'flag-not-allowed', /--erase-all/);

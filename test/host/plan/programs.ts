@@ -1,6 +1,7 @@
 import { findPart } from '../../../src/host/devices/index.js';
 import { type Image, type Run, toIntelHex } from '../../../src/host/firmware/index.js';
 import { type JobFlags, loadJob, type Purpose } from '../../../src/host/load/load.js';
+import { cautionsFor } from '../../../src/host/plan/cautions.js';
 import { DISK } from '../../../src/node/disk.js';
 import { scratch } from '../../support/files.js';
 import { seeded } from '../../support/random.js';
@@ -42,11 +43,13 @@ export function folderOf(files: Files) {
   );
 }
 
-/** Packs a recipe that lists these files, whose names may carry addresses. The reminder about BOOT0 is left out. */
+/** Packs a recipe that lists these files, whose names may carry addresses. The reminder about BOOT0 and the ROM's cautions are left out. */
 export function packed(device: string, files: Files, keys = '', flags: JobFlags = {}, purpose?: Purpose) {
   const recipe = `name = "app"\nfiles = ${JSON.stringify(Object.keys(files))}\ndevice = "${findPart(device).name}"\n${keys}`;
   const path = folderOf({ ...files, 'r.toml': recipe });
-  const { bytes, plan, warnings } = loadJob(DISK, [path('r.toml')], flags, purpose);
-  const said = warnings.filter((each) => !each.includes('ignores BOOT0')).join('\n');
+  const { bytes, plan, part, warnings } = loadJob(DISK, [path('r.toml')], flags, purpose);
+  const said = warnings
+    .filter((each) => !each.includes('ignores BOOT0') && !cautionsFor(plan, part).includes(each))
+    .join('\n');
   return { ...plan.manifest, bytes, plan, said: said.replaceAll(path('/'), '') };
 }

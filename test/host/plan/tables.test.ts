@@ -117,13 +117,17 @@ test('blocks are trimmed, stay on their grid, and are flagged for what they hold
         assert.ok(hasData || isOwn({ address: address + at, sizeBytes: unit }));
       }
       const next = blocks[index + 1];
-      const continued = next?.address === end(block) && !((flags | next.flags) & Flag.Vectors);
+      const apart = Flag.Vectors | (part.device.eccBytes ? Flag.PerUnit : 0);
+      const continued = next?.address === end(block) && !((flags | next.flags) & apart);
       assert.is(!!(flags & Flag.Continued), continued);
       assert.is(!!(flags & Flag.PerUnit), isOwn(block));
       const [span, ...more] = plan.spans.filter((each) => touch(each, block));
       assert.is(more.length, 0);
       assert.is(span.flags & Flag.Vectors, flags & Flag.Vectors);
-      if (isOwn(block) && !(flags & Flag.Vectors)) assert.equal(extents([span]), extents([block]));
+      if (!isOwn(block) || flags & Flag.Vectors) return;
+      const pieces = blocks.filter((each) => touch(each, span));
+      assert.equal([span.address, end(span)], [pieces[0].address, end(pieces.at(-1)!)]);
+      assert.ok(part.device.eccBytes ? span.sizeBytes <= grid : pieces.length === 1);
     });
     for (const region of [...plan.pages, ...plan.spans]) assert.is(!!(region.flags & Flag.PerUnit), isOwn(region));
     for (let at = serial?.address ?? 0; serial && at < end(serial); at++) {

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as assert from 'uvu/assert';
+import { newOutcome } from '../../../src/dongle/contract/outcome.js';
 import { blinksFor } from '../../../src/dongle/contract/blink-codes.js';
 import { BLINK_MEANINGS } from '../../../src/host/report/blinks.js';
 import { explainRecord } from '../../../src/host/report/last-failure.js';
@@ -21,6 +22,7 @@ test('every code that the manual gives blinks for has words that claim nothing b
       address: null,
       effect: 'none',
       changed: false,
+      phaseMs: newOutcome().phaseMs,
       part: 'STM32G071RB',
     });
     assert.not.match(`${message} ${hint}`, /undefined|null|NaN|0x000\b/, result);

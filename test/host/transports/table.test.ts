@@ -4,7 +4,7 @@ import * as assert from 'uvu/assert';
 import { DEVICES, findPart } from '../../../src/host/devices/index.js';
 import { decodeJob } from '../../../src/host/pack/decode.js';
 import { encodeJob } from '../../../src/host/pack/encode.js';
-import { DATA_BLOCK_BYTES } from '../../../src/host/plan/data-writes.js';
+import { DATA_BLOCK_BYTES } from '../../../src/host/plan/data-blocks.js';
 import { targetFor } from '../../../src/host/plan/target.js';
 import { busesOf, settingsFor, withSettings } from '../../../src/host/transports/settings.js';
 import { BUSES, transportOf } from '../../../src/host/transports/table.js';
