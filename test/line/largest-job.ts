@@ -14,6 +14,7 @@ const SPARE_BYTES = 16 * 1024;
 const RUNS = 20;
 /** The board is pulled out in this one, and comes back in the next. */
 const CUT_RUN = 7;
+const WRITE = 0x31;
 
 /** As offsets in flash. The board has a bootloader in its first page, and the job has the second. */
 const [SLOT, UNIT, KEPT, CERTIFICATES] = [0x2000, 0x2100, 0x2180, 0x2980];
@@ -74,7 +75,7 @@ const run = ({ link }: Bench) => link.call('run', { set: { owner: 'é😀', Offs
 async function pullOutAndReturn(b: Bench) {
   b.when(
     b.wires.scl,
-    () => b.hexAt(FLASH + KEPT, 4) === 'ffffffff',
+    () => b.sim.board.log.at(-1)?.opcode === WRITE && b.hexAt(FLASH + KEPT, 4) === 'ffffffff',
     () => b.sim.board.unplug(),
   );
   assert.not((await run(b)).ok);

@@ -3,7 +3,7 @@ import { type Counter, toAsciiJson } from '../contract/messages.js';
 import { newOutcome } from '../contract/outcome.js';
 import { CounterFile } from '../identity/counter-file.js';
 import { removeCounter, useCounter } from '../identity/counters.js';
-import { readRow, unbookedOf } from '../identity/supply.js';
+import { readBytes, rowPosition, unbookedOf } from '../identity/supply.js';
 import { hexOf } from '../runtime/bytes.js';
 import { JobOpener } from '../storage/job-opener.js';
 import type { Reset } from '../storage/log.js';
@@ -53,9 +53,11 @@ export const handlers: Handlers<'reset-counter' | 'book' | 'rows'> = {
     return (print) => {
       print(`{"fields":${toAsciiJson(plan.fields)},"records":[`);
       for (let i = 0; i < length; i++) {
-        const bytes = new Uint8Array(readRow(job, plan, first + i).buffer);
+        const position = rowPosition(job, plan, first + i);
         print(i > 0 ? ',"' : '"');
-        for (let at = 0; at < bytes.length; at += PIECE_BYTES) print(hexOf(bytes.subarray(at, at + PIECE_BYTES)));
+        for (let at = 0; at < plan.rowBytes; at += PIECE_BYTES) {
+          print(hexOf(readBytes(job, position + at, Math.min(PIECE_BYTES, plan.rowBytes - at))));
+        }
         print('"');
       }
       print(']}');

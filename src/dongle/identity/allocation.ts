@@ -8,7 +8,7 @@ import { hexOf } from '../runtime/bytes.js';
 import type { Ledger } from './ledger.js';
 import type { Scan } from './scan.js';
 import { formatSerial } from './serial-number.js';
-import { type Next, nextUnit, unbookedOf } from './supply.js';
+import { type Next, nextUnit, readBytes, readWord, unbookedOf } from './supply.js';
 
 /**
  * One board's serial number, row and share of the quota. Each is in flash as taken before any of it goes to the board.
@@ -55,7 +55,7 @@ export class Allocation implements Numbering {
     if (next instanceof Failure) throw next;
     this.next = undefined;
     const counter = ledger.counterOf(this.job);
-    if (next) advance(counter, next);
+    if (next) advance(counter, next, next.position && readWord(this.job, next.position));
     kept?.reserve(counter);
     scan?.remember(counter);
 
@@ -67,7 +67,7 @@ export class Allocation implements Numbering {
       unit.serial = text;
       own.push({ address: plan.serial.address, bytes });
     }
-    const row = kept ? kept.own.slice(own.length) : fieldsOf(plan, next?.record);
+    const row = kept ? kept.own.slice(own.length) : fieldsOf(this.job, plan, next?.position ?? 0);
     if (next?.row) unit.row = next.row;
     const shown: string[] = [];
     plan.fields.forEach(([, , secret], i) => secret || shown.push(row[i] ? this.show(row[i].bytes) : UNKNOWN));
@@ -90,26 +90,25 @@ export class Allocation implements Numbering {
   }
 }
 
-function fieldsOf({ fields }: UnitPlan, record?: Uint32Array): OwnBytes[] {
-  if (!record) return [];
-  let end = 4; // after the row's checksum
+function fieldsOf(job: Job, { fields }: UnitPlan, position: number): OwnBytes[] {
+  let end = position + 4; // after the row's checksum
   return fields.map(([address, sizeBytes]) => {
     end += sizeBytes;
-    return { address, bytes: new Uint8Array(record.buffer, end - sizeBytes, sizeBytes) };
+    return { address, bytes: readBytes(job, end - sizeBytes, sizeBytes) };
   });
 }
 
-function advance(counter: Counter, { serial, record, row, lot, place = 0 }: Next): void {
+function advance(counter: Counter, { serial, row, lot, place = 0 }: Next, rowChecksum = 0): void {
   if (lot) Object.assign(counter, { unbooked: unbookedOf(counter), booked: true, lot, used: place + 1 });
   if (serial !== undefined && serial > BigInt(counter.serial ?? -1)) counter.serial = serial.toString();
-  if (record) {
+  if (row) {
     counter.rows++;
-    counter.rowsChecksum = record[0];
+    counter.rowsChecksum = rowChecksum;
     if (counter.booked !== undefined) counter.lastRow = row;
   }
-  if (counter.booked === false && (serial !== undefined || record)) {
+  if (counter.booked === false && (serial !== undefined || row)) {
     const { firstSerial = serial?.toString(), rows = 0, rowsChecksum = 0 } = counter.unbooked ?? {};
-    const sheet = record ? { rows: row ?? 0, rowsChecksum: record[0] } : { rows, rowsChecksum };
+    const sheet = row ? { rows: row, rowsChecksum: rowChecksum } : { rows, rowsChecksum };
     counter.unbooked = { firstSerial, serial: counter.serial, ...sheet };
   }
 }

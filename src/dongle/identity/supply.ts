@@ -9,8 +9,8 @@ export const OTHER_ROWS = 'its first rows are not those that this dongle has alr
 
 export interface Next {
   serial?: bigint;
-  /** The row's record, and its number in the sheet. */
-  record?: Uint32Array;
+  /** Where the row's record is in the job, and its number in the sheet. */
+  position?: number;
   row?: number;
   /** Its lot, and its place there. */
   lot?: number;
@@ -35,10 +35,21 @@ export function unbookedOf({ booked, unbooked, serial, rows, rowsChecksum }: Cou
   return serial === undefined && rows === 0 ? undefined : { firstSerial: '0', serial, rows, rowsChecksum };
 }
 
-export function readRow(job: Job, { rowBytes }: UnitPlan, index: number): Uint32Array {
-  const record = new Uint32Array(rowBytes / 4);
-  job.source.read(job.rowsPosition + index * rowBytes, new Uint8Array(record.buffer));
-  return record;
+export function rowPosition(job: Job, { rowBytes }: UnitPlan, index: number): number {
+  return job.rowsPosition + index * rowBytes;
+}
+
+/** A row is read a word or a field at a time, since a long one might find no stretch of the heap. */
+export function readBytes({ source }: Job, position: number, sizeBytes: number): Uint8Array {
+  const lead = position % 4;
+  const words = new Uint8Array(4 * Math.ceil((lead + sizeBytes) / 4));
+  source.read(position - lead, words);
+  return words.subarray(lead, lead + sizeBytes);
+}
+
+/** A row's first word is its checksum. */
+export function readWord(job: Job, position: number): number {
+  return new Uint32Array(readBytes(job, position, 4).buffer)[0];
 }
 
 /** A job that came through no register has the whole series and the whole sheet. */
@@ -55,8 +66,8 @@ function nextOfAll(job: Job, plan: UnitPlan, counter: Counter): Next {
   if (plan.fields.length > 0) {
     const used = counter.lastRow ?? counter.rows;
     if (used >= plan.rowCount) throw new Failure('used-up', { note: 'rows' });
-    if (used > 0 && readRow(job, plan, used - 1)[0] !== counter.rowsChecksum) throw damaged(OTHER_ROWS);
-    next.record = readRow(job, plan, used);
+    if (used > 0 && readWord(job, rowPosition(job, plan, used - 1)) !== counter.rowsChecksum) throw damaged(OTHER_ROWS);
+    next.position = rowPosition(job, plan, used);
     next.row = used + 1;
     next.left = Math.min(next.left, plan.rowCount - used);
   }
@@ -91,8 +102,8 @@ function unitAt(job: Job, plan: UnitPlan, own: Lot, place: number): Next {
   const { lot, from, row } = own;
   const next: Next = { lot, place, serial: serialAt(plan, own, place), left: 0 };
   if (row !== undefined) {
-    next.record = readRow(job, plan, row + place - from);
-    next.row = next.record[next.record.length - 1];
+    next.position = rowPosition(job, plan, row + place - from);
+    next.row = readWord(job, next.position + plan.rowBytes - 4);
   }
   return next;
 }
@@ -108,5 +119,8 @@ function countUsed(plan: UnitPlan, { serial, row }: Lot, unbooked?: Unbooked): n
 
 /** Whether the job shows that the rows which were given out unbooked are all above this one in its sheet. */
 function liesBelow(job: Job, plan: UnitPlan, { rows, rowsChecksum }: Unbooked, row: number): boolean {
-  return rows === 0 || (row > rows && rows <= plan.rowCount && readRow(job, plan, rows - 1)[0] === rowsChecksum);
+  return (
+    rows === 0 ||
+    (row > rows && rows <= plan.rowCount && readWord(job, rowPosition(job, plan, rows - 1)) === rowsChecksum)
+  );
 }

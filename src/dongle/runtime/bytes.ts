@@ -21,8 +21,11 @@ export function textOf(bytes: Uint8Array): string {
   return text;
 }
 
+/** Long arrays are compared in halves, since their text would take twice their size of the heap, in one stretch. */
 export function sameBytes(a: Uint8Array, b: Uint8Array): boolean {
-  return textOf(a) === textOf(b);
+  const half = a.length >> 1;
+  if (half <= TEXT_PIECE_BYTES) return textOf(a) === textOf(b);
+  return sameBytes(a.subarray(0, half), b.subarray(0, half)) && sameBytes(a.subarray(half), b.subarray(half));
 }
 
 /** Two lower-case digits a byte. */
@@ -37,5 +40,5 @@ export function bytesOfHex(hex: string): Uint8Array {
 }
 
 export function isErased(bytes: Uint8Array, erasedValue: number): boolean {
-  return textOf(bytes) === String.fromCharCode(erasedValue).repeat(bytes.length);
+  return bytes[0] === erasedValue && sameBytes(bytes.subarray(1), bytes.subarray(0, -1)); // each is as the next
 }
