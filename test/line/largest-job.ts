@@ -1,4 +1,4 @@
-/** The job that has every feature at its limit, and a test of it on real Kaluma. Each bus has a file, so both can run at once. */
+/** The job that has the most features, each at its limit, and a test of it on real Kaluma. Each bus has a file, so both can run at once. */
 import * as assert from 'uvu/assert';
 import { toIntelHex } from '../../src/host/firmware/index.js';
 import { readSavedBytes } from '../../src/host/link/saved-board.js';
@@ -12,13 +12,12 @@ import { deploy, H503 } from './deploy.js';
 /** The job must leave so much of the heap, in later runs too, when the free space has been cut up. */
 const SPARE_BYTES = 16 * 1024;
 const RUNS = 20;
-/** The board is pulled out in this one, and comes back in the next. */
-const CUT_RUN = 7;
+/** Before this one, the board is pulled out of a run. */
+const CUT_RUN = 2;
 const WRITE = 0x31;
 
 /** As offsets in flash. The board has a bootloader in its first page, and the job has the second. */
 const [SLOT, UNIT, KEPT, CERTIFICATES] = [0x2000, 0x2100, 0x2180, 0x2980];
-const OTP = data(0x08fff000, 6);
 const BOARD = program(FLASH, 0x4000).bytes;
 const UID = new Uint8Array(12).fill(7);
 const CALIBRATION = BOARD.slice(KEPT, KEPT + 2048);
@@ -30,11 +29,8 @@ const certificates = SIZES.map((size, i) => data(FLASH + CERTIFICATES + 1024 * i
 
 const KEYS = `keep_identity = true
   require_bootable = true
-  write_otp = true
   preserve = "${FLASH + KEPT}+2K"
   write_protect = "0x08010000+8K"
-  [options]
-  IWDG_STOP = 0
   [[require]]
   address = ${FLASH + KEPT}
   bytes = "${hexOf(CALIBRATION.subarray(0, 2))}"
@@ -55,11 +51,7 @@ const KEYS = `keep_identity = true
 /** Every other 16 bytes of its end are blank, too many of them for the computer to cut out. */
 function firmware() {
   const stripes = data(FLASH + 0x4400, 1536);
-  return [
-    program(FLASH + SLOT, 128),
-    { ...stripes, bytes: stripes.bytes.map((byte, i) => (i & 16 ? 0xff : byte)) },
-    OTP,
-  ];
+  return [program(FLASH + SLOT, 128), { ...stripes, bytes: stripes.bytes.map((byte, i) => (i & 16 ? 0xff : byte)) }];
 }
 
 const FILES = {

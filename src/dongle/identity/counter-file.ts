@@ -36,7 +36,7 @@ export class CounterFile {
     let heading: string | undefined;
     forEachLine(files, COUNTER_FILE, (line) => {
       if (heading === HEADING) {
-        hashes.push(hashOf(parse(line).name));
+        hashes.push(hashOf(nameOn(line)));
         starts.push(starts[starts.length - 1] + line.length + 1);
       }
       heading ??= line;
@@ -78,6 +78,12 @@ function hashOf(name: string): number {
   let hash = 0;
   for (let i = 0; i < lower.length; i++) hash = (hash * 31 + lower.charCodeAt(i)) & 0xffff;
   return hash;
+}
+
+/** The name comes first. Parsing all of every line would leave 20 KB of garbage before any is collected. */
+function nameOn(line: string): string {
+  const end = line.indexOf(',"rows":');
+  return (end > 0 && parse(`${line.slice(0, end)}}`).name) || parse(line).name;
 }
 
 function parse(line: string): Counter {

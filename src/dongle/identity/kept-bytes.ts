@@ -5,10 +5,10 @@ import type { SavedNote } from '../contract/records.js';
 import type { BlockReader, OwnBytes } from '../job/block-reader.js';
 import { Region } from '../job/format.js';
 import type { Keeping, KeptIdentity, PreparedJob } from '../programmer/prepared-job.js';
-import { readSurely } from '../programmer/reading.js';
+import { readSurely, wordBytesOf } from '../programmer/reading.js';
 import type { Session } from '../programmer/session.js';
 import { hexOf, isErased } from '../runtime/bytes.js';
-import type { Files } from '../runtime/platform.js';
+import type { Platform } from '../runtime/platform.js';
 import type { Bootloader } from '../transport/bootloader.js';
 import { FoundIdentity } from './found-identity.js';
 import { parseSerial } from './parse-serial.js';
@@ -30,7 +30,7 @@ export class KeptBytes implements Keeping {
   private saved?: { identity?: KeptIdentity };
 
   constructor(
-    private readonly files: Files,
+    private readonly platform: Platform,
     private readonly prepared: PreparedJob,
   ) {
     this.manifest = prepared.job.manifest;
@@ -38,9 +38,9 @@ export class KeptBytes implements Keeping {
 
   recall({ uid, bootloader }: Session): boolean {
     if (!uid || this.uid) return this.wasAdmitted;
-    const { files, manifest, prepared } = this;
+    const { manifest, prepared } = this;
     const name = hexOf(uid);
-    const earlier = readSavedBoard(files, name, prepared.rooms);
+    const earlier = readSavedBoard(this.platform, name, prepared.rooms);
     if (earlier) {
       const note = earlier.note ?? noteOf(prepared);
       const verdict = judgeBoard(bootloader, earlier.own, note, manifest.flash.erasedValue);
@@ -58,14 +58,15 @@ export class KeptBytes implements Keeping {
     this.saved ??= { identity: this.saveFlash(session, reader) };
     // In OTP or EEPROM an identity needs no saving.
     return manifest.unit?.keep?.lasting
-      ? identityOf(manifest, identityOn(session.bootloader, manifest))
+      ? identityOf(manifest, identityOn(session.bootloader, manifest, this.platform))
       : this.saved.identity;
   }
 
   /** Drops the copy once the board is known to hold it: after a pass, or if no run has touched it. */
   release({ ok, changed }: Outcome): void {
     try {
-      if (this.uid && this.saved && (ok || (!changed && !this.verdict))) removeSavedBoard(this.files, this.uid);
+      if (this.uid && this.saved && (ok || (!changed && !this.verdict)))
+        removeSavedBoard(this.platform.files, this.uid);
     } catch {
       // The copy stays, and the board's next run finds that it has those bytes.
     }
@@ -73,7 +74,7 @@ export class KeptBytes implements Keeping {
 
   /** What an earlier run has saved counts for more than what an unfinished board holds, which that run may have erased. */
   private saveFlash({ bootloader }: Session, reader: BlockReader): KeptIdentity | undefined {
-    const { files, manifest, prepared, uid, earlier, verdict } = this;
+    const { platform, manifest, prepared, uid, earlier, verdict } = this;
     const { preserve, unit } = manifest;
     const ranges = preserve?.extents ?? [];
     const places = unit?.keep && !unit.keep.lasting ? placesOf(unit) : [];
@@ -88,11 +89,11 @@ export class KeptBytes implements Keeping {
     let own = earlier.slice(ranges.length, ranges.length + places.length);
     const newer = verdict?.newer ?? [];
     const isOnBoard = own.length === 0 || own.some((each) => newer.includes(each));
-    if (places.length > 0 && isOnBoard) own = identityOn(bootloader, manifest);
+    if (places.length > 0 && isOnBoard) own = identityOn(bootloader, manifest, platform);
     const all = preserved.concat(own);
     try {
       // Blank bytes are saved too, since an erase that is cut spoils them.
-      if (all.length > 0 || prepared.erasesRequired || verdict) saveBoard(files, uid, all, noteOf(prepared));
+      if (all.length > 0 || prepared.erasesRequired || verdict) saveBoard(platform.files, uid, all, noteOf(prepared));
     } catch (error) {
       if (all.length > earlier.length || newer.length > 0) throw error; // otherwise no byte is at stake
     }
@@ -117,11 +118,16 @@ function identityOf({ unit }: Manifest, own: OwnBytes[]): KeptIdentity | undefin
 }
 
 /** The board's serial number and then its row's fields; or nothing, unless it has them all and may keep them. */
-function identityOn(bootloader: Bootloader, { unit, flash: { erasedValue } }: Manifest): OwnBytes[] {
+function identityOn(
+  bootloader: Bootloader,
+  { unit, flash: { erasedValue } }: Manifest,
+  { allocate }: Platform,
+): OwnBytes[] {
   if (!unit?.keep) return [];
   const { vectors, marks } = unit.keep;
   if (vectors !== undefined && isErased(readSurely(bootloader, [vectors, 4]), erasedValue)) return [];
-  const own = readAll(bootloader, placesOf(unit));
+  const places = placesOf(unit);
+  const own = readAll(bootloader, places, places.map(wordBytesOf).map(allocate));
   if (unit.serial && parseSerial(unit.serial, own[0].bytes) === undefined) return [];
   const hasRow = marks.every(([field, firmware, prefix]) => {
     const { bytes } = own[unit.serial ? field + 1 : field];
@@ -138,7 +144,7 @@ function placesOf({ serial, fields }: UnitPlan): Extent[] {
   return serial ? [[serial.address, serial.sizeBytes], ...row] : row;
 }
 
-function readAll(bootloader: Bootloader, extents: readonly Extent[], rooms: readonly Uint8Array[] = []): OwnBytes[] {
+function readAll(bootloader: Bootloader, extents: readonly Extent[], rooms: readonly Uint8Array[]): OwnBytes[] {
   return extents.map((extent, i) => ({ address: extent[0], bytes: readSurely(bootloader, extent, rooms[i]) }));
 }
 

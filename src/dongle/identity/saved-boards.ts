@@ -7,7 +7,8 @@ import type { Extent } from '../contract/manifest.js';
 import type { SavedNote } from '../contract/records.js';
 import type { OwnBytes } from '../job/block-reader.js';
 import { textOf } from '../runtime/bytes.js';
-import type { ByteSource, Files } from '../runtime/platform.js';
+import type { ByteSource, Files, Platform } from '../runtime/platform.js';
+import type { Allocate } from '../runtime/port.js';
 import { DATA_BYTES_PER_BLOCK, freeBlocks, SAVED_BOARD_PREFIX, sizesOf } from '../storage/file-system.js';
 
 const FORMAT = 1;
@@ -26,21 +27,26 @@ export interface SavedBoard {
  * Absent if nothing is saved. An empty file is what a cut leaves of one that was never finished, before any erase.
  * @param rooms Each takes the bytes of one extent, if they fit.
  */
-export function readSavedBoard(files: Files, uid: string, rooms: readonly Uint8Array[]): SavedBoard | undefined {
+export function readSavedBoard(
+  { files, allocate }: Platform,
+  uid: string,
+  rooms: readonly Uint8Array[],
+): SavedBoard | undefined {
   const name = SAVED_BOARD_PREFIX + uid;
   const fileBytes = files.sizeOf(name);
-  return fileBytes > 0 ? parseSavedBoard(files.open(name), fileBytes, name, rooms) : undefined;
+  return fileBytes > 0 ? parseSavedBoard(files.open(name), fileBytes, name, allocate, rooms) : undefined;
 }
 
 export function parseSavedBoard(
   source: ByteSource,
   fileBytes: number,
   name: string,
+  allocate: Allocate,
   rooms: readonly Uint8Array[] = [],
 ): SavedBoard {
   let position = 0;
   const next = (sizeBytes: number, room?: Uint8Array): Uint8Array => {
-    const bytes = room && room.length >= sizeBytes ? room.subarray(0, sizeBytes) : new Uint8Array(sizeBytes);
+    const bytes = room && room.length >= sizeBytes ? room.subarray(0, sizeBytes) : allocate(sizeBytes);
     source.read(position, bytes);
     position += sizeBytes;
     return bytes;

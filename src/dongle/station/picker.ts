@@ -141,9 +141,9 @@ export class Picker {
 
   /** Whether this board had what the job requires, before a run that was cut off. */
   private wasAdmitted({ uid }: Session, { requires }: Manifest): boolean {
-    const { files } = this.dongle.platform;
+    const { platform } = this.dongle;
     const name = uid && hexOf(uid);
-    if (!name || files.sizeOf(SAVED_BOARD_PREFIX + name) === 0) return false;
-    return this.loader.borrow('savedBoards').readSavedBoard(files, name, [])?.note?.met === JSON.stringify(requires);
+    if (!name || platform.files.sizeOf(SAVED_BOARD_PREFIX + name) === 0) return false;
+    return this.loader.borrow('savedBoards').readSavedBoard(platform, name, [])?.note?.met === JSON.stringify(requires);
   }
 }

@@ -55,7 +55,7 @@ export function runAndRecord(dongle: Dongle, preparer: Preparer, { open, watcher
 export function run(dongle: Dongle, prepared: Prepared, watcher: Watcher, allocation?: Allocation): RunResult {
   const { platform, time, controls, store } = dongle;
   const { keptBytes }: Partial<JobModules> = prepared.features;
-  const kept = keptBytes && new keptBytes.KeptBytes(platform.files, prepared);
+  const kept = keptBytes && new keptBytes.KeptBytes(platform, prepared);
   const surroundings = { time, controls, numberings: numberingsIn(store.state) };
   const outcome = new Programmer(prepared, surroundings, watcher, kept, allocation).run();
   kept?.release(outcome);
@@ -75,5 +75,5 @@ function allocate(
   if (stray !== undefined) throw new Failure('bad-values', { note: stray, actual: BadValue.NoSuchColumn });
   if (!unit && quota === undefined) return undefined;
   const { longValues }: Partial<JobModules> = features;
-  return new features.allocation.Allocation(ledger, platform.id, job, summary, scan, longValues?.shortened);
+  return new features.allocation.Allocation(ledger, platform, job, summary, scan, longValues?.shortened);
 }

@@ -29,12 +29,12 @@ function removeLeftovers(files: Files): void {
 /** Counts the shelf's jobs, and takes on the wiring and jobs of a UF2 that was just dropped. */
 function takeOnShelf(platform: Platform, store: JobStore): void {
   const shelf = new Shelf(platform.flash);
-  const { settings, jobs } = shelf;
-  if (!settings) return;
-  store.shelfCount = jobs.length;
+  const { catalogue } = shelf;
+  if (!catalogue) return;
+  store.shelf = shelf.index(platform.allocate);
   if (!shelf.isNew) return;
-  const selected = store.shelfCount > 0 ? `${SHELF_PREFIX}1` : store.selected;
-  store.state.update({ settings, selected, hidden: [] });
+  const selected = catalogue.jobs.length > 0 ? `${SHELF_PREFIX}1` : store.selected;
+  store.state.update({ settings: catalogue.settings, selected, hidden: [] });
   removeSuperseded(platform, store);
   shelf.markSeen();
 }

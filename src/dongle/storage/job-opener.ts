@@ -1,14 +1,14 @@
+import { Failure } from '../contract/failure.js';
+import type { Area } from '../contract/flash-map.js';
 import type { Manifest } from '../contract/manifest.js';
 import type { Job } from '../job/job.js';
 import { openJob } from '../job/open-job.js';
 import type { Platform } from '../runtime/platform.js';
-import { type JobStore, SHELF_PREFIX } from './job-store.js';
-import { Shelf } from './shelf.js';
+import { type JobStore, SHELF_PREFIX, type ShelfIndex } from './job-store.js';
+import { scattered } from './scattered.js';
 
-/** Opens stored jobs. It holds the shelf's catalogue, which grows with the jobs, so it is made for one task and dropped. */
+/** Opens stored jobs. */
 export class JobOpener {
-  private shelf?: Shelf;
-
   constructor(
     private readonly platform: Platform,
     private readonly store: JobStore,
@@ -19,9 +19,8 @@ export class JobOpener {
     const { platform, store } = this;
     platform.feedWatchdog();
     if (store.opened && key === store.selected) return store.opened;
-    if (!key.startsWith(SHELF_PREFIX)) return openJob(platform.files.open(key));
-    this.shelf ??= new Shelf(platform.flash);
-    return openJob(this.shelf.open(Number(key.slice(SHELF_PREFIX.length)) - 1));
+    if (!key.startsWith(SHELF_PREFIX) || !store.shelf) return openJob(platform.files.open(key));
+    return openJob(scattered(platform.flash, areasOf(store.shelf, Number(key.slice(SHELF_PREFIX.length)) - 1)));
   }
 
   /** Absent if the job is damaged. */
@@ -32,4 +31,12 @@ export class JobOpener {
       return undefined;
     }
   }
+}
+
+function areasOf({ words, chipBytes }: ShelfIndex, index: number): Area[] {
+  const areas: Area[] = [];
+  for (let at = words[index]; at < words[index + 1]; at += 2) areas.push([words[at], words[at + 1]]);
+  const neededBytes = Math.max(...areas.map(([offset, sizeBytes]) => offset + sizeBytes));
+  if (neededBytes > chipBytes) throw new Failure('flash-too-small', { expected: neededBytes, actual: chipBytes });
+  return areas;
 }

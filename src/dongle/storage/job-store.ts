@@ -12,6 +12,15 @@ export const SHELF_PREFIX = 'uf2-';
 /** The file that a job is in until it has been checked. */
 export const UPLOAD = 'upload';
 
+/** Where the shelf's jobs lie, those that are hidden too. */
+export interface ShelfIndex {
+  readonly count: number;
+  /** For each job, the index of its first area here, and the index of the end; then each area's offset and size. */
+  readonly words: Uint32Array;
+  /** The size of the flash chip, as far as the jobs reach. */
+  readonly chipBytes: number;
+}
+
 export function summaryOf(key: string, { id, manifest, sizeBytes }: Job): JobSummary {
   const { name, version, firmware, target, logFull, unit } = manifest;
   const { part, bus } = target;
@@ -22,8 +31,8 @@ export function summaryOf(key: string, { id, manifest, sizeBytes }: Job): JobSum
 /** Which jobs the dongle has, on a UF2's shelf and in the file system; which one is selected; and its settings. */
 export class JobStore {
   readonly state: Stored<State>;
-  /** How many jobs the shelf has, with those that are hidden. It is counted at start-up. */
-  shelfCount = 0;
+  /** It is read at start-up. */
+  shelf?: ShelfIndex;
   /** The selected job, once it has been opened. Whatever changes that job clears this. */
   opened?: Job;
 
@@ -37,7 +46,7 @@ export class JobStore {
 
   keys(): string[] {
     const { hidden } = this.state.get();
-    const onShelf = Array.from({ length: this.shelfCount }, (_, i) => SHELF_PREFIX + (i + 1));
+    const onShelf = Array.from({ length: this.shelf?.count ?? 0 }, (_, i) => SHELF_PREFIX + (i + 1));
     const inFiles = numbered(this.files, FILE_PREFIX).map((number) => FILE_PREFIX + number);
     return onShelf.filter((key) => !hidden.includes(key)).concat(inFiles);
   }

@@ -13,9 +13,12 @@ export function forEachLine(files: Files, name: string, visit: (line: string) =>
   for (let position = 0; position < sizeBytes; position += PIECE_BYTES) {
     if (sizeBytes - position < PIECE_BYTES) piece = new Uint8Array(sizeBytes - position);
     source.read(position, piece);
-    const lines = (rest + textOf(piece)).split('\n');
-    rest = lines.pop() as string;
-    lines.forEach(visit);
+    rest += textOf(piece);
+    // A string is freed at once, but one in an array, as `split` gives, only when garbage is next collected.
+    for (let end = rest.indexOf('\n'); end >= 0; end = rest.indexOf('\n')) {
+      visit(rest.slice(0, end));
+      rest = rest.slice(end + 1);
+    }
   }
   return sizeBytes;
 }

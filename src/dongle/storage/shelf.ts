@@ -1,11 +1,10 @@
-import { Failure } from '../contract/failure.js';
-import { type Area, Offset, PAGE_BYTES } from '../contract/flash-map.js';
+import { Offset, PAGE_BYTES } from '../contract/flash-map.js';
 import { Checksum } from '../job/checksum.js';
 import { textOf } from '../runtime/bytes.js';
-import type { ByteSource, Flash } from '../runtime/platform.js';
+import type { Flash } from '../runtime/platform.js';
 import type { Catalogue } from '../contract/records.js';
-import type { Settings } from '../contract/settings.js';
-import { scattered } from './scattered.js';
+import type { Allocate } from '../runtime/port.js';
+import type { ShelfIndex } from './job-store.js';
 
 /**
  * The shelf holds the jobs that came in a UF2 (docs/internals/storage.md). Its head is one sector: a page that the
@@ -44,17 +43,13 @@ function readWords(flash: Pick<Flash, 'read'>, offset: number, sizeBytes: number
   return words;
 }
 
-/** The dongle's view of its shelf. */
+/** The dongle's view of its shelf, at start-up. */
 export class Shelf {
   /** Absent if there is no shelf, or it is not whole. */
-  readonly settings?: Settings;
-  /** Each job's areas, in JSON, which takes a quarter of the heap that arrays do. */
-  readonly jobs: readonly string[];
+  readonly catalogue?: Catalogue;
 
   constructor(private readonly flash: Flash) {
-    const catalogue = readCatalogue(flash, Offset.ShelfHead, SHELF_VERSION) as Catalogue | undefined;
-    this.settings = catalogue?.settings;
-    this.jobs = catalogue?.jobs.map((areas) => JSON.stringify(areas)) ?? [];
+    this.catalogue = readCatalogue(flash, Offset.ShelfHead, SHELF_VERSION) as Catalogue | undefined;
   }
 
   /** Whether a UF2 has been dropped on the Pico since `markSeen`. */
@@ -66,15 +61,24 @@ export class Shelf {
     this.flash.zeroPage(Offset.ShelfHead);
   }
 
-  /** The job with this index in the catalogue. */
-  open(index: number): ByteSource {
-    const areas = JSON.parse(this.jobs[index] ?? '[]') as Area[];
-    const neededBytes = Math.max(...areas.map(([offset, sizeBytes]) => offset + sizeBytes));
-    for (let chipBytes = Offset.End; chipBytes < neededBytes; chipBytes *= 2) {
-      // A chip shows its contents again from where it ends.
-      if (!readCatalogue(this.flash, chipBytes + Offset.ShelfHead, SHELF_VERSION)) continue;
-      throw new Failure('flash-too-small', { expected: neededBytes, actual: chipBytes });
+  /** What is kept of the catalogue. As arrays, that of a full shelf would take 7 KB of the heap. */
+  index(allocate: Allocate): ShelfIndex {
+    const jobs = this.catalogue?.jobs ?? [];
+    const numbers = [jobs.length + 1];
+    jobs.forEach((areas, i) => numbers.push(numbers[i] + 2 * areas.length));
+    let neededBytes = 0;
+    for (const areas of jobs) {
+      for (const [offset, sizeBytes] of areas) {
+        numbers.push(offset, sizeBytes);
+        neededBytes = Math.max(neededBytes, offset + sizeBytes);
+      }
     }
-    return scattered(this.flash, areas);
+    const words = new Uint32Array(allocate(4 * numbers.length).buffer);
+    words.set(numbers);
+    // A chip shows its contents again from where it ends.
+    let chipBytes: number = Offset.End;
+    while (chipBytes < neededBytes && !readCatalogue(this.flash, chipBytes + Offset.ShelfHead, SHELF_VERSION))
+      chipBytes *= 2;
+    return { count: jobs.length, words, chipBytes };
   }
 }

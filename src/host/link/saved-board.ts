@@ -13,6 +13,11 @@ export async function readSavedBytes(dongle: Dongle, uid: string): Promise<Image
     file.push(...fromBase64(bytes));
   }
   const read = (position: number, into: Uint8Array): void => into.set(file.slice(position, position + into.length));
-  const { own } = parseSavedBoard({ read, quick: true }, file.length, SAVED_BOARD_PREFIX + uid);
+  const { own } = parseSavedBoard(
+    { read, quick: true },
+    file.length,
+    SAVED_BOARD_PREFIX + uid,
+    (sizeBytes) => new Uint8Array(sizeBytes),
+  );
   return own.toSorted((a, b) => a.address - b.address);
 }
