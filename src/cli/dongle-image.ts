@@ -4,7 +4,7 @@ import { DEFAULT_SETTINGS } from '../dongle/contract/settings.js';
 import type { FileKind } from '../host/file-names.js';
 import { byteSize } from '../host/format.js';
 import { InputError } from '../host/input-error.js';
-import { hasNumbers, unbookedWarning } from '../host/line/line.js';
+import { hasNumbers, requireNoRegister, unbookedWarning } from '../host/line/line.js';
 import { sharesForUf2, type Uf2Share } from '../host/line/offline.js';
 import { readInput } from '../host/load/input.js';
 import type { JobFlags, LoadedJob } from '../host/load/load.js';
@@ -114,6 +114,7 @@ function sharesOf(
   }
   const lines = jobs.map((job) => lineOf(job, simulated.length > 0 ? 'simulated' : 'real'));
   const unbooked = jobs.filter((job, index) => hasNumbers(job) && !lines[index]);
+  unbooked.forEach(requireNoRegister);
   if (count !== undefined || dongles.length > 0) {
     if (unbooked.length > 0 || !lines.some(Boolean)) throw needsRegister(unbooked.at(0) ?? jobs[0]);
   }

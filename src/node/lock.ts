@@ -1,11 +1,11 @@
 /** A lock file, for work that no two commands may do at once. */
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { InputError } from '../host/input-error.js';
+import { isBusy, pause, removeIfPossible } from './busy-files.js';
 import { cannotWrite } from './output-file.js';
 
 const PATIENCE_MS = 10_000;
-const PAUSE_MS = 20;
 
 export function withLock<Result>(path: string, work: () => Result, patienceMs = PATIENCE_MS): Result {
   const endMs = performance.now() + patienceMs;
@@ -15,12 +15,12 @@ export function withLock<Result>(path: string, work: () => Result, patienceMs = 
       const hint = 'Wait for the other tapflash command to end. If there is none, on any computer, delete that file.';
       throw new InputError('register-locked', `${path} shows that the register is in use`, hint);
     }
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, PAUSE_MS);
+    pause();
   }
   try {
     return work();
   } finally {
-    rmSync(path, { force: true });
+    removeIfPossible(path);
   }
 }
 
@@ -29,7 +29,8 @@ function tryToTake(path: string): boolean {
     writeFileSync(path, `${process.pid} ${hostname()}`, { flag: 'wx' });
     return true;
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'EEXIST') return false;
+    // On Windows, a lock that is being deleted can be neither opened nor made.
+    if ((error as NodeJS.ErrnoException).code === 'EEXIST' || isBusy(error)) return false;
     throw cannotWrite(path, error);
   }
 }
@@ -40,8 +41,8 @@ function tryToTake(path: string): boolean {
  */
 function removeIfAbandoned(path: string): void {
   if (!isAbandoned(path) || !tryToTake(`${path}.break`)) return;
-  if (isAbandoned(path)) rmSync(path, { force: true });
-  rmSync(`${path}.break`, { force: true });
+  if (isAbandoned(path)) removeIfPossible(path);
+  removeIfPossible(`${path}.break`);
 }
 
 /** Only a process of this computer can be known to have ended. */

@@ -6,13 +6,13 @@ import {
   openSync,
   realpathSync,
   renameSync,
-  rmSync,
   statSync,
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
 import { type FileKind, requireNameFor } from '../host/file-names.js';
 import { InputError } from '../host/input-error.js';
+import { patiently, removeIfPossible } from './busy-files.js';
 
 /** Refuses, before any long work, a path that cannot be written, is one of the inputs, or promises another kind. */
 export function checkOutput(path: string, kind: FileKind, inputs: readonly string[] = []): void {
@@ -56,9 +56,9 @@ function writeWhole(path: string, contents: Uint8Array | string): void {
   try {
     // A job can hold keys, so one that was made private stays so.
     writeFileSync(partial, contents, { flush: true, mode: stats?.mode });
-    renameSync(partial, target);
+    patiently(() => renameSync(partial, target));
   } finally {
-    rmSync(partial, { force: true });
+    removeIfPossible(partial);
   }
 }
 
@@ -96,7 +96,8 @@ export function cannotWrite(path: string, error: unknown): InputError {
     ENOTDIR: 'its folder does not exist',
     EISDIR: 'it is a folder',
     EACCES: 'no permission',
-    EPERM: 'no permission',
+    EPERM: 'no permission, or another program has it open',
+    EBUSY: 'another program has it open',
     EROFS: 'the disk is read-only',
     ENOSPC: 'the disk is full',
   };

@@ -182,7 +182,7 @@ test('a register that is damaged or from a later release is left as it is, and n
     [`<<<<<<< HEAD\n${good}`, 'bad-register'],
     [good.replace('"1002"', '"1001"'), 'bad-register'],
     [good.replace('"1002"', '"x"'), 'bad-register'],
-    [good.replace('"format": 1', '"format": 2'), 'newer-format'],
+    [good.replace('"format": 2', '"format": 3'), 'newer-format'],
   ];
   for (const [content, code] of cases) {
     f.write('tapflash-register.sim.json', content);

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { byteSize, plural } from '../../host/format.js';
+import { requireNoRegister } from '../../host/line/line.js';
 import { type JobFlags, loadJob } from '../../host/load/load.js';
 import { jobFacts, jobName } from '../../host/report/names.js';
 import { DISK } from '../../node/disk.js';
@@ -21,6 +22,7 @@ export function registerPack(program: Command): void {
     )
     .action((inputs: string[], { output, ...options }: JobFlags & { output: string }) => {
       const job = loadJob(DISK, inputs, jobFlagsOf(options));
+      requireNoRegister(job);
       checkOutput(output, 'job', job.paths);
       writeOutput(output, job.bytes);
       const result = { output, ...jobFacts(job), pages: job.plan.pages.length };

@@ -3,9 +3,9 @@ import type { Command } from 'commander';
 import { grouped } from '../../host/format.js';
 import { InputError } from '../../host/input-error.js';
 import { hasNumbers, Line } from '../../host/line/line.js';
-import { writeOff } from '../../host/line/offline.js';
 import { holderName } from '../../host/line/share.js';
 import { takeBack } from '../../host/line/supply.js';
+import { writeOff, writeOffQuestion } from '../../host/line/write-off.js';
 import { statusOf } from '../../host/link/handshake.js';
 import { type LoadedJob, loadJob } from '../../host/load/load.js';
 import { dongleName } from '../../host/report/names.js';
@@ -43,8 +43,9 @@ export function registerRegister(program: Command): void {
   command.action((recipe: string, options: Options & { simulated?: boolean }) => {
     const path = registerPath(recipe, options.simulated ? 'simulated' : 'real');
     const booking = new Line(registerFile(path), numberedJob(recipe, options)).draft();
-    const { counter, lots, takenIn } = booking.product;
-    const facts = { register: path, counter, free: booking.freeCount, lots, takenIn };
+    const { counter, lots, takenIn, kept = [] } = booking.product;
+    const { total = null, bookedCount: booked } = booking;
+    const facts = { register: path, counter, free: booking.freeCount, total, booked, lots, takenIn, kept };
     printResult(command, facts, registerReport(booking, path));
   });
 }
@@ -57,16 +58,20 @@ export function registerTakeBack(program: Command): void {
     .option(...DEVICE)
     .option(
       '--lost <id>',
-      'from a dongle that is gone for good or has lost its count; "uf2" for a file that names none',
+      'write off the lots of a dongle that is gone for good or has lost its count; "uf2" for a file that names none',
     )
-    .option('--used <n>', 'with --lost: how many of them it may have used', wholeNumber('--used'))
+    .option(
+      '--used <n>',
+      'with --lost: free the rest, if it is sure to have used no more than so many',
+      wholeNumber('--used'),
+    )
     .option('-y, --yes', 'do not ask');
   addAllOption(addDongleOptions(command));
-  addExamples(command, 'take-back pump.toml --all', 'take-back pump.toml --lost E6614103E7452D2F --used 120');
+  addExamples(command, 'take-back pump.toml --all', 'take-back pump.toml --lost E6614103E7452D2F');
   command.action(async (recipe: string, options: Options) => {
     const { lost, used } = options;
-    if ((lost === undefined) !== (used === undefined)) {
-      throw new InputError('usage', '--lost and --used go together', 'See `tapflash take-back --help`.');
+    if (lost === undefined && used !== undefined) {
+      throw new InputError('usage', '--used goes with --lost', 'See `tapflash take-back --help`.');
     }
     const job = numberedJob(recipe, options);
     const line = lineOf(job, realmOf(options));
@@ -74,7 +79,11 @@ export function registerTakeBack(program: Command): void {
     const warnings: string[] = [];
     const dongles = await (lost === undefined ? fromConnected(line, options, warnings) : fromLost(line, lost, options));
     const free = line.draft().freeCount;
-    const lines = dongles.map(({ name, freed }) => `Took back ${grouped(freed)} from ${name}.`);
+    const lines = dongles.map(({ name, freed }) =>
+      lost !== undefined && used === undefined
+        ? `Wrote off the lots of ${name}.`
+        : `Took back ${grouped(freed)} from ${name}.`,
+    );
     const result = { dongles: dongles.map(({ dongle, freed }) => ({ dongle, freed })), free };
     printResult(command, result, [...lines, `${grouped(free)} are free.`].join('\n'), [...new Set(warnings)]);
   });
@@ -109,14 +118,9 @@ function fromConnected(line: Line, options: Options, warnings: string[]): Promis
 
 async function fromLost(line: Line, id: string, options: Options): Promise<Freed[]> {
   const dongle = id.toLowerCase() === 'uf2' ? null : id.toUpperCase();
-  const { used = 0 } = options;
-  const name = holderName(dongle);
-  const count = writeOff(line.draft(), dongle, used);
-  await confirm(
-    `this frees ${grouped(count)}, and any of them that ${name} has used, or ever uses, will be on two boards`,
-    options,
-  );
-  return [{ dongle, name, freed: line.update((booking) => writeOff(booking, dongle, used)) }];
+  const { used } = options;
+  await confirm(writeOffQuestion(line, dongle, used), options);
+  return [{ dongle, name: holderName(dongle), freed: line.update((booking) => writeOff(line, booking, dongle, used)) }];
 }
 
 function numberedJob(recipe: string, { device }: Options): LoadedJob {

@@ -2,7 +2,7 @@ import { bytesOfHex } from '../runtime/bytes.js';
 import type { SerialPlan } from '../contract/manifest.js';
 
 /** The lowest number of the plan's series that is above the last one given out, whatever series that was from. */
-export function nextSerial({ first, step }: SerialPlan, last: string | undefined): bigint {
+export function nextSerial({ first, step }: Pick<SerialPlan, 'first' | 'step'>, last: string | undefined): bigint {
   const start = BigInt(first);
   if (last === undefined || BigInt(last) < start) return start;
   return start + ((BigInt(last) - start) / BigInt(step) + BigInt(1)) * BigInt(step);

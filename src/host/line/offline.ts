@@ -1,12 +1,12 @@
 /** Bookings for dongles that are not plugged in. */
 import type { Stock } from '../../dongle/contract/messages.js';
 import { counterNamed } from '../../dongle/identity/counter-file.js';
-import { grouped } from '../format.js';
 import { InputError, type Warn } from '../input-error.js';
 import type { LoadedJob } from '../load/load.js';
-import { type Booking, type Holder, leftIn, type Usable } from './booking.js';
+import { type Booking, type Holder, type Usable } from './booking.js';
 import type { Line } from './line.js';
-import { alikeWarnings, holderName, share } from './share.js';
+import type { BookedLot } from './register.js';
+import { alikeWarnings, share, typedPath } from './share.js';
 import { checkStock } from './supply.js';
 
 /** The job of a UF2, and what it has for each dongle that has used none of it. */
@@ -39,7 +39,10 @@ export function sharesForUf2(
       if (!line) return { job: jobs[index], lots: [] };
       return change(line, (booking) => {
         const product = `${line.store.name} ${booking.product.counter}`;
+        const { lastLot } = booking.product;
         const parts = partsFor(line, booking, request, lotsByProduct.get(product));
+        const earlier = parts.find(({ lot }) => lot.dongle === null && lot.lot <= lastLot);
+        if (earlier && !lotsByProduct.has(product)) warn(sameLotWarning(line, earlier.lot));
         lotsByProduct.set(
           product,
           parts.map(({ lot }) => lot.lot),
@@ -56,7 +59,7 @@ export function sharesForUf2(
       () => {},
     ),
   );
-  return shareAll((line, work) => line.update(work), request.warn);
+  return shareAll((line, work) => line.update(work, request.warn), request.warn);
 }
 
 /** @param shared The lots of an earlier job with this counter. */
@@ -64,12 +67,22 @@ function partsFor(line: Line, booking: Booking, { dongles, count }: Uf2Request, 
   const claims = (dongles.length > 0 ? dongles : [null]).map((holder) => ({ holder }));
   if (!shared) return share(line.job, booking, claims, { count, byUf2: true }).flat();
   const parts = booking.product.lots.filter(({ lot }) => shared.includes(lot)).map((lot) => booking.usable(lot));
+  booking.noteEntries(parts);
   if (parts.every(({ from, to }) => from < to)) return parts;
   const message = `${line.job.recipePath} shares the counter "${booking.product.counter}", but not its numbers and rows`;
   throw new InputError(
     'two-products',
     message,
     'Name the recipe that has both first, or give each a counter of its own.',
+  );
+}
+
+function sameLotWarning({ job }: Line, { date }: BookedLot): string {
+  const path = typedPath(job);
+  return (
+    `this file has the same numbers as the UF2 of ${date}, so it is only for the Pico that got that one. For another Pico, ` +
+    `plug in the first and run \`tapflash take-back ${path}\`; then make a file for each with ` +
+    `\`tapflash uf2 ${path} --dongle ID --count N -o FILE.uf2\``
   );
 }
 
@@ -86,39 +99,4 @@ function shareOf(line: Line, booking: Booking, parts: readonly Usable[], { dongl
   const stockOf = (dongle: Holder): Stock =>
     parts.some(({ lot }) => lot.dongle === dongle) ? checkStock(job, unused, dongle ?? '') : { left: 0 };
   return { job, lots: (dongles.length > 0 ? dongles : [null]).map((dongle) => ({ dongle, ...stockOf(dongle) })) };
-}
-
-/**
- * Frees the lots of a holder that will never use them, but for so many units from their start. Where the holder has
- * lost count of some, those are the ones. Returns how many it has freed.
- */
-export function writeOff(booking: Booking, holder: Holder, used: number): number {
-  const own = booking.heldLots.filter(({ dongle }) => dongle === holder);
-  const lots = own.some(({ state }) => state === 'lost') ? own.filter(({ state }) => state === 'lost') : own;
-  const total = lots.reduce((sum, { count }) => sum + count, 0);
-  const known = total - leftIn(lots);
-  if (lots.length === 0) {
-    throw new InputError(
-      'no-lots',
-      `the register has nothing open for ${holderName(holder)}`,
-      '`tapflash register` lists the lots.',
-    );
-  }
-  if (holder === null && lots.length > 1 && !lots.every(({ all }) => all)) {
-    const hint = 'Plug in each dongle that has one, and run `tapflash take-back` with no --lost. The rest stay booked.';
-    throw new InputError('no-lots', 'several UF2s name no dongle, and one count cannot speak for them all', hint);
-  }
-  if (used < known || used > total) {
-    throw new InputError(
-      'bad-number',
-      `--used takes ${grouped(known)} to ${grouped(total)} for ${holderName(holder)}, not ${used}`,
-    );
-  }
-  let rest = used;
-  for (const lot of lots) {
-    const own = Math.max(lot.used, Math.min(rest, lot.count));
-    rest = Math.max(0, rest - own);
-    booking.close(lot, own);
-  }
-  return total - lots.reduce((sum, { count }) => sum + count, 0);
 }

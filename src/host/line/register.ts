@@ -2,11 +2,21 @@
 import { z } from 'zod';
 import { InputError } from '../input-error.js';
 import { isJsonTooDeep, NESTED_TOO_DEEPLY } from '../input-limits.js';
+import { FORMS } from '../recipe/schema.js';
+import { sizeOfAll } from './series.js';
 
-export const REGISTER_FORMAT = 1;
+export const REGISTER_FORMAT = 2;
 
-const decimal = z.string().regex(/^\d{1,32}$/, { abort: true });
+const decimal = z.string().regex(/^\d{1,40}$/, { abort: true });
 const count = z.int().min(0);
+
+const interval = z.looseObject({ first: decimal, last: decimal });
+
+/** What one word of each row's key was written from. */
+const column = z.looseObject({ name: z.string(), form: z.enum(FORMS), sizeBytes: count.min(1), identity: z.boolean() });
+
+/** A column that counts, and its numbers in the order in which boards get them. */
+const counted = column.extend({ ranges: z.array(z.object({ first: decimal, last: decimal })) });
 
 const lot = z
   .looseObject({
@@ -25,15 +35,25 @@ const lot = z
       .looseObject({ first: decimal, last: decimal, step: decimal.refine((step) => /[1-9]/.test(step)) })
       .optional(),
     rows: z.array(z.string()).optional(),
+    columns: z.array(column).optional(),
+    counted: z.array(counted).optional(),
+    /** The highest place at which a job has let the dongle enter this lot, passing over units before it. */
+    enteredAt: count.optional(),
+    /** Booked in format 1, which did not note that. */
+    untracked: z.boolean().optional(),
+    /** Closed whole, since nobody knows how much of it was used. */
+    writtenOff: z.boolean().optional(),
   })
+  .refine(({ count, counted = [] }) => counted.every(({ ranges }) => sizeOfAll(ranges) === count))
   .refine(({ count, used, rows }) => used <= count && (rows?.length ?? count) === count)
   .refine(({ count, serial }) => !serial || serialAt(serial, count - 1) === BigInt(serial.last));
 
 /** What a dongle gave out with no lot from this register. */
 const takenIn = z.looseObject({
   dongle: z.string(),
-  serial: z.looseObject({ first: decimal, last: decimal }).optional(),
+  serial: interval.optional(),
   rows: z.array(z.string()),
+  columns: z.array(column).optional(),
 });
 
 const product = z
@@ -42,24 +62,40 @@ const product = z
     counter: z.string(),
     /** Every counter's name that has meant this product. */
     names: z.array(z.string()),
-    /** Every recipe's file that has, with the names of the jobs that were made from it. */
+    /** Every recipe that has, by its path from the register's folder, with the names of the jobs that were made from it. */
     recipes: z.array(z.looseObject({ file: z.string(), jobs: z.array(z.string()) })),
     lastLot: count,
     lots: z.array(lot),
     takenIn: z.array(takenIn),
+    /** Serial numbers that boards came with and kept, and that were not known to be used. */
+    kept: z.array(decimal).optional(),
   })
   .refine(({ lots, lastLot }) => lots.every(({ lot }, i) => lot < (lots.at(i + 1)?.lot ?? lastLot + 1)));
 
-const REGISTER = z.looseObject({ format: z.literal(REGISTER_FORMAT), salt: z.string(), products: z.array(product) });
+const REGISTER = z.looseObject({
+  format: z.literal([1, REGISTER_FORMAT]),
+  salt: z.string(),
+  products: z.array(product),
+});
 
 export type Register = z.output<typeof REGISTER>;
 export type Product = z.output<typeof product>;
 export type BookedLot = z.output<typeof lot>;
+export type KeyColumn = z.output<typeof column>;
+export type Counted = z.output<typeof counted>;
+
+export interface RegisterFolder {
+  /** A recipe's path from the register's folder, with forward slashes. */
+  pathOf(recipePath: string): string;
+  has(path: string): boolean;
+}
 
 /** Where a register is kept. */
 export interface RegisterStore {
   /** For messages. */
   readonly name: string;
+  /** The files around it. With none, a recipe is known by its file's name. */
+  readonly folder?: RegisterFolder;
   read(): Register;
   /**
    * Makes a change that nobody else can come between, and that is safely stored on return. If it throws, none is made.
@@ -96,8 +132,15 @@ export function parseRegister(text: string, name: string): Register {
     throw new InputError('newer-format', message, 'Upgrade Tapflash.');
   }
   const { data, error } = REGISTER.safeParse(json);
-  if (data) return data;
+  if (data) return upgraded(data);
   throw new InputError('bad-register', `${name} is damaged at ${error.issues[0].path.join('.') || 'its top'}`, hint);
+}
+
+/** Format 1 lacks only what format 2 may leave out. It is stored as format 2 with its next change. */
+function upgraded(register: Register): Register {
+  if (register.format === REGISTER_FORMAT) return register;
+  for (const lot of register.products.flatMap(({ lots }) => lots)) if (lot.state !== 'closed') lot.untracked = true;
+  return { ...register, format: REGISTER_FORMAT };
 }
 
 /** A register that is never stored. */
@@ -121,10 +164,12 @@ export function isSameName(a: string, b: string): boolean {
   return a.normalize().toLowerCase() === b.normalize().toLowerCase();
 }
 
-/**
- * The product that a recipe means by its counter or by its file's name, so that either may change. It is added if new.
- */
-export function productFor(register: Register, counter: string, recipe: string): Product {
+export function fileNameOf(path: string): string {
+  return path.replace(/^.*[\\/]/s, '');
+}
+
+/** The product that a recipe means by its counter or by its path, so that either may change. It is added if new. */
+export function productFor(register: Register, counter: string, recipe: string, folder?: RegisterFolder): Product {
   const byName = register.products.find(({ names }) => names.some((name) => isSameName(name, counter)));
   const byFile = register.products.find(({ recipes }) => recipes.some(({ file }) => isSameName(file, recipe)));
   if (byName && byFile && byName !== byFile) {
@@ -137,6 +182,12 @@ export function productFor(register: Register, counter: string, recipe: string):
   const found: Product = byName ?? byFile ?? { counter, names: [], recipes: [], lastLot: 0, lots: [], takenIn: [] };
   if (!register.products.includes(found)) register.products.push(found);
   if (!found.names.includes(counter)) found.names.push(counter);
-  if (!byFile) found.recipes.push({ file: recipe, jobs: [] });
+  if (byFile) return found;
+  // A recipe that has moved takes its entry along, so that its old place is free for another product.
+  const moved = found.recipes.find(
+    ({ file }) => isSameName(fileNameOf(file), fileNameOf(recipe)) && folder?.has(file) === false,
+  );
+  if (moved) moved.file = recipe;
+  else found.recipes.push({ file: recipe, jobs: [] });
   return found;
 }

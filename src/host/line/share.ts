@@ -2,6 +2,7 @@
 import { grouped } from '../format.js';
 import { InputError } from '../input-error.js';
 import type { LoadedJob } from '../load/load.js';
+import { MAX_SHEET_ROWS } from '../recipe/sheet-lines.js';
 import { type Booking, type Holder, leftIn, type Usable } from './booking.js';
 import type { BookedLot } from './register.js';
 
@@ -35,7 +36,9 @@ export function share(job: LoadedJob, booking: Booking, claims: readonly Claim[]
   }
   if (count !== undefined && count * claims.length > booking.freeCount)
     throw tooFew(job, booking, count, claims.length);
-  return claims.map((claim) => shareOne(job, booking, claim, wish, claims.length === 1));
+  const shares = claims.map((claim) => shareOne(job, booking, claim, wish, claims.length === 1));
+  booking.noteEntries(shares.flat());
+  return shares;
 }
 
 function shareOne(
@@ -51,10 +54,10 @@ function shareOne(
   const others = booking.heldLots.filter((lot) => !own.includes(lot));
   const usable = own.map((lot) => booking.usable(lot)).filter(({ from, to }) => from < to);
   const kept = byUf2 ? usable.slice(-EARLIER_LOTS_IN_UF2) : usable;
-  const withMore = (wanted: number, all = false): Usable[] => [
-    ...kept,
-    ...booking.handOut(holder, wanted, all).map((lot) => booking.usable(lot)),
-  ];
+  const withMore = (wanted: number, all = false): Usable[] => {
+    if (booking.counts.length > 0 && wanted > MAX_SHEET_ROWS) throw tooManyToHold(booking, wanted);
+    return [...kept, ...booking.handOut(holder, wanted, all).map((lot) => booking.usable(lot))];
+  };
   if (count !== undefined) return withMore(count);
 
   const { freeCount } = booking;
@@ -66,6 +69,11 @@ function shareOne(
   if (freeCount > 0) throw countNeeded(booking, holder, others);
   if (job.plan.manifest.unit?.keep && others.length === 0) return [];
   throw tooFew(job, booking, 1, 1);
+}
+
+/** Whether a dongle passes over the numbers that boards come with, and so is further on than its boards show. */
+export function mayPassOver({ plan: { manifest } }: LoadedJob): boolean {
+  return !!manifest.unit?.keep && !!manifest.unit.serial;
 }
 
 export function holderName(holder: Holder): string {
@@ -92,29 +100,59 @@ function countNeeded({ product, freeCount }: Booking, holder: Holder, others: re
   );
 }
 
+/** A job has a row for each counted value, so they are refused before they are made. */
+function tooManyToHold({ counts }: Booking, wanted: number): InputError {
+  return new InputError(
+    'count-needed',
+    `no dongle has room for ${grouped(wanted)} values of "${counts[0].field.column}"`,
+    'Say how many each is to get, as with --count 1000.',
+  );
+}
+
+/** What has run out, and how to get more of it. */
+function scarcest(job: LoadedJob, booking: Booking, wanted: number, hasAll: boolean): [what: string, more?: string] {
+  const { total, bookedCount, freeCount } = booking;
+  if (total !== undefined && total - bookedCount <= freeCount)
+    return [`of the total of ${grouped(total)}`, 'For more, raise total in the recipe.'];
+  if ((booking.freeRows()?.length ?? Infinity) < wanted) return ['rows', `For more, add rows to ${job.sheet?.path}.`];
+  const column = booking.counts.find((count) => booking.freeCountOf(count) < wanted)?.field.column;
+  if (column !== undefined) return [`values of "${column}"`, 'For more, raise last for that column.'];
+  return ['serial numbers', hasAll ? undefined : 'For more, raise last under [serial].'];
+}
+
 function tooFew(job: LoadedJob, booking: Booking, count: number, holders: number): InputError {
   const { freeCount, product } = booking;
-  const lacksRows = (booking.freeRows()?.length ?? Infinity) < count * holders;
   const largest = booking.heldLots.toSorted((a, b) => leftIn([b]) - leftIn([a])).at(0);
-  const free = `${freeCount === 0 ? 'no' : `only ${grouped(freeCount)}`} ${lacksRows ? 'rows' : 'serial numbers'} are free`;
+  const [what, more] = scarcest(job, booking, count * holders, !!largest?.all);
+  const free = `${freeCount > 0 ? `only ${grouped(freeCount)}` : what.startsWith('of ') ? 'none' : 'no'} ${what} are free`;
   const holder = largest ? `, and ${holderName(largest.dongle)} holds ${grouped(leftIn([largest]))}` : '';
   const advice = [
     freeCount >= holders && `There are enough for --count ${Math.floor(freeCount / holders)}.`,
-    lacksRows ? `For more, add rows to ${job.sheet?.path}.` : !largest?.all && 'For more, raise last under [serial].',
-    largest && howToFree(job.recipePath ?? '', largest),
+    more,
+    largest && howToFree(job, largest),
     ...alikeWarnings(job, booking).map((warning) => `In ${warning}.`),
+    ...booking.rivals().map(({ counter }) => `"${counter}" has been booked some of the same values.`),
   ];
   return new InputError('none-left', `${free} for "${product.counter}"${holder}`, advice.filter(Boolean).join(' '));
 }
 
-function howToFree(recipe: string, { dongle, state }: BookedLot): string {
-  const path = /^[\w./\\:-]+$/.test(recipe) ? recipe : `"${recipe}"`;
-  const lost = `\`tapflash take-back ${path} --lost ${dongle ?? 'uf2'} --used N\``;
-  if (state === 'lost') return `That dongle has no count of them, so say how many it has used, with ${lost}.`;
+/** A recipe's path as it is typed in a command. */
+export function typedPath({ recipePath = '' }: LoadedJob): string {
+  return /^[\w./\\:-]+$/.test(recipePath) ? recipePath : `"${recipePath}"`;
+}
+
+function howToFree(job: LoadedJob, { dongle, state }: BookedLot): string {
+  const path = typedPath(job);
+  const command = `tapflash take-back ${path} --lost ${dongle ?? 'uf2'}`;
+  const lost = mayPassOver(job)
+    ? `write its lots off whole with \`${command}\``
+    : `\`${command} --used N\` frees the rest only if you are sure that it used no more than N, which no exported log ` +
+      `can show; otherwise write its lots off whole with \`${command}\``;
+  if (state === 'lost') return `That dongle has no count of them, so ${lost}.`;
   const connect = dongle ? 'plug that dongle in' : 'plug in the dongle that has that file';
   const choice = dongle ? ` --dongle ${dongle}` : '';
   return (
     `To share those out, ${connect} and run \`tapflash take-back ${path}${choice}\`; then give each dongle its share with --count. ` +
-    `If it is gone for good, use ${lost}.`
+    `If it is gone for good, ${lost}.`
   );
 }

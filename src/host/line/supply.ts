@@ -105,6 +105,6 @@ async function visitAll(line: Line, dongles: readonly Connected[], confirm: Conf
   const visits = dongles.map((connected) => new Visit(line, connected, product));
   // A script may pass --yes for another reason, so the question is shown either way.
   for (const visit of visits) await visit.look((what) => confirm(what).then(() => warn(what)));
-  line.update((booking, { salt }) => visits.forEach((visit) => visit.note(booking, salt, warn)));
+  line.update((booking, { salt }) => visits.forEach((visit) => visit.note(booking, salt, warn)), warn);
   return visits;
 }

@@ -89,18 +89,25 @@ export class Visit {
     if (lost.length > 0) {
       warn(
         `dongle ${id} has no count of ${plural(leftIn(lost), 'unit')} that it was given, as when a UF2 never reached it or its ` +
-          'flash was erased; they are set aside until `tapflash take-back --lost` says how many it used',
+          'flash was erased; they are set aside until `tapflash take-back --lost` writes them off',
       );
     }
     for (const { firstSerial: first = '0', serial: last, found } of this.strays) {
-      const keys = (found ?? []).flatMap((table) => new KeyedSheet(table, salt).keys);
-      booking.takeIn(id, last === undefined ? undefined : { first, last }, keys);
+      const sheets = (found ?? []).map((table) => new KeyedSheet(table, salt));
+      booking.takeIn(id, last === undefined ? undefined : { first, last }, sheets);
     }
     for (const holder of new Set(
       others.filter((lot) => lot.dongle !== id && !booking.isSound(lot)).map((lot) => lot.dongle),
     )) {
       warn(
         `dongle ${id} has already given out numbers or rows that ${holderName(holder)} holds; deploy to that one again now`,
+      );
+    }
+    for (const holder of booking.takeInKept(this.counters.flatMap(({ kept = [] }) => kept))) {
+      if (holder === id) continue;
+      warn(
+        `a board came to dongle ${id} with a serial number that ${holderName(holder)} holds, and kept it; unless that one ` +
+          'made the board, deploy to it again now',
       );
     }
   }

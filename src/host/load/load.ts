@@ -50,6 +50,8 @@ export interface LoadedJob {
   /** The recipe file that it was made from, and that recipe's sheet. */
   readonly recipePath?: string;
   readonly sheet?: UnitTable;
+  /** The recipe's cap on what its register books. */
+  readonly total?: number;
 }
 
 const SETTLED_BY_PACKING = [
@@ -103,9 +105,9 @@ export function loadJob(
     (path) => path !== undefined,
   );
   warnings.push(...recipe.files.flatMap((file) => file.warnings ?? []), ...planWarnings);
-  const { part, units: sheet } = recipe;
+  const { part, units: sheet, total } = recipe;
   warnings.push(...cautionsFor(plan, part));
-  return { bytes: encodeJob(plan), plan, part, warnings, paths, recipePath: whole?.path, sheet };
+  return { bytes: encodeJob(plan), plan, part, warnings, paths, recipePath: whole?.path, sheet, total };
 }
 
 /** The job, so that bad input is refused before a port is opened; or undefined if only the board can name its part. */

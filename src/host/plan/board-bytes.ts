@@ -7,6 +7,7 @@ import { extentOf, join, overlap, rangeOf, rangeText, subtract, totalBytes, wide
 import { flatten, type Image } from '../firmware/index.js';
 import { byteSize } from '../format.js';
 import { InputError, type Warn } from '../input-error.js';
+import { withLastCounts } from '../recipe/counted.js';
 import { isIdentity, offsetsOf } from '../recipe/identity.js';
 import type { Recipe } from '../recipe/recipe.js';
 import { EEPROM_WORD_BYTES } from './data-writes.js';
@@ -85,7 +86,8 @@ export function planPreserve(recipe: Recipe, flash: Image, erased: readonly Page
 /** Refuses a recipe under which bytes that no dongle wrote could pass for an identity. */
 export function planKeeping(recipe: Recipe, unit: UnitPlan | undefined, flash: Image, warn: Warn): KeepRule {
   const { part, serial, units } = recipe;
-  const { fields = [], rows = [] } = units ?? {};
+  const { fields = [] } = units ?? {};
+  const rows = units ? withLastCounts(units) : [];
   const { erasedValue } = part.device;
   const firmwareAt = ({ address, sizeBytes }: Range): Uint8Array =>
     flatten(recipe.image, address, sizeBytes, erasedValue);

@@ -23,7 +23,7 @@ export interface OtpContents {
   /** All of a board's own bytes, its serial number and its row's fields. These may lie in any memory. */
   readonly own: readonly Range[];
   readonly serial?: Range;
-  readonly fields: readonly Range[];
+  readonly fields: readonly (Range & { readonly counts?: object })[];
   /** Each row's fields, end to end. */
   readonly rows: readonly Uint8Array[];
 }
@@ -92,7 +92,13 @@ function edgesOfBlankValues(otp: Otp, { image, own, fields, rows }: OtpContents)
     for (let i = 0; i < otp.unitBytes; i++) if (cells[address - otp.address + i] !== BLANK_OTP) return false;
     return true;
   };
-  const edges = new Set<number>();
+  // Any unit of a column that counts may be blank for some board.
+  const counting = inOtp.filter(({ counts }) => counts).map((field) => widen(field, otp.unitBytes));
+  const edges = new Set(
+    counting
+      .flatMap((run) => cutOnGrid(run, otp.unitBytes))
+      .flatMap(({ address }) => [address, address + otp.unitBytes]),
+  );
   for (const row of rows) {
     let offset = 0;
     for (const field of fields) {

@@ -5,10 +5,10 @@ const IDENTITY_TITLE = /(^|[^a-z])(mac|(dev)?eui|uuid|guid|imei|iccid|serial|s\/
 /** A MAC address has so many. */
 export const IDENTITY_BYTES = 6;
 
-/** As the recipe declares; or else by its title, or by being hexadecimal and long enough. */
-export function isIdentity({ column, form, sizeBytes, unique }: UnitField): boolean {
+/** As the recipe declares; or else by counting, by its title, or by being hexadecimal and long enough. */
+export function isIdentity({ column, form, sizeBytes, unique, counts }: UnitField): boolean {
   const words = column.replace(/(?<=[a-z])(?=[A-Z])/g, ' ');
-  return unique ?? (IDENTITY_TITLE.test(words) || (form === 'hex' && sizeBytes >= IDENTITY_BYTES));
+  return unique ?? (!!counts || IDENTITY_TITLE.test(words) || (form === 'hex' && sizeBytes >= IDENTITY_BYTES));
 }
 
 /** Where each field starts in a row. */

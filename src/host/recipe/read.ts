@@ -5,6 +5,7 @@ import type { Warn } from '../input-error.js';
 import { type InputFiles, readInputFile } from '../input-files.js';
 import { LIMITS } from '../input-limits.js';
 import { busChoicesFrom } from '../transports/settings.js';
+import { countedFields, isCounting, withCounted } from './counted.js';
 import { readings } from './placeholder.js';
 import type { Recipe, UnitTable } from './recipe.js';
 import { checkKeys, type RecipeKeys, type UnitKeys } from './schema.js';
@@ -40,6 +41,11 @@ export function readRecipeFile(files: InputFiles, bytes: Uint8Array, path: strin
     throw toml.error(['keep_identity'], 'would take any bytes on a board for its binary serial number', hint);
   }
 
+  if (keys.total && !keys.serial && Object.values(keys.units?.columns ?? {}).every(({ scanned }) => scanned)) {
+    const hint = 'Add a [serial] table. Without one, quota limits the boards of each dongle.';
+    throw toml.error(['total'], 'counts serial numbers or rows, and this recipe has neither', hint);
+  }
+
   const serial = keys.serial && serialPlan(keys.serial, toml);
   const settings: Partial<Recipe> = {
     name: keys.name,
@@ -67,6 +73,7 @@ export function readRecipeFile(files: InputFiles, bytes: Uint8Array, path: strin
     // Settled here, so that --name cannot make the serial numbers start again.
     counter: keys.counter ?? keys.name,
     quota: keys.quota,
+    total: keys.total,
     logFull: keys.log_full,
     serial,
     serialPlaceholder: serial && readings(keys.serial?.placeholder, serial.sizeBytes, keys.serial?.order ?? 'little'),
@@ -102,10 +109,13 @@ function unitTable(
     throw toml.error(['units', 'encoding'], 'is not a known code page', 'Try "windows-1252" or "shift_jis".');
   }
   const all = Object.entries(keys.columns);
-  const columns = Object.fromEntries(all.filter(([, column]) => !column.scanned));
+  const columns = Object.fromEntries(all.filter(([, column]) => !column.scanned && !isCounting(column)));
+  const counted = countedFields(keys.columns, toml);
   const scanned = fieldsOf(Object.fromEntries(all.filter(([, column]) => column.scanned)));
   if (scanned.length === all.length) return { fields: [], rows: [], scanned };
+  if (scanned.length + counted.length === all.length) return { ...withCounted(undefined, counted, toml), scanned };
   if (!path) throw toml.error(['units', 'file'], 'is missing');
   const bytes = toml.blame(['units', 'file'], () => readInputFile(files, path, LIMITS.sheet));
-  return { ...readUnitTable(bytes, path, { ...keys, columns }, warn), scanned };
+  const sheet = readUnitTable(bytes, path, { ...keys, columns }, warn);
+  return { ...(counted.length > 0 ? withCounted(sheet, counted, toml) : sheet), scanned };
 }

@@ -47,6 +47,8 @@ export interface Recipe extends BusChoices {
 
   readonly counter: string;
   readonly quota?: number;
+  /** The most units that the register may book for the product. */
+  readonly total?: number;
   readonly logFull: Manifest['logFull'];
   readonly serial?: SerialPlan;
   readonly serialPlaceholder?: Placeholder;
@@ -66,6 +68,11 @@ export interface UnitTable {
   readonly rows: readonly Uint8Array[];
   /** The columns whose values come with each run, and not from the file. */
   readonly scanned?: readonly UnitField[];
+  /**
+   * Present if some fields count. `rows` then only shows how the job starts, for planning and trying it out. A dongle's
+   * rows are made as they are booked, from the counts and from this sheet of the other fields.
+   */
+  readonly counting?: { readonly sheet?: UnitTable };
 }
 
 export interface UnitField extends Range {
@@ -74,6 +81,8 @@ export interface UnitField extends Range {
   readonly secret: boolean;
   /** As the recipe declares it, if it does. */
   readonly unique?: boolean;
+  /** For a column that counts, its numbers in decimal. */
+  readonly counts?: { readonly first: string; readonly last: string };
   readonly placeholder?: Placeholder;
 }
 

@@ -7,7 +7,20 @@ import { BUS_OPTIONS } from '../transports/settings.js';
 import { BUSES, transportOf } from '../transports/table.js';
 import { placeholder } from './placeholder.js';
 import { keyName, type KeyPath, type RecipeToml } from './toml.js';
-import { bigInteger, bytes, choice, flag, integer, label, list, optionValue, range, text, volts } from './values.js';
+import {
+  bigInteger,
+  bytes,
+  cell,
+  choice,
+  flag,
+  integer,
+  label,
+  list,
+  optionValue,
+  range,
+  text,
+  volts,
+} from './values.js';
 
 export const RECIPE_FORMAT = 1;
 export const MAX_SERIAL = 2n ** 64n - 1n;
@@ -53,6 +66,8 @@ const column = z.strictObject({
   secret: flag.default(false),
   unique: flag.optional(),
   scanned: flag.default(false),
+  start: cell.optional(),
+  last: cell.optional(),
   placeholder: placeholder.optional(),
 });
 
@@ -96,6 +111,7 @@ const RECIPE = z
     start: choice('go', 'reset', 'power', 'none'),
     counter: label,
     quota: integer(1),
+    total: integer(1),
     log_full: choice('stop', 'drop-oldest'),
     options: z.record(z.string(), optionValue),
     special: list(special),

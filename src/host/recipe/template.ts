@@ -69,7 +69,7 @@ keep_boot0_pin = true`,
 # How the firmware is started: "go", "reset", "power" or "none".
 # start = "reset"
 
-# Stop after so many boards have passed. When the log is full, "stop" or "drop-oldest".
+# Stop after so many boards have passed on one dongle. When the log is full, "stop" or "drop-oldest".
 # quota = 500
 # log_full = "stop"`,
 

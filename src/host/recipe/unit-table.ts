@@ -33,7 +33,11 @@ export function fieldsOf(columns: UnitKeys['columns']): UnitField[] {
     const order = form.endsWith('little') ? 'little' : 'big';
     return { address, sizeBytes: size, column, form, secret, unique, placeholder: readings(placeholder, size, order) };
   });
-  return fields.sort((a, b) => a.address - b.address);
+  return inRowOrder(fields);
+}
+
+export function inRowOrder(fields: readonly UnitField[]): UnitField[] {
+  return fields.toSorted((a, b) => a.address - b.address);
 }
 
 export function readUnitTable(bytes: Uint8Array, name: string, keys: UnitKeys, warn: Warn): UnitTable {

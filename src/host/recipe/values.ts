@@ -41,6 +41,11 @@ export function integer(least = 0, most = ADDRESS_LIMIT - 1): z.ZodType<number> 
 
 export const text = kind((value, refuse) => (typeof value === 'string' ? value : refuse('must be text, in quotes')));
 
+/** What could stand in a sheet's cell. */
+export const cell = kind((value, refuse) =>
+  typeof value === 'string' || typeof value === 'bigint' ? value : refuse('must be a whole number, or text in quotes'),
+);
+
 /** An accent has two spellings, and a counter must not depend on which an editor saves. */
 export const label = text.transform((value) => value.normalize());
 

@@ -5,12 +5,14 @@ import type { LoadedJob } from '../load/load.js';
 import { jobId } from '../pack/decode.js';
 import { floorMs } from '../plan/floor.js';
 import type { Summary } from '../plan/summary.js';
+import { countsText } from '../recipe/counted.js';
+import type { UnitTable } from '../recipe/recipe.js';
 import { busText } from '../transports/settings.js';
 import { transportOf } from '../transports/table.js';
 import { drawFlashMap } from './flash-map.js';
 import { jobName } from './names.js';
 
-export function jobReport({ bytes, plan, part }: LoadedJob, { map, steps, checksums }: Summary): string {
+export function jobReport({ bytes, plan, part, sheet, total }: LoadedJob, { map, steps, checksums }: Summary): string {
   const { target, unit, quota, counter, logFull, host } = plan.manifest;
   const address = transportOf(target.bus).addressText?.(target);
   const size = `${part.flashSizeKnown ? '' : 'up to '}${byteSize(part.flashBytes)}`;
@@ -24,7 +26,8 @@ export function jobReport({ bytes, plan, part }: LoadedJob, { map, steps, checks
     Bus: [address ? `${busText(target)}, ${address}` : busText(target)],
     Flash: [...drawFlashMap(map), ...(host?.excluded ?? []).map((extent) => `${hexRange(...extent)}  excluded`)],
     Units: [
-      ...(unit ? unitLines(unit) : []),
+      ...(unit ? unitLines(unit, sheet) : []),
+      ...(total ? [`the register books at most ${plural(total, 'board')} in all`] : []),
       ...(quota ? [`at most ${plural(quota, 'board')} may pass`] : []),
       ...(unit || quota ? [`counted under "${counter}"`] : []),
     ],
@@ -46,12 +49,18 @@ function wrapList(text: string): string[] {
   return lines.map((line, index) => (index === 0 ? line : `  ${line}`));
 }
 
-export function unitLines({ serial, fields, rowCount, scanned = [] }: UnitPlan): string[] {
+/** @param table The recipe's, which knows the columns that count. */
+export function unitLines({ serial, fields, rowCount, scanned = [] }: UnitPlan, table?: UnitTable): string[] {
+  const sourceOf = (name: string): string => {
+    const field = table?.fields.find(({ column }) => column === name);
+    if (field?.counts) return `counts ${countsText(field.counts, field)}`;
+    return `from ${plural(table?.counting?.sheet?.rows.length ?? rowCount, 'row')}`;
+  };
   return [
     ...(serial ? [`${hexRange(serial.address, serial.sizeBytes)}  serial number, ${serialText(serial)}`] : []),
     ...fields.map(
       ([address, sizeBytes, secret, column]) =>
-        `${hexRange(address, sizeBytes)}  "${column}" from ${plural(rowCount, 'row')}${secret ? ', secret' : ''}`,
+        `${hexRange(address, sizeBytes)}  "${column}" ${sourceOf(column)}${secret ? ', secret' : ''}`,
     ),
     ...scanned.map(
       ([address, sizeBytes, secret, column]) =>

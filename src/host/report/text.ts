@@ -11,12 +11,13 @@ export function printable(text: string): string {
 /** Rows as columns, two spaces apart. */
 export function table(rows: readonly (readonly string[])[]): string {
   const cells = rows.map((row) => row.map(printable));
-  const width = (column: number): number =>
-    Math.max(...cells.map((row) => (column < row.length - 1 ? row[column].length : 0)));
+  const widths: number[] = [];
+  // A row's last cell is not padded, so it may be as long as it likes.
+  for (const row of cells) row.slice(0, -1).forEach((cell, i) => (widths[i] = Math.max(widths[i] ?? 0, cell.length)));
   return cells
     .map((row) =>
       row
-        .map((cell, column) => cell.padEnd(width(column)))
+        .map((cell, column) => cell.padEnd(widths[column] ?? 0))
         .join('  ')
         .trimEnd(),
     )

@@ -5,7 +5,7 @@ import type { Progress } from '../bench/progress.js';
 import { DongleError } from '../dongle-error.js';
 import { byteSize } from '../format.js';
 import { InputError } from '../input-error.js';
-import { hasNumbers, type Line, unbookedWarning } from '../line/line.js';
+import { dependsOnRegister, hasNumbers, type Line, requireNoRegister, unbookedWarning } from '../line/line.js';
 import { isSameName } from '../line/register.js';
 import { checkStock, type Supplied, supply, type SupplyRequest } from '../line/supply.js';
 import { knowsLines } from '../pack/bundle.js';
@@ -53,6 +53,7 @@ export async function jobsFor(
 ): Promise<Supplied[]> {
   for (const { status } of dongles) requireLogRoom(job, status);
   if (line) return supply(line, dongles, request);
+  requireNoRegister(job);
   const { counter: name, unit } = job.plan.manifest;
   const isUnbooked = hasNumbers(job) && !unit?.lots;
   if (request.count !== undefined || (isUnbooked && dongles.length > 1)) throw needsRegister(job);
@@ -80,9 +81,10 @@ export async function jobForBench(
   const { counter: name } = job.plan.manifest;
   const isBooked = !!counterNamed(counters, name).booked;
   const hasUnbookedJob = !isBooked && jobs.some(({ counter, lots }) => isSameName(counter ?? '', name) && !lots);
-  if (line && knowsLines(connected.status) && !hasUnbookedJob) {
+  if (line && knowsLines(connected.status) && (!hasUnbookedJob || dependsOnRegister(job))) {
     return (await supply(line, [connected], { justOne: true, confirm, warn }))[0].job;
   }
+  requireNoRegister(job);
   warn(line ? "this dongle's numbers are not in the register until you deploy the recipe to it" : unbookedWarning(job));
   if (isBooked && !job.plan.manifest.unit?.lots) await connected.dongle.call('book', { name, booked: false });
   return job;

@@ -1,7 +1,7 @@
 /** A whole deploy, from bare Kaluma to a selected job: for the command line, the library and the page. */
 import type { DongleError } from '../dongle-error.js';
 import type { InputError } from '../input-error.js';
-import type { Line } from '../line/line.js';
+import { type Line, requireNoRegister } from '../line/line.js';
 import type { Dongle } from '../link/dongle.js';
 import type { Greeting } from '../link/handshake.js';
 import { freeBytesOf } from '../link/install.js';
@@ -62,6 +62,7 @@ export function isDone(outcome: Done | Failed): outcome is Done {
 function deliveryOf(job: LoadedJob, { lineOf, count }: DeployRequest): Delivery {
   const line = lineOf(job);
   if (count !== undefined && !line) throw needsRegister(job);
+  if (!line) requireNoRegister(job);
   return { job, line };
 }
 

@@ -7,6 +7,7 @@ import { KALUMA_FILE } from '../../host/pack/kaluma-download.js';
 import { dongleUf2 } from '../../host/pack/uf2.js';
 import { floorMs } from '../../host/plan/floor.js';
 import { summarise } from '../../host/plan/summary.js';
+import { dependsOnRegister } from '../../host/line/line.js';
 import { unitLines } from '../../host/report/job-report.js';
 import { jobFacts, jobName } from '../../host/report/names.js';
 import { printable } from '../../host/report/text.js';
@@ -45,7 +46,7 @@ export function JobCard({ form, change, work }: Editing): JSX.Element {
       <div class="actions">
         <Uf2Button work={work} />
         {recipe && <button onClick={() => download(`${name}.toml`, recipe)}>Download recipe</button>}
-        <button onClick={() => download(`${name}.tfj`, job.bytes)}>Download job</button>
+        {!dependsOnRegister(job) && <button onClick={() => download(`${name}.tfj`, job.bytes)}>Download job</button>}
       </div>
       {work.image && (
         <p class="quiet">
@@ -106,7 +107,7 @@ function JobView({ job }: { job: LoadedJob }): JSX.Element {
           <li>{step}</li>
         ))}
       </ol>
-      {unit && unitLines(unit).map((line) => <p class="quiet">{printable(line)}</p>)}
+      {unit && unitLines(unit, job.sheet).map((line) => <p class="quiet">{printable(line)}</p>)}
     </>
   );
 }
