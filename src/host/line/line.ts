@@ -19,6 +19,7 @@ import {
   serialAt,
 } from './register.js';
 import { numbersIn, sliceOfAll } from './series.js';
+import { needsRowIds, withRowIds } from './row-ids.js';
 
 /** Whether a job gives out serial numbers or rows. */
 export function hasNumbers({ plan: { manifest } }: LoadedJob): boolean {
@@ -154,7 +155,8 @@ export class Line {
       rows: made.flat().map(({ bytes }) => bytes),
       rowMarks: made.flat().map(({ number, crc }) => [number, crc]),
     };
-    return { ...this.job, plan, bytes: encodeJob(plan) };
+    const identified = sheet && needsRowIds(sheet) ? withRowIds(plan, sheet, this.keyed?.salt ?? '') : plan;
+    return { ...this.job, plan: identified, bytes: encodeJob(identified) };
   }
 
   /** A row's number is that in the sheet, or with no sheet its place in the first column's count. */
