@@ -1,6 +1,6 @@
 /**
- * One seeded story of a production line. The model is what the boards hold and what the lights have shown: no number or
- * MAC may be on two boards, and no record may be lost.
+ * One seeded story of a production line. The model is what the boards hold and what the lights have shown: no number,
+ * MAC or key may be on two boards, and no record may be lost.
  */
 import * as assert from 'uvu/assert';
 import { DongleError } from '../../src/host/dongle-error.js';
@@ -10,7 +10,7 @@ import { isSameName, parseRegister, registerText } from '../../src/host/line/reg
 import { readBundle } from '../../src/sim/bundle-file.js';
 import { seeded } from '../support/random.js';
 import { releasedBundle } from '../support/release-1.js';
-import { Crash, Desk, Post } from './world.js';
+import { Crash, Desk, loggedMac, Post } from './world.js';
 
 const REFUSALS = ['count-needed', 'none-left', 'quota-reached'];
 /** Why a good board may fail on a good dongle. */
@@ -25,13 +25,17 @@ export class Episode {
   private readonly random: () => number;
   private readonly desk: Desk;
   private readonly posts: Post[];
-  /** The board that holds each number and MAC, and the dongle that put it there. */
-  private readonly owners = new Map<string, { board: number; post: Post }>();
+  /** The board that holds each number, MAC and key, and the dongle that put it there. */
+  private readonly owners = new Map<string, { board: number; post: Post; isLogged: boolean }>();
+  /** Dongles that have been written off. */
+  private readonly gone: Post[] = [];
+  private readonly numbered = new Set<number>();
   /** A file that names no dongle goes onto one Pico only, as its warning says. */
-  private readonly uf2s: { jobs: Uint8Array[]; only?: Post }[] = [];
+  private uf2s: { jobs: Uint8Array[]; only?: Post }[] = [];
   private readonly retired: Desk['rows'] = [];
   private boards = 0;
   private macs = 0;
+  private keys = 0;
   /** While the first dongle has numbers from release 0.1 that the register has not taken in, it alone is given any. */
   private awaitsTakeIn: boolean;
 
@@ -41,8 +45,19 @@ export class Episode {
   ) {
     this.random = seeded(seed);
     const kind = this.below(4);
-    this.desk = new Desk({ serial: kind !== 0, rows: kind !== 1, declared: this.chance(0.5) });
-    this.awaitsTakeIn = this.chance(0.5);
+    const columns = kind === 1 ? '' : this.oneOf(['mac key', 'mac key', 'mac key', 'mac', 'key']);
+    const [mac, key] = [columns.includes('mac'), columns.includes('key')];
+    this.awaitsTakeIn = this.chance(0.4);
+    const isNew = (share: number) => !this.awaitsTakeIn && this.chance(share);
+    this.desk = new Desk({
+      serial: kind !== 0,
+      mac,
+      key,
+      declared: this.chance(0.5),
+      counted: mac && isNew(0.3),
+      keep: kind !== 0 && isNew(0.3),
+      total: isNew(0.2) ? 15 + this.below(30) : undefined,
+    });
     this.posts = [0, 1, 2, 3].map((i) => {
       const old = i === 0 ? this.awaitsTakeIn : this.chance(0.1);
       return new Post(`E66000000000000${i}`, old ? RELEASED : this.chance(0.1) ? OTHER_BUILD : undefined);
@@ -91,6 +106,10 @@ export class Episode {
         2,
         () => (this.chance(0.5) ? (desk.start += this.below(9) - 3) : (desk.quota = this.oneOf([3, 20, 1000, 1000]))),
       ],
+      'column edits': [5, () => this.editColumn()],
+      'changes of product': [2, () => this.changeProduct()],
+      'dongles lost': [1, (post) => this.lose(post)],
+      "boards with other firmware's bytes": [2, (post) => this.pressForeign(post)],
       resets: [3, (post) => this.reset(post)],
       upgrades: [2, (post) => post.withCut(this.chance(0.5) ? this.random() * 3000 : undefined, () => post.upgrade())],
       'power cycles': [2, (post) => post.boot()],
@@ -127,20 +146,95 @@ export class Episode {
 
   private judge(post: Post, result: ReturnType<Post['press']>, isFaulty = false) {
     if (!result) return;
-    const { serial, mac } = post.identity();
+    const { serial, mac, secretMac, key } = post.identity();
+    const { has } = this.desk;
     const hasOtherSheet = this.awaitsTakeIn && result.error?.code === 'bad-job';
     if (!result.ok)
       return assert.ok(isFaulty || hasOtherSheet || EMPTY.includes(result.error!.code), JSON.stringify(result.error));
-    assert.equal([serial, mac], [result.serial, result.values], 'the board holds what the dongle says');
-    assert.equal([!!serial, !!mac], [this.desk.has.serial, this.desk.has.rows]);
+    assert.equal([serial, mac], [result.serial, loggedMac(result.values)], 'the board holds what the dongle says');
+    assert.equal([!!serial, !!(mac ?? secretMac), !!key], [has.serial, has.mac, has.key]);
     this.count('boards passed');
   }
 
-  private book(post: Post, board: number) {
-    for (const value of Object.values(post.identity()).filter((each) => each !== undefined)) {
+  private book(post: Post, board: number, isForeign = false) {
+    for (const [what, value] of Object.entries(post.identity())) {
+      if (value === undefined) continue;
       assert.not(this.owners.has(value), `${value} is on board ${this.owners.get(value)?.board} and on board ${board}`);
-      this.owners.set(value, { board, post });
+      this.owners.set(value, { board, post, isLogged: what === 'serial' || what === 'mac' });
+      if (!isForeign) this.numbered.add(board);
     }
+    assert.ok(this.numbered.size <= (this.desk.has.total ?? Infinity), 'no more boards are made than the total');
+  }
+
+  /** Its number is one that no dongle has yet, or the last that this one has. The register hears of it before another is served. */
+  private async pressForeign(post: Post) {
+    const { desk } = this;
+    if (!desk.has.keep) return;
+    const lots = desk.register.read().products.flatMap((product) => product.lots);
+    const onBoards = [...this.owners.keys()]
+      .filter((value) => value.startsWith('TF'))
+      .map((text) => Number(text.slice(3)));
+    const booked = lots.map(({ serial }) => Number(serial?.last));
+    const highest = Math.max(desk.start, ...onBoards, ...booked);
+    const isOwn =
+      desk.lotsOf(post).some(({ serial }) => Number(serial?.last) === highest) && !onBoards.includes(highest);
+    const number = isOwn && this.chance(0.5) ? highest : highest + 1 + this.below(4);
+    // With no count, a dongle may hold the whole series.
+    if (number > 999_999) return;
+    post.seat(++this.boards);
+    post.forge(`TF-${String(number).padStart(6, '0')}`);
+    const result = post.press();
+    if (!result?.ok) return;
+    this.book(post, this.boards, result.kept);
+    if (!result.kept) return;
+    this.count('identities kept');
+    if (!isOwn || number > highest) await desk.takeBack(post);
+  }
+
+  /** Its operator knows exactly how many numbers it has used, or says nothing. A new dongle takes its place. */
+  private async lose(post: Post) {
+    const { desk } = this;
+    const lots = desk.lotsOf(post);
+    if (this.awaitsTakeIn || lots.length === 0) return;
+    await post.exportLog();
+    const numbers = post.exported
+      .filter(({ serial }) => serial?.startsWith(desk.isValve ? 'VA' : 'TF'))
+      .map(({ serial }) => Number(serial!.slice(3)));
+    const isInLots = (number: number) =>
+      lots.some(({ serial }) => Number(serial?.first) <= number && number <= Number(serial?.last));
+    const knows = desk.has.serial && !desk.has.keep && (this.chance(0.8) || lots.some(({ all }) => all));
+    desk.writeOff(post, knows ? new Set(numbers.filter(isInLots)).size : undefined);
+    this.count(knows ? 'write-offs with a count' : 'write-offs of whole lots');
+    this.gone.push(post);
+    this.uf2s = this.uf2s.filter(({ only }) => only !== post);
+    const next = new Post(`E661${String(this.gone.length).padStart(12, '0')}`);
+    this.posts[this.posts.indexOf(post)] = next;
+    await next.boot();
+  }
+
+  /** The same values, under another name, size, form or secrecy; or counted in place of listed. */
+  private editColumn() {
+    const { desk } = this;
+    const { declared } = desk.has;
+    if (this.awaitsTakeIn) return;
+    const column = this.oneOf([desk.mac, desk.key]);
+    const titles = column === desk.key ? ['Key', 'Licence'] : ['MAC', 'Radio MAC', declared ? 'Address' : 'EUI'];
+    // The register leaves a short secret out, unless it is declared unique or is all that there is.
+    const edits = [
+      () => (column.title = this.oneOf(titles)),
+      () => (column.form = this.oneOf(['hex', 'little', 'big', 'text'])),
+      () => (column.form = this.oneOf(['little', 'big'])),
+      () => (column.isWide = !column.isWide),
+      () => (declared || column === desk.key) && (column.secret = !column.secret),
+      () => (declared || !desk.has.key) && desk.has.mac && (desk.counts = !desk.counts),
+    ];
+    this.oneOf(edits)();
+  }
+
+  private changeProduct() {
+    const { desk } = this;
+    const isFirstKnown = desk.register.read().products.length > 0;
+    if (isFirstKnown && !this.awaitsTakeIn && !desk.has.total && !desk.has.keep) desk.isValve = !desk.isValve;
   }
 
   private async deploy(chosen: Post, cutMs?: number) {
@@ -197,7 +291,8 @@ export class Episode {
     const product = desk.register.read().products.at(0);
     const name = this.chance(0.5) ? `pump ${this.below(5)}` : this.oneOf(['Pump', 'PUMP', 'pump']);
     if (this.chance(0.7) && product?.recipes.some(({ file }) => isSameName(file, desk.file))) desk.name = name;
-    else if (product?.names.includes(desk.name) ?? true) desk.file = `pump-${this.below(3)}.toml`;
+    else if (product?.names.includes(desk.name) ?? true)
+      desk.file = this.oneOf(['', 'old/', 'new/']) + this.oneOf(['pump.toml', 'pump-2.toml']);
   }
 
   private editSheet() {
@@ -208,7 +303,7 @@ export class Episode {
       () => desk.rows.sort((a, b) => b.mac - a.mac),
       () => desk.rows.sort((a, b) => a.key - b.key),
       () => this.retired.push(...desk.rows.splice(1 + this.below(desk.rows.length), 3)),
-      () => (this.oneOf(desk.rows).key = this.below(2 ** 32)),
+      () => (this.oneOf(desk.rows).key = this.newKey()),
       () => desk.rows.unshift(...this.retired.splice(this.below(this.retired.length), 8)),
       () => (this.retired.push(...desk.rows.splice(0)), this.addRows(10 + this.below(20))),
     ];
@@ -226,7 +321,8 @@ export class Episode {
   }
 
   private async checkRecords() {
-    for (const post of this.posts) {
+    const posts = [...this.posts, ...this.gone];
+    for (const post of posts) {
       await post.boot();
       await post.exportLog();
       const { exported, shown } = post;
@@ -237,12 +333,12 @@ export class Episode {
       );
       for (const { sequence, serial } of shown)
         assert.is(exported[sequence! - 1]?.serial, serial ?? null, `run ${sequence} was shown`);
-      const logged = new Set(exported.flatMap(({ serial, values }) => [serial, values]));
+      const logged = new Set(exported.flatMap(({ serial, values }) => [serial, loggedMac(values)]));
       for (const [value, owner] of this.owners)
-        if (owner.post === post) assert.ok(logged.has(value), `${value} has no record`);
+        if (owner.post === post && owner.isLogged) assert.ok(logged.has(value), `${value} has no record`);
       this.count('records', exported.length);
     }
-    assert.equal(mergeLogs(this.posts.map(({ id, exported }) => ({ name: id, records: exported }))).duplicates, []);
+    assert.equal(mergeLogs(posts.map(({ id, exported }) => ({ name: id, records: exported }))).duplicates, []);
     const register = this.desk.register.read();
     assert.equal(parseRegister(registerText(register), 'the register'), register);
   }
@@ -260,7 +356,16 @@ export class Episode {
   }
 
   private addRows(count: number) {
-    for (let i = 0; i < count; i++) this.desk.rows.push({ mac: ++this.macs, key: this.below(2 ** 32) });
+    for (let i = 0; i < count; i++) {
+      // A MAC that ended in FF would look half written.
+      this.macs += this.macs % 256 === 254 ? 2 : 1;
+      this.desk.rows.push({ mac: this.macs, key: this.newKey() });
+    }
+  }
+
+  /** Never the same, and in no order. */
+  private newKey() {
+    return (++this.keys * 40_503) % 2 ** 16;
   }
 
   private count(name: string, more = 1) {

@@ -10,6 +10,7 @@ import { Line } from '../../src/host/line/line.js';
 import { sharesForUf2 } from '../../src/host/line/offline.js';
 import { registerInMemory, type RegisterStore } from '../../src/host/line/register.js';
 import { takeBack } from '../../src/host/line/supply.js';
+import { writeOff } from '../../src/host/line/write-off.js';
 import { greet } from '../../src/host/link/handshake.js';
 import { type LogRecord, readLog } from '../../src/host/link/log.js';
 import { loadJob } from '../../src/host/load/load.js';
@@ -26,6 +27,10 @@ import { FLASH, program } from '../host/plan/helpers.js';
 /** It erases a page in 2 ms, which keeps a press quick to simulate. */
 const PART = findPart('STM32H503RB');
 const UNIT = 0x50;
+/** Where each column lies after the serial number. A secret MAC has its own place, so a board shows that it is one. */
+const SLOT = { mac: 16, secretMac: 32, key: 48, end: 64 };
+/** The second product's recipe has the first one's file name, in another folder. */
+const VALVE_FILE = 'valve/pump.toml';
 const APP = Buffer.from(toIntelHex([program(FLASH, 16)]));
 const BUNDLE = readBundle();
 const progress = { show() {} };
@@ -36,6 +41,44 @@ export class Crash extends Error {}
 export interface Row {
   mac: number;
   key: number;
+}
+
+/** What a line's recipe has from beginning to end. */
+export interface Kind {
+  serial: boolean;
+  mac: boolean;
+  key: boolean;
+  /** Whether the columns say that they are unique, and whether the MAC starts as a column that counts. */
+  declared: boolean;
+  counted: boolean;
+  keep: boolean;
+  total?: number;
+}
+
+export interface Column {
+  title: string;
+  form: string;
+  isWide: boolean;
+  secret: boolean;
+}
+
+const macText = (number: number) => `02005e0a${number.toString(16).padStart(4, '0')}`;
+
+/** Finds a value by its own marks, in either byte order or as text, so that it needs no word of any recipe's. */
+function valueIn(bytes: Buffer, pattern: RegExp) {
+  const readings = [bytes.toString('hex'), Buffer.from(bytes).reverse().toString('hex'), bytes.toString('latin1')];
+  return readings.map((text) => new RegExp(`^(?:00|ff|0x)*(${pattern.source})`).exec(text)?.[1]).find(Boolean);
+}
+
+/** One that ends in erased flash is half written. */
+const macIn = (bytes: Buffer) => valueIn(bytes, /02005e0a[\da-f]{2}(?!ff)[\da-f]{2}/);
+
+/** The MAC among the values of a result or a record. */
+export function loggedMac(values?: string | null) {
+  return (values ?? '')
+    .split(' ')
+    .map((hex) => macIn(Buffer.from(hex, 'hex')))
+    .find(Boolean);
 }
 
 /** One dongle and its fixture. */
@@ -62,13 +105,22 @@ export class Post {
     this.board = new Stm32(this.rig, PART, { uid, faults });
   }
 
+  /** Gives the seated board other firmware, whose bytes read as this serial number and as some row. */
+  forge(serial: string) {
+    const { flash } = this.board!;
+    flash.set(program(FLASH, 16).bytes);
+    flash.fill(0x77, UNIT, UNIT + SLOT.end).set(Buffer.from(serial), UNIT);
+  }
+
   /** What the seated board has in its flash, as far as that is whole. */
   identity() {
-    const flash = Buffer.from(this.board!.flash.subarray(UNIT, UNIT + 32));
-    const [serial, mac] = [flash.toString('latin1', 0, 9), flash.toString('hex', 16, 22)];
+    const flash = Buffer.from(this.board!.flash.subarray(UNIT, UNIT + SLOT.end));
+    const serial = flash.toString('latin1', 0, 9);
     return {
-      serial: /^TF-\d{6}$/.test(serial) ? serial : undefined,
-      mac: /^02005e(?!.*ff$)/.test(mac) ? mac : undefined,
+      serial: /^(TF|VA)-\d{6}$/.test(serial) ? serial : undefined,
+      mac: macIn(flash.subarray(SLOT.mac, SLOT.secretMac)),
+      secretMac: macIn(flash.subarray(SLOT.secretMac, SLOT.key)),
+      key: valueIn(flash.subarray(SLOT.key), /c5[\da-f]{4}3a/),
     };
   }
 
@@ -136,35 +188,53 @@ export class Desk {
   start = 1001;
   quota = 1000;
   rows: Row[] = [];
+  mac: Column = { title: 'MAC', form: 'hex', isWide: false, secret: false };
+  key: Column = { title: 'Key', form: 'hex', isWide: false, secret: true };
+  counts: boolean;
+  /** Whether the work is for a second product, which shares the sheet and the register. */
+  isValve = false;
   /** The computer crashes at so many more writes of the register: before the write, or if negative after it. */
   crashAt?: number;
   readonly register = registerInMemory('the register');
 
-  constructor(readonly has: { serial: boolean; rows: boolean; declared: boolean }) {}
+  constructor(readonly has: Kind) {
+    this.counts = has.counted;
+  }
 
   job() {
-    const { has } = this;
-    const hex = (number: number, digits: number) => number.toString(16).padStart(digits, '0');
+    const { has, isValve } = this;
+    const file = isValve ? VALVE_FILE : this.file;
+    const column = ({ title, form, secret }: Column, slot: number, size: number, more = '') =>
+      `"${title}" = { address = ${FLASH + UNIT + slot}, form = "${form}", size = ${size}, secret = ${secret}` +
+      `${has.declared ? ', unique = true' : ''}${more} }`;
+    const sizeOf = ({ form, isWide }: Column, bytes: number) =>
+      form === 'text' ? 2 * bytes + (isWide ? 4 : 2) : bytes + (isWide && form !== 'hex' ? 2 : 0);
+    const mac: Column = this.counts
+      ? { ...this.mac, form: this.mac.form.replace('text', 'hex'), secret: false }
+      : this.mac;
+    const range = this.counts ? `, start = "0x${macText(1)}", last = "0x${macText(0xf0)}"` : '';
     const recipe = [
-      `name = "${this.name}"\nfiles = "app.hex"\ndevice = "${PART.name}"\nstart = "none"\nquota = ${this.quota}`,
-      has.serial && `[serial]\naddress = ${FLASH + UNIT}\nstart = ${this.start}\npattern = "TF-{n:06}"`,
-      has.rows &&
-        `[units]\nfile = "units.csv"\n[units.columns]\nKey = { address = ${FLASH + UNIT + 24}, form = "hex", size = 4, secret = true }
-         MAC = { address = ${FLASH + UNIT + 16}, form = "hex", size = 6${has.declared ? ', unique = true' : ''} }`,
+      `name = "${isValve ? 'valve' : this.name}"\nfiles = "app.hex"\ndevice = "${PART.name}"\nstart = "none"`,
+      `quota = ${this.quota}\nkeep_identity = ${has.keep}`,
+      has.total && `total = ${has.total}`,
+      has.serial &&
+        `[serial]\naddress = ${FLASH + UNIT}\nstart = ${this.start}\npattern = "${isValve ? 'VA' : 'TF'}-{n:06}"`,
+      (has.mac || has.key) && `[units]\nfile = "units.csv"\n[units.columns]`,
+      has.key && column(this.key, SLOT.key, sizeOf(this.key, 4)),
+      has.mac && column(mac, mac.secret ? SLOT.secretMac : SLOT.mac, sizeOf(mac, 6), range),
     ];
+    const rows = this.rows.map(({ mac, key }) => `0x${macText(mac)},0xc5${key.toString(16).padStart(4, '0')}3a\n`);
     const contents: Record<string, Uint8Array> = {
-      [this.file]: Buffer.from(recipe.filter(Boolean).join('\n')),
+      [file]: Buffer.from(recipe.filter(Boolean).join('\n')),
       'app.hex': APP,
-      'units.csv': Buffer.from(
-        `MAC,Key\n${this.rows.map(({ mac, key }) => `02005e${hex(mac, 4)}0a,${hex(key, 8)}\n`).join('')}`,
-      ),
+      'units.csv': Buffer.from(`${this.mac.title},${this.key.title}\n${rows.join('')}`),
     };
     const files = {
       read: (path: string) => contents[path],
       exists: () => true,
       beside: (_: string, name: string) => name,
     };
-    return loadJob(files, [this.file]);
+    return loadJob(files, [file]);
   }
 
   async deploy(posts: Post[], count?: number, meanwhile = () => {}) {
@@ -188,6 +258,19 @@ export class Desk {
     await takeBack(this.line(), [await post.upgrade()], quiet.confirm, quiet.warn);
   }
 
+  /** The lots that `writeOff` would close. */
+  lotsOf({ id }: Post) {
+    const lots = this.line()
+      .draft()
+      .heldLots.filter(({ dongle }) => dongle === id);
+    return lots.some(({ state }) => state === 'lost') ? lots.filter(({ state }) => state === 'lost') : lots;
+  }
+
+  writeOff({ id }: Post, used?: number) {
+    const line = this.line();
+    line.update((booking) => writeOff(line, booking, id, used));
+  }
+
   async flash(post: Post) {
     const line = this.line();
     const job = await jobForBench(await post.upgrade(), line.job, line, quiet);
@@ -206,6 +289,7 @@ export class Desk {
       if (due === -1) throw new Crash();
       return result;
     };
-    return new Line({ ...register, update }, this.job());
+    const folder = { pathOf: (path: string) => path, has: (path: string) => [this.file, VALVE_FILE].includes(path) };
+    return new Line({ ...register, folder, update }, this.job());
   }
 }

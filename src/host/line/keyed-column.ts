@@ -1,5 +1,5 @@
 /** One column of a sheet, in which a word of the register can be looked up whatever encoding that word was in. */
-import { toHex } from '../bytes.js';
+import { fromHex, toHex } from '../bytes.js';
 import type { UnitField } from '../recipe/recipe.js';
 import type { Encoding } from '../recipe/numbers.js';
 import { digestOf, encodingsOf, isDigest, LONGEST_PLAIN_BYTES } from './row-keys.js';
@@ -39,7 +39,15 @@ export class KeyedColumn {
   /** The values that a word stands for. */
   find(word: string, column?: Partial<Encoding>): Value[] {
     const encodings = encodingsOf(word, column, this.field.sizeBytes);
-    return [...new Set(encodings.flatMap((encoding) => this.dictionary(encoding, isDigest(word)).get(word) ?? []))];
+    return [...new Set(encodings.flatMap((encoding) => this.findIn(encoding, word)))];
+  }
+
+  /** Text has too many spellings to list, so it is always the side that is read. A digest cannot be. */
+  private findIn(encoding: Encoding, word: string): Value[] {
+    const mustSpellValues = isDigest(word) || this.field.form === 'text';
+    const spelt = mustSpellValues ? (this.dictionary(encoding, isDigest(word)).get(word) ?? []) : [];
+    const read = isDigest(word) ? [] : respell(fromHex(word), encoding, this.field);
+    return [...spelt, ...read.flatMap((bytes) => this.byHex.get(toHex(bytes)) ?? [])];
   }
 
   private dictionary(encoding: Encoding, ofDigests: boolean): Map<string, Value[]> {

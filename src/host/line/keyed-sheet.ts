@@ -23,6 +23,8 @@ interface Hit {
   /** Whether the two columns have one name, and whether the word's was an identity. */
   readonly isNamesake: boolean;
   readonly wasIdentity: boolean;
+  /** Whether the word's column is not known to be in the sheet under its old name. */
+  readonly mayBeRenamed: boolean;
 }
 
 /** The same for a row whose columns have moved. */
@@ -112,9 +114,12 @@ export class KeyedSheet {
   /** A key with no columns is taken to have this sheet's, in their order, if it has as many. */
   private hitsOf(word: string, place: number, given: KeyColumn | undefined, wordCount: number): Hit[] {
     const { name = '', identity = false } = given ?? (wordCount === this.columns.length ? this.columns[place] : {});
+    const mayBeRenamed = !given || !this.all.some(({ field }) => isSameName(name, field.column));
     return this.all.flatMap((column) => {
       const isNamesake = isSameName(name, column.field.column);
-      return column.find(word, given).map((value) => ({ place, column, value, isNamesake, wasIdentity: identity }));
+      return column
+        .find(word, given)
+        .map((value) => ({ place, column, value, isNamesake, wasIdentity: identity, mayBeRenamed }));
     });
   }
 
@@ -131,9 +136,9 @@ export class KeyedSheet {
 
   /** The rows that have all of a key's values; or, where columns have come or gone, all that the two have in common. */
   private wholeRows(all: readonly Hit[], wordCount: number, isOwn: boolean): number[] {
-    const isAnyOrder = isOwn && wordCount === this.columns.length;
-    const hits = isAnyOrder ? all : all.filter(({ isNamesake, value }) => isNamesake || isLong(value.bytes));
-    if (!isAnyOrder && hits.every(({ column }) => column.field.unique === false)) return [];
+    const isWhole = isOwn && wordCount === this.columns.length;
+    const hits = all.filter((hit) => hit.isNamesake || isLong(hit.value.bytes) || (isWhole && hit.mayBeRenamed));
+    if (!isWhole && hits.every(({ column }) => column.field.unique === false)) return [];
     const needed = Math.min(wordCount, this.columns.length);
     const byPlace = Array.from({ length: wordCount }, (_, at) => hits.filter(({ place }) => place === at));
     const rowCountOf = (some: readonly Hit[]): number => some.reduce((sum, { value }) => sum + value.rows.length, 0);

@@ -1,5 +1,5 @@
 /** The bytes that one value has in each form and size of column. */
-import { fromHex, sameBytes, toHex, toLatin1 } from '../bytes.js';
+import { fromHex, toHex, toLatin1 } from '../bytes.js';
 import { bytesOfNumber, type Encoding, numberIn } from '../recipe/numbers.js';
 import { IDENTITY_BYTES } from '../recipe/identity.js';
 
@@ -29,7 +29,7 @@ export function respell(bytes: Uint8Array, from: Encoding, to: Encoding): Uint8A
   if (to.form === 'text' || bytes.length === to.sizeBytes) spellings.push(trimmed(bytes, to));
   // Radio addresses are listed in either order.
   if (to.form !== 'text' && bytes.length === to.sizeBytes && isLong(bytes)) spellings.push(bytes.toReversed());
-  return spellings.filter((each, index) => spellings.findIndex((other) => sameBytes(each, other)) === index);
+  return [...new Map(spellings.map((each) => [toLatin1(each), each])).values()];
 }
 
 /** Digits alone are read as a cell of the other column would be. */
@@ -47,13 +47,17 @@ function textsOf(bytes: Uint8Array, from: Encoding, numbers: readonly bigint[]):
     const isAddress = /^([\da-f]{2})+$/i.test(digits) && digits.length >= 2 * IDENTITY_BYTES;
     return isAddress ? hexTexts(fromHex(digits)) : [];
   }
-  if (from.form === 'hex') return hexTexts(bytes);
-  const asWritten = from.form.endsWith('little') ? bytes.toReversed() : bytes;
-  return [String(numbers[0]), ...(isLong(bytes) ? hexTexts(asWritten) : [])];
+  const digits = numbers[0].toString(16);
+  const prefixed = [digits, digits.toUpperCase()].map((text) => `0x${text}`);
+  // An address in a wider field is still written with the digits that it had.
+  const address = fromHex(digits.padStart(Math.max(2 * IDENTITY_BYTES, digits.length + (digits.length % 2)), '0'));
+  const own = from.form === 'hex' ? hexTexts(bytes) : [String(numbers[0])];
+  return [...own, ...prefixed, ...(isLong(bytes) && numbers[0] > 0 ? hexTexts(address) : [])];
 }
 
 function hexTexts(bytes: Uint8Array): string[] {
-  const pairs = toHex(bytes).match(/../g) ?? [];
-  const texts = ['', ':', '-'].map((separator) => pairs.join(separator));
-  return [...texts, ...texts.map((text) => text.toUpperCase())];
+  return [toHex(bytes), toHex(bytes).toUpperCase()].flatMap((digits) => {
+    const pairs = digits.match(/../g) ?? [];
+    return [digits, `0x${digits}`, pairs.join(':'), pairs.join('-')];
+  });
 }
