@@ -3,7 +3,7 @@ import { isIdentity, offsetsOf } from '../recipe/identity.js';
 import type { UnitField, UnitTable } from '../recipe/recipe.js';
 import { KeyedColumn, type Value } from './keyed-column.js';
 import { isSameName, type KeyColumn } from './register.js';
-import type { GivenRows } from './row-keys.js';
+import { type GivenRows, isDigest } from './row-keys.js';
 import { isLong } from './spellings.js';
 
 /** A shorter secret could be found by trying every value against its digest. */
@@ -104,7 +104,7 @@ export class KeyedSheet {
   }
 
   private match(words: string[], columns: GivenRows['columns'], isOwn: boolean): { same: number[]; alike: number[] } {
-    const hits = words.flatMap((word, place) => this.hitsOf(word, place, columns?.[place], words.length));
+    const hits = words.flatMap((_, place) => this.hitsOf(words, place, columns?.[place]));
     const alike = hits
       .filter((hit) => this.isTelling(hit, isOwn && !columns && hit.value.word === words[hit.place]))
       .map(({ value }) => value.rows[0]);
@@ -112,13 +112,16 @@ export class KeyedSheet {
   }
 
   /** A key with no columns is taken to have this sheet's, in their order, if it has as many. */
-  private hitsOf(word: string, place: number, given: KeyColumn | undefined, wordCount: number): Hit[] {
-    const { name = '', identity = false } = given ?? (wordCount === this.columns.length ? this.columns[place] : {});
+  private hitsOf(words: readonly string[], place: number, given: KeyColumn | undefined): Hit[] {
+    const likely = words.length === this.columns.length ? this.columns : [];
+    const { name = '', identity = false } = given ?? likely.at(place) ?? {};
+    // Trying a digest in every encoding is slow, and needless where a plain identity tells the row.
+    const isTold = isDigest(words[place]) && likely.some((column, i) => column.identity && !isDigest(words[i]));
     const mayBeRenamed = !given || !this.all.some(({ field }) => isSameName(name, field.column));
     return this.all.flatMap((column) => {
       const isNamesake = isSameName(name, column.field.column);
       return column
-        .find(word, given)
+        .find(words[place], given ?? (isTold ? column.field : undefined))
         .map((value) => ({ place, column, value, isNamesake, wasIdentity: identity, mayBeRenamed }));
     });
   }
