@@ -42,6 +42,10 @@ export function fieldsOf(columns: UnitKeys['columns']): UnitField[] {
       placeholder: readings(placeholder, size, order),
     };
   });
+  return inRowOrder(fields);
+}
+
+export function inRowOrder(fields: readonly UnitField[]): UnitField[] {
   return [
     ...fields.filter(isWritten).sort((a, b) => a.address - b.address),
     ...fields.filter((field) => !isWritten(field)),
