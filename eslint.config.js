@@ -17,7 +17,7 @@ const INNER_LAYERS = {
     'console',
     'station',
   ],
-  host: ['firmware', 'devices', 'transports', 'recipe', 'plan', 'pack', 'load', 'link', 'report', 'bench', 'setup'],
+  host: ['firmware', 'devices', 'transports', 'recipe', 'plan', 'pack', 'load', 'link', 'report', 'trace', 'bench', 'setup'],
 };
 
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });
@@ -100,7 +100,7 @@ export default ts.config(
   forbid(
     ['src/sim/stm32/**'],
     folders(
-      ['dongle', 'host/(transports|recipe|plan|pack|load|link|report|bench|setup)', 'cli'],
+      ['dongle', 'host/(transports|recipe|plan|pack|load|link|report|trace|bench|setup)', 'cli'],
       'The simulated target shares no code with the programmer.',
     ),
   ),

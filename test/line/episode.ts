@@ -5,7 +5,7 @@
 import * as assert from 'uvu/assert';
 import { DongleError } from '../../src/host/dongle-error.js';
 import { InputError } from '../../src/host/input-error.js';
-import { mergeLogs } from '../../src/host/line/merge.js';
+import { mergeLogs } from '../../src/host/trace/merge.js';
 import { isSameName, parseRegister, registerText } from '../../src/host/line/register.js';
 import { readBundle } from '../../src/sim/bundle-file.js';
 import { seeded } from '../support/random.js';

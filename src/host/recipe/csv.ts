@@ -11,15 +11,28 @@ export interface Row {
   readonly cells: readonly string[];
 }
 
+export interface Header {
+  readonly delimiter: string;
+  readonly header: Row;
+}
+
+interface NoHeader {
+  /** A title that the likeliest row lacks, and a cell that is nearly that. */
+  readonly missing: string;
+  readonly meant?: string;
+}
+
 const DELIMITERS = [',', ';', '\t', '|'];
 /** How far down a title and notes may push the header. */
-const HEADER_WITHIN_LINES = 50;
+export const HEADER_WITHIN_LINES = 50;
 const COMMENT = /^(#|\/\/|;)/;
 
 /** The rows below the header, each with just the cells of these columns. */
 export function readColumns(text: string, name: string, columns: readonly string[], warn: Warn): Row[] {
   const sheet = sheetLines(text, name);
-  const { delimiter, header } = findHeader(sheet, name, columns);
+  const found = findHeader(sheet, columns);
+  if ('missing' in found) throw noHeader(name, found);
+  const { delimiter, header } = found;
   if (sheet.numbers.length - sheet.numbers.indexOf(header.line) - 1 > MAX_SHEET_ROWS) throw tooManyRows(name);
   const places = columns.map((column) => {
     const [place, again] = placesOf(column, header);
@@ -59,7 +72,8 @@ function withoutComments<R extends Row & { isComment: boolean }>(rows: R[], name
   return rows.filter((row) => !row.isComment);
 }
 
-function findHeader(sheet: SheetLines, name: string, columns: readonly string[]): { delimiter: string; header: Row } {
+/** The row near the top that has all of these titles, under whichever separator splits it best. */
+export function findHeader(sheet: SheetLines, columns: readonly string[]): Header | NoHeader {
   const declared = /^"?sep=(.)/i.exec(sheet.text)?.[1];
   const isHeader = (row: Row): boolean => columns.every((column) => placesOf(column, row).length > 0);
   const tries = (declared ? [declared] : DELIMITERS).map((delimiter) => ({
@@ -71,7 +85,7 @@ function findHeader(sheet: SheetLines, name: string, columns: readonly string[])
     .sort((a, b) => b.header.cells.length - a.header.cells.length);
   if (found) return found;
   const seen = tries.flatMap(({ top }) => top);
-  throw noHeader(name, columns, seen);
+  return whatIsMissing(columns, seen);
 }
 
 /** A row that cannot be parsed is passed over. */
@@ -119,7 +133,7 @@ function parseRows({ text, numbers }: SheetLines, options: object, visit: (row: 
 }
 
 /** In `a, "b"` the parser leaves the quotes on, since they do not come first. */
-function trimmed(cell: string): string {
+export function trimmed(cell: string): string {
   const bare = cell.includes('"') ? cell.replace(/^\s+"([^"]*)"\s*$/, '$1') : cell;
   return bare.includes('\u200b') ? bare.replace(/^[\s\u200b]+|(?<![\s\u200b])[\s\u200b]+$/g, '') : bare.trim();
 }
@@ -128,11 +142,11 @@ function plain(text: string): string {
   return text.normalize().replace(/\s+/g, ' ').trim().toLowerCase();
 }
 
-function placesOf(column: string, { cells }: Row): number[] {
+export function placesOf(column: string, { cells }: Row): number[] {
   return cells.flatMap((cell, place) => (plain(cell) === plain(column) ? [place] : []));
 }
 
-function noHeader(name: string, columns: readonly string[], rows: readonly Row[]): InputError {
+function whatIsMissing(columns: readonly string[], rows: readonly Row[]): NoHeader {
   const missingFrom = (row: Row): string[] => columns.filter((column) => placesOf(column, row).length === 0);
   const best = rows.toSorted((a, b) => missingFrom(a).length - missingFrom(b).length).at(0);
   const [missing] = best ? missingFrom(best) : columns;
@@ -140,7 +154,10 @@ function noHeader(name: string, columns: readonly string[], rows: readonly Row[]
   const similar = rows
     .flatMap((row) => row.cells)
     .filter((cell) => cell.length <= missing.length + 2 && !/\d\d/.test(cell));
-  const meant = nearestTo(missing, similar);
+  return { missing, meant: nearestTo(missing, similar) };
+}
+
+function noHeader(name: string, { missing, meant }: NoHeader): InputError {
   return badTable(
     `${name} has no column called "${missing}"`,
     meant ? `Did you mean "${meant}"?` : 'The file needs a header row with each name that is under [units.columns].',

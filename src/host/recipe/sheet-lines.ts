@@ -15,6 +15,12 @@ const [LF, CR] = [0x0a, 0x0d];
 /** Nothing but separators and empty quotes. */
 const BLANK = /^(?:[\s,;|]|""(?!"))*$/;
 
+export interface Line {
+  readonly text: string;
+  /** Where it is in the file, from 1. */
+  readonly number: number;
+}
+
 export interface SheetLines {
   /** The lines that hold anything, each ended by LF. */
   readonly text: string;
@@ -34,20 +40,13 @@ export function sheetLines(text: string, name: string): SheetLines {
   const lines: string[] = [];
   const numbers: number[] = [];
   let sizeBytes = 0;
-  forEachLine(text, (line, number) => {
-    if (NOT_TEXT.test(line)) {
-      const hint = 'If it is a workbook, use Save As and choose CSV UTF-8.';
-      throw badTable(`${name} is not a CSV file: line ${number} holds a byte that is not text`, hint);
-    }
-    if (line.length > MAX_LINE_BYTES)
-      throw badTable(`${name} line ${number} is longer than ${byteSize(MAX_LINE_BYTES)}`);
-    if (BLANK.test(line)) return;
+  for (const { text: line, number } of filledLines([text], name)) {
     lines.push(line);
     numbers.push(number);
     sizeBytes += line.length;
     if (lines.length > MAX_SHEET_ROWS + HEAD_LINES) throw tooManyRows(name);
     if (sizeBytes > MAX_SHEET_BYTES) throw tooLarge(`${name} has more than ${byteSize(MAX_SHEET_BYTES)} in its rows`);
-  });
+  }
   return { text: `${lines.join('\n')}\n`, numbers };
 }
 
@@ -56,19 +55,31 @@ export function tooManyRows(name: string): InputError {
 }
 
 /**
- * Visits the lines that are not empty. One ends at CR or LF, or at CRs and an LF, as converting line ends twice leaves.
+ * The lines that hold anything. One ends at CR or LF, or at CRs and an LF, as converting line ends twice leaves.
+ * @param pieces The text, cut only after an LF.
  */
-function forEachLine(text: string, visit: (line: string, number: number) => void): void {
-  const isEnd = (at: number): boolean => text.charCodeAt(at) === LF || text.charCodeAt(at) === CR;
+export function* filledLines(pieces: Iterable<string>, name: string): Generator<Line> {
   let number = 1;
-  for (let at = 0; at < text.length;) {
-    const start = at;
-    while (at < text.length && !isEnd(at)) at++;
-    if (at > start) visit(text.slice(start, at), number);
-    const firstEnd = at;
-    while (text.charCodeAt(at) === CR) at++;
-    const endsInLf = text.charCodeAt(at) === LF;
-    number += endsInLf ? 1 : at - firstEnd;
-    if (endsInLf) at++;
+  for (const text of pieces) {
+    const lineEnd = /[\r\n]/g;
+    for (let at = 0; at < text.length;) {
+      lineEnd.lastIndex = at;
+      const end = lineEnd.test(text) ? lineEnd.lastIndex - 1 : text.length;
+      if (end > at && isFilled(text.slice(at, end), number, name)) yield { text: text.slice(at, end), number };
+      at = end;
+      while (text.charCodeAt(at) === CR) at++;
+      const endsInLf = text.charCodeAt(at) === LF;
+      number += endsInLf ? 1 : at - end;
+      if (endsInLf) at++;
+    }
   }
+}
+
+function isFilled(line: string, number: number, name: string): boolean {
+  if (NOT_TEXT.test(line)) {
+    const hint = 'If it is a workbook, use Save As and choose CSV UTF-8.';
+    throw badTable(`${name} is not a CSV file: line ${number} holds a byte that is not text`, hint);
+  }
+  if (line.length > MAX_LINE_BYTES) throw badTable(`${name} line ${number} is longer than ${byteSize(MAX_LINE_BYTES)}`);
+  return !BLANK.test(line);
 }

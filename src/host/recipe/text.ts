@@ -13,6 +13,7 @@ export interface SavedText {
 
 // eslint-disable-next-line no-control-regex
 export const NOT_TEXT = /[\x00-\x08\x0e-\x19\x1b-\x1f\x7f]/;
+const LF = 0x0a;
 const SAMPLE_BYTES = 64 * 1024;
 /** Of a HEX or S-record file, which may begin with a comment. */
 const RECORD_LINE = /^[ \t]*(:|S\d)[\da-f]{8,}/im;
@@ -25,6 +26,16 @@ export function decodeSaved(bytes: Uint8Array, codePage?: string): Omit<SavedTex
   while (text[start] === '\ufeff') start++; // a program that adds a mark twice leaves a second
   while (text[end - 1] === '\x1a') end--;
   return { text: text.slice(start, end), guessed: unicode === undefined && !codePage };
+}
+
+/** The same in pieces that each end a line, so that a large file is never held as text whole. UTF-16 is one piece. */
+export function* savedPieces(bytes: Uint8Array): Generator<string> {
+  const isWide = bytes.subarray(0, SAMPLE_BYTES).includes(0);
+  for (let start = 0; start < bytes.length;) {
+    const end = (isWide ? 0 : bytes.indexOf(LF, start + SAMPLE_BYTES) + 1) || bytes.length;
+    yield decodeSaved(bytes.subarray(start, end)).text;
+    start = end;
+  }
 }
 
 export function readSavedText(bytes: Uint8Array): SavedText {

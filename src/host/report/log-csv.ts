@@ -8,7 +8,7 @@ import { printable } from './text.js';
 export const BYTE_ORDER_MARK = '\ufeff';
 
 /** Begins with a letter, so it is no number and no formula, and has nothing that any locale splits cells at. */
-const PLAIN = /^[A-Za-z][\w .+-]*$/;
+const PLAIN = /^[A-Za-z][\w .+-]*(?<! )$/;
 /** But these are still converted: truth values, and what could be a month in some language with its day or year. */
 const CONVERTED = /^(true|false|[a-z]{3,}[ .-]*\d{1,4}([ .-]+\d{1,4})?)$/i;
 /** A string in a formula may have 255 characters. Where ; ends a cell, what follows one must not begin a formula. */
@@ -74,7 +74,7 @@ export function supersedes(logs: readonly RunLog[], earlier: string): boolean {
 export function logCsv(logs: readonly RunLog[], kind: CsvKind = 'spreadsheet', titles?: readonly string[]): string {
   const columns = columnsOf(logs);
   const names = titles ?? Object.keys(columns);
-  const text = kind === 'plain' ? asPlain : asText;
+  const text = guardFor(kind);
   const rowsOf = ({ dongle, records, cleared, dropped }: RunLog): Cell[][] => {
     const gone: Record<string, Cell> = {
       sequence: text(`${cleared + 1}-${cleared + dropped}`),
@@ -90,6 +90,11 @@ export function logCsv(logs: readonly RunLog[], kind: CsvKind = 'spreadsheet', t
   return kind === 'spreadsheet' && /\P{ASCII}/u.test(csv) ? BYTE_ORDER_MARK + csv : csv;
 }
 
+/** What makes a cell of text from a user or a board. */
+export function guardFor(kind: CsvKind): (value: string | null) => string {
+  return kind === 'plain' ? asPlain : asText;
+}
+
 function columnsOf(logs: readonly RunLog[]): Record<string, Column> {
   const names = new Set(logs.flatMap(({ records }) => records.flatMap(({ columns }) => Object.keys(columns ?? {}))));
   const columnOf = (name: string): [string, Column] => [
@@ -100,7 +105,7 @@ function columnsOf(logs: readonly RunLog[]): Record<string, Column> {
 }
 
 /** A title begins with a letter, so it needs a guard only if a user's name for a column has more than plain characters. */
-function titleIn(kind: CsvKind, title: string): string {
+export function titleIn(kind: CsvKind, title: string): string {
   if (kind === 'plain') return asPlain(title);
   return PLAIN.test(title.replace(VALUE_TITLE, 'value ')) ? title : asText(title);
 }

@@ -3,6 +3,7 @@ import type { Effect } from '../../dongle/contract/outcome.js';
 import type { Status } from '../../dongle/contract/messages.js';
 import { duration, hexAddress, percent, plural } from '../format.js';
 import { type LogRecord, RESETS, type RunLog } from '../link/log.js';
+import { type Gap, gapsIn, type Giving } from './gaps.js';
 import { stepTitle, unitName } from './names.js';
 import { table } from './text.js';
 
@@ -19,16 +20,16 @@ const EFFECTS: Record<string, string | undefined> = {
   wiped: 'all flash erased',
 } satisfies Record<Effect, string>;
 
-type Gap = Pick<LogRecord, 'sequence' | 'serial' | 'row' | 'result' | 'dongle'>;
-
-export interface LogSummary {
+export interface Yield {
   readonly runs: number;
   readonly passed: number;
   /** From 0 to 1. */
   readonly yield: number | null;
   /** By code, the commonest first. */
   readonly failures: Record<string, number>;
-  /** The numbers and rows that were taken for a board that did not pass. */
+}
+
+export interface LogSummary extends Yield {
   readonly gaps: Gap[];
 }
 
@@ -44,21 +45,27 @@ export function logWarnings({ logRoom }: Status, recordCount = 0): string[] {
   return [`the log ${state}; export and clear it with \`tapflash log --csv FILE --clear\``];
 }
 
-export function summariseLog(log: { records: readonly (Gap & Pick<LogRecord, 'kept'>)[] }): LogSummary {
-  const records = log.records.filter(isRun);
-  const failed = records.filter(({ result }) => result !== 'pass');
-  const passed = records.length - failed.length;
-  const counts = new Map<string, number>();
-  for (const { result } of failed) counts.set(result, (counts.get(result) ?? 0) + 1);
-  return {
-    runs: records.length,
-    passed,
-    yield: records.length > 0 ? passed / records.length : null,
-    failures: Object.fromEntries([...counts].sort(([, a], [, b]) => b - a)),
-    gaps: failed
-      .filter(({ serial, row, kept }) => !kept && (serial ?? row) !== null)
-      .map(({ sequence, serial, row, result, dongle }) => ({ sequence, serial, row, result, dongle })),
-  };
+/** Counts runs by their result. */
+export class Tally {
+  private readonly counts = new Map<string, number>();
+
+  add({ result }: Pick<LogRecord, 'result'>): void {
+    this.counts.set(result, (this.counts.get(result) ?? 0) + 1);
+  }
+
+  get summary(): Yield {
+    const runs = [...this.counts.values()].reduce((sum, count) => sum + count, 0);
+    const passed = this.counts.get('pass') ?? 0;
+    const failures = [...this.counts].filter(([code]) => code !== 'pass').sort(([, a], [, b]) => b - a);
+    return { runs, passed, yield: runs > 0 ? passed / runs : null, failures: Object.fromEntries(failures) };
+  }
+}
+
+export function summariseLog(log: { records: readonly Giving[] }): LogSummary {
+  const runs = log.records.filter(isRun);
+  const tally = new Tally();
+  for (const run of runs) tally.add(run);
+  return { ...tally.summary, gaps: gapsIn(runs) };
 }
 
 /** @param most How many of the latest records, and of the latest gaps, are listed. */

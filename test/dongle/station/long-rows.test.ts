@@ -1,6 +1,6 @@
 import * as assert from 'uvu/assert';
 import { checkValues } from '../../../src/host/bench/run.js';
-import { mergeLogs } from '../../../src/host/line/merge.js';
+import { mergeLogs } from '../../../src/host/trace/merge.js';
 import { FLASH, fromRecipe, refused } from '../../host/plan/helpers.js';
 import { randomBytes } from '../../support/random.js';
 import { suite } from '../../support/suite.js';

@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { readExport } from '../../../src/host/line/read-export.js';
+import { readExport } from '../../../src/host/trace/read-export.js';
 import { parseLog } from '../../../src/host/link/log.js';
 import { type CsvKind, logCsv } from '../../../src/host/report/log-csv.js';
 import { logReport } from '../../../src/host/report/log-report.js';
@@ -59,7 +59,7 @@ test('any text comes back from either kind of CSV, and the plain one needs nothi
   const unit = fc.constantFrom(...'a1=+-@";,&( é😀');
   const property = fc.property(fc.string({ unit, minLength: 1, maxLength: 300, size: 'max' }), (text) => {
     assert.is(rowsOf(csvWith(text, 'plain'))[0].job, text);
-    assert.is(readExport(Buffer.from(csvWith(text)), 'x').records[0].serial, text);
+    assert.is([...readExport(Buffer.from(csvWith(text)), 'x', assert.unreachable).records][0].serial, text);
   });
   fc.assert(property, { seed: 5 });
 });
