@@ -4,7 +4,8 @@ import type { Status } from '../../dongle/contract/messages.js';
 import { duration, hexAddress, percent, plural } from '../format.js';
 import { type LogRecord, RESETS, type RunLog } from '../link/log.js';
 import { type Gap, gapsIn, type Giving } from './gaps.js';
-import { stepTitle, unitName } from './names.js';
+import { unitName } from './names.js';
+import { stepTitle } from './step-names.js';
 import { table } from './text.js';
 
 /** A log is nearly full with room for fewer records than this. */
