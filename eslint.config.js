@@ -17,7 +17,20 @@ const INNER_LAYERS = {
     'console',
     'station',
   ],
-  host: ['firmware', 'devices', 'transports', 'recipe', 'plan', 'pack', 'load', 'link', 'report', 'trace', 'bench', 'setup'],
+  host: [
+    'firmware',
+    'devices',
+    'transports',
+    'recipe',
+    'plan',
+    'pack',
+    'load',
+    'link',
+    'report',
+    'trace',
+    'bench',
+    'setup',
+  ],
 };
 
 const forbid = (files, ...patterns) => ({ files, rules: { 'no-restricted-imports': ['error', { patterns }] } });

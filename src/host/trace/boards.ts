@@ -5,8 +5,10 @@ import type { RowFinder } from './duplicates.js';
 import { groupBy } from './key-index.js';
 import type { Run, Traced } from './traced.js';
 
-export interface Board
-  extends Pick<Traced, 'serial' | 'uid' | 'row' | 'rowId' | 'values' | 'columns' | 'job' | 'version' | 'firmware'> {
+export interface Board extends Pick<
+  Traced,
+  'serial' | 'uid' | 'row' | 'rowId' | 'values' | 'columns' | 'job' | 'version' | 'firmware'
+> {
   /** Its row in the recipe's present sheet, if one was given and has it. */
   readonly sheetRow: number | null;
   /** These three are of its last run. */
@@ -62,7 +64,7 @@ export function isRenumbered(runs: readonly Traced[]): boolean {
   const units = runs.flatMap((run) => {
     const { serial, values, rowId, row } = run;
     if (serial !== null) return [withoutZeros(serial)];
-    return tookUnit(run) ? [hexKey(values ?? rowId ?? String(row))] : [];
+    return tookUnit(run) ? [hexKey(rowId ?? values ?? String(row))] : [];
   });
   return new Set(units).size > 1;
 }

@@ -96,7 +96,10 @@ function isDuplicate(holdings: readonly Holding[]): boolean {
 
 /** Leaves out what is only another way to say that the same runs share a value. */
 function withoutEchoes(found: readonly Holding[][]): Holding[][] {
-  const idsOf = (holdings: readonly Holding[]): string => runsOf(holdings).map(({ id }) => id).join();
+  const idsOf = (holdings: readonly Holding[]): string =>
+    runsOf(holdings)
+      .map(({ id }) => id)
+      .join();
   const isFirstHand = ([{ identity }]: readonly Holding[]): boolean => !identity.isDerived;
   const told = new Set(found.filter((each) => isFirstHand(each) && each[0].identity.kind !== 'serial').map(idsOf));
   return found.filter((each) => isFirstHand(each) || !told.has(idsOf(each)));

@@ -40,7 +40,9 @@ function valueIdentity(text: string, isDoubtful = false): Identity {
 function encodes(hex: string, text: string): boolean {
   if (/^-?\d+$/.test(text)) {
     const bytes = hex.length % 2 === 0 ? hex : `0${hex}`;
-    const big = BigInt.asUintN(4 * bytes.length, BigInt(text)).toString(16).padStart(bytes.length, '0');
+    const big = BigInt.asUintN(4 * bytes.length, BigInt(text))
+      .toString(16)
+      .padStart(bytes.length, '0');
     if (bytes === big || bytes === big.match(/../g)?.reverse().join('')) return true;
   }
   return hex === toHex(new TextEncoder().encode(text)).padEnd(hex.length, '0');

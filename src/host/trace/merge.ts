@@ -1,5 +1,5 @@
 /** What the exported logs of several dongles add up to. */
-import { gapsIn, tookUnit } from '../report/gaps.js';
+import { type Gap, gapsIn, tookUnit } from '../report/gaps.js';
 import { isRun, type LogSummary, Tally, type Yield } from '../report/log-report.js';
 import { fullest } from '../spelling.js';
 import { boardKey, byBoard, isFirstPass, isRenumbered, tellsOfBoard } from './boards.js';
@@ -66,6 +66,8 @@ export class MergedLogs {
     const duplicates = search.finish((id) => (this.bearsOnGaps[id] = 1));
     const { renumbered, retried } = this.linkBoards(boards);
     const gaps = gapsIn({ [Symbol.iterator]: () => this.runsBearingOnGaps() });
+    const placeOf = ({ dongle }: Gap): number => dongles.findIndex((each) => each.dongle === dongle);
+    gaps.sort((a, b) => placeOf(a) - placeOf(b) || a.sequence - b.sequence);
     this.summary = { ...total, gaps, dongles, duplicates, renumbered, ...this.countBoards(retried), unidentifiedRuns };
   }
 
@@ -96,7 +98,11 @@ export class MergedLogs {
       else if (tookUnit(run)) this.bearsOnGaps[run.id] = 1;
       onRun(run);
     }
-    const each = [...dongles].map(([dongle, own]) => ({ dongle, ...own.tally.summary, missing: missingFrom(own.sequences) }));
+    const each = [...dongles].map(([dongle, own]) => ({
+      dongle,
+      ...own.tally.summary,
+      missing: missingFrom(own.sequences),
+    }));
     return { total: total.summary, dongles: each, unidentifiedRuns };
   }
 
@@ -125,7 +131,9 @@ export class MergedLogs {
     for (const runs of this.boards((id) => this.bearsOnGaps[id] === 1)) yield* runs;
   }
 
-  private countBoards(retried: Set<number>): Pick<LineSummary, 'boardCount' | 'boardsPassed' | 'firstPassed' | 'firstPassYield'> {
+  private countBoards(
+    retried: Set<number>,
+  ): Pick<LineSummary, 'boardCount' | 'boardsPassed' | 'firstPassed' | 'firstPassYield'> {
     let [boardCount, boardsPassed, firstPassed] = [0, 0, 0];
     for (let first = 0; first < this.isFirst.length; first++) {
       if (!this.isFirst[first]) continue;

@@ -34,7 +34,10 @@ const RECORD: z.ZodType<Traced> = z.object({
 /** The file is read, and so refused, only as its records are asked for. */
 export function readExport(bytes: Uint8Array, name: string, warn: Warn): Export {
   const [start = ''] = savedPieces(bytes);
-  return { name, records: start.trimStart().startsWith('{') ? jsonRecords(bytes, name) : csvRecords(bytes, name, warn) };
+  return {
+    name,
+    records: start.trimStart().startsWith('{') ? jsonRecords(bytes, name) : csvRecords(bytes, name, warn),
+  };
 }
 
 function* jsonRecords(bytes: Uint8Array, name: string): Generator<Traced> {

@@ -6,8 +6,13 @@ const LF = 0x0a;
 
 type Fields<Keys extends readonly (keyof Run)[]> = { [Place in keyof Keys]: Run[Keys[Place]] };
 /** What many runs have in common, and so is stored once. */
-type CommonFields = Fields<['dongle', 'isUnnamed', 'job', 'version', 'firmware', 'kept', 'result', 'step', 'effect', 'bootBlank']>;
-type OwnFields = [common: number, ...Fields<['sequence', 'boot', 'uptimeS', 'date', 'uid', 'serial', 'row', 'values', 'unique', 'columns', 'rowId']>];
+type CommonFields = Fields<
+  ['dongle', 'isUnnamed', 'job', 'version', 'firmware', 'kept', 'result', 'step', 'effect', 'bootBlank']
+>;
+type OwnFields = [
+  common: number,
+  ...Fields<['sequence', 'boot', 'uptimeS', 'date', 'uid', 'serial', 'row', 'values', 'unique', 'columns', 'rowId']>,
+];
 
 interface Block {
   /** One line of JSON a run. */
@@ -35,7 +40,18 @@ export class RunStore {
   add(record: Traced, file: string): void {
     const { dongle, job, version, firmware, kept, result, step, effect, bootBlank } = record;
     const { sequence, boot, uptimeS, date, uid, serial, row, values, unique, columns, rowId } = record;
-    const shared: CommonFields = [dongle || file, !dongle, job, version, firmware, kept, result, step, effect, bootBlank];
+    const shared: CommonFields = [
+      dongle || file,
+      !dongle,
+      job,
+      version,
+      firmware,
+      kept,
+      result,
+      step,
+      effect,
+      bootBlank,
+    ];
     const json = JSON.stringify(shared);
     const common = this.commonPlaces.get(json) ?? this.addCommon(json);
     const own: OwnFields = [common, sequence, boot, uptimeS, date, uid, serial, row, values, unique, columns, rowId];
@@ -51,7 +67,30 @@ export class RunStore {
     const own = JSON.parse(this.lineAt(id)) as OwnFields;
     const [common, sequence, boot, uptimeS, date, uid, serial, row, values, unique, columns, rowId] = own;
     const [dongle, isUnnamed, job, version, firmware, kept, result, step, effect, bootBlank] = this.commons[common];
-    return { id, dongle, isUnnamed, sequence, boot, uptimeS, date, job, version, firmware, uid, serial, row, values, unique, columns, rowId, kept, result, step, effect, bootBlank };
+    return {
+      id,
+      dongle,
+      isUnnamed,
+      sequence,
+      boot,
+      uptimeS,
+      date,
+      job,
+      version,
+      firmware,
+      uid,
+      serial,
+      row,
+      values,
+      unique,
+      columns,
+      rowId,
+      kept,
+      result,
+      step,
+      effect,
+      bootBlank,
+    };
   }
 
   private addCommon(json: string): number {
