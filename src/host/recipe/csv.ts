@@ -134,6 +134,8 @@ function parseRows({ text, numbers }: SheetLines, options: object, visit: (row: 
 
 /** In `a, "b"` the parser leaves the quotes on, since they do not come first. */
 export function trimmed(cell: string): string {
+  const isSolid = (code: number): boolean => code > 0x20 && code < 0x7f;
+  if (cell === '' || (isSolid(cell.charCodeAt(0)) && isSolid(cell.charCodeAt(cell.length - 1)))) return cell;
   const bare = cell.includes('"') ? cell.replace(/^\s+"([^"]*)"\s*$/, '$1') : cell;
   return bare.includes('\u200b') ? bare.replace(/^[\s\u200b]+|(?<![\s\u200b])[\s\u200b]+$/g, '') : bare.trim();
 }

@@ -94,7 +94,11 @@ function recordOf(row: Row, { header, places, named }: Layout, name: string): Tr
   };
   const isSet = (place: number): boolean => /^(1|true)/i.test(textAt(row, place) ?? '');
   const unique = identity(places.unique);
-  const columns = named.map(([title, place]) => [title, textAt(row, place)]).filter(([, text]) => text !== null);
+  let columns: Traced['columns'] = null;
+  for (const [title, place] of named) {
+    const text = textAt(row, place);
+    if (text !== null) columns = { ...(columns ?? {}), [title]: text };
+  }
   return {
     dongle: identity(places.dongle) ?? '',
     sequence: whole(places.sequence),
@@ -109,7 +113,7 @@ function recordOf(row: Row, { header, places, named }: Layout, name: string): Tr
     row: textAt(row, places.row) === null ? null : whole(places.row),
     values: identity(places.values),
     unique: unique === NO_VALUES ? [] : (unique?.split(' ') ?? null),
-    columns: columns.length > 0 ? (Object.fromEntries(columns) as Traced['columns']) : null,
+    columns,
     rowId: identity(places.row_id),
     kept: isSet(places.kept),
     result: required(places.result),

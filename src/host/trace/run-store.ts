@@ -23,6 +23,7 @@ interface Block {
 export class RunStore {
   private readonly commons: CommonFields[] = [];
   private readonly commonPlaces = new Map<string, number>();
+  private latestPlace = 0;
   private readonly blocks: Block[] = [];
   /** The lines that do not yet fill a block. */
   private lines: string[] = [];
@@ -52,8 +53,7 @@ export class RunStore {
       effect,
       bootBlank,
     ];
-    const json = JSON.stringify(shared);
-    const common = this.commonPlaces.get(json) ?? this.addCommon(json);
+    const common = this.placeOf(shared);
     const own: OwnFields = [common, sequence, boot, uptimeS, date, uid, serial, row, values, unique, columns, rowId];
     this.lines.push(JSON.stringify(own));
     if (this.lines.length === RUNS_IN_A_BLOCK) this.closeBlock();
@@ -93,9 +93,13 @@ export class RunStore {
     };
   }
 
-  private addCommon(json: string): number {
-    this.commonPlaces.set(json, this.commons.length);
-    return this.commons.push(JSON.parse(json) as CommonFields) - 1;
+  private placeOf(shared: CommonFields): number {
+    if (this.commons.at(this.latestPlace)?.every((field, index) => field === shared[index])) return this.latestPlace;
+    const json = JSON.stringify(shared);
+    // The copy holds on to none of the file's text, as a slice of that would.
+    this.latestPlace = this.commonPlaces.get(json) ?? this.commons.push(JSON.parse(json) as CommonFields) - 1;
+    this.commonPlaces.set(json, this.latestPlace);
+    return this.latestPlace;
   }
 
   private closeBlock(): void {
