@@ -20,7 +20,7 @@ const keyOf = (row: number) => `5ec2e7c0ffee${String(row).padStart(20, '0')}`;
 const keySheet = (...rows: number[]) => ['Key', ...rows.map(keyOf)].join('\n');
 
 test('a line of three dongles: each board, its story, and the logs against the register', async () => {
-  const f = folder();
+  const f = folder(SERIAL + ROWS.replace('secret = true', 'secret = true, unique = true'));
   const line = f.dongle('line');
   const [a, b, c] = pluck((await line.passes('dongles', '--sim-dongles', '3')).dongles, 'dongle').flat() as string[];
   await line.deploy('--all', '--count', '3');
@@ -62,7 +62,7 @@ test('a line of three dongles: each board, its story, and the logs against the r
   await fails(1, 'no-such-board', 'report', f.path('log.csv'), '--find', 'TF-001009');
 
   // The first board's MAC now has another key beside it, so that row is not the board's.
-  f.write('units.csv', rowsCsv([5, 2]).replace(new RegExp(`(${macOf(2)}.)\\w\\w`), '$177'));
+  f.write('units.csv', rowsCsv([5, 2]).replace(new RegExp(`(${macOf(2)};)5e`), '$1aa'));
   assert.equal(pluck((await passes('report', f.path('log.csv'), '--boards', ...booked)).boards, 'sheetRow').flat(), [
     null,
     1,
