@@ -125,6 +125,24 @@ test("a number from another dongle's lot is not booked, and a UF2's lot has an a
   assert.match(warnings.join(), /EA09 gave out numbers or rows that were not booked to it, in 1 run/);
 });
 
+test('logs that end before what the register has seen are incomplete, unlike those that skip a number', async () => {
+  const f = folder(SERIAL);
+  const a = f.dongle('a');
+  await a.deploy('--count', '5');
+  for (let board = 0; board < 3; board++) await a.next();
+  await a.passes('take-back', f.recipe, '--yes');
+  const id = await a.id();
+  const accountsWith = async (...serials: string[]) => {
+    f.write('log.csv', csvOf(logOf(id, ...serials.map((serial) => ({ serial })))));
+    return pluck(
+      (await passes('report', f.path('log.csv'), '--register', f.recipe, '--simulated')).accounts,
+      ...ACCOUNT,
+    );
+  };
+  assert.equal(await accountsWith('TF-001001', 'TF-001002'), [[id, 3, 2, 1, 1, 'partial']]);
+  assert.equal(await accountsWith('TF-001001', 'TF-001003'), [[id, 3, 2, 1, 1, 'complete']]);
+});
+
 test('a file with no runs is named', async () => {
   const path = scratch({ 'a.csv': csvOf(logOf('EA01', {})), 'b.csv': csvOf([]), 'c.json': '{"records":[]}' });
   const { runs, warnings } = await passes('report', path('a.csv'), path('b.csv'), path('c.json'));

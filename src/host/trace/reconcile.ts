@@ -17,11 +17,11 @@ export interface Account {
   readonly used: number;
   /** The rest, which it may still hold, or may have used in runs whose logs are not here. */
   readonly unaccounted: number;
-  /** How many of the rest are known to be gone: the register has seen them used, or the logs have a later one. */
+  /** How many of the rest are used or passed over: the register says so, or the logs have a later one. */
   readonly usedWithoutLog: number;
   /** The runs that gave out what it was not allowed. */
   readonly unbooked: Sighting[];
-  /** `none` if no file has a record of it. `partial` if units or runs are known to be missing. */
+  /** `none` if no file has a record of it. `partial` if they lack runs, or end before what the register has seen. */
   readonly logs: 'complete' | 'partial' | 'none';
   readonly missing: Stretch[];
 }
@@ -41,7 +41,7 @@ export class Reconciliation {
   private readonly jobs: Set<string>;
   /** The lots with serial numbers, from the lowest. */
   private readonly numbered: { lot: BookedLot; first: bigint; last: bigint; step: bigint }[];
-  private readonly rowsTakenIn: Map<string, number>;
+  private readonly rowsTakenIn = new Map<string, number>();
 
   constructor(private readonly booking: Booking) {
     const { recipes, lots, takenIn } = booking.product;
@@ -58,7 +58,8 @@ export class Reconciliation {
           : [],
       )
       .sort((a, b) => Number(a.first - b.first));
-    this.rowsTakenIn = new Map(takenIn.map(({ dongle, rows }) => [hexKey(dongle), rows.length]));
+    for (const { dongle, rows } of takenIn)
+      this.rowsTakenIn.set(hexKey(dongle), (this.rowsTakenIn.get(hexKey(dongle)) ?? 0) + rows.length);
   }
 
   /** Whether a run was of the recipe's product. */
@@ -80,7 +81,10 @@ export class Reconciliation {
       const usedWithoutLog = Math.max(0, gone - used);
       const log = dongles.find((each) => dongle !== null && hexKey(each.dongle) === hexKey(dongle));
       const missing = log?.missing ?? [];
-      const logs = !log && used === 0 ? 'none' : usedWithoutLog > 0 || missing.length > 0 ? 'partial' : 'complete';
+      // Units with no record among runs that are all there were passed over. After the last record, they may be boards.
+      const latest = lots.findLast((lot) => lot.used > 0 || places.has(lot));
+      const endsEarly = usedWithoutLog > 0 && !!latest && latest.used > highestOf(places.get(latest) ?? []) + 1;
+      const logs = !log && used === 0 ? 'none' : endsEarly || missing.length > 0 ? 'partial' : 'complete';
       return { dongle, allowed, used, unaccounted: allowed - used, usedWithoutLog, unbooked, logs, missing };
     });
   }

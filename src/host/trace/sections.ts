@@ -47,7 +47,7 @@ export function boardSentences({ boardCount, boardsPassed, firstPassed, unidenti
 export function accountSection(accounts: readonly Account[]): Section {
   const logsOf = ({ logs, usedWithoutLog, missing }: Account): string => {
     const lacks = [
-      ...(usedWithoutLog > 0 ? [`${grouped(usedWithoutLog)} used with no record`] : []),
+      ...(usedWithoutLog > 0 ? [`${grouped(usedWithoutLog)} used or passed over with no record`] : []),
       ...missing.slice(0, 3).map((stretch) => `no ${stretchText(stretch)}`),
       ...(missing.length > 3 ? ['and more'] : []),
     ];
