@@ -10,6 +10,9 @@ export class Rig {
   readonly violations: string[] = [];
   readonly scl = this.wire('SCL', 'up');
   readonly sda = this.wire('SDA', 'up');
+  /** A UART uses the same two wires. They are named from the dongle's side. */
+  readonly tx = this.sda;
+  readonly rx = this.scl;
   readonly nrst = this.wire('NRST', 'up');
   readonly boot0 = this.wire('BOOT0', 'down');
   /** The enable of the board's supply switch: the board has power unless this is pulled low. */

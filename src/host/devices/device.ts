@@ -40,6 +40,7 @@ export interface Device {
   /** The I2C protocol version as Get gives it: 0x10, 0x11, 0x12 or 0x20. */
   readonly protocol: number;
   readonly maxKhz: number;
+  readonly uart: UartRom;
   /** From reset until the bootloader listens: the usual time, and the longest that is listed. */
   readonly startupMs: Duration;
   readonly frameTimeoutMs: number;
@@ -87,6 +88,28 @@ export interface Device {
   readonly cautions: readonly string[];
   readonly sources: readonly string[];
   readonly confidence: 'two-sources' | 'one-source' | 'unverified';
+}
+
+/** The UART bootloader (AN3155), which every device has. Where ROM versions differ, this is the awkward one. */
+export interface UartRom {
+  /** The chip's TX/RX pairs, such as "PA9/PA10". */
+  readonly pins: readonly string[];
+  /** As Get gives it, such as 0x22 or 0x31. */
+  readonly protocol: number;
+  /** Erase, whose page numbers have one byte, or Extended Erase. */
+  readonly eraseOpcode: 0x43 | 0x44;
+  /** How far off its measurement of 115200 baud can be. It is 0 where the peripheral measures the rate. */
+  readonly baudErrorPercent: number;
+  /** The highest rate that AN2606 allows, where that is below 115200. */
+  readonly mostBaud?: number;
+  /** Which refusals come as two NACKs: those of Read and Write Memory under protection, or of a protected Go and a bad Erase. */
+  readonly doubleNack?: 'read-and-write' | 'go-and-erase';
+  /** Whether it acknowledges a bad address and then drops the command, so that what follows is taken for commands. */
+  readonly acksBadAddress: boolean;
+  /** Whether it acknowledges a write that has failed. */
+  readonly acksFailedWrite: boolean;
+  /** Whether it acknowledges the sync byte twice, or only answers a second one. */
+  readonly oddSync?: 'acks-twice' | 'needs-two';
 }
 
 /** One-time memory. */

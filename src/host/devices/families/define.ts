@@ -26,6 +26,14 @@ const SIZE_LETTERS: Readonly<Record<string, number>> = {
 
 const DEFAULTS = {
   i3cPins: [],
+  uart: {
+    pins: ['PA9/PA10'],
+    protocol: 0x31,
+    eraseOpcode: 0x44,
+    baudErrorPercent: 0,
+    acksBadAddress: false,
+    acksFailedWrite: false,
+  },
   otherMemory: [],
   frameTimeoutMs: 1000,
   flashBase: FLASH_BASE,
