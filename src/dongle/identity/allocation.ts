@@ -5,8 +5,6 @@ import type { OwnBytes } from '../job/block-reader.js';
 import type { Job } from '../job/job.js';
 import type { KeptIdentity, Numbering } from '../programmer/prepared-job.js';
 import { hexOf } from '../runtime/bytes.js';
-import type { Platform } from '../runtime/platform.js';
-import type { Allocate } from '../runtime/port.js';
 import type { Ledger } from './ledger.js';
 import type { Scan } from './scan.js';
 import { formatSerial } from './serial-number.js';
@@ -25,8 +23,9 @@ export class Allocation implements Numbering {
   /** Throws if the job may have no board at all, before any is touched. */
   constructor(
     private readonly ledger: Ledger,
-    private readonly platform: Platform,
+    private readonly dongle: string,
     private readonly job: Job,
+    private readonly fieldRooms: readonly Uint8Array[],
     private readonly summary: JobSummary,
     private readonly scan?: Scan,
     private readonly show = hexOf,
@@ -40,7 +39,7 @@ export class Allocation implements Numbering {
   }
 
   admit(uid?: Uint8Array, found?: KeptIdentity): OwnBytes[] {
-    const isStock = found?.isInLots(this.ledger.counterOf(this.job), this.platform.id);
+    const isStock = found?.isInLots(this.ledger.counterOf(this.job), this.dongle);
     const kept = isStock ? undefined : found;
     this.kept = kept;
     if (!kept && this.next instanceof Failure) throw this.next;
@@ -69,9 +68,7 @@ export class Allocation implements Numbering {
       unit.serial = text;
       own.push({ address: plan.serial.address, bytes });
     }
-    const row = kept
-      ? kept.own.slice(own.length)
-      : fieldsOf(this.job, plan, next?.position ?? 0, this.platform.allocate);
+    const row = kept ? kept.own.slice(own.length) : fieldsOf(this.job, plan, next?.position ?? 0, this.fieldRooms);
     if (next?.row) unit.row = next.row;
     const shown: string[] = [];
     plan.fields.forEach(([, , secret], i) => secret || shown.push(row[i] ? this.show(row[i].bytes) : UNKNOWN));
@@ -90,15 +87,15 @@ export class Allocation implements Numbering {
   }
 
   private findNext(): Next {
-    return nextUnit(this.job, this.ledger.counterOf(this.job), this.platform.id);
+    return nextUnit(this.job, this.ledger.counterOf(this.job), this.dongle);
   }
 }
 
-function fieldsOf(job: Job, { fields }: UnitPlan, position: number, allocate: Allocate): OwnBytes[] {
+function fieldsOf(job: Job, { fields }: UnitPlan, position: number, rooms: readonly Uint8Array[]): OwnBytes[] {
   let end = position + 4; // after the row's checksum
-  return fields.map(([address, sizeBytes]) => {
+  return fields.map(([address, sizeBytes], i) => {
     end += sizeBytes;
-    return { address, bytes: readBytes(job, end - sizeBytes, sizeBytes, allocate) };
+    return { address, bytes: readBytes(job, end - sizeBytes, sizeBytes, rooms[i]) };
   });
 }
 

@@ -1,11 +1,11 @@
 import { Failure } from '../contract/failure.js';
-import { type Extent, type Manifest, NOWHERE, type UnitPlan } from '../contract/manifest.js';
+import { type Extent, type Manifest } from '../contract/manifest.js';
 import type { Outcome } from '../contract/outcome.js';
 import type { SavedNote } from '../contract/records.js';
 import type { BlockReader, OwnBytes } from '../job/block-reader.js';
 import { Region } from '../job/format.js';
 import type { Keeping, KeptIdentity, PreparedJob } from '../programmer/prepared-job.js';
-import { readSurely, wordBytesOf } from '../programmer/reading.js';
+import { placesOf, readSurely } from '../programmer/reading.js';
 import type { Session } from '../programmer/session.js';
 import { hexOf, isErased } from '../runtime/bytes.js';
 import type { Platform } from '../runtime/platform.js';
@@ -58,7 +58,7 @@ export class KeptBytes implements Keeping {
     this.saved ??= { identity: this.saveFlash(session, reader) };
     // In OTP or EEPROM an identity needs no saving.
     return manifest.unit?.keep?.lasting
-      ? identityOf(manifest, identityOn(session.bootloader, manifest, this.platform))
+      ? identityOf(manifest, identityOn(session.bootloader, this.prepared))
       : this.saved.identity;
   }
 
@@ -89,7 +89,7 @@ export class KeptBytes implements Keeping {
     let own = earlier.slice(ranges.length, ranges.length + places.length);
     const newer = verdict?.newer ?? [];
     const isOnBoard = own.length === 0 || own.some((each) => newer.includes(each));
-    if (places.length > 0 && isOnBoard) own = identityOn(bootloader, manifest, platform);
+    if (places.length > 0 && isOnBoard) own = identityOn(bootloader, prepared);
     const all = preserved.concat(own);
     try {
       // Blank bytes are saved too, since an erase that is cut spoils them.
@@ -118,16 +118,14 @@ function identityOf({ unit }: Manifest, own: OwnBytes[]): KeptIdentity | undefin
 }
 
 /** The board's serial number and then its row's fields; or nothing, unless it has them all and may keep them. */
-function identityOn(
-  bootloader: Bootloader,
-  { unit, flash: { erasedValue } }: Manifest,
-  { allocate }: Platform,
-): OwnBytes[] {
+function identityOn(bootloader: Bootloader, { job, rooms }: PreparedJob): OwnBytes[] {
+  const { unit, flash } = job.manifest;
+  const { erasedValue } = flash;
   if (!unit?.keep) return [];
   const { vectors, marks } = unit.keep;
   if (vectors !== undefined && isErased(readSurely(bootloader, [vectors, 4]), erasedValue)) return [];
   const places = placesOf(unit);
-  const own = readAll(bootloader, places, places.map(wordBytesOf).map(allocate));
+  const own = readAll(bootloader, places, rooms.slice(-places.length));
   if (unit.serial && parseSerial(unit.serial, own[0].bytes) === undefined) return [];
   const hasRow = marks.every(([field, firmware, prefix]) => {
     const { bytes } = own[unit.serial ? field + 1 : field];
@@ -135,13 +133,6 @@ function identityOn(
     return !isErased(bytes, erasedValue) && start !== firmware && start.startsWith(prefix);
   });
   return hasRow ? own : [];
-}
-
-function placesOf({ serial, fields }: UnitPlan): Extent[] {
-  const row = fields
-    .filter(([address]) => address !== NOWHERE)
-    .map(([address, sizeBytes]): Extent => [address, sizeBytes]);
-  return serial ? [[serial.address, serial.sizeBytes], ...row] : row;
 }
 
 function readAll(bootloader: Bootloader, extents: readonly Extent[], rooms: readonly Uint8Array[]): OwnBytes[] {

@@ -10,6 +10,8 @@ import type { Bootloader } from '../transport/bootloader.js';
 const STACK_ZEROS = 0xc3c00003;
 const RESET_MASK = 0xf3800001;
 
+const PIECE_BYTES = 256;
+
 export interface Verdict {
   /** Whether it has a vector table where that run erased one first, and was to write one last. */
   readonly isFinished: boolean;
@@ -34,22 +36,41 @@ export function judgeBoard(
   const newer: OwnBytes[] = [];
   let isOwed = false;
   for (const own of copy) {
-    const { address, bytes } = own;
-    const now = readSurely(bootloader, [address, bytes.length]);
-    if (sameBytes(now, bytes)) continue;
-    if (!isFinished || isErased(now, erasedValue)) {
+    const { address } = own;
+    let isSame = true;
+    let isBlank = true;
+    let mayHaveFaded = true;
+    forEachPiece(bootloader, own, (now, saved) => {
+      isBlank &&= isErased(now, erasedValue);
+      if (sameBytes(now, saved)) return;
+      isSame = false;
+      mayHaveFaded &&= isFinished && now.every((byte, i) => !((byte ^ erasedValue) & (byte ^ saved[i])));
+    });
+    if (isSame) continue;
+    if (!isFinished || isBlank) {
       isOwed = true;
       continue;
     }
     // An erase that was cut at its start can spare a table's first words, and yet move other bits of their page.
-    const mayHaveFaded = now.every((byte, i) => !((byte ^ erasedValue) & (byte ^ bytes[i])));
     if (mayHaveFaded && address >= page[0] && address < page[0] + page[1]) {
       throw new Failure('unfinished', { address, note: Cause.Undecided });
     }
-    bytes.set(now);
+    forEachPiece(bootloader, own, (now, saved) => saved.set(now));
     newer.push(own);
   }
   return { isFinished, hasOtherFirmware: isFinished && !isOwnTable, newer, isOwed };
+}
+
+/** Reads what the board has in the place of these bytes. All of it at once might find no stretch of the heap. */
+function forEachPiece(
+  bootloader: Bootloader,
+  { address, bytes }: OwnBytes,
+  visit: (now: Uint8Array, saved: Uint8Array) => void,
+): void {
+  for (let at = 0; at < bytes.length; at += PIECE_BYTES) {
+    const saved = bytes.subarray(at, at + PIECE_BYTES);
+    visit(readSurely(bootloader, [address + at, saved.length]), saved);
+  }
 }
 
 function looksLikeVectors(bytes: Uint8Array): boolean {

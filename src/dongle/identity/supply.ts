@@ -3,7 +3,6 @@ import { Failure } from '../contract/failure.js';
 import { damaged, type Job } from '../job/job.js';
 import type { Lot, UnitPlan } from '../contract/manifest.js';
 import type { Counter, Unbooked } from '../contract/messages.js';
-import type { Allocate } from '../runtime/port.js';
 import { nextSerial } from './serial-number.js';
 
 export const OTHER_ROWS = 'its first rows are not those that this dongle has already given out';
@@ -40,11 +39,13 @@ export function rowPosition(job: Job, { rowBytes }: UnitPlan, index: number): nu
   return job.rowsPosition + index * rowBytes;
 }
 
-/** A row is read a word or a field at a time, since a long one might find no stretch of the heap. */
-export function readBytes({ source }: Job, position: number, sizeBytes: number, allocate?: Allocate): Uint8Array {
+/**
+ * A row is read a word or a field at a time, since a long one might find no stretch of the heap.
+ * @param room For the whole words that the bytes lie in.
+ */
+export function readBytes({ source }: Job, position: number, sizeBytes: number, room?: Uint8Array): Uint8Array {
   const lead = position % 4;
-  const wordBytes = 4 * Math.ceil((lead + sizeBytes) / 4);
-  const words = allocate?.(wordBytes) ?? new Uint8Array(wordBytes);
+  const words = room ?? new Uint8Array(sizeBytes);
   source.read(position - lead, words);
   return words.subarray(lead, lead + sizeBytes);
 }

@@ -1,6 +1,7 @@
 import { Failure } from '../contract/failure.js';
 import type { Manifest } from '../contract/manifest.js';
 import type { ByteSource } from '../runtime/platform.js';
+import type { Allocate } from '../runtime/port.js';
 import { Region } from './format.js';
 
 export const REGION_BYTES = Region.Words * 4;
@@ -12,7 +13,7 @@ export function damaged(note: string): Failure {
 
 /** The records of pages or of spans, read a few at a time. */
 export class RegionTable {
-  readonly words: Uint32Array;
+  words: Uint32Array;
   /** The index of the first record in `words`, once they hold any. */
   private first?: number;
 
@@ -22,6 +23,12 @@ export class RegionTable {
     readonly count: number,
   ) {
     this.words = new Uint32Array(Region.Words * Math.min(count, REGIONS_PER_READ));
+  }
+
+  /** For a job that stays open. */
+  leaveHeap(allocate: Allocate): void {
+    this.words = new Uint32Array(allocate(this.words.byteLength).buffer);
+    this.first = undefined;
   }
 
   get(index: number, field: Region): number {

@@ -15,16 +15,22 @@ import type * as unlock from './unlock.js';
 import type * as waryEraser from './wary-eraser.js';
 
 /** A job with all that is the same for every board. A run loads nothing more. */
-export interface PreparedJob extends Survey {
+export interface PreparedJob extends Survey, Buffers {
   readonly job: Job;
   readonly bootloader: Bootloader;
-  /** Room for one block and its header. */
-  readonly record: Uint8Array;
-  /** For the bytes that a board preserves. */
-  readonly rooms: readonly Uint8Array[];
   readonly features: Features;
   /** The module for each of the job's steps. */
   readonly stepModules: readonly StepModule[];
+}
+
+/** What a job has outside the heap. */
+export interface Buffers {
+  /** Room for one block and its header. */
+  readonly record: Uint8Array;
+  /** For each range that a board preserves, and then for each part of an identity that it may keep. */
+  readonly rooms: readonly Uint8Array[];
+  /** For each field of the row that a board is given. */
+  readonly fieldRooms: readonly Uint8Array[];
 }
 
 /** The code that only some jobs use. Each is there only if this job can come to need it. */

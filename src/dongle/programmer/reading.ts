@@ -3,7 +3,7 @@ import { blocksOf } from '../transport/blocks.js';
 import type { Bootloader } from '../transport/bootloader.js';
 import { hexOf } from '../runtime/bytes.js';
 import { Failure } from '../contract/failure.js';
-import type { Extent, Manifest } from '../contract/manifest.js';
+import { type Extent, type Manifest, NOWHERE, type UnitPlan } from '../contract/manifest.js';
 
 /** What one frame carries on every transport. */
 const FRAME_BYTES = 256;
@@ -11,6 +11,14 @@ const FRAME_BYTES = 256;
 /** The size of the whole words that an extent lies in. */
 export function wordBytesOf([address, sizeBytes]: Extent): number {
   return Math.ceil(((address % 4) + sizeBytes) / 4) * 4;
+}
+
+/** Where a board has its serial number, and then its row's fields. */
+export function placesOf({ serial, fields }: UnitPlan): Extent[] {
+  const row = fields
+    .filter(([address]) => address !== NOWHERE)
+    .map(([address, sizeBytes]): Extent => [address, sizeBytes]);
+  return serial ? [[serial.address, serial.sizeBytes], ...row] : row;
 }
 
 /**

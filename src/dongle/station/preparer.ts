@@ -59,7 +59,7 @@ export class Preparer implements Transports {
     if (this.prepared) return this.prepared;
     const bootloader = this.bootloaderFor(target);
     const { surveyOf, buffersOf, needsOf, STEP_MODULES } = loader.borrow('needs');
-    const buffers = buffersOf(manifest, platform.allocate);
+    const buffers = buffersOf(job, platform.allocate);
     const survey = surveyOf(job, buffers.record);
     const features = this.keep(needsOf(manifest, survey, rowOf(target).hasChecksum, platform.files));
     const stepModules = steps.map(({ kind }) => features[STEP_MODULES[kind]]);

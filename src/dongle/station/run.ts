@@ -65,7 +65,7 @@ export function run(dongle: Dongle, prepared: Prepared, watcher: Watcher, alloca
 /** Absent for a job that counts nothing. */
 function allocate(
   { platform, ledger }: Dongle,
-  { job, features }: Prepared,
+  { job, features, fieldRooms }: Prepared,
   summary: JobSummary,
   values: Values = {},
 ): Allocation | undefined {
@@ -75,5 +75,5 @@ function allocate(
   if (stray !== undefined) throw new Failure('bad-values', { note: stray, actual: BadValue.NoSuchColumn });
   if (!unit && quota === undefined) return undefined;
   const { longValues }: Partial<JobModules> = features;
-  return new features.allocation.Allocation(ledger, platform, job, summary, scan, longValues?.shortened);
+  return new features.allocation.Allocation(ledger, platform.id, job, fieldRooms, summary, scan, longValues?.shortened);
 }

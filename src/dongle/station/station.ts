@@ -156,7 +156,10 @@ export class Station implements Dongle {
   }
 
   send(message: Message): void {
-    this.platform.terminal.print(LINE_PREFIX + toAsciiJson(message));
+    const { terminal } = this.platform;
+    const json = toAsciiJson(message);
+    terminal.printPart(LINE_PREFIX); // joining them would take a second stretch of the heap
+    terminal.print(json);
   }
 
   releaseTarget(): void {

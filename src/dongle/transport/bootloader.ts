@@ -96,6 +96,8 @@ export abstract class Bootloader {
    * @param lastAddress Of the last page in the list, which may be written to first.
    */
   erasePagesProvably?(pageNumbers: readonly number[], timeoutMs: number, lastAddress: number): void;
+  /** Where a ROM can have Get Checksum. */
+  protected askChecksum?(address: number, sizeBytes: number, timeoutMs: number): number;
   /** For a driver that waits by itself, and so must know the deadline. */
   protected onDeadline?(timeoutMs: number): void;
   /** Makes room for a frame before its command begins. Inside it, collecting garbage could outlast an F358's 10 ms. */
@@ -154,6 +156,7 @@ export abstract class Bootloader {
 
   /** The CRC-32/MPEG-2 of flash taken as little-endian words. The size is a multiple of 4. */
   getChecksum(address: number, sizeBytes: number): number {
+    if (!this.askChecksum) throw new Failure('unsupported', { opcode: Opcode.GetChecksum });
     return this.askChecksum(address, sizeBytes, COMMAND_TIMEOUT_MS + (sizeBytes >> 17) * CHECKSUM_MS_PER_128_KIB);
   }
 
@@ -172,16 +175,6 @@ export abstract class Bootloader {
   /** A failure of the current command. */
   failure(code: FailureCode): Failure {
     return new Failure(code, { opcode: this.opcode, frame: this.framesBegun - 1, address: this.memoryAddress });
-  }
-
-  protected askChecksum(address: number, sizeBytes: number, timeoutMs: number): number {
-    this.command(Opcode.GetChecksum, timeoutMs, address);
-    this.exchange(sizeBytes, 4, xorOfWord(sizeBytes));
-    this.awaitAck();
-    const reply = this.receive(new Uint8Array(5));
-    const crc = new DataView(reply.buffer).getUint32(0);
-    if (reply[4] !== xorOfWord(crc)) throw this.failure('garbled');
-    return crc;
   }
 
   /** A command whose count, with its check, is followed by a list. The deadline is for the work that the list asks for. */

@@ -1,8 +1,10 @@
 /** Which modules and buffers a job can come to need, whatever the board does. */
 import type { Manifest, Step, UnitPlan } from '../../contract/manifest.js';
 import { BLOCK_HEADER_BYTES } from '../../job/format.js';
+import type { Job } from '../../job/job.js';
 import type { Survey } from '../../job/survey.js';
-import { wordBytesOf } from '../../programmer/reading.js';
+import type { Buffers } from '../../programmer/prepared-job.js';
+import { placesOf, wordBytesOf } from '../../programmer/reading.js';
 import type { Files } from '../../runtime/platform.js';
 import type { Allocate } from '../../runtime/port.js';
 import { namesIn, SAVED_BOARD_PREFIX } from '../../storage/file-system.js';
@@ -55,13 +57,19 @@ function shownBytesOf({ fields, scanned = [] }: UnitPlan): number {
   return [...fields, ...scanned].reduce((sum, [, sizeBytes, secret]) => sum + (secret ? 0 : sizeBytes), 0);
 }
 
-/** Room for a block, and for each preserved extent. A run might find no such stretches of the heap. */
-export function buffersOf(
-  { flash, preserve }: Manifest,
-  allocate: Allocate,
-): { record: Uint8Array; rooms: Uint8Array[] } {
+/** A run might find no such stretches of the heap. */
+export function buffersOf({ manifest, pages, spans }: Job, allocate: Allocate): Buffers {
+  const { flash, preserve, unit } = manifest;
+  pages.leaveHeap(allocate);
+  spans.leaveHeap(allocate);
+  const kept = (preserve?.extents ?? []).concat(unit?.keep ? placesOf(unit) : []);
+  let rowEnd = 0;
   return {
     record: allocate(BLOCK_HEADER_BYTES + flash.blockBytes),
-    rooms: (preserve?.extents ?? []).map((extent) => allocate(wordBytesOf(extent))),
+    rooms: kept.map((extent) => allocate(wordBytesOf(extent))),
+    fieldRooms: (unit?.fields ?? []).map(([, sizeBytes]) => {
+      rowEnd += sizeBytes;
+      return allocate(wordBytesOf([rowEnd - sizeBytes, sizeBytes]));
+    }),
   };
 }

@@ -1,5 +1,6 @@
 import { sameBytes } from '../../runtime/bytes.js';
 import type { Block, Blocks } from '../blocks.js';
+import { xorOfWord } from '../frames.js';
 import { COMMAND_TIMEOUT_MS, Opcode } from '../protocol.js';
 import { I2cBootloader } from './bootloader.js';
 
@@ -37,5 +38,15 @@ export class PlainI2cBootloader extends I2cBootloader {
     this.command(Opcode.ReadMemory, COMMAND_TIMEOUT_MS, address);
     this.exchange(last, 1, last ^ 0xff);
     this.receive(into);
+  }
+
+  protected override askChecksum(address: number, sizeBytes: number, timeoutMs: number): number {
+    this.command(Opcode.GetChecksum, timeoutMs, address);
+    this.exchange(sizeBytes, 4, xorOfWord(sizeBytes));
+    this.awaitAck();
+    const reply = this.receive(new Uint8Array(5));
+    const crc = new DataView(reply.buffer).getUint32(0);
+    if (reply[4] !== xorOfWord(crc)) throw this.failure('garbled');
+    return crc;
   }
 }
