@@ -5,6 +5,8 @@ import { checksumText } from './checksum.js';
 import { BLOCK_HEADER_BYTES, CHECKSUM_BYTES, FORMAT_VERSION, Header, MAGIC, MAX_MANIFEST_BYTES } from './format.js';
 import { damaged, type Job, REGION_BYTES, RegionTable } from './job.js';
 
+const PIECE_BYTES = 256;
+
 /** This checks the job's outline. `JobCheck` checks every byte. */
 export function openJob(source: ByteSource): Job {
   const header = readWords(source, 0, Header.Words * 4);
@@ -19,9 +21,9 @@ export function openJob(source: ByteSource): Job {
   }
   const id = checksumText(readWords(source, sizeBytes - CHECKSUM_BYTES, CHECKSUM_BYTES));
 
-  const text = new Uint8Array(readWords(source, header.byteLength, manifestBytes).buffer);
+  const text = readText(source, header.byteLength, manifestBytes);
   try {
-    const manifest = JSON.parse(textOf(text)) as Manifest;
+    const manifest = JSON.parse(text) as Manifest;
     const { pageCount, spanCount, blockCount, blockBytes } = manifest.flash;
     const pagesPosition = header.byteLength + manifestBytes;
     const pages = new RegionTable(source, pagesPosition, pageCount);
@@ -32,6 +34,18 @@ export function openJob(source: ByteSource): Job {
   } catch {
     throw damaged('its manifest is damaged');
   }
+}
+
+/** An array is garbage until the next collection, so this takes a small one. Listing many jobs would pile large ones up. */
+function readText(source: ByteSource, position: number, sizeBytes: number): string {
+  const room = new Uint8Array(PIECE_BYTES);
+  let text = '';
+  for (let at = 0; at < sizeBytes; at += PIECE_BYTES) {
+    const piece = sizeBytes - at < PIECE_BYTES ? room.subarray(0, sizeBytes - at) : room;
+    source.read(position + at, piece);
+    text += textOf(piece);
+  }
+  return text;
 }
 
 function readWords(source: ByteSource, position: number, sizeBytes: number): Uint32Array {
