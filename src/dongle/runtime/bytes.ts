@@ -4,8 +4,8 @@
  */
 
 const DIGITS = '0123456789abcdef';
-/** How many bytes are passed to one call as its arguments. */
-const TEXT_PIECE_BYTES = 256;
+/** How many bytes are passed to one call as its arguments, which need four times as many in one stretch of the heap. */
+const TEXT_PIECE_BYTES = 128;
 
 export function xorOf(bytes: ArrayLike<number>): number {
   let xor = 0;
