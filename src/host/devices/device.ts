@@ -29,15 +29,15 @@ export interface Device {
   readonly productId: number;
   /** Short, as in "the board answers STM32G07x". */
   readonly name: string;
-  /** The product lines that have this ID and an I2C bootloader. */
+  /** The product lines that have this ID. */
   readonly lines: readonly Line[];
   /** Seven-bit. Where there are two, both are probed. */
   readonly i2cAddresses: readonly number[];
-  /** SCL/SDA pairs, such as "PB6/PB7". */
+  /** SCL/SDA pairs, such as "PB6/PB7". Empty, like the addresses, where no line has an I2C bootloader. */
   readonly i2cPins: readonly string[];
   /** Empty for a part with no I3C bootloader. */
   readonly i3cPins: readonly string[];
-  /** The I2C protocol version as Get gives it: 0x10, 0x11, 0x12 or 0x20. */
+  /** The I2C protocol version as Get gives it: 0x10, 0x11, 0x12 or 0x20. Without I2C, it and `maxKhz` are 0. */
   readonly protocol: number;
   readonly maxKhz: number;
   readonly uart: UartRom;
@@ -94,14 +94,20 @@ export interface Device {
 export interface UartRom {
   /** The chip's TX/RX pairs, such as "PA9/PA10". */
   readonly pins: readonly string[];
+  /** The pairs that small packages have in place of the first. */
+  readonly otherPins?: readonly string[];
+  /** Where some line or version takes longer to listen than the device's `startupMs`, which is that of I2C. */
+  readonly startupMs?: Duration;
   /** As Get gives it, such as 0x22 or 0x31. */
   readonly protocol: number;
   /** Erase, whose page numbers have one byte, or Extended Erase. */
   readonly eraseOpcode: 0x43 | 0x44;
-  /** How far off its measurement of 115200 baud can be. It is 0 where the peripheral measures the rate. */
+  /** How far off its measurement of 115200 baud can be. It is 0 where every port measures it in hardware. */
   readonly baudErrorPercent: number;
   /** The highest rate that AN2606 allows, where that is below 115200. */
   readonly mostBaud?: number;
+  /** The lines that `mostBaud` holds for. */
+  readonly mostBaudLines?: readonly string[];
   /** Which refusals come as two NACKs: those of Read and Write Memory under protection, or of a protected Go and a bad Erase. */
   readonly doubleNack?: 'read-and-write' | 'go-and-erase';
   /** Whether it acknowledges a bad address and then drops the command, so that what follows is taken for commands. */
@@ -127,6 +133,8 @@ export interface Otp extends Range {
 export interface Line {
   /** Such as "G071" or "WBA52". */
   readonly name: string;
+  /** Set on a line that has no I2C bootloader, although others with its ID have. */
+  readonly lacksI2c?: boolean;
   /** Flash size by the letter that stands for it in a part number. */
   readonly flashBytes: Readonly<Record<string, number>>;
 }
@@ -178,8 +186,11 @@ export interface Options {
   /** Whether each value and its complement are shown twice over. A write takes the first copy. */
   readonly mirrored: boolean;
   readonly fields: readonly OptionField[];
-  /** The read protection byte and its values. Level 1 is any other. Absent where a product state does that job. */
-  readonly readProtection?: { readonly offset: number; readonly level0: number; readonly level2: number };
+  /**
+   * The read protection byte and its values. Level 1 is any other, and F1 has no level 2. Absent where a product
+   * state does that job.
+   */
+  readonly readProtection?: { readonly offset: number; readonly level0: number; readonly level2?: number };
   /** nBOOT_SEL: while it is set, a programmed part ignores BOOT0. */
   readonly bootSelect?: OptionBit;
   readonly writeProtection: ProtectionBits | ProtectionAreas | ProtectionGroups;

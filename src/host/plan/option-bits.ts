@@ -78,5 +78,6 @@ function levelBits(device: Device, level: number): Bits[] {
   const { readProtection } = device.options;
   if (!readProtection || (level === 0 && device.alias?.secure)) return [];
   const value = [readProtection.level0, LEVEL_1, readProtection.level2][level];
+  if (value === undefined) throw new RangeError(`${device.name} has no read protection level ${level}`);
   return bitsOf(optionPatch(device, [{ offset: readProtection.offset, bit: 0, width: 8, value }]));
 }

@@ -25,6 +25,8 @@ interface Entry extends Partial<Pick<Options, 'complementBytes' | 'mirrored' | '
   readonly paired?: boolean;
   /** By default, the areas that the fields WRP1A_STRT, WRP1A_END and so on make. */
   readonly writeProtection?: (bitsOf: (...names: string[]) => OptionBit[]) => Options['writeProtection'];
+  /** The values of RDP, where they are not 0xAA and 0xCC. */
+  readonly levels?: { readonly level0: number; readonly level2?: number };
   /** Lines that lack the fields with these names. */
   readonly lacking?: { readonly lines: readonly string[]; readonly names: RegExp };
   readonly values?: Readonly<Record<string, OptionField['values']>>;
@@ -67,7 +69,7 @@ export function optionBytes(entry: Entry): Options {
     complementBytes,
     mirrored,
     fields,
-    readProtection: rdp && { offset: rdp.offset, level0: 0xaa, level2: 0xcc },
+    readProtection: rdp && { offset: rdp.offset, ...(entry.levels ?? { level0: 0xaa, level2: 0xcc }) },
     bootSelect: bootSelect && singleBits(bootSelect)[0],
     writeProtection: entry.writeProtection?.(bitsOf) ?? protectionAreas(fields),
     protectsByCommand,

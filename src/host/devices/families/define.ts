@@ -12,6 +12,7 @@ import type {
   Range,
   Rom,
 } from '../device.js';
+import { uartRomOf } from './uart-roms.js';
 
 export const KIB = 1024;
 const FLASH_BASE = 0x08000000;
@@ -26,14 +27,6 @@ const SIZE_LETTERS: Readonly<Record<string, number>> = {
 
 const DEFAULTS = {
   i3cPins: [],
-  uart: {
-    pins: ['PA9/PA10'],
-    protocol: 0x31,
-    eraseOpcode: 0x44,
-    baudErrorPercent: 0,
-    acksBadAddress: false,
-    acksFailedWrite: false,
-  },
   otherMemory: [],
   frameTimeoutMs: 1000,
   flashBase: FLASH_BASE,
@@ -57,11 +50,14 @@ const USUAL_ROM = {
   limits: [],
 } as const satisfies Partial<Rom>;
 
+/** For a device that has only the UART bootloader. */
+export const NO_I2C = { i2cAddresses: [], i2cPins: [], protocol: 0, maxKhz: 0 } as const satisfies Partial<Device>;
+
 /** Every entry rests on these. */
 const COMMON_SOURCES = ['AN2606 Rev 70', 'STM32CubeProgrammer database'];
 
 type Defaulted = keyof typeof DEFAULTS;
-type Reworded = 'lines' | 'layouts' | 'maxFlashBytes' | 'startupMs' | 'quirks' | 'rom';
+type Reworded = 'lines' | 'layouts' | 'maxFlashBytes' | 'startupMs' | 'quirks' | 'rom' | 'uart';
 
 interface Entry extends Omit<Device, Defaulted | Reworded>, Partial<Pick<Device, Defaulted>> {
   /** Each line with the size letters that it is sold in. */
@@ -91,6 +87,7 @@ export function define({ sizeLetters, systemMemory, romRamBytes, ...entry }: Ent
     ...DEFAULTS,
     ...entry,
     lines,
+    uart: uartRomOf(entry.productId),
     maxFlashBytes,
     layouts: sizes.flatMap((sizeBytes) => entry.layouts(sizeBytes / KIB, sizeBytes === maxFlashBytes)),
     startupMs: typeof startupMs === 'number' ? time(startupMs, startupMs) : startupMs,
