@@ -1,6 +1,6 @@
 /** Draws a part, a bus, an image and a recipe. */
 import {
-  DEVICES,
+  type Device,
   hazardOf,
   isWriteProtection,
   optionFields,
@@ -20,25 +20,30 @@ import { floorMs } from '../../src/host/plan/floor.js';
 import { planJob } from '../../src/host/plan/planner.js';
 import { overlap, rangeOf } from '../../src/host/ranges.js';
 import { type Recipe, recipeFor } from '../../src/host/recipe/recipe.js';
-import { EVERY_PART } from '../host/devices/every-part.js';
+import { I2C_PARTS, I2C_DEVICES } from '../host/devices/every-part.js';
 import { randomBytes } from '../support/random.js';
 import type { Dice } from './dice.js';
 
-const SHORTCUT_DEVICES = DEVICES.filter(
+const SHORTCUT_DEVICES = I2C_DEVICES.filter(
   ({ massErase, protocol, maxFlashBytes }) => massErase && protocol >= 0x12 && maxFlashBytes <= 512 * 1024,
 );
-const PROBED_PARTS = EVERY_PART.filter((part) => straightShift(part));
+const PROBED_PARTS = I2C_PARTS.filter((part) => straightShift(part));
 
 export const SERIES = { first: 1000, last: 9999 };
 /** What some jobs require, in the first byte that they preserve. */
 const PRODUCT_MARK = Uint8Array.of(0x5a);
 
+const hasI2cAt = (device: Device, flashBytes: number) =>
+  I2C_PARTS.some((part) => part.device === device && part.flashBytes === flashBytes);
+
 /** Reading a large sector back takes the computer seconds, so parts that need it are drawn seldom. */
 function drawPart({ pick, chance }: Dice): Part {
   if (chance(0.05)) return pick(PROBED_PARTS);
   for (;;) {
-    const device = pick(chance(0.3) ? SHORTCUT_DEVICES : DEVICES);
-    const { flashBytes, bankMode, pageBytes } = pick(device.layouts);
+    const device = pick(chance(0.3) ? SHORTCUT_DEVICES : I2C_DEVICES);
+    const { flashBytes, bankMode, pageBytes } = pick(
+      device.layouts.filter((layout) => hasI2cAt(device, layout.flashBytes)),
+    );
     if (flashBytes === pageBytes[0]) continue;
     if (device.protocol < 0x12 && !chance(0.6 * (2048 / pageBytes[0]) ** 1.2)) continue;
     const line = device.lines.find((each) => Object.values(each.flashBytes).includes(flashBytes))!;

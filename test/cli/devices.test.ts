@@ -23,9 +23,9 @@ function devices(...args: string[]) {
 const ids = (filter: string) =>
   JSON.parse(devices(filter, '--json')).devices.map((device: { productId: number }) => device.productId);
 
-test('it lists all 63 product IDs within 100 columns', () => {
+test('it lists all 85 product IDs within 100 columns', () => {
   const lines = devices().split('\n');
-  assert.is(lines.filter((line) => line.startsWith('0x')).length, 63);
+  assert.is(lines.filter((line) => line.startsWith('0x')).length, 85);
   assert.equal(
     lines.filter((line) => line.length > 100),
     [],

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
-import { DEVICES } from '../../src/host/devices/index.js';
 import { APP_HEX } from '../host/plan/helpers.js';
+import { I2C_DEVICES } from '../host/devices/every-part.js';
 import { suite } from '../support/suite.js';
 import { bench, fails, passes, text } from './in-process.js';
 
@@ -14,8 +14,8 @@ const savedOptions = ({ saved }: Board) => {
   return Buffer.concat([optionBytes, moreOptions].map((each) => Buffer.from(each, 'base64')));
 };
 
-test('on every product ID, one field is set, and no other changes', async () => {
-  for (const { productId, name } of DEVICES) {
+test('on every product ID with I2C, one field is set, and no other changes', async () => {
+  for (const { productId, name } of I2C_DEVICES) {
     const id = `0x${productId.toString(16)}`;
     const board = bench(id);
     const before = (await board.passes('options', '--device', id)).fields;

@@ -57,7 +57,7 @@ test('a failure leaves the old job, and a success keeps it private', () => {
   const path = scratch({ 'app.hex': APP_HEX });
   writeFileSync(path('j'), 'old', { mode: 0o600 });
   const packTo = (output: string, device = 'F411CE') => pack(path('app.hex'), '--device', device, '-o', path(output));
-  refused(() => packTo('j', 'F103C8'), 'no-i2c-bootloader');
+  refused(() => packTo('j', 'WB05KZ'), 'no-i2c-bootloader');
   assert.is(readFileSync(path('j'), 'utf8'), 'old');
   packTo('j');
   assert.equal(

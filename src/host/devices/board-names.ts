@@ -1,4 +1,4 @@
-/** From the name of one of ST's boards to as much of its chip's part number as the name gives. */
+/** From the name of one of ST's boards, or of the Blue Pill, to as much of its chip's part number as the name gives. */
 
 /** A word that makes a name a board's. DK and EV must stand alone, since a part number may hold those letters. */
 const BOARD_WORD =
@@ -14,15 +14,18 @@ const IRREGULAR: Readonly<Record<string, string | undefined>> = {
   'F4 DISCO': 'F407VG',
   'L DISCO': 'L152RB',
   'VL DISCO': 'F100RB',
+  '10B EVAL': 'F103VB',
   '10C EVAL': 'F107VC',
   '10E EVAL': 'F103ZG',
   '20G EVAL': 'F207IG',
   '21G EVAL': 'F217IG',
   '40G EVAL': 'F407IG',
   '41G EVAL': 'F417IG',
+  'L152 EVAL': 'L152VB',
   'L475E B': 'L475VG',
   'WB5MM DK': 'WB5MMG',
   'WB55 NUCLEO': 'WB55XG',
+  ' BLUE': 'F103C8',
 };
 
 /**
@@ -42,7 +45,7 @@ export function chipOnBoard(text: string): string | undefined {
   const beside = [name.slice(0, word.index), name.slice(word.index + word[0].length)];
   const stems = beside.flatMap((side) => side.split('-')).map((piece) => piece.replace(/^(STM)?32/, ''));
   const stem = stems.find(Boolean) ?? '';
-  const kind = /NUCLEO|DISC|EVAL|DK|^B(?=-)/.exec(word[0])?.[0].replace('DISC', 'DISCO');
+  const kind = /NUCLEO|DISC|EVAL|DK|BLUE|^B(?=-)/.exec(word[0])?.[0].replace('DISC', 'DISCO');
   const irregular = IRREGULAR[`${stem} ${kind}`];
   if (irregular) return irregular;
 

@@ -1,5 +1,6 @@
 /** What a part's bootloaders are like, where the lines that share a product ID differ. */
-import type { Line, Part } from './device.js';
+import type { Part } from './device.js';
+import { lineOf } from './lines.js';
 
 /** Where the part's name leaves its line open, it is whether any line has. */
 export function hasI2c(part: Part): boolean {
@@ -11,8 +12,4 @@ export function mostBaudOf(part: Part): number | undefined {
   const { mostBaud, mostBaudLines } = part.device.uart;
   const line = lineOf(part);
   return line && mostBaudLines?.includes(line.name) === false ? undefined : mostBaud;
-}
-
-function lineOf({ device, name }: Part): Line | undefined {
-  return name === device.name ? undefined : device.lines.find((line) => name.startsWith(`STM32${line.name}`));
 }

@@ -29,6 +29,8 @@ export interface Device {
   readonly productId: number;
   /** Short, as in "the board answers STM32G07x". */
   readonly name: string;
+  /** What an earlier release called it, which a recipe or a job may still do. */
+  readonly formerName?: string;
   /** The product lines that have this ID. */
   readonly lines: readonly Line[];
   /** Seven-bit. Where there are two, both are probed. */
@@ -78,6 +80,8 @@ export interface Device {
   readonly uid: Probe;
   /** A little-endian 16-bit count of KiB. */
   readonly flashSize: Probe;
+  /** False where that register holds something else, and is not to be read. */
+  readonly flashSizeIsKib: boolean;
   /** Whether a part that was blank at power-on enters the bootloader whatever BOOT0 says. */
   readonly emptyCheck: boolean;
   /** F4 and F7: where a write of the supply's range makes programming wider and faster. */
@@ -94,7 +98,7 @@ export interface Device {
 export interface UartRom {
   /** The chip's TX/RX pairs, such as "PA9/PA10". */
   readonly pins: readonly string[];
-  /** The pairs that small packages have in place of the first. */
+  /** The pairs that small packages have in place of one of those. */
   readonly otherPins?: readonly string[];
   /** Where some line or version takes longer to listen than the device's `startupMs`, which is that of I2C. */
   readonly startupMs?: Duration;
@@ -116,6 +120,8 @@ export interface UartRom {
   readonly acksFailedWrite: boolean;
   /** Whether it acknowledges the sync byte twice, or only answers a second one. */
   readonly oddSync?: 'acks-twice' | 'needs-two';
+  /** What else is known against it. Each follows "On UART,". */
+  readonly cautions?: readonly string[];
 }
 
 /** One-time memory. */
@@ -137,6 +143,18 @@ export interface Line {
   readonly lacksI2c?: boolean;
   /** Flash size by the letter that stands for it in a part number. */
   readonly flashBytes: Readonly<Record<string, number>>;
+  /** Where it has only the start of its device's EEPROM. */
+  readonly eepromBytes?: number;
+  readonly suffix?: Suffix;
+}
+
+/** A letter at the end of a part number, without which the number is that of a chip with another product ID. */
+export interface Suffix {
+  readonly letter: string;
+  /** The size letters that take it. */
+  readonly sizes: string;
+  /** The letters for pin counts that have this ID without it. */
+  readonly notOnPins?: string;
 }
 
 /** How flash of one size is divided in one bank mode. */
@@ -183,6 +201,8 @@ export interface Options {
   readonly factory: Uint8Array;
   /** How each value is paired with its complement: this many bytes of value, then as many inverted. 0 for none. */
   readonly complementBytes: number;
+  /** Whether the chip works each complement out, whatever a write holds there. */
+  readonly makesComplements: boolean;
   /** Whether each value and its complement are shown twice over. A write takes the first copy. */
   readonly mirrored: boolean;
   readonly fields: readonly OptionField[];
@@ -191,7 +211,7 @@ export interface Options {
    * state does that job.
    */
   readonly readProtection?: { readonly offset: number; readonly level0: number; readonly level2?: number };
-  /** nBOOT_SEL: while it is set, a programmed part ignores BOOT0. */
+  /** nBOOT_SEL, where a new chip has it set: while it is, a programmed part ignores BOOT0. */
   readonly bootSelect?: OptionBit;
   readonly writeProtection: ProtectionBits | ProtectionAreas | ProtectionGroups;
   /** Whether write protection is set with the ROM's commands for it, and not by a write of the option bytes. */
@@ -297,11 +317,15 @@ export interface Rom {
   readonly resetsOnOptionChange: boolean;
   /** Whether Readout Unprotect takes effect only after a power cycle. */
   readonly unprotectNeedsPowerCycle: boolean;
+  /** Whether it takes the addresses of the largest flash with its ID, whatever the chip has. */
+  readonly ignoresFlashSize: boolean;
+  /** The option fields, other than RDP, that each command leaves erased. In these lists of names, * is any letters. */
+  readonly blanks: Readonly<Partial<Record<'writeUnprotect' | 'readoutProtect' | 'readoutUnprotect', string>>>;
   /** The sub-opcodes of Special that AN2606 lists. */
   readonly specials: readonly SpecialCommand[];
   /** Addresses at which Go starts nothing, and is a command of another kind. */
   readonly goCommands: readonly GoCommand[];
-  /** AN2606's known limitations, as far as a job can meet them on I2C or I3C and Tapflash has no way round them. */
+  /** AN2606's known limitations, as far as a job can meet them and Tapflash has no way round them. */
   readonly limits: readonly RomLimit[];
 }
 
@@ -338,6 +362,8 @@ export interface RomLimit {
     /** This field stays as the board has it. */
     readonly leaves?: string;
     readonly does?: 'read-protect' | 'unlock' | 'otp' | 'go';
+    /** The job goes over this bus. */
+    readonly bus?: string;
     /** The firmware's initial stack pointer is in one of these. */
     readonly stackIn?: readonly Range[];
   };

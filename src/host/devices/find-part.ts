@@ -4,8 +4,9 @@ import { byteSize, hex } from '../format.js';
 import { InputError } from '../input-error.js';
 import { chipOnBoard } from './board-names.js';
 import type { BankMode, Device, Line, Part } from './device.js';
-import { NO_I2C_IDS, NO_I2C_PREFIXES, NO_I2C_SIZES } from './families/no-i2c.js';
+import { UNSUPPORTED_PREFIXES } from './families/unsupported.js';
 import { flashSizes } from './layout.js';
+import { sizeMark } from './lines.js';
 import { deviceById, DEVICES } from './table.js';
 
 /** A device, as exactly as a name gives it. */
@@ -19,7 +20,10 @@ interface Match {
 const LINES = DEVICES.flatMap((device) => device.lines.map((line) => ({ device, line })));
 
 /** After the line come letters for the pin count and the flash size, then package, temperature range and packing. */
-const AFTER_LINE = /^(?:([A-Z])(?:([0-9A-Z])[0-9A-Z]*)?)?$/;
+const AFTER_LINE = /^(?:([A-Z])(?:([0-9A-Z])([0-9A-Z]*))?)?$/;
+
+/** A suffix follows the package and the temperature range, or stands in their place. */
+const SUFFIX = /^(?:[A-Z][0-9X])?([A-Z])(?:TR)?$/;
 
 /** No line's name starts with a digit, so the 0x may be left out. */
 const PRODUCT_ID = /^(0X[0-9A-F]{1,8}|0?4[0-9A-F]{2})$/;
@@ -71,7 +75,8 @@ function byBoard(board: string, chip: string): Match {
 
 function byChipName(text: string): Match {
   const key = keyOf(text);
-  const device = PRODUCT_ID.test(key) ? byId(parseInt(key, 16)) : DEVICES.find(({ name }) => keyOf(name) === key);
+  const isNamed = ({ name, formerName = name }: Device): boolean => [name, formerName].map(keyOf).includes(key);
+  const device = PRODUCT_ID.test(key) ? byId(parseInt(key, 16)) : DEVICES.find(isNamed);
   return device ? whole(device) : (byPartNumber(key) ?? byPattern(key, text));
 }
 
@@ -90,7 +95,6 @@ function whole(device: Device): Match {
 function byId(productId: number): Device {
   const device = deviceById(productId);
   if (device) return device;
-  if (NO_I2C_IDS.includes(productId)) throw noI2c(`product ID ${hex(productId, 3)}`);
   throw new InputError('unknown-device', `unknown product ID ${hex(productId, 3)}`, LIST_HINT);
 }
 
@@ -100,21 +104,24 @@ function byPartNumber(key: string): Match | undefined {
   const lineName = candidates[0].line.name;
   const letters = AFTER_LINE.exec(key.slice(lineName.length));
   if (!letters) return undefined;
-  const [, pins, size = 'X'] = letters;
+  const [, pins, size = 'X', rest = ''] = letters;
   const choices = candidates.map(({ line }) => withSizes(line));
 
   if (size === 'X') {
     const name = `STM32${lineName}`;
-    const without = NO_I2C_SIZES[lineName];
-    if (without) throw ambiguous(name, choices, ` ${name}x${[...without].join('/')} has no I2C bootloader.`);
     if (candidates.length > 1) throw ambiguous(name, choices);
     return { device: candidates[0].device, name, sizes: Object.values(candidates[0].line.flashBytes) };
   }
 
   const name = `STM32${lineName}${pins === 'X' ? 'x' : pins}${size}`;
-  const found = candidates.find(({ line }) => size in line.flashBytes);
-  if (found) return { device: found.device, name, sizes: [found.line.flashBytes[size]] };
-  if (NO_I2C_SIZES[lineName]?.includes(size)) throw noI2c(name);
+  const sized = candidates.filter(({ line }) => size in line.flashBytes);
+  const suffixed = sized.find(({ line }) => line.suffix?.sizes.includes(size));
+  const { letter, notOnPins } = suffixed?.line.suffix ?? {};
+  const hasSuffix = letter !== undefined && SUFFIX.exec(rest)?.[1] === letter;
+  const found = hasSuffix || notOnPins?.includes(pins) ? suffixed : sized.find((each) => each !== suffixed);
+  if (found) {
+    return { device: found.device, name: hasSuffix ? `${name}-${letter}` : name, sizes: [found.line.flashBytes[size]] };
+  }
   throw new InputError(
     'unknown-device',
     `unknown part ${name}: no STM32${lineName} has the flash size letter ${size}`,
@@ -124,7 +131,7 @@ function byPartNumber(key: string): Match | undefined {
 
 /** The start of a line's name, with x for any character: "G08x", "H7S". */
 function byPattern(key: string, text: string): Match {
-  if (NO_I2C_PREFIXES.some((prefix) => key.startsWith(prefix))) throw noI2c(`STM32${key}`);
+  if (UNSUPPORTED_PREFIXES.some((prefix) => key.startsWith(prefix))) throw unsupported(`STM32${key}`);
   const devices = key === '' ? [] : DEVICES.filter((device) => hasLineLike(device, key));
   if (devices.length === 1) return whole(devices[0]);
   const names = devices.map((device) => device.name);
@@ -142,7 +149,8 @@ function hasLineLike(device: Device, key: string): boolean {
 
 /** Such as "STM32F401xB/C". */
 function withSizes(line: Line): string {
-  return `STM32${line.name}x${Object.keys(line.flashBytes).join('/')}`;
+  const marks = Object.keys(line.flashBytes).map((letter) => sizeMark(line, letter));
+  return `STM32${line.name}x${marks.join('/')}`;
 }
 
 /** Of lines that are equally near, one that shares more of its start comes first. */
@@ -155,12 +163,15 @@ function nearest(key: string): string[] {
     .map((name) => `STM32${name}`);
 }
 
-function ambiguous(name: string, choices: readonly string[], note = ''): InputError {
-  const hint = `Give the full part number of your ${EITHER.format(choices)}.${note}`;
+function ambiguous(name: string, choices: readonly string[]): InputError {
+  const hint = `Give the full part number of your ${EITHER.format(choices)}.`;
   return new InputError('ambiguous-device', `${name} could be more than one part`, hint);
 }
 
-function noI2c(name: string): InputError {
-  const hint = `Program it over SWD or its UART bootloader. ${LIST_HINT}`;
-  return new InputError('no-i2c-bootloader', `${name} has no I2C bootloader`, hint);
+function unsupported(name: string): InputError {
+  return new InputError(
+    'no-i2c-bootloader',
+    `${name} has no I2C bootloader, and its UART bootloader differs too much from that of other STM32s`,
+    `Program it over SWD, or with STM32CubeProgrammer. ${LIST_HINT}`,
+  );
 }

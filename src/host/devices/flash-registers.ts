@@ -13,10 +13,10 @@ const SECURE_OFFSET = 0x10000000;
 
 const BY_SERIES: readonly { readonly lines: RegExp; readonly base: number; readonly optr?: number }[] = [
   { lines: /^(C0|G0|G4|L4)/, base: 0x40022000, optr: 0x20 },
-  { lines: /^(F0|F1|F3|H5|L0|L5|U0|U3|U5|WBA)/, base: 0x40022000 },
-  { lines: /^(F4|F7)/, base: 0x40023c00 },
+  { lines: /^(C5|F0|F1|F3|H5|L0|L5|U0|U3|U5|WBA)/, base: 0x40022000 },
+  { lines: /^(F2|F4|F7|L1)/, base: 0x40023c00 },
   { lines: /^H7/, base: 0x52002000 },
-  { lines: /^WB\d/, base: 0x58004000, optr: 0x20 },
+  { lines: /^(WB\d|WL)/, base: 0x58004000, optr: 0x20 },
 ];
 
 export function flashRegistersOf({ name, lines, alias }: Device): FlashRegisters {

@@ -11,6 +11,7 @@ export {
   straightOverlap,
   straightShift,
 } from './layout.js';
+export { sizeMark } from './lines.js';
 export * from './option-fields.js';
 export {
   optionOffset,

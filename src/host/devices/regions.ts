@@ -1,6 +1,7 @@
 /** A part's memory map. */
 import type { Device, Part, Range, Region, RegionKind } from './device.js';
 import { pagesOf } from './layout.js';
+import { lineOf } from './lines.js';
 import { contains, join } from '../ranges.js';
 
 /** One range, or two where there is a gap between the banks. */
@@ -8,8 +9,11 @@ export function flashOf(part: Part): Range[] {
   return join(pagesOf(part));
 }
 
-export function eepromOf({ device: { eeprom, smallEeprom }, flashBytes }: Part): Range | undefined {
-  return smallEeprom?.flashBytes === flashBytes ? smallEeprom : eeprom;
+export function eepromOf(part: Part): Range | undefined {
+  const { eeprom, smallEeprom } = part.device;
+  const sizeBytes = lineOf(part)?.eepromBytes;
+  if (eeprom && sizeBytes) return { ...eeprom, sizeBytes };
+  return smallEeprom?.flashBytes === part.flashBytes ? smallEeprom : eeprom;
 }
 
 /** By rising address. */

@@ -11,9 +11,10 @@ export interface Deeds {
   readonly does: readonly NonNullable<RomLimit['when']['does']>[];
   /** The initial stack pointer of the firmware that it starts. */
   readonly stack?: number;
+  readonly bus?: string;
 }
 
-export function limitsMet({ rom }: Device, { written, changed, does, stack }: Deeds): RomLimit[] {
+export function limitsMet({ rom }: Device, { written, changed, does, stack, bus }: Deeds): RomLimit[] {
   const isChanged = (names?: string): boolean => names === undefined || changed.some((name) => nameFits(names, name));
   return rom.limits.filter(
     ({ when }) =>
@@ -21,6 +22,7 @@ export function limitsMet({ rom }: Device, { written, changed, does, stack }: De
       isChanged(when.andChanges) &&
       (when.leaves === undefined || !written.includes(when.leaves)) &&
       (when.does === undefined || does.includes(when.does)) &&
+      (when.bus === undefined || when.bus === bus) &&
       (when.stackIn === undefined || when.stackIn.some((range) => stack !== undefined && contains(range, stack))),
   );
 }
@@ -42,6 +44,7 @@ export function limitText({ versions, fault }: RomLimit, device?: Device): strin
 }
 
 /** All that is known against a part, whatever the job. */
-export function allCautions({ cautions, rom }: Device): string[] {
-  return [...new Set([...cautions, ...rom.limits.map((limit) => `${limitText(limit)}.`)])];
+export function allCautions({ cautions, rom, uart }: Device): string[] {
+  const onUart = (uart.cautions ?? []).map((text) => `On UART, ${text}`);
+  return [...new Set([...cautions, ...onUart, ...rom.limits.map((limit) => `${limitText(limit)}.`)])];
 }

@@ -77,6 +77,7 @@ function isBoot0HeldHigh(option: OptionsAfter): boolean {
 
 /** With BFB2 the ROM starts bank 2 if that holds a program, and otherwise bank 1. */
 function bootingBank2({ part, image }: Recipe, option: OptionsAfter): number | undefined {
-  const bank2 = option('BFB2') === 1 ? pagesOf(part).find(({ bank }) => bank === 2)?.address : undefined;
+  const isOn = option('BFB2') === 1 || option('nBFB2') === 0;
+  const bank2 = isOn ? pagesOf(part).find(({ bank }) => bank === 2)?.address : undefined;
   return bank2 !== undefined && sliceImage(image, bank2, 4).length > 0 ? bank2 : undefined;
 }

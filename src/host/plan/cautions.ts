@@ -28,7 +28,7 @@ function deedsIn({ manifest, blocks }: Plan, part: Part): Deeds {
   if (otp && read.some((address) => contains(otp, address))) does.push('otp');
   if (mayUnlock(manifest)) does.push('unlock');
   if (manifest.start === 'go') does.push('go');
-  return { ...deeds, does, stack: uint32At(flatten(blocks, manifest.startAddress, 4, 0), 0) };
+  return { ...deeds, does, bus: manifest.target.bus, stack: uint32At(flatten(blocks, manifest.startAddress, 4, 0), 0) };
 }
 
 function bank2Cautions({ pages }: Plan, part: Part): string[] {

@@ -118,8 +118,9 @@ export function deedsOf(part: Part, settings: readonly OptionSetting[], level: L
   };
 }
 
+/** Clearing nBOOT_SEL opens the way in. */
 export function closesEntry(change: Change): boolean {
-  return !!termOf(change).entry && !isBootSelect(change);
+  return !!termOf(change).entry && !(isBootSelect(change) && change.value === 0);
 }
 
 function layoutChange(part: Part, { name, value }: Change, changes: readonly Change[]): InputError {

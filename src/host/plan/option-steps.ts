@@ -17,7 +17,7 @@ import {
   requireAllowed,
   type Setting,
 } from './option-changes.js';
-import { level2Refused, readProtectStep, writeProtectStep } from './protection.js';
+import { level2Refused, readProtectStep, requireKeptUnderReadProtection, writeProtectStep } from './protection.js';
 import { specialSetting, specialStep } from './special-steps.js';
 
 export interface OptionSteps {
@@ -67,6 +67,7 @@ export function optionSteps(
   if (closing.length > 0) steps.push(...optionsSteps(device, closingBits, { level, final: bySpecial.length === 0 }));
   else if (lock) steps.push(lock);
   steps.push(...bySpecial.map((change) => stepSetting(recipe, change)));
+  requireKeptUnderReadProtection(part, steps);
   return { steps, level, changes };
 }
 

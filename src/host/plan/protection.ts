@@ -1,18 +1,20 @@
 /** The steps that protect a board, and that lift write protection. */
 import {
+  nameFits,
   noWriteProtection,
   optionPatch,
   type Part,
   type ProtectionState,
   protectsByGo,
   type Range,
+  valuesSetBy,
   writeProtection,
 } from '../devices/index.js';
 import { InputError, type Warn } from '../input-error.js';
 import type { Protection, Step } from '../../dongle/contract/manifest.js';
 import { plainly } from './addresses.js';
 import { pagesCovering } from './memory.js';
-import { bitsOf, optionsSteps } from './option-bits.js';
+import { bitsOf, optionsSteps, patchOf } from './option-bits.js';
 import { extentOf, rangeText, subtract } from '../ranges.js';
 
 /** Through the option bytes where that is possible: sources disagree on what the command's list means. */
@@ -37,7 +39,14 @@ export function writeProtectStep(part: Part, given: readonly Range[], warn: Warn
   return { kind: 'write-protect', sectors, ...(otherLists.length > 0 && { otherLists }), ...shownBy(part, protection) };
 }
 
+function requireOptionsWritable({ device, name }: Part, code: 'cannot-protect' | 'no-read-protection'): void {
+  if (!device.options.areas[0].fixed) return;
+  const message = `the protection of ${name} is not changed, since no source says how its bootloader does that`;
+  throw new InputError(code, message, "Leave protection out, and change it with ST's tools.");
+}
+
 function requireProtectable(part: Part): void {
+  requireOptionsWritable(part, 'cannot-protect');
   if (!protectsByGo(part.device)) return;
   throw new InputError(
     'cannot-protect',
@@ -61,6 +70,8 @@ export function writeUnprotectStep(part: Part): Step {
     return optionsSteps(device, bitsOf(optionPatch(device, settings)))[0];
   }
   const none = noWriteProtection(part);
+  // Where Write Unprotect would take other options with it.
+  if (none && device.rom.blanks.writeUnprotect) return optionsSteps(device, bitsOf(none.expect))[0];
   return { kind: 'write-unprotect', ...(none ? shownBy(part, none) : { bits: [] }) };
 }
 
@@ -78,7 +89,9 @@ function shownBy({ device: { options } }: Part, { expect, off }: ProtectionState
 
 /** @param allowLevel2 That the user has said, in so many words, that the part may be locked for good. */
 export function readProtectStep(part: Part, level: 1 | 2 = 1, allowLevel2 = false): Step {
-  if (!part.device.options.readProtection) {
+  requireOptionsWritable(part, 'no-read-protection');
+  const { readProtection } = part.device.options;
+  if (!readProtection) {
     throw new InputError(
       'no-read-protection',
       `${part.name} has a product state in place of read protection`,
@@ -88,8 +101,29 @@ export function readProtectStep(part: Part, level: 1 | 2 = 1, allowLevel2 = fals
     );
   }
   if (level === 1) return { kind: 'read-protect' };
+  if (readProtection.level2 === undefined) {
+    const hint = 'Level 1 is the only one: put read_protection = 1 in the recipe.';
+    throw new InputError('no-read-protection', `${part.name} has no read protection level 2`, hint);
+  }
   if (!allowLevel2) throw level2Refused('the recipe');
   return optionsSteps(part.device, [], { level, final: true })[0];
+}
+
+/** Refuses steps that set what Readout Protect would then erase, unseen since a protected chip cannot be read. */
+export function requireKeptUnderReadProtection({ device, name }: Part, steps: readonly Step[]): void {
+  const names = device.rom.blanks.readoutProtect;
+  if (names === undefined || !steps.some(({ kind }) => kind === 'read-protect')) return;
+  const bits = steps.flatMap((step) => (step.kind === 'options' ? step.bits : []));
+  const given = valuesSetBy(device, patchOf(device, bits, device.options.areas.map(extentOf)));
+  const lost = device.options.fields.find(
+    (field) => nameFits(names, field.name) && (given(field) ?? field.factory) !== field.factory,
+  );
+  if (!lost) return;
+  throw new InputError(
+    'cannot-protect',
+    `the bootloader of ${name} erases ${lost.name} when it sets read protection, and the write protection with it`,
+    'Write-protect less of the flash, or leave one of the two kinds of protection out. `tapflash devices` says how much stays.',
+  );
 }
 
 export function level2Refused(source: string): InputError {

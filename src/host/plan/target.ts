@@ -51,7 +51,7 @@ export function targetFor(
     topAddress: pages.length > 0 ? endOf(pages[pages.length - 1]) - 4 : device.flashBase,
     uid: probe(uid),
     ...(uid.lastWordOffset !== undefined && { uidTail: uid.lastWordOffset }),
-    flashSize: probe(device.flashSize),
+    ...(device.flashSizeIsKib && { flashSize: probe(device.flashSize) }),
     wrongKib: flashSizes(device)
       .filter((flashBytes) => pages.length > 0 && !suits(part, pages, flashBytes))
       .map((flashBytes) => flashBytes / 1024),

@@ -64,6 +64,7 @@ require_bootable = true`,
 keep_boot0_pin = true`,
 
     !protectsByGo(device) &&
+      !options.areas[0].fixed &&
       `# Applied once the flash is verified.
 # write_protect = ["${rangeText(first)}"]${options.readProtection ? '\n# read_protection = 1' : ''}`,
 

@@ -9,6 +9,8 @@ import { WriteProtection } from './write-protection.js';
 export type Area = 'flash' | 'ram' | 'otp' | 'eeprom' | 'options';
 
 const DEFAULT_UID = [0x2b, 0x00, 0x41, 0x00, 0x0d, 0x50, 0x4b, 0x53, 0x39, 0x32, 0x35, 0x20];
+/** Stands for whatever a size register holds that is no count of KiB. */
+const SIZE_CODE = 1;
 
 function within(range: Range | undefined, address: number, sizeBytes: number): boolean {
   return range !== undefined && address >= range.address && address + sizeBytes <= range.address + range.sizeBytes;
@@ -97,7 +99,10 @@ export class Memory {
     const bytes = this.view(address, sizeBytes);
     if (bytes) return bytes.slice();
 
-    const { uid, flashSize, rom } = this.device;
+    const { uid, flashSize, rom, flashBase, maxFlashBytes } = this.device;
+    if (rom.ignoresFlashSize && within({ address: flashBase, sizeBytes: maxFlashBytes }, address, sizeBytes)) {
+      return Uint8Array.from({ length: sizeBytes }, (_, i) => this.systemByte(address + i));
+    }
     const touches = (probe: Probe): boolean =>
       address < probe.address + probe.sizeBytes && probe.address < address + sizeBytes;
     const holds = (probe: Probe): boolean =>
@@ -108,10 +113,10 @@ export class Memory {
     return Uint8Array.from({ length: sizeBytes }, (_, i) => this.systemByte(address + i));
   }
 
-  /** The ROM's own code reads as all ones. */
+  /** The ROM's own code reads as all ones, and so does flash that the chip is not sold with. */
   private systemByte(address: number): number {
-    const { uid, flashSize } = this.device;
-    const kib = this.part.flashBytes / 1024;
+    const { uid, flashSize, flashSizeIsKib } = this.device;
+    const kib = flashSizeIsKib ? this.part.flashBytes / 1024 : SIZE_CODE;
     return (
       this.uid.subarray(0, 8)[address - uid.address - uid.offset] ??
       this.uid.subarray(8)[address - uid.address - (uid.lastWordOffset ?? uid.offset + 8)] ??

@@ -1,4 +1,5 @@
 import type { LayoutCondition, OptionArea, OptionBit, Options } from '../../host/devices/device.js';
+import { nameFits } from '../../host/devices/index.js';
 
 /** Any value but those of levels 0 and 2 would do. */
 const RDP_LEVEL_1 = 0xbb;
@@ -55,12 +56,22 @@ export class OptionBytes {
     const { bytes } = this;
     const before = bytes.slice();
     bytes.fill(0xff, offset, offset + sizeBytes).set(data, offset);
+    for (let at = offset; this.layout.makesComplements && at < offset + data.length; at += 2)
+      bytes[at + 1] = ~bytes[at];
     for (const current of pairs) bytes.copyWithin(current, current + 4, current + 8);
     for (const field of this.layout.fields.filter(({ fixed }) => fixed)) {
       for (let bit = field.bit; bit < field.bit + field.width; bit++) {
         const at = field.offset + (bit >> 3);
         this.setBits({ offset: at, mask: 1 << (bit % 8) }, before[at]);
       }
+    }
+  }
+
+  /** Erases the bytes of these fields, other than RDP, and their complements too. */
+  blank(names = ''): void {
+    for (const { name, offset } of this.layout.fields) {
+      if (name !== 'RDP' && nameFits(names, name))
+        this.bytes.fill(0xff, offset, offset + 2 * this.layout.complementBytes);
     }
   }
 
@@ -74,7 +85,8 @@ export class OptionBytes {
 
   /** The offset of the first value in `bytes` whose complement is wrong, where the factory's is right. */
   findBadComplement(bytes: Uint8Array): number | undefined {
-    const { complementBytes: stride, factory } = this.layout;
+    const { complementBytes: stride, factory, makesComplements } = this.layout;
+    if (makesComplements) return undefined;
     const paired = (area: Uint8Array, offset: number): boolean => (area[offset] ^ area[offset + stride]) === 0xff;
     for (let offset = 0; stride > 0 && offset + stride < bytes.length; offset++) {
       if (offset % (2 * stride) < stride && paired(factory, offset) && !paired(bytes, offset)) return offset;

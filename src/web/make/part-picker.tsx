@@ -1,12 +1,15 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { DEVICES } from '../../host/devices/index.js';
+import { DEVICES, sizeMark } from '../../host/devices/index.js';
 import { byteSize } from '../../host/format.js';
 import { Field, type FieldProps } from '../widgets.js';
 
 const PARTS = DEVICES.flatMap(({ lines }) => lines)
-  .flatMap(({ name, flashBytes }) =>
-    Object.entries(flashBytes).map(([letter, sizeBytes]) => ({ key: `${name}x${letter}`, sizeBytes })),
+  .flatMap((line) =>
+    Object.entries(line.flashBytes).map(([letter, sizeBytes]) => ({
+      key: `${line.name}x${sizeMark(line, letter)}`,
+      sizeBytes,
+    })),
   )
   .sort((a, b) => a.key.slice(0, -1).localeCompare(b.key.slice(0, -1)) || a.sizeBytes - b.sizeBytes);
 

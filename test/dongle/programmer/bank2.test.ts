@@ -1,7 +1,7 @@
 import * as assert from 'uvu/assert';
 import { findPart, pagesOf } from '../../../src/host/devices/index.js';
 import { straightShift } from '../../../src/host/devices/layout.js';
-import { EVERY_PART } from '../../host/devices/every-part.js';
+import { I2C_PARTS } from '../../host/devices/every-part.js';
 import { suite } from '../../support/suite.js';
 import { bench, ERASES, FLASH, oldFirmware } from './bench.js';
 
@@ -54,7 +54,7 @@ for (const [name, ...numberings] of PARTS) {
 }
 
 test('under either numbering, no number of the other names a page', () => {
-  const parts = EVERY_PART.filter((part) => straightShift(part));
+  const parts = I2C_PARTS.filter((part) => straightShift(part));
   assert.is(parts.length, [...PARTS, H74X].length);
   for (const part of parts) {
     const numbers = pagesOf(part).map(({ number }) => number);
@@ -64,7 +64,7 @@ test('under either numbering, no number of the other names a page', () => {
 });
 
 test('the numberings overlap only on three parts with 1 MiB', () => {
-  const untried = EVERY_PART.filter((part) => !straightShift(part)).flatMap((part) => {
+  const untried = I2C_PARTS.filter((part) => !straightShift(part)).flatMap((part) => {
     const pages = pagesOf(part);
     const first = pages.find(({ bank }) => bank === 2)?.number ?? pages.length / 2;
     return first === pages.length / 2 ? [] : [[part.device.productId, part.flashBytes / 1024, first < pages.length]];

@@ -1,5 +1,6 @@
 import * as assert from 'uvu/assert';
-import { DEVICES, findPart, type Page, pagesOf, type Part } from '../../../src/host/devices/index.js';
+import { findPart, type Page, pagesOf, type Part } from '../../../src/host/devices/index.js';
+import { I2C_DEVICES } from '../../host/devices/every-part.js';
 import { suite } from '../../support/suite.js';
 import { bench, ERASES, FLASH, oldFirmware } from './bench.js';
 
@@ -26,7 +27,7 @@ async function programAcross(part: Part, low: Page, high: Page, bus: 'i2c' | 'i3
   assert.is(board.state, low.address === FLASH ? 'bootloader' : 'application', 'a blank vector table is not started');
 }
 
-for (const device of DEVICES) {
+for (const device of I2C_DEVICES) {
   const id = `0x${device.productId.toString(16)}`;
   const largest = findPart(id);
   const layout = device.layouts.findLast(({ bank2 }) => bank2);
@@ -42,8 +43,8 @@ for (const device of DEVICES) {
   });
 }
 
-test('the table has the 63 product IDs, seven of them with I3C', () => {
-  assert.equal([DEVICES.length, DEVICES.filter(({ i3cPins }) => i3cPins.length > 0).length], [63, 7]);
+test('the table has 63 product IDs with I2C, seven of them with I3C', () => {
+  assert.equal([I2C_DEVICES.length, I2C_DEVICES.filter(({ i3cPins }) => i3cPins.length > 0).length], [63, 7]);
 });
 
 test('a part with two addresses is found at either', async () => {

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { DEVICES, findPart } from '../../../src/host/devices/index.js';
+import { DEVICES, findPart, hasI2c, sizeMark } from '../../../src/host/devices/index.js';
 import { InputError } from '../../../src/host/input-error.js';
 import { suite } from '../../support/suite.js';
 
@@ -73,7 +73,8 @@ test('a size letter that the line cannot have is refused with those it can', () 
 
 test('an ambiguous name gets the choices', () => {
   assert.match(refusal('F401').hint!, 'STM32F401xB/C or STM32F401xD/E');
-  assert.match(refusal('F303').hint!, 'STM32F303xB/C/D/E has no I2C bootloader');
+  assert.match(refusal('F303').hint!, 'STM32F303x4/6/8, STM32F303xB/C or STM32F303xD/E');
+  assert.match(refusal('L100').hint!, 'STM32L100x6/8/B, STM32L100x6-A/8-A/B-A or STM32L100xC');
   assert.match(refusal('STM32G4').hint!, 'STM32G43x, STM32G47x or STM32G49x');
   for (const text of ['F401', 'F070', 'F030', 'F303', 'G4']) assert.is(refusal(text).code, 'ambiguous-device', text);
 });
@@ -85,9 +86,55 @@ test('an unknown name gets the nearest', () => {
     assert.is(refusal(text).code, 'unknown-device', text);
 });
 
-test('a part with no I2C bootloader is told so', () => {
-  const parts = 'F103 STM32F103C8T6 F303RE F303VC L072 L073RZ F030x8 F030F4P6 WL55 F205 L152RE F051 F373 WB05 0x410';
-  for (const text of parts.split(' ')) assert.is(refusal(text).code, 'no-i2c-bootloader', text);
+test('a part has I2C only if its line has, and a bare product ID if any line has', () => {
+  const without =
+    'STM32F103C8T6 F303RE F303VC F302R8 F301 L072 L073RZ L010RB F030x8 F030F4P6 WL55 F205 L152RE F373 0x410';
+  for (const text of without.split(' ')) assert.is(hasI2c(findPart(text)), false, text);
+  const having = 'F303K8 F030RC F318 F358 F378 F398 L071CZ L081 G071 0x439 0x422 0x446 0x447 STM32F37x STM32L07x/L08x';
+  for (const text of having.split(' ')) assert.is(hasI2c(findPart(text)), true, text);
+});
+
+test('WB0 and WL3 are refused by name', () => {
+  for (const text of ['WB05', 'STM32WB09KEV6', 'WL33CC', 'STM32WL3']) {
+    assert.is(refusal(text).code, 'no-i2c-bootloader', text);
+    assert.match(refusal(text).message, 'UART bootloader differs');
+  }
+});
+
+test('the parts without I2C have the product IDs and sizes of stm32-data', () => {
+  // prettier-ignore
+  const parts = {
+    F103C6: [0x412, 32], F103C8: [0x410, 64], F102RB: [0x410, 128], F103RD: [0x414, 384], F101ZF: [0x430, 768],
+    F100C4: [0x420, 16], F100ZE: [0x428, 512], F105R8: [0x418, 64], F205RF: [0x411, 768], F030F4: [0x444, 16],
+    F030C8: [0x440, 64], F051K4: [0x440, 16], F302K6: [0x439, 32], F302CB: [0x422, 128], F303ZD: [0x446, 384],
+    F373V8: [0x432, 64], L011D3: [0x457, 8], L010F4: [0x457, 16], L010C6: [0x425, 32], L010R8: [0x417, 64],
+    L010RB: [0x447, 128], L073V8: [0x447, 64], WLE5J8: [0x497, 64], C531FB: [0x44f, 128], C552RC: [0x44e, 256],
+    C5A3ZG: [0x45a, 1024],
+  };
+  for (const [text, facts] of Object.entries(parts)) {
+    assert.equal([findPart(text).device.productId, findPart(text).flashBytes / 1024], facts, text);
+  }
+});
+
+test("an L1's suffix or package chooses between product IDs, and stays in its name", () => {
+  // prettier-ignore
+  const ids = {
+    L151C8T6: 0x416, L151C8Tx: 0x416, L151C8T6TR: 0x416, L151C8T6A: 0x429, 'L151C8-A': 0x429, L100RBT6ATR: 0x429,
+    L152RCT6: 0x427, L152RCT6A: 0x436, L152RCTxA: 0x436, L152ZCT6: 0x436, L162QC: 0x436,
+    L151VDT6: 0x436, L151VDTx: 0x436, L151VDT6X: 0x437, 'L151VD-X': 0x437, L152RET6: 0x437,
+  };
+  for (const [text, productId] of Object.entries(ids)) {
+    assert.is(findPart(text).device.productId, productId, text);
+    assert.equal(findPart(findPart(text).name), findPart(text), text);
+  }
+});
+
+test('the names that release 0.2 gave to product IDs still find them, with I2C and the same size', () => {
+  const names = { 'STM32L071/L081': [0x447, false], STM32F318: [0x439, true], STM32F358: [0x422, true] };
+  for (const [text, facts] of Object.entries(names)) {
+    const part = findPart(text);
+    assert.equal([part.device.productId, part.flashSizeKnown, hasI2c(part)], [...facts, true], text);
+  }
 });
 
 test("the bank mode is the factory's at that size unless stated", () => {
@@ -115,7 +162,7 @@ test('every listed name, product ID and part number resolves to its own device',
     assert.is(findPart(`0x${device.productId.toString(16)}`).device, device, device.name);
     for (const line of device.lines) {
       for (const [letter, flashBytes] of Object.entries(line.flashBytes)) {
-        const part = findPart(`STM32${line.name}R${letter}T6`);
+        const part = findPart(`STM32${line.name}R${sizeMark(line, letter).replace(/-|$/, 'T6')}`);
         assert.ok(part.device === device && part.flashBytes === flashBytes, part.name);
       }
     }

@@ -64,6 +64,24 @@ test('H5, U5 and L0 number their pages straight through', () => {
   assert.equal(pageAt('L071CZ', 0x0802ff80), [1535, 0.125, 2]);
 });
 
+test('the parts without I2C have the pages of stm32-data, numbered as stm32flash does', () => {
+  assert.equal(pageAt('F103CB', 0x0801fc00), [127, 1, 1]);
+  assert.equal(pageAt('F103ZE', 0x0807f800), [255, 2, 1]);
+  assert.equal(pageAt('F105R8', 0x0800f800), [31, 2, 1]);
+  assert.equal(pageAt('F051R8', 0x0800fc00), [63, 1, 1]);
+  assert.equal(pageAt('F205RF', 0x080a0000), [9, 128, 1]);
+  assert.equal(pageAt('L053R8', 0x0800ff80), [511, 0.125, 1]);
+  assert.equal(pageAt('L152RD', 0x08030000), [768, 0.25, 2]);
+  assert.equal(pageAt('L152RE', 0x08040000), [1024, 0.25, 2]);
+  assert.equal(pageAt('WLE5JC', 0x0803f800), [127, 2, 1]);
+});
+
+test("an L152VD-X has the gap of ST's CMSIS header, and no confirmed number beyond it", () => {
+  const bank2 = pagesOf(findPart('L152VD-X')).filter(({ bank }) => bank === 2);
+  assert.is(pageAt('L152VD-X', 0x08030000), undefined);
+  assert.equal([bank2[0].address, bank2.some(({ confirmed }) => confirmed)], [0x08040000, false]);
+});
+
 test('an inferred number is marked, and a known one is not', () => {
   const unconfirmed = (name: string) => pagesOf(findPart(name)).filter((page) => !page.confirmed).length;
   assert.equal(['G0B1RE', 'H743ZI', 'F429ZI', 'G071RB', 'G071'].map(unconfirmed), [128, 8, 0, 0, 0]);

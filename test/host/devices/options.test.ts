@@ -47,6 +47,8 @@ test('a new chip holds what real ones are reported to', () => {
   assert.is(factory('G071').readUInt32LE(0), 0xfffffeaa);
   assert.is(factory('L432').readUInt32LE(0), 0xffeff8aa);
   assert.is(factory('L071').readUInt32LE(0), 0xff5500aa);
+  assert.is(factory('F103C8').toString('hex'), 'a55aff00ff00ff00ff00ff00ff00ff00');
+  assert.is(factory('WL55').toString('hex', 0, 8), 'aaf0ff3f550f00c0');
 });
 
 test('every area fits one command, starts unprotected and has its complements right', () => {
@@ -54,7 +56,8 @@ test('every area fits one command, starts unprotected and has its complements ri
     const { areas, factory, readProtection, writeProtection: scheme } = each.options;
     for (const { sizeBytes } of areas) assert.ok(sizeBytes % 4 === 0 && sizeBytes <= 256, each.name);
     assert.ok(complementsHold(each, factory), each.name);
-    assert.is(readProtection && factory[readProtection.offset], /^STM32(H5|H7R)/.test(each.name) ? undefined : 0xaa);
+    const level0 = /^STM32(C5|H5|H7R)/.test(each.name) ? undefined : each.name.startsWith('STM32F1') ? 0xa5 : 0xaa;
+    assert.is(readProtection && factory[readProtection.offset], level0, each.name);
     const read = ({ offset, mask }: { offset: number; mask: number }) => factory[offset] & mask;
     if (scheme.kind === 'areas')
       for (const { start, end } of scheme.areas) assert.ok(read(start) > read(end), each.name);
@@ -119,6 +122,20 @@ const WORKED: [part: string, field: string, value: number, address: number, bits
   ['H743', 'BOOT_ADD1', 0x1ff0, 0x52002040, 0x1ff00000],
   ['H723', 'TCM_AXI_SHARED', 3, 0x52002070, 0x00000003],
   ['H7S3', 'I2C_NI3C', 1, 0x52002268, 0x00000200],
+  // These are from ST's CMSIS headers, stm32-data and STM32CubeProgrammer's database.
+  ['F103C8', 'nRST_STDBY', 1, 0x1ffff802, 0x04],
+  ['F103ZG', 'BFB2', 1, 0x1ffff802, 0x08],
+  ['F051', 'WRP1', 0x81, 0x1ffff80a, 0x81],
+  ['F207', 'nWRP', 0x801, 0x1fffc008, 0x0801],
+  ['L011', 'nBOOT_SEL', 1, 0x1ff80004, 0x2000],
+  ['L053', 'nBOOT1', 1, 0x1ff80004, 0x8000],
+  ['L152RC', 'SPRMOD', 1, 0x1ff80000, 0x0100],
+  ['L152RE', 'nBFB2', 1, 0x1ff80004, 0x0080],
+  ['L152RE', 'WRP4_HIGH', 0x8001, 0x1ff80084, 0x8001],
+  ['WL55', 'C2BOOT_LOCK', 1, 0x1fff7800, 0x80000000],
+  ['WLE5', 'BOR_LEV', 4, 0x1fff7800, 0x00000800],
+  ['WLE5', 'WRP1B_END', 0x41, 0x1fff7820, 0x00410000],
+  ['C562', 'BOOT_SEL', 1, 0x40022050, 0x00400000],
 ];
 
 test('fields lie where the manuals have them', () => {
@@ -210,6 +227,17 @@ test("an F4 protects by sector, with bank 2's bits in its second area", () => {
 test('an L0 sets a bit to protect 32 pages', () => {
   const { sectors, bytes } = protect('L071CZ', [32, 1535])!;
   assert.equal([sectors, bytes!.readUInt32LE(8), bytes!.readUInt32LE(16)], [[1, 47], 0xfffd0002, 0x7fff8000]);
+});
+
+test('an F1 protects 4 KiB at a time, and the last bit of a large one guards everything from page 62 up', () => {
+  assert.is(protect('F103C8', [4, 63])!.bytes.toString('hex', 8, 12), 'fd027f80');
+  assert.equal(protect('F103ZE', [200])!.covers, [{ address: 0x0801f000, sizeBytes: 194 * 2048 }]);
+});
+
+test("an L1 sets a bit to protect 16 pages, and an L152RE's last 32 bits lie apart", () => {
+  assert.is(protect('L151CB', [16])!.bytes.readUInt32LE(8), 0xfffd0002);
+  const { sectors, bytes } = protect('L152RE', [2047])!;
+  assert.equal([sectors, bytes.toString('hex', 32)], [[127], '0000ffff0080ff7f']);
 });
 
 test('a G0 protects a run of pages by its first and last', () => {

@@ -6,10 +6,19 @@ import { EVERY_PART } from './every-part.js';
 const test = suite('device table');
 const device = (name: string) => findPart(name).device;
 
-test('there are 63 product IDs, each once', () => {
-  assert.is(DEVICES.length, 63);
-  assert.is(new Set(DEVICES.map((each) => each.productId)).size, 63);
-  assert.is(deviceById(0x410), undefined);
+test('there are 85 product IDs, each once, and 22 of them have no I2C', () => {
+  assert.is(DEVICES.length, 85);
+  assert.is(new Set(DEVICES.map((each) => each.productId)).size, 85);
+  // prettier-ignore
+  const uartOnly = [
+    0x410, 0x411, 0x412, 0x414, 0x416, 0x417, 0x418, 0x420, 0x425, 0x427, 0x428, 0x429, 0x430, 0x436, 0x437,
+    0x440, 0x444, 0x44e, 0x44f, 0x457, 0x45a, 0x497,
+  ];
+  for (const { productId, i2cAddresses, i2cPins, name } of DEVICES) {
+    const has = !uartOnly.includes(productId);
+    assert.equal([i2cAddresses.length > 0, i2cPins.length > 0], [has, has], name);
+  }
+  assert.is(deviceById(0x426), undefined);
 });
 
 test('addresses are the seven-bit ones of AN2606', () => {
@@ -37,8 +46,8 @@ test('the erase faults of AN2606 limit a list of pages, in bank 2 alone where th
   for (const name of ['H743', 'WB55', 'L071']) assert.is(device(name).massErase, false, name);
 });
 
-test('only L0 erases to zero', () => {
-  for (const { name, erasedValue } of DEVICES) assert.is(erasedValue, name.startsWith('STM32L0') ? 0 : 0xff, name);
+test('only L0 and L1 erase to zero', () => {
+  for (const { name, erasedValue } of DEVICES) assert.is(erasedValue, /^STM32L[01]/.test(name) ? 0 : 0xff, name);
 });
 
 test('the flash size is read from where the reference manuals put it', () => {

@@ -1,5 +1,5 @@
 import * as assert from 'uvu/assert';
-import { DEVICES, findPart, pagesOf } from '../../../src/host/devices/index.js';
+import { DEVICES, findPart, pagesOf, sizeMark } from '../../../src/host/devices/index.js';
 import { Flag } from '../../../src/dongle/job/format.js';
 import { decodeJob } from '../../../src/host/pack/decode.js';
 import { encodeJob } from '../../../src/host/pack/encode.js';
@@ -40,7 +40,7 @@ test('the target carries what AN2606 says of the part', () => {
 
 test('the name in a job finds the same part again, for every device and line', () => {
   const lines = DEVICES.flatMap(({ lines }) =>
-    lines.flatMap(({ name, flashBytes }) => Object.keys(flashBytes).map((size) => `${name}R${size}`)),
+    lines.flatMap((line) => Object.keys(line.flashBytes).map((size) => `${line.name}R${sizeMark(line, size)}`)),
   );
   for (const name of [...DEVICES.map((device) => device.name), ...lines]) {
     const part = findPart(name);

@@ -142,7 +142,7 @@ test('a wrong value is named with its line and what would do', () => {
   bad('keep = ["0x08004000-0x08008000"]', /did you mean 0x08007FFF/);
   bad(`[[special]]\nopcode = 1\ndata = "${'00'.repeat(129)}"`, /at most 128 bytes/);
   refused(() => f411('khz = 1000'), 'bad-speed', /line 3/);
-  refused(() => fromRecipe('F103C8', ''), 'no-i2c-bootloader', /line 2/);
+  refused(() => fromRecipe('WB05KZ', ''), 'no-i2c-bootloader', /line 2/);
   refused(() => f411(`name = "${'n'.repeat(65)}"`), 'bad-name');
   refused(() => f411('format = 2\nfuture = 1'), 'newer-format', /format 2/);
 });

@@ -1,8 +1,9 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { DEVICES, findPart, pagesOf, writeProtection } from '../../../src/host/devices/index.js';
+import { findPart, pagesOf, writeProtection } from '../../../src/host/devices/index.js';
 import { hex } from '../../../src/host/format.js';
 import { MS, US } from '../../../src/sim/clock.js';
+import { I2C_DEVICES } from '../../host/devices/every-part.js';
 import { randomBytes } from '../../support/random.js';
 import { suite } from '../../support/suite.js';
 import { addressFrame, BASE, bytesOf, I2cBench, summed, textOf } from './bench.js';
@@ -11,7 +12,7 @@ const test = suite('simulated STM32: memory');
 const PAGE = 2048;
 const OLD = randomBytes(4 * PAGE, 2);
 const DATA = randomBytes(64);
-const EVERY_PART = DEVICES.map(({ productId }) => findPart(hex(productId, 3)));
+const EVERY_PART = I2C_DEVICES.map(({ productId }) => findPart(hex(productId, 3)));
 
 const g071 = (...faults: string[]) => new I2cBench('STM32G071RB', { faults, flash: OLD });
 const isErased = (bytes: Uint8Array) => bytes.every((byte) => byte === 0xff);

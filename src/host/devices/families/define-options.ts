@@ -19,7 +19,9 @@ export interface Area extends Pick<OptionArea, 'address' | 'sizeBytes' | 'fixed'
   readonly words: Words;
 }
 
-interface Entry extends Partial<Pick<Options, 'complementBytes' | 'mirrored' | 'protectsByCommand'>> {
+interface Entry extends Partial<
+  Pick<Options, 'complementBytes' | 'makesComplements' | 'mirrored' | 'protectsByCommand'>
+> {
   readonly areas: readonly Area[];
   /** Whether each word is a register that is only read, and is followed by the one that is written. */
   readonly paired?: boolean;
@@ -67,10 +69,11 @@ export function optionBytes(entry: Entry): Options {
     }),
     factory: factoryBytes(startOf(entry.areas.length), words, entry),
     complementBytes,
+    makesComplements: entry.makesComplements ?? false,
     mirrored,
     fields,
     readProtection: rdp && { offset: rdp.offset, ...(entry.levels ?? { level0: 0xaa, level2: 0xcc }) },
-    bootSelect: bootSelect && singleBits(bootSelect)[0],
+    bootSelect: bootSelect?.factory === 1 ? singleBits(bootSelect)[0] : undefined,
     writeProtection: entry.writeProtection?.(bitsOf) ?? protectionAreas(fields),
     protectsByCommand,
   };

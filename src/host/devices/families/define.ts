@@ -11,6 +11,7 @@ import type {
   Quirks,
   Range,
   Rom,
+  Suffix,
 } from '../device.js';
 import { uartRomOf } from './uart-roms.js';
 
@@ -21,8 +22,8 @@ const SRAM_BASE = 0x20000000;
 /** The flash size in KiB that each letter of a part number stands for. */
 // prettier-ignore
 const SIZE_LETTERS: Readonly<Record<string, number>> = {
-  4: 16, 6: 32, 8: 64, B: 128, Z: 192, C: 256, D: 384, E: 512, Y: 640, G: 1024, H: 1536, I: 2048,
-  K: 3072, J: 4096,
+  3: 8, 4: 16, 6: 32, 8: 64, B: 128, Z: 192, C: 256, D: 384, E: 512, Y: 640, F: 768, G: 1024,
+  H: 1536, I: 2048, K: 3072, J: 4096,
 };
 
 const DEFAULTS = {
@@ -32,6 +33,7 @@ const DEFAULTS = {
   flashBase: FLASH_BASE,
   erasedValue: 0xff,
   bankErase: false,
+  flashSizeIsKib: true,
   emptyCheck: false,
   cautions: [],
   confidence: 'one-source',
@@ -45,6 +47,8 @@ const USUAL_ROM = {
   clearsEmptyFlag: false,
   resetsOnOptionChange: false,
   unprotectNeedsPowerCycle: false,
+  ignoresFlashSize: false,
+  blanks: {},
   specials: [],
   goCommands: [],
   limits: [],
@@ -62,6 +66,11 @@ type Reworded = 'lines' | 'layouts' | 'maxFlashBytes' | 'startupMs' | 'quirks' |
 interface Entry extends Omit<Device, Defaulted | Reworded>, Partial<Pick<Device, Defaulted>> {
   /** Each line with the size letters that it is sold in. */
   readonly lines: Readonly<Record<string, string>>;
+  /** The lines that have no I2C bootloader, where others have. */
+  readonly withoutI2c?: readonly string[];
+  /** The bytes of EEPROM on lines that have less than the others. */
+  readonly eepromOn?: Readonly<Record<string, number>>;
+  readonly suffix?: Suffix;
   /** Letters that do not have their usual meaning, in KiB. */
   readonly sizeLetters?: Readonly<Record<string, number>>;
   /** The layouts at one size, the factory's first. */
@@ -74,11 +83,15 @@ interface Entry extends Omit<Device, Defaulted | Reworded>, Partial<Pick<Device,
   readonly rom?: Partial<Rom>;
 }
 
-export function define({ sizeLetters, systemMemory, romRamBytes, ...entry }: Entry): Device {
+export function define(given: Entry): Device {
+  const { withoutI2c, eepromOn, suffix, sizeLetters, systemMemory, romRamBytes, ...entry } = given;
   const letterKib = { ...SIZE_LETTERS, ...sizeLetters };
   const lines = Object.entries(entry.lines).map(([name, letters]): Line => ({
     name,
     flashBytes: Object.fromEntries([...letters].map((letter) => [letter, letterKib[letter] * KIB])),
+    lacksI2c: withoutI2c?.includes(name),
+    eepromBytes: eepromOn?.[name],
+    suffix,
   }));
   const sizes = [...new Set(lines.flatMap((line) => Object.values(line.flashBytes)))].sort((a, b) => a - b);
   const maxFlashBytes = Math.max(...sizes);

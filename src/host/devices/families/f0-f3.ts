@@ -1,7 +1,7 @@
 import type { Device, Options } from '../device.js';
 import { EMPTY_CHECK } from './cautions.js';
 import { type Fields, optionBytes, type Word, type Words } from './define-options.js';
-import { define, KIB, kibAt, pages, probes, sram, time } from './define.js';
+import { define, KIB, kibAt, NO_I2C, pages, probes, sram, time } from './define.js';
 import { FMC } from './memories.js';
 
 /** RM0091 and RM0316. Each word is one byte. */
@@ -47,9 +47,36 @@ const F0 = {
 /** AN2606 asks for writes aligned to 4 bytes; STM32CubeProgrammer aligns them to 8. */
 const F3 = { ...F0, writeUnitBytes: 8, rom: { busySignal: 'stretch' } } as const;
 
-const SHORT_TIMEOUT = 'It resets after a pause of 10 ms inside a command.';
+const SMALL_F0 = {
+  ...F0,
+  ...NO_I2C,
+  startupMs: 1.612,
+  layouts: pages(1),
+  systemMemory: kibAt(0x1fffec00, 3),
+  romRamBytes: 2 * KIB,
+  sources: ['stm32-data', 'stm32flash', 'stm32loader'],
+  confidence: 'two-sources',
+} as const;
+
+const SHORT_TIMEOUT = 'On I2C, it resets after a pause of 10 ms inside a command.';
 
 export const F0_F3: readonly Device[] = [
+  define({
+    ...SMALL_F0,
+    productId: 0x444,
+    name: 'STM32F03xx4/6',
+    lines: { F031: '46', F030: '46', F038: '6' },
+    ram: sram(4),
+    options: options(1, { RAM_PARITY_CHECK: 6 }),
+  }),
+  define({
+    ...SMALL_F0,
+    productId: 0x440,
+    name: 'STM32F05x/F030x8',
+    lines: { F051: '468', F058: '8', F030: '8' },
+    ram: sram(8),
+    options: options(2, { RAM_PARITY_CHECK: 6 }),
+  }),
   define({
     ...F0,
     productId: 0x445,
@@ -92,14 +119,15 @@ export const F0_F3: readonly Device[] = [
   define({
     ...F3,
     productId: 0x439,
-    name: 'STM32F318',
-    lines: { F318: '8' },
+    name: 'STM32F318/F301/F302',
+    lines: { F318: '8', F301: '68', F302: '68' },
+    withoutI2c: ['F301', 'F302'],
     i2cAddresses: [0x3d],
     i2cPins: ['PB6/PB7', 'PA8/PB5'],
     startupMs: 0.182,
     ram: sram(16),
     options: options(2, { SRAM_PE: 6 }),
-    cautions: ['F301 and F302x6/8 have this ID too, but no I2C bootloader.'],
+    cautions: ['F301 and F302x6/8 have no I2C bootloader.'],
   }),
   define({
     ...F3,
@@ -114,34 +142,37 @@ export const F0_F3: readonly Device[] = [
   define({
     ...F3,
     productId: 0x422,
-    name: 'STM32F358',
-    lines: { F358: 'C' },
+    name: 'STM32F358/F303xC',
+    lines: { F358: 'C', F303: 'BC', F302: 'BC' },
+    withoutI2c: ['F302', 'F303'],
     i2cAddresses: [0x37],
     startupMs: 1.542,
     frameTimeoutMs: 10,
     ram: sram(40, kibAt(0x10000000, 8)),
     options: options(4, { SRAM_PE: 6 }),
     romRamBytes: 5 * KIB,
-    cautions: [SHORT_TIMEOUT, 'F302xB/C and F303xB/C have this ID too, but no I2C bootloader.'],
+    cautions: [SHORT_TIMEOUT, 'F302xB/C and F303xB/C have no I2C bootloader.'],
   }),
   define({
     ...F3,
     productId: 0x432,
-    name: 'STM32F378',
-    lines: { F378: 'C' },
+    name: 'STM32F37x',
+    lines: { F378: 'C', F373: '8BC' },
+    withoutI2c: ['F373'],
     i2cAddresses: [0x37],
     startupMs: 1.542,
     frameTimeoutMs: 10,
     ram: sram(32),
     options: options(4, { SRAM_PE: 6, SDADC12_VDD_MONITOR: 7 }),
     romRamBytes: 5 * KIB,
-    cautions: [SHORT_TIMEOUT, 'F373 has this ID too, but no I2C bootloader.'],
+    cautions: [SHORT_TIMEOUT, 'F373 has no I2C bootloader.'],
   }),
   define({
     ...F3,
     productId: 0x446,
-    name: 'STM32F398',
-    lines: { F398: 'E' },
+    name: 'STM32F398/F303xE',
+    lines: { F398: 'E', F303: 'DE', F302: 'DE' },
+    withoutI2c: ['F302', 'F303'],
     i2cAddresses: [0x40],
     i2cPins: ['PB6/PB7', 'PA8/PB5'],
     startupMs: 1.72,
@@ -149,6 +180,6 @@ export const F0_F3: readonly Device[] = [
     ram: sram(64, kibAt(0x10000000, 16)),
     otherMemory: FMC,
     options: options(4, { SRAM_PE: 6 }),
-    cautions: ['F302xD/E and F303xD/E have this ID too, but no I2C bootloader.'],
+    cautions: ['F302xD/E and F303xD/E have no I2C bootloader.'],
   }),
 ];

@@ -1,6 +1,7 @@
 import type { Device, Duration, Layout, Options, Otp, Timing } from '../device.js';
+import { BOOT1_LOW } from './cautions.js';
 import { type Area, BANK_2_AREA, type Fields, optionBytes, type Words } from './define-options.js';
-import { define, dual, KIB, kibAt, layoutBit, pages, probes, single, sram, time } from './define.js';
+import { define, dual, KIB, kibAt, layoutBit, NO_I2C, pages, probes, single, sram, time } from './define.js';
 import { FMC, otherRam, QUADSPI, SDRAM } from './memories.js';
 import * as limits from './rom-limits.js';
 
@@ -121,7 +122,7 @@ const F4 = {
   systemMemory: kibAt(0x1fff0000, 30),
   romRamBytes: 12 * KIB,
   rom: { refusesShortProbes: true, resetsOnOptionChange: true },
-  cautions: ['BOOT1 must be low as well as BOOT0 high.'],
+  cautions: [BOOT1_LOW],
   sources: ['stm32-data', 'stm32flash', 'stlink', 'stm32loader'],
 };
 
@@ -155,7 +156,24 @@ const F7 = {
   sources: ['stm32-data', 'stm32flash', 'stlink', 'OpenOCD'],
 };
 
+/** With F2, whose flash is an F405's. */
 export const F4_F7: readonly Device[] = [
+  define({
+    ...F4,
+    ...NO_I2C,
+    productId: 0x411,
+    name: 'STM32F2xx',
+    lines: { F205: 'BCEFG', F207: 'CEFG', F215: 'EG', F217: 'EG' },
+    startupMs: time(84.59, 134),
+    timing: { ...BYTEWISE, estimated: true },
+    wideTiming: { ...WORDWISE, estimated: true },
+    ram: sram(128),
+    otherMemory: [BACKUP_SRAM, ...FMC],
+    options: f4Options(12, {}),
+    romRamBytes: 8 * KIB,
+    sources: ['stm32-data', 'stm32flash', 'stm32loader', 'CMSIS headers'],
+    confidence: 'two-sources',
+  }),
   define({
     ...F4,
     productId: 0x423,

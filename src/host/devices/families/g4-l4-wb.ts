@@ -1,7 +1,7 @@
 import type { AddressScale, Device, Layout, Options, Timing } from '../device.js';
 import { BANK_2_INFERRED, BANK_2_TRIED, EMPTY_CHECK } from './cautions.js';
 import { type Area, BANK_2_AREA, type Fields, guess, optionBytes, type Words, wrpArea } from './define-options.js';
-import { define, dual, eccOtp, KIB, kibAt, layoutBit, pages, probes, single, sram, time } from './define.js';
+import { define, dual, eccOtp, KIB, kibAt, layoutBit, NO_I2C, pages, probes, single, sram, time } from './define.js';
 import { FMC, OCTOSPI1, OCTOSPI2, QUADSPI } from './memories.js';
 import * as limits from './rom-limits.js';
 
@@ -90,6 +90,21 @@ function wbOptions(address: number, moreOptr: Fields, radioRam: Fields): Options
   ];
   return optionBytes({ ...WORDS, areas, protectsByCommand: true, scales: pcropScale(2) });
 }
+
+/** RM0453 and RM0461. The ROM neither reads nor writes the two words that follow, which hold the second core's security. */
+const WL_WORDS: Words = {
+  0x00: [
+    0x3ffff0aa,
+    { ...OPTR, ...SOFT_BOOT, ESE: 8, BOR_LEV: [9, 3], SRAM2_PE: 24, SRAM_RST: 25, BOOT_LOCK: 30, C2BOOT_LOCK: 31 },
+  ],
+  0x08: [0xffffffff, { PCROP1A_STRT: [0, 8] }],
+  0x10: [guess(0xffffff00), { PCROP1A_END: [0, 8], PCROP_RDP: 31 }],
+  0x18: [0xff80ffff, wrpArea('1A', 7)],
+  0x20: [0xff80ffff, wrpArea('1B', 7)],
+  0x28: [0xffffffff, { PCROP1B_STRT: [0, 8] }],
+  0x30: [0xffffff00, { PCROP1B_END: [0, 8] }],
+  0x68: [guess(0xffffffff), { IPCCDBA: [0, 14] }],
+};
 
 const L4_PLUS_OPTR: Fields = { ...L4_OPTR, BFB2: 20, DB1M: 21, DBANK: 22 };
 
@@ -342,5 +357,28 @@ export const G4_L4_WB: readonly Device[] = [
     options: wbOptions(0x1fff8000, {}, { SBRV: [0, 18], SBRSA: [18, 5], BRSD: 23, SNBRSA: [25, 5], NBRSD: 30 }),
     rom: { unprotectNeedsPowerCycle: true, limits: limits.WB5X },
     cautions: [...WB.cautions, 'A change of read protection needs a power cycle.'],
+  }),
+  define({
+    ...G4,
+    ...NO_I2C,
+    productId: 0x497,
+    name: 'STM32WL5x/WLEx',
+    lines: { WL54: 'C', WL55: 'C', WL5M: 'C', WLE4: '8BC', WLE5: '8BC' },
+    massErase: false,
+    timing: L4.timing,
+    ram: sram(64),
+    options: optionBytes({
+      ...WORDS,
+      areas: [{ address: 0x1fff7800, sizeBytes: 0x70, words: WL_WORDS }],
+      lacking: { lines: ['WLE4', 'WLE5'], names: /^(C2BOOT_LOCK|IPCCDBA)$/ },
+      scales: pcropScale(2),
+    }),
+    emptyCheck: true,
+    systemMemory: kibAt(0x1fff0000, 16),
+    romRamBytes: 8 * KIB,
+    rom: { resetsOnOptionChange: true },
+    cautions: [EMPTY_CHECK, "The ROM can neither read nor write the option bytes of the Cortex-M0+'s security."],
+    sources: ['stm32-data', 'stm32loader', 'CMSIS headers'],
+    confidence: 'two-sources',
   }),
 ];

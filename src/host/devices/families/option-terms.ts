@@ -40,6 +40,7 @@ const STATES = {
 export const TERMS: Readonly<Record<string, Term>> = {
   RDP: { about: 'read protection', values: { 0xaa: 'level 0', 0x55: 'level 0.5 with TrustZone, else 1', 0xbb: 'level 1', 0xcc: 'level 2' },
     fixed: 'it has steps of its own' },
+  RDP_LEVEL: { about: 'read protection', values: { 0xed: 'level 0', 0xd1: 'level 2 with boundary scan', 0x72: 'level 2' }, hazard: 'lockout' },
   PRODUCT_STATE: { about: 'product state', values: STATES, hazard: 'lockout' },
   NVSTATE: { about: 'product state', values: { 0xb4: 'open', 0x51: 'closed' } },
 
@@ -66,15 +67,17 @@ export const TERMS: Readonly<Record<string, Term>> = {
 
   nBOOT_SEL: { about: 'BOOT0 comes from', values: ['the pin', 'nBOOT0'], entry: true },
   'BOOT_SEL nSWBOOT0': { about: 'BOOT0 comes from', values: ['nBOOT0', 'the pin'], entry: true },
+  BOOT0: { about: 'BOOT0, where the pin is ignored', values: ['low', 'high'], entry: true },
   nBOOT0: { about: 'BOOT0, where the pin is ignored', values: ['high', 'low'], entry: true },
   nBOOT1: { about: 'boot with BOOT0 high', values: ['RAM', 'the bootloader'], entry: true },
-  'BOOT_ADD0 NSBOOTADD0 NSBOOTADD': { about: 'top bits of the boot address with BOOT0 low' },
+  'BOOT_ADD0 NSBOOTADD0 NSBOOTADD BOOTADD': { about: 'top bits of the boot address with BOOT0 low' },
   'BOOT_ADD1 NSBOOTADD1': { about: 'top bits of the boot address with BOOT0 high', entry: true },
   'BOOT_CM4_ADD*': { about: "top bits of the Cortex-M4's boot address" },
   'SECBOOTADD*': { about: 'top bits of the secure boot address' },
   BCM4: { about: 'boot of the Cortex-M4', values: ON_IF_SET },
   BCM7: { about: 'boot of the Cortex-M7', values: ON_IF_SET, hazard: 'boot' },
   BFB2: { about: 'boot from bank 2', values: ON_IF_SET, hazard: 'boot' },
+  nBFB2: { about: 'boot from bank 2', values: ON_IF_CLEAR, hazard: 'boot' },
   nDBOOT: { about: 'dual boot', values: ON_IF_CLEAR, hazard: 'boot' },
   '*BOOT_LOCK': { about: 'lock on the boot address', values: ON_IF_B4, hazard: 'lockout' },
   'BOOT_UBE IROT_SELECT': { about: 'root of trust', hazard: 'lockout' },
@@ -83,7 +86,7 @@ export const TERMS: Readonly<Record<string, Term>> = {
   FDCAN1_CKSEL_BL: { about: "the bootloader's clock for FDCAN" },
 
   'DBANK DUALBANK DUAL_BANK DB1M DB256K': { about: 'banks', values: ['one', 'two'], hazard: 'layout' },
-  nDBANK: { about: 'banks', values: ['two', 'one'], hazard: 'layout' },
+  'nDBANK SINGLE_BANK': { about: 'banks', values: ['two', 'one'], hazard: 'layout' },
   SWAP_BANK: { about: 'swap of the banks', values: ON_IF_SET, hazard: 'layout' },
   nSWAP_BANK: { about: 'swap of the banks', values: ON_IF_CLEAR, hazard: 'layout' },
   'EDATA*_EN': { about: 'data area', values: ON_IF_SET, hazard: 'erase' },
@@ -91,7 +94,7 @@ export const TERMS: Readonly<Record<string, Term>> = {
 
   'WRP*_STRT': { about: 'first write-protected page' },
   'WRP*_END': { about: 'last write-protected page' },
-  'WRPROT*': { about: 'write protection, on where a bit is set' },
+  'WRPROT* WRP*_LOW WRP*_HIGH': { about: 'write protection, on where a bit is set' },
   'WRP* nWRP*': { about: 'write protection, on where a bit is clear' },
   'UNLOCK_*': { about: 'lock on a write-protected area', values: ON_IF_CLEAR, hazard: 'erase' },
   'SPRMOD WPRMOD': { about: 'the protection bits guard against', values: ['writing', 'reading (PCROP)'], hazard: 'erase' },

@@ -1,6 +1,6 @@
 /**
- * The known limitations in AN2606's tables of bootloader versions that a job can meet. Left out are those of other
- * interfaces, those that the quirks work round, and those of a board's wiring, which are among a part's cautions.
+ * The known limitations in AN2606's tables of bootloader versions that a job can meet. Left out are those of interfaces
+ * that Tapflash lacks, those that the quirks work round, and those of a board's wiring, which are among a part's cautions.
  */
 import { endOf } from '../../ranges.js';
 import type { Range, RomLimit } from '../device.js';
@@ -14,6 +14,33 @@ export const G07X: RomLimit[] = [
     fault: 'can crash at every start once the parity check of RAM is on',
     when: { changes: 'RAM_PARITY_CHECK' },
     shutsOut: true,
+  },
+  {
+    versions: ['V11.2'],
+    fault: 'will not load option bytes that were written over UART',
+    when: { changes: '*', bus: 'uart' },
+    advice: 'cycle the power afterwards',
+  },
+];
+
+function blanksOptions(version: string): RomLimit {
+  return {
+    versions: [version],
+    fault: 'will erase the user and data option bytes when it unlocks a protected board',
+    when: { does: 'unlock' },
+    advice: 'put those that must keep a value under [options]',
+  };
+}
+
+/** These two are not AN2606's, but from a disassembly. */
+export const F1: RomLimit[] = [blanksOptions('V2.2')];
+export const F1_XL: RomLimit[] = [blanksOptions('V2.1')];
+
+export const L1XD: RomLimit[] = [
+  {
+    versions: ['V4.2'],
+    fault: 'will not boot a bank whose stack starts at the very end of RAM while nBFB2 is clear',
+    when: { changes: 'nBFB2', stackIn: [{ address: 0x2000c000, sizeBytes: 1 }] },
   },
 ];
 

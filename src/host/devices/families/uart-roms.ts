@@ -38,6 +38,9 @@ const BY_IDS: readonly (readonly [productIds: readonly number[], UartRom])[] = [
   [[0x44c], rom([PA9, PA2], 2, { ...V4, ...REMAPPED })],
   [[0x493], rom([PA9, PA2], 2)],
   [[0x44d], rom([PA9, PA2, PC10], 2, { ...V4, ...REMAPPED })],
+  // C5, whose erase command no source states
+  [[0x44e, 0x45a], rom([PA9, PA2, PD8, 'PA0/PA1'], 0, V4)],
+  [[0x44f], rom([PA9, PA2, 'PA0/PA1'], 0, { ...V4, otherPins: ['PB0/PA3'] })],
   // F0
   [[0x440, 0x444], rom([PA9, PA14], 1, TWO_NACKS)],
   [[0x442], rom([PA9, PA2, PA14], 1)],
@@ -46,7 +49,7 @@ const BY_IDS: readonly (readonly [productIds: readonly number[], UartRom])[] = [
   // F1
   [[0x410, 0x412, 0x414, 0x420, 0x428], rom([PA9], 3, { ...F1, ...DROPS_COMMAND })],
   [[0x418], rom([PA9, PD5], 3, { ...F1, ...DROPS_COMMAND })],
-  [[0x430], rom([PA9, PD5], 3, { protocol: 0x30, ...DROPS_COMMAND })],
+  [[0x430], rom([PA9, PD5], 3, { protocol: 0x30, acksFailedWrite: true, ...DROPS_COMMAND })],
   // F2
   [[0x411], rom([PA9, PB10, PC10], 5, { ...TWO_NACKS, ...DROPS_COMMAND })],
   // F3
@@ -95,8 +98,28 @@ const BY_IDS: readonly (readonly [productIds: readonly number[], UartRom])[] = [
   [[0x497], rom([PA9, PA2])],
 ];
 
+const CAUTIONS: readonly (readonly [productIds: readonly number[], text: string])[] = [
+  [[0x440, 0x442, 0x444, 0x445, 0x448], 'the ROM takes PA14, so SWD may not work until a reset.'],
+  [[0x418], 'chips with a date code below 937 answer only while PD6 and PB5 are high, and never in 64 pins.'],
+  [[0x418], 'PA9 also senses VBUS. While it is high the ROM starts slowly, and V2.0 drives it low against USB.'],
+  [[0x422], 'F358 takes no more than 57600 baud.'],
+  [[0x432], 'F378 takes no more than 57600 baud.'],
+  [[0x422, 0x432, 0x439, 0x446], 'a crystal that runs when the ROM starts must keep running.'],
+  [[0x441], 'ROM V9.0 does not listen on PB10/PB11.'],
+  [[0x449, 0x451, 0x452], 'ST advises less than 57600 baud, since the ROM measures higher rates badly.'],
+  [[0x456], 'ROM V5.0 may miss the sync byte on PA2/PA3.'],
+  [[0x466], 'ROM V5.1 works only in packages of 32 and 48 pins.'],
+  [[0x460], 'ROM V11.0 does not work in packages of fewer than 64 pins.'],
+  [[0x450], 'PB14/PB15 needs a second sync byte, and takes no more than 115200 baud.'],
+  [[0x450], 'ROM V13.2 fails on PA2/PA3, V9.0 leaves out the first ACK of Go, and V9.1 drives both PA9 and PB14.'],
+  [[0x480, 0x483], 'the early ROMs drive their TX pins before the sync byte.'],
+  [[0x472], 'ROM V13.0 does not work on PC10/PC11.'],
+  [[0x459], 'the package of 20 pins has TX on PA11 in place of PA9.'],
+];
+
 export function uartRomOf(productId: number): UartRom {
-  const found = BY_IDS.find(([productIds]) => productIds.includes(productId));
+  const isFor = ([productIds]: readonly [readonly number[], unknown]): boolean => productIds.includes(productId);
+  const found = BY_IDS.find(isFor);
   if (!found) throw new RangeError(`the UART bootloader of 0x${productId.toString(16)} is not listed`);
-  return found[1];
+  return { ...found[1], cautions: CAUTIONS.filter(isFor).map(([, text]) => text) };
 }

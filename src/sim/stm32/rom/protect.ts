@@ -43,11 +43,15 @@ export function* writeUnprotect(rom: Rom): Script {
   yield* changeOptions(rom, () => {
     rom.faults.spend('write-protected');
     rom.memory.writeProtection.set([]);
+    rom.memory.options.blank(rom.device.rom.blanks.writeUnprotect);
   });
 }
 
 export function* readoutProtect(rom: Rom): Script {
-  yield* changeOptions(rom, () => rom.memory.options.setReadProtected(true));
+  yield* changeOptions(rom, () => {
+    rom.memory.options.blank(rom.device.rom.blanks.readoutProtect);
+    rom.memory.options.setReadProtected(true);
+  });
 }
 
 export function* readoutUnprotect(rom: Rom): Script {
@@ -59,6 +63,7 @@ export function* readoutUnprotect(rom: Rom): Script {
   yield* eraseEverything(rom);
   yield* changeOptions(rom, () => {
     rom.faults.spend('read-protected');
+    rom.memory.options.blank(rom.device.rom.blanks.readoutUnprotect);
     rom.memory.options.setReadProtected(false);
   });
 }
