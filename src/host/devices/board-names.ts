@@ -1,4 +1,4 @@
-/** From the name of one of ST's boards, or of the Blue Pill, to as much of its chip's part number as the name gives. */
+/** From the name of one of ST's boards, or the Blue Pill's, to as much of its chip's part number as the name gives. */
 
 /** A word that makes a name a board's. DK and EV must stand alone, since a part number may hold those letters. */
 const BOARD_WORD =

@@ -1,10 +1,15 @@
 /** What a part's bootloaders are like, where the lines that share a product ID differ. */
-import type { Part } from './device.js';
+import type { Line, Part } from './device.js';
 import { lineOf } from './lines.js';
 
 /** Where the part's name leaves its line open, it is whether any line has. */
 export function hasI2c(part: Part): boolean {
   return part.device.i2cPins.length > 0 && !lineOf(part)?.lacksI2c;
+}
+
+/** Whether a line can be reached on every bus that its product ID can. */
+export function hasEveryBootloader(line: Line): boolean {
+  return !line.lacksI2c;
 }
 
 /** The highest rate that AN2606 allows, where that is below 115200. Where the line is open, it is that of the slowest. */

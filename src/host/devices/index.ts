@@ -1,6 +1,6 @@
 export type * from './device.js';
 export { requireScaled } from './address-fields.js';
-export { hasI2c, mostBaudOf } from './bootloaders.js';
+export { hasEveryBootloader, hasI2c, mostBaudOf } from './bootloaders.js';
 export { findDevices, findPart } from './find-part.js';
 export {
   bank2DisputedBy,

@@ -83,6 +83,7 @@ keep_boot0_pin = true`,
 # keep_identity = true`,
 
     field &&
+      !field.fixed &&
       `# Option bytes, by the names that \`tapflash options\` lists. The rest stay as they are.
 # [options]
 # ${field.name} = 1`,

@@ -1,6 +1,14 @@
 /** What messages call things. */
 import type { JobSummary, Status, Stock } from '../../dongle/contract/messages.js';
-import { type Device, deviceById, findPart, flashSizes, type Line, sizeMark } from '../devices/index.js';
+import {
+  type Device,
+  deviceById,
+  findPart,
+  flashSizes,
+  hasEveryBootloader,
+  type Line,
+  sizeMark,
+} from '../devices/index.js';
 import { grouped, hex } from '../format.js';
 import { InputError } from '../input-error.js';
 import type { LoadedJob } from '../load/load.js';
@@ -93,8 +101,8 @@ export function comesInBothModes(name: string): boolean {
  * are programmed alike, so it names one that has every option field, and comes in most sizes.
  */
 export function deviceFlag(device: Device, flashBytes?: number): string {
-  const lacks = ({ name, lacksI2c }: Line): number =>
-    Number(!!lacksI2c || device.options.fields.some(({ notOn }) => notOn.includes(name)));
+  const lacks = (line: Line): number =>
+    Number(!hasEveryBootloader(line) || device.options.fields.some(({ notOn }) => notOn.includes(line.name)));
   const sizeCount = ({ flashBytes: sizes }: Line): number => Object.keys(sizes).length;
   const lines = device.lines.toSorted((a, b) => lacks(a) - lacks(b) || sizeCount(b) - sizeCount(a));
   const sized = lines.flatMap((line) =>
@@ -104,7 +112,8 @@ export function deviceFlag(device: Device, flashBytes?: number): string {
   );
   // Without a size, the line must not rule out any that the ID has.
   const open = lines.filter(
-    (line) => !line.lacksI2c && flashSizes(device).every((size) => Object.values(line.flashBytes).includes(size)),
+    (line) =>
+      hasEveryBootloader(line) && flashSizes(device).every((size) => Object.values(line.flashBytes).includes(size)),
   );
   const names = [...sized, ...open.map((line) => `STM32${line.name}`)];
   return names.find((name) => deviceNamed(name) === device) ?? hex(device.productId, 3);

@@ -5,12 +5,14 @@ import {
   DEVICES,
   eepromOf,
   findPart,
+  hasI2c,
   limitsMet,
   mostBaudOf,
   pagesOf,
 } from '../../../src/host/devices/index.js';
+import { deviceFlag } from '../../../src/host/report/names.js';
 import { suite } from '../../support/suite.js';
-import { EVERY_PART } from './every-part.js';
+import { EVERY_PART, I2C_DEVICES } from './every-part.js';
 
 const test = suite('the UART bootloaders, and the parts that have no other');
 const device = (name: string) => findPart(name).device;
@@ -97,6 +99,12 @@ test('EEPROM has the size of the line, which on L010 and L100 is less than that 
   for (const [name, sizeBytes] of Object.entries(sizes)) {
     const eeprom = eepromOf(findPart(name))!;
     assert.equal([eeprom.address, eeprom.sizeBytes], [0x08080000, sizeBytes], name);
+  }
+});
+
+test('the --device that is made for a board keeps I2C open where its product ID has that', () => {
+  for (const each of I2C_DEVICES) {
+    for (const size of [undefined, each.maxFlashBytes]) assert.ok(hasI2c(findPart(deviceFlag(each, size))), each.name);
   }
 });
 

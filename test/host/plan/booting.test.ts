@@ -14,7 +14,7 @@ const SETTINGS = { 'settings.hex': [data(FLASH + 0x1f800, 16)] };
 
 test('on every part, a bootloader with its application is quiet, and the application alone after a full erase is not', () => {
   for (const part of EVERY_PART) {
-    const [boot, app] = [0, 0x2000].map((offset) => linked(FLASH + offset));
+    const [boot, app] = [0, Math.min(0x2000, part.flashBytes / 2)].map((offset) => linked(FLASH + offset));
     const files = [boot, app].map((run) => ({ name: 'a', format: 'hex' as const, image: [run], locate: () => 'a' }));
     const strict = { erase: 'everything', requireBootable: true } as const;
     const { warnings, manifest } = planned(part, [boot, app], { files, ...strict });

@@ -74,7 +74,8 @@ test('what some versions cannot do draws a warning that names them, from a recip
 
 test('an ordinary job is quiet on every part', () => {
   for (const { productId, name } of DEVICES) {
-    const { warnings, bytes } = fromRecipe(`0x${productId.toString(16)}`, 'keep_boot0_pin = true');
+    const inLeastRam = withStack(0x20000800);
+    const { warnings, bytes } = fromRecipe(`0x${productId.toString(16)}`, 'keep_boot0_pin = true', inLeastRam);
     const cautions = [...warnings, ...open(bytes).warnings].filter((text) => !/leaves the flash size open/.test(text));
     assert.equal(cautions, [], name);
   }

@@ -91,7 +91,7 @@ function wbOptions(address: number, moreOptr: Fields, radioRam: Fields): Options
   return optionBytes({ ...WORDS, areas, protectsByCommand: true, scales: pcropScale(2) });
 }
 
-/** RM0453 and RM0461. The ROM neither reads nor writes the two words that follow, which hold the second core's security. */
+/** RM0453 and RM0461. The ROM neither reads nor writes the next two words, which hold the second core's security. */
 const WL_WORDS: Words = {
   0x00: [
     0x3ffff0aa,
