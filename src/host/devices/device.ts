@@ -29,15 +29,17 @@ export interface Device {
   readonly productId: number;
   /** Short, as in "the board answers STM32G07x". */
   readonly name: string;
-  /** The product lines that have this ID and an I2C bootloader. */
+  /** What an earlier release called it, which a recipe or a job may still do. */
+  readonly formerName?: string;
+  /** The product lines that have this ID. */
   readonly lines: readonly Line[];
   /** Seven-bit. Where there are two, both are probed. */
   readonly i2cAddresses: readonly number[];
-  /** SCL/SDA pairs, such as "PB6/PB7". */
+  /** SCL/SDA pairs, such as "PB6/PB7". Empty, like the addresses, where no line has an I2C bootloader. */
   readonly i2cPins: readonly string[];
   /** Empty for a part with no I3C bootloader. */
   readonly i3cPins: readonly string[];
-  /** The I2C protocol version as Get gives it: 0x10, 0x11, 0x12 or 0x20. */
+  /** The I2C protocol version as Get gives it: 0x10, 0x11, 0x12 or 0x20. Without I2C, it and `maxKhz` are 0. */
   readonly protocol: number;
   readonly maxKhz: number;
   readonly uart: UartRom;
@@ -78,6 +80,8 @@ export interface Device {
   readonly uid: Probe;
   /** A little-endian 16-bit count of KiB. */
   readonly flashSize: Probe;
+  /** False where that register holds something else, and is not to be read. */
+  readonly flashSizeIsKib: boolean;
   /** Whether a part that was blank at power-on enters the bootloader whatever BOOT0 says. */
   readonly emptyCheck: boolean;
   /** F4 and F7: where a write of the supply's range makes programming wider and faster. */
@@ -94,14 +98,20 @@ export interface Device {
 export interface UartRom {
   /** The chip's TX/RX pairs, such as "PA9/PA10". */
   readonly pins: readonly string[];
+  /** The pairs that small packages have in place of one of those. */
+  readonly otherPins?: readonly string[];
+  /** Where some line or version takes longer to listen than the device's `startupMs`, which is that of I2C. */
+  readonly startupMs?: Duration;
   /** As Get gives it, such as 0x22 or 0x31. */
   readonly protocol: number;
   /** Erase, whose page numbers have one byte, or Extended Erase. */
   readonly eraseOpcode: 0x43 | 0x44;
-  /** How far off its measurement of 115200 baud can be. It is 0 where the peripheral measures the rate. */
+  /** How far off its measurement of 115200 baud can be. It is 0 where every port measures it in hardware. */
   readonly baudErrorPercent: number;
   /** The highest rate that AN2606 allows, where that is below 115200. */
   readonly mostBaud?: number;
+  /** The lines that `mostBaud` holds for. */
+  readonly mostBaudLines?: readonly string[];
   /** Which refusals come as two NACKs: those of Read and Write Memory under protection, or of a protected Go and a bad Erase. */
   readonly doubleNack?: 'read-and-write' | 'go-and-erase';
   /** Whether it acknowledges a bad address and then drops the command, so that what follows is taken for commands. */
@@ -110,6 +120,8 @@ export interface UartRom {
   readonly acksFailedWrite: boolean;
   /** Whether it acknowledges the sync byte twice, or only answers a second one. */
   readonly oddSync?: 'acks-twice' | 'needs-two';
+  /** What else is known against it. Each follows "On UART,". */
+  readonly cautions?: readonly string[];
 }
 
 /** One-time memory. */
@@ -127,8 +139,22 @@ export interface Otp extends Range {
 export interface Line {
   /** Such as "G071" or "WBA52". */
   readonly name: string;
+  /** Set on a line that has no I2C bootloader, although others with its ID have. */
+  readonly lacksI2c?: boolean;
   /** Flash size by the letter that stands for it in a part number. */
   readonly flashBytes: Readonly<Record<string, number>>;
+  /** Where it has only the start of its device's EEPROM. */
+  readonly eepromBytes?: number;
+  readonly suffix?: Suffix;
+}
+
+/** A letter at the end of a part number, without which the number is that of a chip with another product ID. */
+export interface Suffix {
+  readonly letter: string;
+  /** The size letters that take it. */
+  readonly sizes: string;
+  /** The letters for pin counts that have this ID without it. */
+  readonly notOnPins?: string;
 }
 
 /** How flash of one size is divided in one bank mode. */
@@ -175,12 +201,17 @@ export interface Options {
   readonly factory: Uint8Array;
   /** How each value is paired with its complement: this many bytes of value, then as many inverted. 0 for none. */
   readonly complementBytes: number;
+  /** Whether the chip works each complement out, whatever a write holds there. */
+  readonly makesComplements: boolean;
   /** Whether each value and its complement are shown twice over. A write takes the first copy. */
   readonly mirrored: boolean;
   readonly fields: readonly OptionField[];
-  /** The read protection byte and its values. Level 1 is any other. Absent where a product state does that job. */
-  readonly readProtection?: { readonly offset: number; readonly level0: number; readonly level2: number };
-  /** nBOOT_SEL: while it is set, a programmed part ignores BOOT0. */
+  /**
+   * The read protection byte and its values. Level 1 is any other, and F1 has no level 2. Absent where a product
+   * state does that job.
+   */
+  readonly readProtection?: { readonly offset: number; readonly level0: number; readonly level2?: number };
+  /** nBOOT_SEL, where a new chip has it set: while it is, a programmed part ignores BOOT0. */
   readonly bootSelect?: OptionBit;
   readonly writeProtection: ProtectionBits | ProtectionAreas | ProtectionGroups;
   /** Whether write protection is set with the ROM's commands for it, and not by a write of the option bytes. */
@@ -286,11 +317,15 @@ export interface Rom {
   readonly resetsOnOptionChange: boolean;
   /** Whether Readout Unprotect takes effect only after a power cycle. */
   readonly unprotectNeedsPowerCycle: boolean;
+  /** Whether it takes the addresses of the largest flash with its ID, whatever the chip has. */
+  readonly ignoresFlashSize: boolean;
+  /** The option fields, other than RDP, that each command leaves erased. In these lists of names, * is any letters. */
+  readonly blanks: Readonly<Partial<Record<'writeUnprotect' | 'readoutProtect' | 'readoutUnprotect', string>>>;
   /** The sub-opcodes of Special that AN2606 lists. */
   readonly specials: readonly SpecialCommand[];
   /** Addresses at which Go starts nothing, and is a command of another kind. */
   readonly goCommands: readonly GoCommand[];
-  /** AN2606's known limitations, as far as a job can meet them on I2C or I3C and Tapflash has no way round them. */
+  /** AN2606's known limitations, as far as a job can meet them and Tapflash has no way round them. */
   readonly limits: readonly RomLimit[];
 }
 
@@ -327,6 +362,8 @@ export interface RomLimit {
     /** This field stays as the board has it. */
     readonly leaves?: string;
     readonly does?: 'read-protect' | 'unlock' | 'otp' | 'go';
+    /** The job goes over this bus. */
+    readonly bus?: string;
     /** The firmware's initial stack pointer is in one of these. */
     readonly stackIn?: readonly Range[];
   };

@@ -1,5 +1,6 @@
 export type * from './device.js';
 export { requireScaled } from './address-fields.js';
+export { hasEveryBootloader, hasI2c, mostBaudOf } from './bootloaders.js';
 export { findDevices, findPart } from './find-part.js';
 export {
   bank2DisputedBy,
@@ -10,6 +11,7 @@ export {
   straightOverlap,
   straightShift,
 } from './layout.js';
+export { sizeMark } from './lines.js';
 export * from './option-fields.js';
 export {
   optionOffset,

@@ -19,12 +19,16 @@ export interface Area extends Pick<OptionArea, 'address' | 'sizeBytes' | 'fixed'
   readonly words: Words;
 }
 
-interface Entry extends Partial<Pick<Options, 'complementBytes' | 'mirrored' | 'protectsByCommand'>> {
+interface Entry extends Partial<
+  Pick<Options, 'complementBytes' | 'makesComplements' | 'mirrored' | 'protectsByCommand'>
+> {
   readonly areas: readonly Area[];
   /** Whether each word is a register that is only read, and is followed by the one that is written. */
   readonly paired?: boolean;
   /** By default, the areas that the fields WRP1A_STRT, WRP1A_END and so on make. */
   readonly writeProtection?: (bitsOf: (...names: string[]) => OptionBit[]) => Options['writeProtection'];
+  /** The values of RDP, where they are not 0xAA and 0xCC. */
+  readonly levels?: { readonly level0: number; readonly level2?: number };
   /** Lines that lack the fields with these names. */
   readonly lacking?: { readonly lines: readonly string[]; readonly names: RegExp };
   readonly values?: Readonly<Record<string, OptionField['values']>>;
@@ -65,10 +69,11 @@ export function optionBytes(entry: Entry): Options {
     }),
     factory: factoryBytes(startOf(entry.areas.length), words, entry),
     complementBytes,
+    makesComplements: entry.makesComplements ?? false,
     mirrored,
     fields,
-    readProtection: rdp && { offset: rdp.offset, level0: 0xaa, level2: 0xcc },
-    bootSelect: bootSelect && singleBits(bootSelect)[0],
+    readProtection: rdp && { offset: rdp.offset, ...(entry.levels ?? { level0: 0xaa, level2: 0xcc }) },
+    bootSelect: bootSelect?.factory === 1 ? singleBits(bootSelect)[0] : undefined,
     writeProtection: entry.writeProtection?.(bitsOf) ?? protectionAreas(fields),
     protectsByCommand,
   };
