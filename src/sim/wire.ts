@@ -37,11 +37,14 @@ export class Pin {
 export class Wire {
   /** What a chip sees. */
   high: boolean;
+  /** Whether any pin drives it high, and so can feed a chip through it. */
+  drivenHigh = false;
   riseNs = RESISTOR_RISE_NS;
   private charged: boolean;
   private noisy = false;
   private pins: Pin[] = [];
   private watchers: ((high: boolean) => void)[] = [];
+  private driverWatchers: (() => void)[] = [];
   private readonly drift: Alarm;
   private readonly fight: Alarm;
 
@@ -87,6 +90,12 @@ export class Wire {
     return () => (this.watchers = this.watchers.filter((other) => other !== watcher));
   }
 
+  /** Calls back whenever `drivenHigh` changes, which it can without an edge. */
+  watchDrivers(watcher: () => void): () => void {
+    this.driverWatchers = [...this.driverWatchers, watcher];
+    return () => (this.driverWatchers = this.driverWatchers.filter((other) => other !== watcher));
+  }
+
   /** Whether nothing at all gives it a level, so that on a real board noise would. */
   get floats(): boolean {
     return this.resistor === 'none' && this.pins.every(({ driven, pulled }) => driven === 'off' && pulled === 'none');
@@ -106,6 +115,10 @@ export class Wire {
       if (pin.driven === 'low') low = true;
       else if (pin.driven === 'high') high = true;
       if (pin.pulled !== 'none') weak = pin.pulled;
+    }
+    if (high !== this.drivenHigh) {
+      this.drivenHigh = high;
+      for (const watcher of this.driverWatchers) watcher();
     }
     if (low && high) this.fight.schedule(0.5);
     else if (this.fight.dueNs !== Infinity) this.fight.cancel();

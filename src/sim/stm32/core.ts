@@ -7,6 +7,11 @@ import { entryByProductState, romFault } from './lasting.js';
 import type { Memory } from './memory.js';
 import type { Chip } from './rom/rom.js';
 import type { LogEntry } from './rom/steps.js';
+import { USUAL_BAUD } from './uart/auto-baud.js';
+import { Chatter } from './uart/chatter.js';
+import type { UartLines } from './uart/lines.js';
+import type { UartTraffic } from './uart/port.js';
+import { UartTarget } from './uart/target.js';
 
 export type State = 'off' | 'reset' | 'starting' | 'bootloader' | 'application' | 'crashed';
 
@@ -15,6 +20,8 @@ export interface Socket {
   readonly i2cAddress: number | undefined;
   inReset(): boolean;
   boot0(): boolean;
+  /** Undefined where the connector goes to the I2C and I3C ports. */
+  uartLines(): UartLines | undefined;
   readonly lockScl: Chip['lockScl'];
 }
 
@@ -25,6 +32,7 @@ export class Core implements Chip {
   busyNs = 0;
   busySinceNs?: number;
   readonly log: LogEntry[] = [];
+  readonly uartTraffic: UartTraffic = { toRom: 0, fromRom: 0 };
   readonly lockScl: Chip['lockScl'];
   /** Whether the first word of flash was blank at power-on or at the last reload of the options. */
   private emptyFlag = false;
@@ -32,6 +40,8 @@ export class Core implements Chip {
   wasProtected = false;
   private i2c: I2cTarget | undefined;
   private i3c: I3cTarget | undefined;
+  private uart: UartTarget | undefined;
+  private chatter: Chatter | undefined;
   private readonly started: Alarm;
 
   constructor(
@@ -52,6 +62,10 @@ export class Core implements Chip {
   get i2cAddress(): number {
     const { i2cAddresses } = this.memory.device;
     return this.socket.i2cAddress ?? i2cAddresses[this.faults.has('second-address') ? i2cAddresses.length - 1 : 0];
+  }
+
+  get betweenCommands(): boolean {
+    return this.uart ? !this.uart.inCommand : this.log.at(-1)?.outcome !== 'running';
   }
 
   setPower(on: boolean): void {
@@ -93,6 +107,7 @@ export class Core implements Chip {
   jump(address: number): void {
     this.halt('application');
     this.applicationAddress = address;
+    this.updateUart();
   }
 
   crash(): void {
@@ -104,20 +119,63 @@ export class Core implements Chip {
     this.i2c?.release();
   }
 
+  /** Takes a change of the faults into account. */
+  updateUart(): void {
+    const { faults } = this;
+    const lines = this.socket.uartLines();
+    this.uart?.update();
+    if (lines && this.state === 'application' && faults.has('chatter')) {
+      this.chatter ??= new Chatter(this.rig.clock, lines, faults.number('chatter') ?? USUAL_BAUD);
+    } else {
+      this.stopChatter();
+    }
+  }
+
+  /** Lets go of the connector while `rewire` moves it. A ROM that is running then starts afresh on its new port. */
+  changePorts(rewire: () => void): void {
+    this.closePorts();
+    rewire();
+    if (this.state === 'bootloader') this.openPorts();
+    this.updateUart();
+  }
+
   private listen(): void {
     this.state = 'bootloader';
     if (this.memory.device.rom.clearsEmptyFlag || this.faults.has('empty-flag-cleared')) this.emptyFlag = false;
+    this.openPorts();
+  }
+
+  private openPorts(): void {
+    const lines = this.socket.uartLines();
+    if (lines) {
+      this.uart = new UartTarget(this, lines, this.uartTraffic);
+      return;
+    }
+    if (this.memory.device.i2cPins.length === 0) return;
     // The first bus to address the ROM is the only one that it serves until a reset.
     this.i2c = new I2cTarget(this, () => this.closeI3c());
     if (this.memory.device.i3cPins.length > 0) this.i3c = new I3cTarget(this, () => this.closeI2c());
   }
 
   private halt(state: State): void {
+    if (this.state !== 'off' && this.state !== 'reset') this.faults.spend('synced');
     this.state = state;
     this.applicationAddress = undefined;
     this.started.cancel();
+    this.closePorts();
+  }
+
+  private closePorts(): void {
     this.closeI2c();
     this.closeI3c();
+    this.uart?.stop();
+    this.uart = undefined;
+    this.stopChatter();
+  }
+
+  private stopChatter(): void {
+    this.chatter?.stop();
+    this.chatter = undefined;
   }
 
   private closeI2c(): void {

@@ -1,5 +1,6 @@
 /** What may follow the `=` of a fault. */
-export type FaultValue = 'N' | 'MS' | 'US' | 'NS' | 'ADDRESS' | 'FIRST-LAST' | 'bytes|address|stretch';
+export type FaultValue =
+  'N' | 'MS' | 'US' | 'NS' | 'BAUD' | 'PERCENT' | 'ADDRESS' | 'FIRST-LAST' | 'bytes|address|stretch';
 
 export interface Fault {
   readonly summary: string;
@@ -9,6 +10,8 @@ export interface Fault {
   /** The largest number that makes sense. */
   readonly most?: number;
 }
+
+const MOST_BAUD = 4_000_000;
 
 const TABLE = {
   // The wires
@@ -112,6 +115,37 @@ const TABLE = {
   'special-extra-interrupt': { summary: 'I3C: an extra status comes before the reply to a Special command' },
   'i3c-dcr': { value: 'N', most: 255, summary: 'I3C: the device characteristics register is N, not 1' },
   'other-i3c-targets': { value: 'N', most: 100, summary: 'I3C: N other targets on the board need addresses too' },
+
+  // UART
+  'baud-error': {
+    value: 'PERCENT',
+    optional: true,
+    summary: "UART: the ROM's rate is this much too high at 115200 (default: the part's worst, too low)",
+  },
+  'bad-syncs': { value: 'N', summary: 'UART: the next N measurements of the rate are far off' },
+  'most-baud': { value: 'N', summary: 'UART: the measurement of any rate above N is far off' },
+  synced: {
+    value: 'BAUD',
+    optional: true,
+    most: MOST_BAUD,
+    summary: 'UART: the ROM has had its sync byte at this rate (default: 115200), until a reset',
+  },
+  chatter: {
+    value: 'BAUD',
+    optional: true,
+    most: MOST_BAUD,
+    summary: 'UART: a running application prints without end at this rate (default: 115200)',
+  },
+  'crossed-wires': { summary: 'UART: TX and RX are swapped' },
+  echo: { summary: 'UART: RX repeats whatever TX carries' },
+  'rx-low': { summary: 'UART: RX is held low' },
+  'lose-byte': { value: 'N', summary: 'UART: the Nth byte that the ROM sends is lost, once' },
+  'extra-byte': { value: 'N', summary: 'UART: a spurious byte follows the Nth that the ROM sends, once' },
+  'miss-byte': { value: 'N', summary: 'UART: the Nth byte sent to the ROM does not arrive, once' },
+  'bad-parity': { value: 'N', summary: 'UART: the Nth byte that the ROM sends has the wrong parity, once' },
+  'bad-stop': { value: 'N', summary: 'UART: the Nth byte that the ROM sends has a low stop bit, once' },
+  'double-nack': { summary: 'UART: every NACK comes twice' },
+  'uart-checksum': { summary: 'UART: Get Checksum is offered, as in protocol 3.3' },
 } satisfies Record<string, Fault>;
 
 export type FaultName = keyof typeof TABLE;

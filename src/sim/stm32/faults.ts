@@ -14,6 +14,8 @@ const SYNTAX: Record<FaultValue, Syntax> = {
   MS: DURATION,
   US: DURATION,
   NS: DURATION,
+  BAUD: { example: '9600', accepts: (text) => isWhole(text) && Number(text) > 0 },
+  PERCENT: { example: '3', accepts: (text) => /^-?\d{1,2}(\.\d+)?$/.test(text) },
   ADDRESS: { example: '0x08000100', accepts: isWhole },
   'FIRST-LAST': {
     example: '2-5',

@@ -12,6 +12,8 @@ import { createBystander } from './i3c/target.js';
 import { Memory } from './memory.js';
 import type { LogEntry } from './rom/steps.js';
 import { parseSaved, restore, save, type SavedStm32 } from './saved.js';
+import { UartLines } from './uart/lines.js';
+import type { UartTraffic } from './uart/port.js';
 import { SEEN_RISE_SHARE, Wiring } from './wiring.js';
 
 export interface Stm32Options {
@@ -24,6 +26,11 @@ export interface Stm32Options {
   readonly i2cAddress?: number;
   /** False for a board whose NRST and BOOT0 do not reach the rig, with BOOT0 strapped high. */
   readonly controlPins?: boolean;
+  /**
+   * Which of the ROM's ports the connector is wired to: 'uart', or else I2C and I3C. The default is 'uart' only for a
+   * part with no I2C bootloader.
+   */
+  readonly bus?: string;
 }
 
 /**
@@ -39,6 +46,10 @@ const SETTINGS: Partial<Record<FaultName, (memory: Memory, on: boolean, value?: 
     writeProtection.set(pages.map((page) => writeProtection.sectorOf(page)));
   },
 };
+
+function isUart({ device }: Part, bus: string | undefined): boolean {
+  return bus === undefined ? device.i2cPins.length === 0 : bus === 'uart';
+}
 
 function load(into: Uint8Array, bytes: Uint8Array | undefined, name: string, part: Part): void {
   if (bytes && bytes.length > into.length) {
@@ -57,6 +68,8 @@ export class Stm32 {
   private readonly powerReturns: Alarm;
   private readonly resetEnds: Alarm;
   private wiring: Wiring | undefined;
+  private isUart: boolean;
+  private uartLines: UartLines | undefined;
   private readonly bystanders: I3cPort[] = [];
   private otherEeprom: Eeprom24c02 | undefined;
   private unwatch: (() => void)[] = [];
@@ -68,11 +81,13 @@ export class Stm32 {
     options: Stm32Options = {},
   ) {
     this.controlPins = options.controlPins ?? true;
+    this.isUart = isUart(part, options.bus);
     this.memory = new Memory(part, this.faults);
     this.core = new Core(rig, this.memory, this.faults, {
       i2cAddress: options.i2cAddress,
       inReset: () => this.controlPins && (!rig.nrst.high || this.resetEnds.dueNs !== Infinity),
       boot0: () => !this.controlPins || rig.boot0.high || this.faults.has('boot0-high'),
+      uartLines: () => this.uartLines,
       lockScl: (until) => {
         this.sclLock = until;
         this.rewire();
@@ -150,6 +165,16 @@ export class Stm32 {
     return this.core.log;
   }
 
+  /** False from the first byte of a command until the end of its last answer. */
+  get betweenCommands(): boolean {
+    return this.core.betweenCommands;
+  }
+
+  /** How many bytes the ROM's UART has heard and sent since the board was made. */
+  get uartTraffic(): UartTraffic {
+    return { ...this.core.uartTraffic };
+  }
+
   /** The address of each page that has been erased, in order. */
   get erasedPages(): number[] {
     return this.memory.flash.erasedPages;
@@ -185,7 +210,8 @@ export class Stm32 {
   /** Connects power and every wire. */
   plug(): void {
     if (this.wiring) return;
-    this.wiring = new Wiring(this.rig, this.faults, this.sclLock !== undefined);
+    this.wiring = this.createWiring();
+    this.layUartLines();
     this.unwatch = [this.rig.power.watch(() => this.updatePower())];
     if (this.controlPins) this.unwatch.push(this.rig.nrst.watch((high) => this.onNrst(high)));
     this.updatePower();
@@ -195,6 +221,20 @@ export class Stm32 {
     for (const unwatch of this.unwatch) unwatch();
     this.wiring?.remove();
     this.wiring = undefined;
+    this.updatePower();
+    this.layUartLines();
+  }
+
+  /** Moves the connector to another port, as `Stm32Options.bus` names it. The chip keeps its power and is not reset. */
+  wireTo(bus: string | undefined): void {
+    if (isUart(this.part, bus) === this.isUart) return;
+    this.isUart = !this.isUart;
+    this.core.changePorts(() => {
+      // Both change the pull-ups, so the old one goes before the new one comes.
+      if (!this.isUart) this.layUartLines();
+      this.rewire();
+      if (this.isUart) this.layUartLines();
+    });
     this.updatePower();
   }
 
@@ -243,19 +283,31 @@ export class Stm32 {
   private rewire(): void {
     if (!this.wiring) return;
     this.wiring.remove();
-    this.wiring = new Wiring(this.rig, this.faults, this.sclLock !== undefined);
+    this.wiring = this.createWiring();
+    this.uartLines?.update();
+    this.core.updateUart();
+  }
+
+  private createWiring(): Wiring {
+    return new Wiring(this.rig, this.faults, this.sclLock !== undefined, this.isUart);
+  }
+
+  private layUartLines(): void {
+    this.uartLines?.remove();
+    this.uartLines = this.wiring && this.isUart ? new UartLines(this.rig, this.faults) : undefined;
   }
 
   private updatePower(): void {
     const on = this.wiring !== undefined && this.rig.power.high && this.powerReturns.dueNs === Infinity;
     this.core.setPower(on && !this.faults.has('no-target'));
-    const others = on ? (this.faults.number('other-i3c-targets') ?? 0) : 0;
+    const neighboursOn = on && !this.isUart;
+    const others = neighboursOn ? (this.faults.number('other-i3c-targets') ?? 0) : 0;
     while (this.bystanders.length > others) this.bystanders.pop()?.stop();
     while (this.bystanders.length < others) this.bystanders.push(createBystander(this.rig, this.bystanders.length));
     if (this.faults.has('eeprom')) {
       this.otherEeprom ??= new Eeprom24c02(this.rig, () => this.faults.number('eeprom') ?? this.i2cAddress);
     }
-    this.otherEeprom?.setPower(on && this.faults.has('eeprom'));
+    this.otherEeprom?.setPower(neighboursOn && this.faults.has('eeprom'));
     if (!on && this.sclLock === 'power-off') {
       this.sclLock = undefined;
       this.rewire();

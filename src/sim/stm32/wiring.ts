@@ -22,6 +22,7 @@ export class Wiring {
     private readonly rig: Rig,
     private readonly faults: Faults,
     sclLocked: boolean,
+    isUart: boolean,
   ) {
     this.scl = rig.scl.connect(FAULT_OWNER);
     this.sda = rig.sda.connect(FAULT_OWNER);
@@ -32,6 +33,7 @@ export class Wiring {
       rig.nrst.riseNs = (faults.number('slow-reset') ?? 0) * MS * SEEN_RISE_SHARE;
       this.repairs.push(() => (rig.nrst.riseNs = riseNs));
     }
+    if (isUart) return;
     for (const wire of [rig.scl, rig.sda]) {
       if (faults.has('slow-rise')) {
         const { riseNs } = wire;

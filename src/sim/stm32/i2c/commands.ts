@@ -1,4 +1,4 @@
-import { US } from '../../clock.js';
+import { acceptChecksumRange, sendChecksum } from '../rom/checksum.js';
 import * as code from '../rom/codes.js';
 import { type CommandSet, go } from '../rom/dispatch.js';
 import { acceptPageCount, erasePages, eraseSpecial } from '../rom/erase.js';
@@ -22,8 +22,6 @@ const OPCODES: Readonly<Record<number, number[]>> = {
 const READOUT_OPCODES = [0x82, 0x92, 0x83, 0x93];
 
 const MAX_ERASE_PAGES = 512;
-/** An estimate: a loop of about 16 cycles at 64 MHz feeds the CRC unit. */
-const CRC_WORD_NS = 0.25 * US;
 
 function opcodes({ device, faults }: Rom): number[] {
   const listed = new Set(OPCODES[device.protocol]);
@@ -91,22 +89,7 @@ function* protect(rom: Rom): Script {
 }
 
 function* getChecksum(rom: Rom): Script {
-  const { flash } = rom.memory;
-  const address = yield* rom.receiveAddress();
-  if (!flash.contains(address, 1)) throw new Refusal();
-  if (address % 4 !== 0) throw rom.violation('the address of Get Checksum is not a multiple of 4');
-  yield* rom.status();
-
-  const sizeBytes = (rom.command.sizeBytes = yield* rom.receiveNumber(4, 'size'));
-  if (sizeBytes === 0 || sizeBytes % 4 !== 0)
-    throw rom.violation(`Get Checksum of ${sizeBytes} bytes: not whole words`);
-  if (!flash.contains(address, sizeBytes)) throw new Refusal();
-  yield* rom.status();
-
-  yield { kind: 'work', durationNs: (sizeBytes / 4) * CRC_WORD_NS, busy: true };
-  const crc = code.toBigEndian(code.crcOf(flash.view(address, sizeBytes)), 4);
-  yield* rom.status();
-  yield { kind: 'send', bytes: Uint8Array.of(...crc, code.xorOf(crc)) };
+  yield* sendChecksum(rom, yield* acceptChecksumRange(rom, 1));
 }
 
 function* receivePacket(rom: Rom): Script<Uint8Array> {

@@ -1,4 +1,4 @@
-/** The bytes of AN4221 and AN5927, and the sums that guard them. */
+/** The bytes of AN3155, AN4221 and AN5927, and the sums that guard them. */
 
 export const ACK = 0x79;
 export const NACK = 0x1f;

@@ -12,6 +12,8 @@ export interface CommandSet {
   readonly opcodes: (rom: Rom) => number[];
   /** By plain opcode. */
   readonly commands: Readonly<Record<number, (rom: Rom) => Script>>;
+  /** Answers a command that is refused, where that is not always with one NACK. */
+  readonly refuse?: (rom: Rom, refusal: Refusal) => Script;
 }
 
 /** AN4221 rev 9, table 2, and the faults that stand for the sources which allow more. */
@@ -32,7 +34,7 @@ const CHANGE_STATE_BY_GO = 0xff0100;
 /** The ROM's main loop. */
 export function* serve(rom: Rom, set: CommandSet): Script {
   for (;;) {
-    const frame = yield* rom.receive('opcode');
+    const frame = yield* rom.receive('opcode', 2);
     if (rom.bus === 'i3c' && rom.faults.countDown('lost-opcode')) {
       rom.excused = true;
       continue;
@@ -43,7 +45,7 @@ export function* serve(rom: Rom, set: CommandSet): Script {
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       if (rom.command.outcome === 'running') rom.command.outcome = 'nack';
-      yield* rom.status(code.NACK);
+      yield* set.refuse?.(rom, error) ?? rom.status(code.NACK);
     }
   }
 }
@@ -71,7 +73,7 @@ function* execute(rom: Rom, set: CommandSet, frame: Uint8Array): Script {
   }
   // A part that has a product state in place of read protection is opened by a Special command (AN2606).
   const allowed = (plain === code.SPECIAL && !rom.device.options.readProtection) || UNDER_PROTECTION[plain];
-  if (rom.chip.readProtected && allowed !== true && !rom.faults.has(allowed)) throw new Refusal();
+  if (rom.chip.readProtected && allowed !== true && !rom.faults.has(allowed)) throw new Refusal('protection');
   yield* rom.status();
   yield* set.commands[plain](rom);
 }

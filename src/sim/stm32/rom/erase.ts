@@ -26,10 +26,14 @@ export function* eraseSpecial(rom: Rom, code: number): Script {
   yield* rom.status();
 }
 
-/** Takes the count of a page erase. */
-export function* acceptPageCount(rom: Rom, count: number, most: number): Script {
+export function checkPageCount(rom: Rom, count: number, most: number): void {
   if (count < 1 || count > most) throw rom.violation(`an Erase of ${count} pages: the protocol takes 1 to ${most}`);
   if (count > (rom.faults.number('pages-per-erase') ?? most)) throw new Refusal();
+}
+
+/** Takes the count of a page erase, on a bus where it has a status of its own. */
+export function* acceptPageCount(rom: Rom, count: number, most: number): Script {
+  checkPageCount(rom, count, most);
   yield* rom.status();
 }
 

@@ -39,6 +39,10 @@ export class Rom {
   command: LogEntry;
   /** While a fault has put the host out of step, what it sends is not held against it. */
   excused: boolean;
+  /** UART: whether the rate was measured so badly that nothing which the ROM hears is held against the host. */
+  mishears = false;
+  /** UART: whether a bad address has just been acknowledged, so that the host takes the command to go on. */
+  droppedCommand = false;
   /** Whether the command's last status has gone out ahead of its work. */
   answered = false;
   /** Some ROMs acknowledge an erase before it is over, and hang on a command that comes before this time. */
@@ -57,7 +61,7 @@ export class Rom {
 
   constructor(
     readonly chip: Chip,
-    readonly bus: 'i2c' | 'i3c',
+    readonly bus: LogEntry['bus'],
   ) {
     const { clock } = chip.rig;
     this.memory = chip.memory;
@@ -110,6 +114,7 @@ export class Rom {
 
   /** The timeout runs between frames and between bytes (AN4221 §2), but not while the ROM itself keeps the host. */
   restartTimeout(graceNs = 0): void {
+    if (this.bus === 'uart') return; // where the ROM waits for ever
     if (this.step.kind !== 'work') this.timeout.schedule(this.device.frameTimeoutMs * MS + graceNs);
   }
 
@@ -128,7 +133,7 @@ export class Rom {
   }
 
   report(violation: string): void {
-    if (!this.excused) this.chip.rig.report(violation);
+    if (!this.excused && !this.mishears) this.chip.rig.report(violation);
   }
 
   /** For a frame that no correct host sends: reports it, and gives what to throw. */
@@ -153,8 +158,8 @@ export class Rom {
     yield { kind: 'leave', action };
   }
 
-  *receive(frame: Receive['frame'] = 'argument'): Script<Uint8Array> {
-    return yield { kind: 'receive', frame };
+  *receive(frame: Receive['frame'] = 'argument', sizeBytes?: number): Script<Uint8Array> {
+    return yield { kind: 'receive', frame, sizeBytes };
   }
 
   /** On I2C the ROM counts bytes, so it goes on waiting for the rest of a short frame. */
@@ -174,7 +179,8 @@ export class Rom {
 
   /** A lone byte comes with its complement, and a longer number with its XOR. */
   *receiveNumber(sizeBytes: number, name: string): Script<number> {
-    return fromBigEndian(yield* this.check(yield* this.receive(), sizeBytes, name, sizeBytes === 1 ? 0xff : 0));
+    const frame = yield* this.receive('argument', sizeBytes + 1);
+    return fromBigEndian(yield* this.check(frame, sizeBytes, name, sizeBytes === 1 ? 0xff : 0));
   }
 
   *receiveAddress(): Script<number> {

@@ -12,6 +12,8 @@ export interface Receive {
   readonly kind: 'receive';
   /** The ROM waits for an opcode without a timeout. */
   readonly frame: 'opcode' | 'argument' | 'write data';
+  /** How many bytes make the frame, on a bus that does not mark where one ends. */
+  readonly sizeBytes?: number;
 }
 
 export interface Status {
@@ -46,13 +48,18 @@ export interface Leave {
 }
 
 /** Thrown to end a command with a NACK. */
-export class Refusal extends Error {}
+export class Refusal extends Error {
+  /** @param reason Given where some ROMs answer in another way. */
+  constructor(readonly reason?: 'protection' | 'address' | 'failed write' | 'erase checksum') {
+    super();
+  }
+}
 
 export interface LogEntry {
-  readonly bus: 'i2c' | 'i3c';
+  readonly bus: 'i2c' | 'i3c' | 'uart';
   readonly opcode: number;
   readonly timeNs: number;
-  /** 'cut' is by a reset, a crash or a loss of power. */
+  /** 'cut' is by a reset, a crash or a loss of power. A refusal is 'nack' even where the ROM acknowledges it. */
   outcome: 'running' | 'ack' | 'nack' | 'timeout' | 'cut';
   address?: number;
   sizeBytes?: number;
