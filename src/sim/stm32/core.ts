@@ -1,3 +1,4 @@
+import { hasI2c } from '../../host/devices/index.js';
 import { type Alarm, MS } from '../clock.js';
 import type { Rig } from '../rig.js';
 import type { Faults } from './faults.js';
@@ -96,7 +97,8 @@ export class Core implements Chip {
       this.crash();
     } else if (entersRom) {
       this.state = 'starting';
-      this.started.schedule(device.startupMs[this.faults.has('slow-start') ? 'max' : 'typical'] * MS);
+      const startupMs = (this.socket.uartLines() && device.uart.startupMs) ?? device.startupMs;
+      this.started.schedule(startupMs[this.faults.has('slow-start') ? 'max' : 'typical'] * MS);
     } else if (flash.isFirstWordBlank) {
       this.crash();
     } else {
@@ -151,7 +153,7 @@ export class Core implements Chip {
       this.uart = new UartTarget(this, lines, this.uartTraffic);
       return;
     }
-    if (this.memory.device.i2cPins.length === 0) return;
+    if (!hasI2c(this.memory.part)) return;
     // The first bus to address the ROM is the only one that it serves until a reset.
     this.i2c = new I2cTarget(this, () => this.closeI3c());
     if (this.memory.device.i3cPins.length > 0) this.i3c = new I3cTarget(this, () => this.closeI2c());

@@ -1,4 +1,5 @@
 import type { Part } from '../../host/devices/device.js';
+import { hasI2c } from '../../host/devices/index.js';
 import { byteSize } from '../../host/format.js';
 import { InputError } from '../../host/input-error.js';
 import { type Alarm, MS } from '../clock.js';
@@ -47,8 +48,8 @@ const SETTINGS: Partial<Record<FaultName, (memory: Memory, on: boolean, value?: 
   },
 };
 
-function isUart({ device }: Part, bus: string | undefined): boolean {
-  return bus === undefined ? device.i2cPins.length === 0 : bus === 'uart';
+function isUart(part: Part, bus: string | undefined): boolean {
+  return bus === undefined ? !hasI2c(part) : bus === 'uart';
 }
 
 function load(into: Uint8Array, bytes: Uint8Array | undefined, name: string, part: Part): void {

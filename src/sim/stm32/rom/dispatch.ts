@@ -57,9 +57,11 @@ function* execute(rom: Rom, set: CommandSet, frame: Uint8Array): Script {
     const start = Array.from(frame.subarray(0, 5), (byte) => hex(byte)).join(' ');
     throw rom.violation(`expected an opcode and its complement, not ${start}${frame.length > 5 ? ' and more' : ''}`);
   }
-  rom.excused = false;
+  const listed = set.opcodes(rom).includes(opcode);
+  // A UART that has lost a byte can pair a complement with the next opcode, so that proves nothing about the host.
+  if (listed || rom.bus !== 'uart') rom.excused = false;
   rom.chip.log.push(rom.command);
-  if (!set.opcodes(rom).includes(opcode)) throw rom.violation(`opcode ${hex(opcode)} is not one that Get lists`);
+  if (!listed) throw rom.violation(`opcode ${hex(opcode)} is not one that Get lists`);
 
   if (rom.command.timeNs < rom.settledNs) {
     rom.report('a command came before the last erase had settled');
@@ -67,7 +69,8 @@ function* execute(rom: Rom, set: CommandSet, frame: Uint8Array): Script {
   }
 
   let plain = code.NO_STRETCH.get(opcode) ?? opcode;
-  if (rom.device.quirks.forbiddenOpcodes.includes(opcode)) {
+  // AN2606 lists no such fault for the UART, where 0x73 has no No-Stretch twin to take its place.
+  if (rom.bus !== 'uart' && rom.device.quirks.forbiddenOpcodes.includes(opcode)) {
     rom.report(`opcode ${hex(opcode)} must never be sent to ${rom.device.name}`);
     if (opcode === code.WRITE_UNPROTECT) plain = code.READOUT_UNPROTECT; // AN2606 lists this fault of the WB ROMs
   }

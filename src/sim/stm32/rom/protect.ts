@@ -39,10 +39,14 @@ export function* writeProtect(rom: Rom, list: number[]): Script {
   });
 }
 
-export function* writeUnprotect(rom: Rom): Script {
+/** @param blanksOptions For a ROM that does it by erasing all the option bytes, and then puts only RDP back. */
+export function* writeUnprotect(rom: Rom, blanksOptions = false): Script {
   yield* changeOptions(rom, () => {
     rom.faults.spend('write-protected');
     rom.memory.writeProtection.set([]);
+    if (!blanksOptions) return;
+    rom.memory.options.bytes.fill(0xff);
+    rom.memory.options.setReadProtected(false);
   });
 }
 

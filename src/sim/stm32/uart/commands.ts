@@ -15,6 +15,8 @@ const SHORT_ERASE = 0x43;
 const GLOBAL_ERASE = 0xff;
 const MASS_ERASE = 0xffff;
 const CHECKSUM_PROTOCOL = 0x33;
+/** The version of the F1's ROM whose Write Unprotect also blanks the user options. */
+const BLANKING_PROTOCOL = 0x22;
 const MAX_ERASE_PAGES = 512;
 
 /** In the order of AN3155 §3.1. */
@@ -145,7 +147,7 @@ const COMMANDS: CommandSet = {
     [code.SPECIAL]: (rom) => special(rom, receivePacket, false),
     [code.EXTENDED_SPECIAL]: (rom) => special(rom, receivePacket, true),
     [code.WRITE_PROTECT]: protect,
-    [code.WRITE_UNPROTECT]: writeUnprotect,
+    [code.WRITE_UNPROTECT]: (rom) => writeUnprotect(rom, rom.device.uart.protocol === BLANKING_PROTOCOL),
     [code.READOUT_PROTECT]: readoutProtect,
     [code.READOUT_UNPROTECT]: readoutUnprotect,
     [code.GET_CHECKSUM]: getChecksum,
