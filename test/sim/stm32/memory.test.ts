@@ -1,11 +1,12 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
-import { DEVICES, findPart, pagesOf, writeProtection } from '../../../src/host/devices/index.js';
+import { DEVICES, findPart, hasI2c, pagesOf, writeProtection } from '../../../src/host/devices/index.js';
 import { hex } from '../../../src/host/format.js';
 import { MS, US } from '../../../src/sim/clock.js';
 import { randomBytes } from '../../support/random.js';
 import { suite } from '../../support/suite.js';
 import { addressFrame, BASE, bytesOf, I2cBench, summed, textOf } from './bench.js';
+import { UartBench } from './uart-bench.js';
 
 const test = suite('simulated STM32: memory');
 const PAGE = 2048;
@@ -16,8 +17,22 @@ const EVERY_PART = DEVICES.map(({ productId }) => findPart(hex(productId, 3)));
 const g071 = (...faults: string[]) => new I2cBench('STM32G071RB', { faults, flash: OLD });
 const isErased = (bytes: Uint8Array) => bytes.every((byte) => byte === 0xff);
 
-test('every part starts unprotected, and erases, writes and reads its last page', () => {
+test('every part starts unprotected, and erases, writes and reads its last page on its UART', () => {
   for (const part of EVERY_PART) {
+    const bench = new UartBench(part).sync();
+    const page = pagesOf(part).at(-1)!;
+    assert.equal([bench.board.readProtected, bench.board.writeProtectedPages], [false, []], part.name);
+    bench.erase([page.number]);
+    bench.wait(part.device.quirks.bank2EraseSettleMs);
+    bench.write(page.address, DATA);
+    bench.reads(page.address, [...DATA, part.device.erasedValue]);
+    assert.equal(bench.board.erasedPages, [page.address]);
+    bench.reported();
+  }
+});
+
+test('every part with I2C does the same there', () => {
+  for (const part of EVERY_PART.filter(hasI2c)) {
     const bench = new I2cBench(part);
     const page = pagesOf(part).at(-1)!;
     assert.equal([bench.board.readProtected, bench.board.writeProtectedPages], [false, []], part.name);
@@ -152,8 +167,9 @@ test('on every part, Write Protect guards the pages and sets the option bits tha
       [lists[0], []],
       [lists.at(-1)!, ['protect-list-sectors']],
     ] as const) {
-      const bench = new I2cBench(part, { faults });
-      bench.play(`W[63 9C] A W[${textOf([list.length - 1, 256 - list.length])}] A ${summed(list)} B`);
+      const bench = hasI2c(part) ? new I2cBench(part, { faults }) : new UartBench(part, { faults }).sync();
+      const onI2c = `W[${textOf([list.length - 1, 256 - list.length])}] A ${summed(list)} B`;
+      bench.play(`W[63 9C] A ${hasI2c(part) ? onI2c : `${summed([list.length - 1, ...list])} A`}`);
       assert.equal(
         bench.board.writeProtectedPages,
         covered.map((page) => page.number),

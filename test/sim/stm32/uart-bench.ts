@@ -44,12 +44,20 @@ export class UartBench extends Bench {
 
   sync() {
     this.awaitStart();
-    return this.play('W[7F] A');
+    const { oddSync } = this.board.part.device.uart;
+    return this.play(oddSync === 'needs-two' ? 'W[7F 7F] A' : oddSync === 'acks-twice' ? 'W[7F] A A' : 'W[7F] A');
   }
 
   write(address: number, data: Iterable<number>, status = 'A') {
     const bytes = [...data];
     this.play(`W[31 CE] A ${addressFrame(address)} A ${summed([bytes.length - 1, ...bytes])} ${status}`);
+  }
+
+  /** With whichever Erase the part has. */
+  erase(pages: number[]) {
+    const words = [pages.length - 1, ...pages];
+    if (this.board.part.device.uart.eraseOpcode === 0x43) this.play(`W[43 BC] A ${summed(words)} A`);
+    else this.play(`W[44 BB] A ${summed(words.flatMap((word) => [word >> 8, word & 0xff]))} A`);
   }
 
   /** Asserts that Read Memory gives these bytes. */

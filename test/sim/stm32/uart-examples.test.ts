@@ -1,8 +1,9 @@
 import * as assert from 'uvu/assert';
 import { DEVICES, findPart } from '../../../src/host/devices/index.js';
+import { hex } from '../../../src/host/format.js';
 import { randomBytes, seeded } from '../../support/random.js';
 import { suite } from '../../support/suite.js';
-import { addressFrame, BASE, bytesOf, I2cBench, summed, textOf } from './bench.js';
+import { addressFrame, BASE, bytesOf, I2cBench, textOf } from './bench.js';
 import { UartBench } from './uart-bench.js';
 
 const test = suite('simulated STM32: the commands of AN3155');
@@ -192,8 +193,7 @@ test('an even filler completes no erase or write, and Extended Erase swallows 2,
 
 test('every device syncs at 460800 and gives its ID', () => {
   for (const device of DEVICES) {
-    const b = new UartBench(device.name, {}, 460_800);
-    b.ask(device.uart.oddSync === 'needs-two' ? '7F 7F' : '7F');
+    const b = new UartBench(hex(device.productId, 3), {}, 460_800).sync();
     b.play(`W[02 FD] A R[01 ${textOf([device.productId >> 8, device.productId & 0xff])}] A`).reported();
   }
 });
@@ -209,7 +209,7 @@ test('any writes and erases, at any rate, leave what a plain array would hold', 
       const page = below(4);
       const offset = page * pageBytes + 8 * below(96);
       const data = randomBytes(8 + 8 * below(32), 100 * seed + step);
-      b.play(seed % 2 ? `W[43 BC] A ${summed([0, page])} A` : `W[44 BB] A ${summed([0, 0, 0, page])} A`);
+      b.erase([page]);
       b.write(BASE + offset, data);
       model.fill(0xff, page * pageBytes, (page + 1) * pageBytes).set(data, offset);
       const start = below(model.length - 256);
