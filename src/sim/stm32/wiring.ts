@@ -33,7 +33,7 @@ export class Wiring {
       rig.nrst.riseNs = (faults.number('slow-reset') ?? 0) * MS * SEEN_RISE_SHARE;
       this.repairs.push(() => (rig.nrst.riseNs = riseNs));
     }
-    if (isUart) return;
+    if (isUart) return; // The rest are faults of SCL and SDA.
     for (const wire of [rig.scl, rig.sda]) {
       if (faults.has('slow-rise')) {
         const { riseNs } = wire;

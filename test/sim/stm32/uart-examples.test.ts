@@ -88,7 +88,7 @@ test('the special codes erase a bank or everything, except on an L0', () => {
     ['bank 1', 'bank 2', 'mass'],
   );
   assert.is(b.board.erasedPages.length, 512);
-  synced('STM32L073RZ').play('W[44 BB] A W[FF FF 00] A!').reported();
+  synced('STM32L071RZ').play('W[44 BB] A W[FF FF 00] A!').reported();
 });
 
 test('Write Protect resets the part, which then needs a new sync byte', () => {
