@@ -39,19 +39,19 @@ export function* writeProtect(rom: Rom, list: number[]): Script {
   });
 }
 
-/** @param blanksOptions For a ROM that does it by erasing all the option bytes, and then puts only RDP back. */
-export function* writeUnprotect(rom: Rom, blanksOptions = false): Script {
+export function* writeUnprotect(rom: Rom): Script {
   yield* changeOptions(rom, () => {
     rom.faults.spend('write-protected');
     rom.memory.writeProtection.set([]);
-    if (!blanksOptions) return;
-    rom.memory.options.bytes.fill(0xff);
-    rom.memory.options.setReadProtected(false);
+    rom.memory.options.blank(rom.device.rom.blanks.writeUnprotect);
   });
 }
 
 export function* readoutProtect(rom: Rom): Script {
-  yield* changeOptions(rom, () => rom.memory.options.setReadProtected(true));
+  yield* changeOptions(rom, () => {
+    rom.memory.options.blank(rom.device.rom.blanks.readoutProtect);
+    rom.memory.options.setReadProtected(true);
+  });
 }
 
 export function* readoutUnprotect(rom: Rom): Script {
@@ -63,6 +63,7 @@ export function* readoutUnprotect(rom: Rom): Script {
   yield* eraseEverything(rom);
   yield* changeOptions(rom, () => {
     rom.faults.spend('read-protected');
+    rom.memory.options.blank(rom.device.rom.blanks.readoutUnprotect);
     rom.memory.options.setReadProtected(false);
   });
 }
