@@ -24,8 +24,9 @@ test('every part starts unprotected, and erases, writes and reads its last page 
     assert.equal([bench.board.readProtected, bench.board.writeProtectedPages], [false, []], part.name);
     bench.erase([page.number]);
     bench.wait(part.device.quirks.bank2EraseSettleMs);
-    bench.write(page.address, DATA);
-    bench.reads(page.address, [...DATA, part.device.erasedValue]);
+    const data = randomBytes(Math.max(DATA.length, part.device.writeUnitBytes));
+    bench.write(page.address, data);
+    bench.reads(page.address, [...data, part.device.erasedValue]);
     assert.equal(bench.board.erasedPages, [page.address]);
     bench.reported();
   }
@@ -157,7 +158,8 @@ test('write-protected pages acknowledge an erase and a write, and keep their con
 });
 
 test('on every part, Write Protect guards the pages and sets the option bits that the device table predicts', () => {
-  for (const part of EVERY_PART) {
+  // The table has no write protection for the C5.
+  for (const part of EVERY_PART.filter(({ name }) => !name.startsWith('STM32C5'))) {
     const pages = pagesOf(part);
     const { lists, covers, expect } = writeProtection(part, pages.slice(2, 4))!;
     const covered = pages.filter(
