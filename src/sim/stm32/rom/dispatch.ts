@@ -12,6 +12,8 @@ export interface CommandSet {
   readonly opcodes: (rom: Rom) => number[];
   /** By plain opcode. */
   readonly commands: Readonly<Record<number, (rom: Rom) => Script>>;
+  /** Answers a command that is refused, where that is not always with one NACK. */
+  readonly refuse?: (rom: Rom, refusal: Refusal) => Script;
 }
 
 /** AN4221 rev 9, table 2, and the faults that stand for the sources which allow more. */
@@ -32,7 +34,7 @@ const CHANGE_STATE_BY_GO = 0xff0100;
 /** The ROM's main loop. */
 export function* serve(rom: Rom, set: CommandSet): Script {
   for (;;) {
-    const frame = yield* rom.receive('opcode');
+    const frame = yield* rom.receive('opcode', 2);
     if (rom.bus === 'i3c' && rom.faults.countDown('lost-opcode')) {
       rom.excused = true;
       continue;
@@ -43,7 +45,7 @@ export function* serve(rom: Rom, set: CommandSet): Script {
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       if (rom.command.outcome === 'running') rom.command.outcome = 'nack';
-      yield* rom.status(code.NACK);
+      yield* set.refuse?.(rom, error) ?? rom.status(code.NACK);
     }
   }
 }
@@ -55,9 +57,11 @@ function* execute(rom: Rom, set: CommandSet, frame: Uint8Array): Script {
     const start = Array.from(frame.subarray(0, 5), (byte) => hex(byte)).join(' ');
     throw rom.violation(`expected an opcode and its complement, not ${start}${frame.length > 5 ? ' and more' : ''}`);
   }
-  rom.excused = false;
+  const listed = set.opcodes(rom).includes(opcode);
+  // A UART that has lost a byte can pair a complement with the next opcode, so that proves nothing about the host.
+  if (listed || rom.bus !== 'uart') rom.excused = false;
   rom.chip.log.push(rom.command);
-  if (!set.opcodes(rom).includes(opcode)) throw rom.violation(`opcode ${hex(opcode)} is not one that Get lists`);
+  if (!listed) throw rom.violation(`opcode ${hex(opcode)} is not one that Get lists`);
 
   if (rom.command.timeNs < rom.settledNs) {
     rom.report('a command came before the last erase had settled');
@@ -65,13 +69,14 @@ function* execute(rom: Rom, set: CommandSet, frame: Uint8Array): Script {
   }
 
   let plain = code.NO_STRETCH.get(opcode) ?? opcode;
-  if (rom.device.quirks.forbiddenOpcodes.includes(opcode)) {
+  // AN2606 lists no such fault for the UART, where 0x73 has no No-Stretch twin to take its place.
+  if (rom.bus !== 'uart' && rom.device.quirks.forbiddenOpcodes.includes(opcode)) {
     rom.report(`opcode ${hex(opcode)} must never be sent to ${rom.device.name}`);
     if (opcode === code.WRITE_UNPROTECT) plain = code.READOUT_UNPROTECT; // AN2606 lists this fault of the WB ROMs
   }
   // A part that has a product state in place of read protection is opened by a Special command (AN2606).
   const allowed = (plain === code.SPECIAL && !rom.device.options.readProtection) || UNDER_PROTECTION[plain];
-  if (rom.chip.readProtected && allowed !== true && !rom.faults.has(allowed)) throw new Refusal();
+  if (rom.chip.readProtected && allowed !== true && !rom.faults.has(allowed)) throw new Refusal('protection');
   yield* rom.status();
   yield* set.commands[plain](rom);
 }
