@@ -12,8 +12,8 @@ const MODULE_LISTS = ['for-the-job', 'for-a-moment'].map((name) => resolve(`src/
 /** The script ends in a zero byte. */
 const ROOM_BYTES = Offset.ShelfHead - Offset.Script - 1;
 
-/** Of a file with its comments, which minifies to a little under 1 KB. */
-const LARGE_FILE_BYTES = 2400;
+/** Of a file with its comments, which minifies to about 700 bytes. */
+const LARGE_FILE_BYTES = 1800;
 
 /**
  * Rollup's `manualChunks`. All that the entry imports is resident, even what modules import too. Of the rest, a large
