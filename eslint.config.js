@@ -46,7 +46,7 @@ const WEB_ONLY = folders(['web'], 'Only a browser runs the page.');
 const limitsOf = (layer) => [after(layer, LAYERS), WEB_ONLY, ...(PACKAGES[layer] ?? [])];
 
 /** A transport's name, or a setting of its own, in any name or text. The examples of --help may have them. */
-const OF_A_TRANSPORT = String.raw`/i[23]c|^(--)?khz$|--khz\b/i`;
+const OF_A_TRANSPORT = String.raw`/i[23]c|uart|^(--)?(khz|baud)$|--(khz|baud)\b/i`;
 const NO_TRANSPORT_NAMES = [
   `:matches(Identifier, JSXIdentifier)[name=${OF_A_TRANSPORT}]`,
   `:not(CallExpression[callee.name=/^add(Examples|BenchOptions)$/]) > :matches(Literal, JSXText)[value=${OF_A_TRANSPORT}]`,
@@ -58,7 +58,7 @@ const NO_TRANSPORT_NAMES = [
 }));
 const MAY_NAME_TRANSPORTS = [
   'src/host/transports/**',
-  'src/dongle/transport/{i2c,i3c}/**',
+  'src/dongle/transport/{i2c,i3c,uart}/**',
   'src/dongle/{contract/manifest,station/transport-table,station/modules/for-*}.ts',
   // Facts about chips, and the simulated hardware.
   'src/host/devices/**',

@@ -51,6 +51,7 @@ declare namespace Kaluma {
     pio_add_program: (pio: number, code: Uint16Array) => number;
     pio_sm_init: (pio: number, sm: number, options: { freq: number }) => void;
     pio_sm_set_enabled: (pio: number, sm: number, enabled: boolean) => void;
+    pio_sm_set_pins: (pio: number, sm: number, levels: number, mask: number) => void;
     pio_sm_restart: (pio: number, sm: number) => void;
     pio_sm_exec: (pio: number, sm: number, instruction: number) => void;
     pio_sm_put: (pio: number, sm: number, words: number | Uint32Array) => void;

@@ -18,6 +18,7 @@ export const pio: Pio = {
       rxLevel: () => rp2.pio_sm_rxfifo(block, sm),
       txLevel: () => rp2.pio_sm_txfifo(block, sm),
       enable: (enabled) => rp2.pio_sm_set_enabled(block, sm, enabled),
+      raise: (pin) => rp2.pio_sm_set_pins(block, sm, 1 << pin, 1 << pin),
       restart: () => rp2.pio_sm_restart(block, sm),
       // Kaluma rounds the divider down, so the frequency is too: the divider then comes out as asked.
       init: (divider, config) =>

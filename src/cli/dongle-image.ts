@@ -15,6 +15,7 @@ import { wholeNumber } from '../host/recipe/typed.js';
 import { jobFacts, jobName, stockText } from '../host/report/names.js';
 import { table } from '../host/report/text.js';
 import { needsRegister } from '../host/setup/deploy.js';
+import { tooManyBuses } from '../host/setup/job-limit.js';
 import { rewire, wiringLine, type WiringOptions, wiringWarnings } from '../host/setup/wiring.js';
 import { DISK } from '../node/disk.js';
 import { SIMULATED_ID_PREFIX } from '../node/dongle-choice.js';
@@ -67,6 +68,11 @@ export function bookImage(
     names.map((name) => readInput(DISK, name)),
     jobFlagsOf(options),
   );
+  const refusal = tooManyBuses(
+    settings,
+    loaded.map(({ plan }) => plan.manifest.target.bus),
+  );
+  if (refusal) throw refusal;
   const kaluma = options.kaluma === undefined ? undefined : readKaluma(DISK, options.kaluma);
   const { code: bundle, version } = readBundle();
   checkOutput(output, kind, [...loaded.flatMap((job) => job.paths), ...(options.kaluma ? [options.kaluma] : [])]);

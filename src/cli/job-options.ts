@@ -21,7 +21,9 @@ export function addBoardOptions(command: Command, { bus = true } = {}): Command 
     .option('--device <part>', 'the part number, such as STM32G071RB, or a product ID')
     .addOption(new Option('--banks <mode>', "the bank mode, if not the factory's").choices(['single', 'dual']));
   if (bus)
-    command.addOption(new Option('--bus <bus>', `the bus to the board (default: ${DEFAULT_BUS})`).choices(BUSES));
+    command.addOption(
+      new Option('--bus <bus>', `the bus to the board (default: ${DEFAULT_BUS}, if the part has it)`).choices(BUSES),
+    );
   for (const option of BUS_OPTIONS) {
     command.option(`${option.flag} <${option.argument}>`, helpFor(option), wholeNumber(option.flag));
   }

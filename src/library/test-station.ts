@@ -15,6 +15,8 @@ import { explain } from '../host/report/explain.js';
 import { jobFacts } from '../host/report/names.js';
 import { runWarnings } from '../host/report/run-report.js';
 import { Attached } from '../host/setup/attached.js';
+import type { BusChoices } from '../host/transports/options.js';
+import { busChoicesIn } from '../host/transports/settings.js';
 import { BUSES, isBus } from '../host/transports/table.js';
 import { openKalumas, release } from '../node/connect.js';
 import { DISK } from '../node/disk.js';
@@ -87,6 +89,9 @@ interface RunOptions {
   readonly onProgress?: OnProgress;
 }
 
+/** As --bus and the speed's flags take them. */
+type BusOptions = Omit<BusChoices, 'bus'> & { readonly bus?: string };
+
 export interface Dongle {
   readonly id: string;
   /**
@@ -108,7 +113,7 @@ export interface Dongle {
   read(
     address: number,
     sizeBytes: number,
-    options?: { device?: string; bus?: string; onProgress?: OnProgress },
+    options?: { device?: string; onProgress?: OnProgress } & BusOptions,
   ): Promise<Uint8Array>;
   jobs(): Promise<readonly StoredJob[]>;
   readLog(): Promise<readonly LogRecord[]>;
@@ -118,8 +123,12 @@ export interface Dongle {
 const PACKED = new WeakMap<Job, LoadedJob>();
 
 /** Takes firmware files, or one recipe, or one job. */
-export function packJob(paths: string | readonly string[], options: { device?: string; version?: string } = {}): Job {
-  const loaded = loadJob(DISK, [paths].flat(), { device: options.device, jobVersion: options.version });
+export function packJob(
+  paths: string | readonly string[],
+  options: { device?: string; version?: string } & BusOptions = {},
+): Job {
+  const flags = { device: options.device, jobVersion: options.version, ...checkedChoices(options) };
+  const loaded = loadJob(DISK, [paths].flat(), flags);
   const { id, name, version, firmware, part } = jobFacts(loaded);
   const job = {
     id,
@@ -172,12 +181,10 @@ export async function openDongle({ port, dongle, sim, simState, full, faults }: 
       const result = await atBench({}, onProgress, (bench, connected) => flashBoard(bench, connected, loaded, request));
       return runOf(result, warnings, { part: loaded.part, target: loaded.plan.manifest.target });
     },
-    async read(address, sizeBytes, { device, bus, onProgress } = {}) {
+    async read(address, sizeBytes, { device, onProgress, ...choices } = {}) {
       requireWhole('address', address);
       requireWhole('sizeBytes', sizeBytes, 1);
-      if (bus !== undefined && !isBus(bus))
-        throw new InputError('bad-value', `bus takes ${BUSES.join(' or ')}, not "${bus}"`);
-      return atBench({ device, bus }, onProgress, async (bench) =>
+      return atBench({ device, ...checkedChoices(choices) }, onProgress, async (bench) =>
         bench.read((await bench.identifyUnlocked()).part, { address, sizeBytes }, 'Reading'),
       );
     },
@@ -185,6 +192,11 @@ export async function openDongle({ port, dongle, sim, simState, full, faults }: 
     readLog: async () => (await attached.log()).records,
     close: () => release(reached),
   };
+}
+
+function checkedChoices({ bus, ...speeds }: BusOptions): BusChoices {
+  if (bus === undefined || isBus(bus)) return busChoicesIn({ ...speeds, bus });
+  throw new InputError('bad-value', `bus takes ${BUSES.join(' or ')}, not "${bus}"`);
 }
 
 function loadedOf(job: Job, call: string): LoadedJob {

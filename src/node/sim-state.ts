@@ -7,6 +7,7 @@ import { findPart, type Part } from '../host/devices/index.js';
 import { DongleError } from '../host/dongle-error.js';
 import { InputError } from '../host/input-error.js';
 import { FileTooLarge, isJsonTooDeep, LIMITS, NESTED_TOO_DEEPLY } from '../host/input-limits.js';
+import { CabledLink } from '../sim/cabled-link.js';
 import type { EmulatorFiles } from '../sim/pico/emulator-files.js';
 import { Rig } from '../sim/rig.js';
 import { SimulatedDongle } from '../sim/simulated-dongle.js';
@@ -138,7 +139,7 @@ async function openSimulated(
     await save();
     throw error;
   }
-  return { dongle: dongle.link, save };
+  return { dongle: new CabledLink(dongle.link.repl, board), save };
 }
 
 /** The full Pico stands still from the moment of its last reply, and may then be in the middle of its work. */

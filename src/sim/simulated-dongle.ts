@@ -59,7 +59,7 @@ export class SimulatedDongle {
       realPort,
     }: DongleOptions = {},
   ) {
-    const { sda, scl, nrst, boot0, power } = rig;
+    const { sda, scl, tx, rx, nrst, boot0, power } = rig;
     const own = (resistor: 'up' | 'down' | 'none', ...names: PinName[]): [PinName, Wire][] =>
       names.map((name) => [name, rig.wire(name.toUpperCase(), resistor)]);
     const others = [
@@ -67,7 +67,7 @@ export class SimulatedDongle {
       ...own('up', 'busy', 'ok'),
       ...own('down', 'led', 'pass', 'fail', 'buzzer'),
     ];
-    this.wires = { sda, scl, nrst, boot0, power, ...Object.fromEntries(others) } as Record<PinName, Wire>;
+    this.wires = { sda, scl, tx, rx, nrst, boot0, power, ...Object.fromEntries(others) } as Record<PinName, Wire>;
     [this.button, this.start, this.sense] = [this.wires.button, this.wires.start, this.wires.sense].map((wire) =>
       wire.connect('operator'),
     );

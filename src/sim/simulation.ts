@@ -36,7 +36,7 @@ export interface SimulationOptions extends Stm32Options {
 /** A run as it looked from outside the dongle. */
 export interface Observation {
   readonly result: RunResult;
-  /** From the first edge on SCL or SDA to the last. */
+  /** From the first edge on the bus to the last. */
   readonly busMs: number;
   /** From letting go of the button to the first edge, and from the last edge to the end of BUSY. */
   readonly leadMs: number;
@@ -72,6 +72,7 @@ export class Simulation {
   static async start(job: Uint8Array, options: SimulationOptions = {}): Promise<Simulation> {
     const simulation = new Simulation(job, options);
     await simulation.load(job, options);
+    simulation.board.wireTo(options.bus ?? simulation.job.manifest.target.bus);
     return simulation;
   }
 
@@ -79,7 +80,7 @@ export class Simulation {
   swapBoard(options: Stm32Options = {}, part = this.job.part): Stm32 {
     this.board.unplug();
     this.dongle.pico.run(100 * MS);
-    return (this.board = new Stm32(this.rig, part, options));
+    return (this.board = new Stm32(this.rig, part, { bus: this.job.manifest.target.bus, ...options }));
   }
 
   press(): Observation {

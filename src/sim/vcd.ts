@@ -1,6 +1,15 @@
+import type { BusName } from '../dongle/contract/manifest.js';
+import { transportOf } from '../host/transports/table.js';
 import type { Rig } from './rig.js';
+import type { Wire } from './wire.js';
 
-/** Records SCL, SDA, NRST and BOOT0 as a Value Change Dump. */
+/** A rig's wires, with the two of the bus under the names that it gives them. */
+export function namedWires(rig: Rig, bus?: BusName): { name: string; wire: Wire }[] {
+  const ofBus = transportOf(bus).wires.map(({ name, pin }) => ({ name, wire: rig[pin] }));
+  return [...ofBus, ...[rig.nrst, rig.boot0].map((wire) => ({ name: wire.name, wire }))];
+}
+
+/** Records the bus's two wires, NRST and BOOT0 as a Value Change Dump. */
 export class VcdRecorder {
   private readonly chunks: Buffer[] = [];
   private text: string;
@@ -14,8 +23,9 @@ export class VcdRecorder {
   constructor(
     private readonly rig: Rig,
     private readonly tickNs: number,
+    bus?: BusName,
   ) {
-    const wires = [rig.scl, rig.sda, rig.nrst, rig.boot0];
+    const wires = namedWires(rig, bus);
     const codes = ['c', 'd', 'r', 'b'];
     this.startNs = rig.clock.nowNs;
     this.text = [
@@ -25,10 +35,10 @@ export class VcdRecorder {
       '$upscope $end',
       '$enddefinitions $end',
       '#0',
-      ...wires.map(({ high }, i) => `${Number(high)}${codes[i]}`),
+      ...wires.map(({ wire }, i) => `${Number(wire.high)}${codes[i]}`),
       '',
     ].join('\n');
-    this.unwatch = wires.map((wire, i) => wire.watch((high) => this.record(`${Number(high)}${codes[i]}\n`)));
+    this.unwatch = wires.map(({ wire }, i) => wire.watch((high) => this.record(`${Number(high)}${codes[i]}\n`)));
   }
 
   finish(): Buffer {

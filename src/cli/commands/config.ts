@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Command } from 'commander';
 import { InputError } from '../../host/input-error.js';
 import { reload, statusOf } from '../../host/link/handshake.js';
+import { tooManyBuses } from '../../host/setup/job-limit.js';
 import { requireLines } from '../../host/setup/update.js';
 import { changesWiring, rewire, type WiringOptions, wiringText } from '../../host/setup/wiring.js';
 import { withDongle } from '../../node/connect.js';
@@ -24,6 +25,13 @@ export function registerConfig(program: Command): void {
   command.action(async (options: DongleOptions & WiringOptions & { label?: string }) => {
     const result = await withDongle(options, async ({ dongle, status }) => {
       const settings = changesWiring(options) ? rewire(status.settings, options) : status.settings;
+      const refusal =
+        options.pick &&
+        tooManyBuses(
+          settings,
+          status.jobs.map(({ bus }) => bus),
+        );
+      if (refusal) throw refusal;
       const { label = status.label ?? '' } = options;
       const isRelabelled = label !== (status.label ?? '');
       if (isRelabelled || options.pick === 'fitting')

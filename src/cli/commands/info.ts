@@ -4,7 +4,7 @@ import { rangeText } from '../../host/ranges.js';
 import { byteSize, hex } from '../../host/format.js';
 import { commandName, productName, protocolName } from '../../host/report/names.js';
 import { table } from '../../host/report/text.js';
-import { DEFAULT_BUS, transportOf } from '../../host/transports/table.js';
+import { transportOf } from '../../host/transports/table.js';
 import { addBenchOptions, type BenchOptions, withBench } from '../bench-options.js';
 import { printResult } from '../output.js';
 
@@ -13,12 +13,11 @@ const HIDDEN = 'not shown by this bootloader';
 export function registerInfo(program: Command): void {
   const command = program.command('info').description('find the bootloader, and show what the board says about itself');
   addBenchOptions(command, 'info', 'info --bus i3c --json').action(async (options: BenchOptions) => {
-    const { board, part, writeProtected } = await withBench(options, async (bench) => {
+    const { board, part, bus, writeProtected } = await withBench(options, async (bench) => {
       const found = await bench.identify();
-      return { ...found, writeProtected: await readWriteProtection(bench, found) };
+      return { ...found, bus: bench.busName, writeProtected: await readWriteProtection(bench, found) };
     });
     const { productId, address, opcodes, flashKib, uid, locked = false } = board;
-    const { bus = DEFAULT_BUS } = options;
     const protocol = protocolName(board.protocol);
     const hidden = locked ? 'hidden by read protection' : HIDDEN;
     const result = {
@@ -35,7 +34,7 @@ export function registerInfo(program: Command): void {
     };
     const text = table([
       ['Part', productName(productId)],
-      ['Bootloader', `${transportOf(bus).title} address ${hex(address)}, protocol ${protocol}`],
+      ['Bootloader', `${transportOf(bus).title}${address ? ` address ${hex(address)}` : ''}, protocol ${protocol}`],
       ['Flash', flashKib ? byteSize(flashKib * 1024) : hidden],
       ['Unique ID', uid ?? hidden],
       ['Read protection', locked ? 'on' : 'off'],

@@ -5,7 +5,12 @@ import type { Range } from '../../host/devices/index.js';
 import { rangeText } from '../../host/ranges.js';
 import { InputError, type Warn } from '../../host/input-error.js';
 import { cautionsFor } from '../../host/plan/cautions.js';
-import { readProtectStep, writeProtectStep, writeUnprotectStep } from '../../host/plan/protection.js';
+import {
+  readProtectStep,
+  requireKeptUnderReadProtection,
+  writeProtectStep,
+  writeUnprotectStep,
+} from '../../host/plan/protection.js';
 import { range } from '../../host/recipe/values.js';
 import { explain } from '../../host/report/explain.js';
 import { runWarnings } from '../../host/report/run-report.js';
@@ -38,6 +43,7 @@ export function registerProtect(program: Command): void {
         ...(write.length > 0 ? [writeProtectStep(part, write, warn)] : []),
         ...(read ? [readProtectStep(part)] : []),
       ];
+      requireKeptUnderReadProtection(part, steps);
       if (read && !board.locked) await checkReadProtecting(bench, part, options.allowPermanent ?? [], warn);
       if (!board.locked) return bench.run(bench.plan(part, { steps }));
       if (write.length > 0) throw explain({ code: 'protected', step: 'connect' });

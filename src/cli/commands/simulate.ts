@@ -60,7 +60,7 @@ export function registerSimulate(program: Command): void {
     .option('--target <part>', "the part on the board, if not the job's")
     .option('--flash-in <file>', "the board's flash beforehand: HEX or S-records by its name, else raw bytes")
     .option('--flash-out <file>', "write the board's flash afterwards, in the same way")
-    .option('--vcd <file>', 'write SCL, SDA, NRST and BOOT0 for PulseView')
+    .option('--vcd <file>', "write the bus's two wires, NRST and BOOT0 for PulseView")
     .option('--full', 'run real Kaluma on an emulated RP2040, for true times and heap use')
     .addOption(new Option('--kaluma <file>', 'Kaluma for --full (default: from ~/.cache/tapflash)').implies(full))
     .addOption(new Option('--bootrom <file>', "the RP2040's boot ROM for --full (default: likewise)").implies(full))
@@ -101,7 +101,7 @@ async function simulate(command: Command, names: string[], options: Options): Pr
 
   const simulation = await start(job, driver, options);
   const { rig, board, dongle } = simulation;
-  const recorder = options.vcd === undefined ? undefined : new VcdRecorder(rig, vcdTickNs(target, driver));
+  const recorder = options.vcd === undefined ? undefined : new VcdRecorder(rig, vcdTickNs(target, driver), target.bus);
   const observation = values ? await simulation.runWith(values) : simulation.press();
   const heapPeak = options.full && Number(await dongle.link.repl.evaluate('process.memoryUsage().heapPeak'));
   if (options.vcd !== undefined && recorder) writeOutput(options.vcd, recorder.finish());
@@ -120,6 +120,7 @@ async function simulate(command: Command, names: string[], options: Options): Pr
     upToDate: result.upToDate,
     pagesErased: result.pagesErased,
     retries: result.retries,
+    ...(result.board?.loweredBaud && { loweredBaud: result.board.loweredBaud }),
     bootBlank: !!result.bootBlank,
     violations,
     target: { part: board.part.name, state: board.state, readProtected: board.readProtected },
@@ -127,7 +128,7 @@ async function simulate(command: Command, names: string[], options: Options): Pr
     ...(heapPeak !== false && { heapPeak }),
     ...(uf2 && { uf2: uf2Facts(uf2) }),
   };
-  const bus = `${busText(target)}${driver === 'gpio' ? ' or less, on plain GPIO' : ''}`;
+  const bus = `${busText(target)}${driver === 'gpio' && target.bus === BUS_WITH_DRIVERS ? ' or less, on plain GPIO' : ''}`;
   const text = table([
     ['Job', `${jobName(job.plan.manifest)} for ${job.part.name}, over ${bus}`],
     [

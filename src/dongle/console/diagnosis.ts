@@ -11,13 +11,14 @@ import type { Dongle, Handlers } from './dongle.js';
 import { Trace } from './trace.js';
 
 export const handlers: Handlers<'diagnose'> = {
-  diagnose: (dongle, { target }) => dongle.work(() => diagnose(dongle, target)),
+  diagnose: (dongle, { target, skipRise }) => dongle.work(() => diagnose(dongle, target, skipRise)),
 };
 
-function diagnose(dongle: Dongle, target: Target): Diagnosis {
+function diagnose(dongle: Dongle, target: Target, skipRise?: boolean): Diagnosis {
   const { platform, time, transports, store } = dongle;
   const { files } = platform;
-  const block = transports.lendPins(PROGRAM);
+  const traffic = traceConnecting(dongle, target); // first, since its transport must have a PIO block
+  const block = skipRise ? undefined : transports.lendPins(PROGRAM);
   const words = new Uint32Array(1024);
   const callOften = (): void => {
     const none: number[] = []; // nothing is allocated from here on, so no garbage is collected
@@ -32,7 +33,7 @@ function diagnose(dongle: Dongle, target: Target): Diagnosis {
     workUs: { loop: timeOf(() => new Checksum().add(words)), calls: timeOf(callOften) },
     files: files.list().map((name) => [name, files.sizeOf(name)]),
     riseNs: block && riseTimes(platform.gpio, time, store.state.get().settings.pins, block),
-    traffic: traceConnecting(dongle, target),
+    traffic,
   };
 }
 

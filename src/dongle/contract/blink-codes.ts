@@ -19,7 +19,7 @@ const BLINK_CODES: readonly (readonly FailureCode[])[] = [
   ],
   ['protected'],
   ['verify-failed', 'erase-failed', 'stray-erase'],
-  ['byte-refused', 'timeout', 'refused', 'garbled', 'board-changed'],
+  ['byte-refused', 'timeout', 'stuck', 'refused', 'garbled', 'board-changed'],
   ['options-failed', 'otp-used', 'not-started'],
   [
     'no-job',

@@ -9,6 +9,7 @@ export type FailureCode =
   | 'address-clash'
   | 'byte-refused'
   | 'timeout'
+  | 'stuck'
   // The bootloader
   | 'refused'
   | 'garbled'
@@ -54,6 +55,12 @@ export type FailureCode =
 
 /** The notes that tell a second cause of a code from its usual one. Any other note is text for the user. */
 export const enum Cause {
+  /** Of 'no-answer' on a UART: what the two lines show. */
+  Echo = 'echo',
+  Chatter = 'chatter',
+  Crossed = 'crossed',
+  RxLow = 'rx-low',
+  Noise = 'noise',
   /** Of 'board-changed': contact was lost after a Special command, and nothing shows which board it is now. */
   UnknownBoard = 'perhaps',
   /** Of 'stray-erase': a mass erase was cut, and has spoilt blank flash. */

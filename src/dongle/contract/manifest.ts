@@ -44,7 +44,7 @@ export type Probe = [address: number, sizeBytes: number, offset: number];
 export type Target = CommonTarget & TransportSettings;
 
 /** Each transport has settings of its own, which only its own code reads. */
-export type TransportSettings = I2cSettings | I3cSettings;
+export type TransportSettings = I2cSettings | I3cSettings | UartSettings;
 export type BusName = TransportSettings['bus'];
 
 export interface I2cSettings {
@@ -59,6 +59,12 @@ export interface I3cSettings {
   khz: number;
   /** Empty, since the dongle assigns the address. Releases 0.1 and 0.2 refuse a job without it. */
   addresses: number[];
+}
+
+/** These need format 3. */
+export interface UartSettings {
+  bus: 'uart';
+  baud: number;
 }
 
 /** What is the same over every transport. */

@@ -157,7 +157,7 @@ export interface Diagnosis {
    */
   workUs: { loop: number; calls: number };
   files: [name: string, sizeBytes: number][];
-  /** Absent on the plain GPIO driver, whose pins the PIO may not take. */
+  /** Absent on the plain GPIO driver, whose pins the PIO may not take; and if both PIO blocks hold other programs. */
   riseNs?: RiseTimes;
   /** What went over the bus while connecting. */
   traffic: string[];
@@ -187,7 +187,7 @@ export interface Commands {
    */
   log: [object, { cleared: number; next: number; sizeBytes: number }];
   /** Measures the dongle and its wires, and connects to a bootloader as a job with this target would. */
-  diagnose: [{ target: Target }, Diagnosis];
+  diagnose: [{ target: Target; skipRise?: boolean }, Diagnosis];
   'clear-log': [{ through: number }, object];
   /** Starts its quota again; and with `reuse`, its numbers and rows. */
   'reset-counter': [{ name: string; reuse?: boolean }, object];
@@ -224,6 +224,8 @@ export type Message =
       resetRiseUs?: number;
     }
   | { event: 'log'; line: string }
+  /** The Pico is about to restart, to make room for another transport. Of a command in hand, only `store` has been done. */
+  | { event: 'restart' }
   /** A run that was started by the button, START or a seated board has ended. */
   | { event: 'result'; value: RunResult };
 

@@ -14,6 +14,9 @@ export interface Identity {
   /** Twelve bytes in hex, in the order of their addresses. */
   uid?: string;
   flashKib?: number;
+  /** On a UART: the rate, if the job's did not work; and whether the ROM had had its sync byte already. */
+  loweredBaud?: number;
+  wasSynced?: boolean;
 }
 
 export interface RunError extends FailureDetail {

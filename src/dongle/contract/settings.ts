@@ -17,11 +17,14 @@ export const DEFAULT_PINS = {
   sense: null as number | null,
 };
 
-export type PinName = keyof typeof DEFAULT_PINS;
+/** A UART sends on SDA's pin and receives on SCL's, unless it has these. */
+export const SERIAL_PINS = ['tx', 'rx'] as const;
+
+export type PinName = keyof Settings['pins'];
 
 export interface Settings {
   /** GPIO numbers. */
-  pins: typeof DEFAULT_PINS;
+  pins: typeof DEFAULT_PINS & { tx?: number | null; rx?: number | null };
   /** The pins whose usual polarity is reversed. */
   inverted: PinName[];
   /** For I2C. */

@@ -1,6 +1,8 @@
 import { type Gpio, PinMode } from '../runtime/port.js';
 import type { Switch } from '../programmer/controls.js';
-import type { PinName, Settings } from '../contract/settings.js';
+import type { DEFAULT_PINS, Settings } from '../contract/settings.js';
+
+type PinName = keyof typeof DEFAULT_PINS;
 
 /** An input that is believed only once it has kept still. */
 export class Input {

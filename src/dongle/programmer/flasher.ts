@@ -51,10 +51,13 @@ export class Flasher {
       if (mode === 'changes') features.comparer?.markRightPages(job, verifier, pages);
       this.shortcut ??= shortcut && new features.shortcut.Shortcut(session, verifier, this.eraser, shortcut);
     }
+    const reading = verifier.hasChecksum ? undefined : features.readComparer;
+    reading?.markRightPages(job, session.bootloader, verifier, pages);
     const isStale = pages.includes(Page.Stale);
     session.outcome.upToDate = !isStale && !session.outcome.changed && pages.length > 0;
     if (isStale && this.massErase) pages.fill(Page.Stale);
     else if (isStale && pages.includes(Page.Done)) this.markVectorPages(Page.Stale);
+    if (pages.includes(Page.Done)) verifier.thin = reading?.thinner(job, pages);
     return isStale;
   }
 

@@ -6,6 +6,7 @@ import type { Bootloader } from '../transport/bootloader.js';
 import type * as bank2Eraser from './bank2-eraser.js';
 import type * as booting from './booting.js';
 import type * as comparer from './comparer.js';
+import type * as readComparer from './read-comparer.js';
 import type * as reading from './reading.js';
 import type { Session } from './session.js';
 import type * as shortcut from './shortcut.js';
@@ -36,6 +37,7 @@ export interface Buffers {
 /** The code that only some jobs use. Each is there only if this job can come to need it. */
 export interface Features {
   readonly comparer?: typeof comparer;
+  readonly readComparer?: typeof readComparer;
   readonly shortcut: typeof shortcut;
   readonly waryEraser: typeof waryEraser;
   readonly bank2Eraser: typeof bank2Eraser;

@@ -5,7 +5,7 @@ import { hexOf } from '../runtime/bytes.js';
 import { sleepMs, type Time } from '../runtime/port.js';
 import { Opcode } from '../transport/protocol.js';
 import type { Numberings } from './bank2-eraser.js';
-import type { Controls } from './controls.js';
+import { type Controls, restartTarget } from './controls.js';
 import { checkFit, mayUnlock } from './fit.js';
 import { Flasher } from './flasher.js';
 import type { Keeping, Numbering, PreparedJob } from './prepared-job.js';
@@ -80,6 +80,8 @@ export class Programmer {
       outcome.ok = true;
     } catch (error) {
       outcome.error = runErrorOf(error, session.step);
+      // The next run may ask before it resets.
+      if (session.bootloader.isStuck) restartTarget(session.controls, session.time, { boot0: true });
     }
     session.controls.boot?.release();
     session.controls.reset?.release();
@@ -101,6 +103,7 @@ export class Programmer {
     const { steps, start, startAddress } = job.manifest;
 
     if (!session.connected && !session.enter(cyclePower)) throw new Failure('no-answer');
+    verifier.thin = undefined;
     const isSameBoard = session.identify();
     if (!isSameBoard) this.distrustBoard();
     // A board that is locked cannot be verified again, even if this run locked it.
@@ -122,6 +125,7 @@ export class Programmer {
     }
     session.begin('verify');
     verifier.verifySpans(unverified);
+    verifier.thin = undefined;
     if (this.outcome.effect === 'incomplete') session.note('complete');
     if (session.uid && job.spans.count > 0) verifier.confirmBoard(session);
     const hasTable = features.booting?.inspectTables(session, job.manifest) ?? true;
@@ -240,7 +244,8 @@ export class Programmer {
 
   /**
    * After a NACK the ROM is between commands. After anything else it may be inside one, where any byte could complete
-   * it; and NRST may not be wired. So nothing is sent until the ROM's own timeout has reset it.
+   * it; and NRST may not be wired. So nothing is sent until the ROM's own timeout has reset it. A ROM that has no timeout
+   * gets that time to finish its work.
    */
   private recover(failure: Failure): void {
     const { session } = this;

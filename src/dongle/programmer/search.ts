@@ -4,9 +4,10 @@ import type { Session } from './session.js';
 /** The wait for a part that is not the job's. It covers the start-up of nearly every one. */
 const STRANGER_STARTUP_MS = 600;
 
-/** Names the part that answers at another address, if there is one, and otherwise leaves `silence` as it is. */
+/** Names what the lines show, or the part that answers at another address. Otherwise it leaves `silence` as it is. */
 export function explainSilence(session: Session, silence: Failure): Failure {
   const { bootloader } = session;
+  if (bootloader.causeOfSilence) silence.detail.note = bootloader.causeOfSilence(session.board());
   if (!bootloader.roam) return silence;
   try {
     if (!bootloader.mustRoam && session.roam(STRANGER_STARTUP_MS)) {

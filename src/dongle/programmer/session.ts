@@ -1,4 +1,4 @@
-import type { Bootloader } from '../transport/bootloader.js';
+import type { Board, Bootloader } from '../transport/bootloader.js';
 import { sameBytes } from '../runtime/bytes.js';
 import { QUICKEST_SWAP_US } from '../transport/protocol.js';
 import { Failure, isFailure } from '../contract/failure.js';
@@ -70,6 +70,10 @@ export class Session {
     const [usualMs, longestMs] = this.target.startupMs;
     if (bootloader.mustRoam) return this.roam(longestMs);
     if (this.target.blankResetHangs && !cyclePower && this.isThereAlready()) return true;
+    if (bootloader.enter) {
+      this.entryMs = bootloader.enter(this.board(marginMs), cyclePower || !controls.reset);
+      return this.entryMs !== undefined;
+    }
     const whileHeld = (): void => {
       const rival = this.findRival();
       if (rival) throw new Failure('address-clash', { actual: rival });
@@ -84,6 +88,21 @@ export class Session {
     }
     this.entryMs = (time.nowUs() - risenUs) / 1000;
     return true;
+  }
+
+  board(marginMs = RESET_MARGIN_MS): Board {
+    const { controls, time } = this;
+    return {
+      restart(cyclePower, whileHeld) {
+        const leftMs = restartTarget(controls, time, { boot0: true, cyclePower, whileHeld });
+        if (leftMs === undefined) throw new Failure('reset-held');
+        this.leftMs = leftMs;
+      },
+      leftMs: 0,
+      hasPowerSwitch: !!controls.power,
+      startupMs: this.target.startupMs,
+      marginMs,
+    };
   }
 
   /**
@@ -134,12 +153,13 @@ export class Session {
     const productId = bootloader.getId();
     const { address, version, opcodes } = bootloader;
     const { locked, flashKib } = this.outcome.board ?? {};
-    const board: Identity = { address, protocol: version, opcodes, productId, locked, flashKib };
+    const board: Identity = { address, protocol: version, opcodes, productId, locked, flashKib, ...bootloader.contact };
     this.outcome.board = board;
     if (target.productId !== undefined && productId !== target.productId) {
       throw new Failure('wrong-part', { expected: target.productId, actual: productId });
     }
-    this.reachesTop = this.peek(target.topAddress, 4) !== undefined;
+    const isTooSmall = bootloader.mayAckBadAddress && target.wrongKib.includes(this.readFlashKib() ?? 0);
+    this.reachesTop = !isTooSmall && this.peek(target.topAddress, 4) !== undefined;
     // Some ROMs take the command under protection, and refuse every address in flash.
     this.locked = !this.reachesTop && !this.peek(FLASH_BASE, 4);
     board.locked = this.locked;

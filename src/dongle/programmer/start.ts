@@ -30,6 +30,7 @@ export function startApplication(session: Session, verifier: Verifier, asked: St
       bootloader.go(address);
       sleepMs(time, 1);
     } else if (way === 'reset' || controls.power) {
+      if (way === 'power') bootloader.letGo?.();
       awaitRestart(session, restartTarget(controls, time, { boot0: false, cyclePower: way === 'power' }));
     } else {
       continue;

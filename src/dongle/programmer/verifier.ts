@@ -16,6 +16,9 @@ export const enum Spans {
 
 /** Asks a board whether its memory is what a job says: by Get Checksum where it can, else by reading back. */
 export class Verifier {
+  /** Leaves out of a span's blocks what has just been read and found right. */
+  thin?: (blocks: Blocks) => Blocks;
+
   constructor(
     private readonly bootloader: Bootloader,
     private readonly job: Job,
@@ -59,7 +62,8 @@ export class Verifier {
       const crc = flags & Flag.PerUnit ? undefined : this.crcOf(spans, span);
       if (crc === spans.get(span, Region.Crc)) continue;
       // After a wrong checksum this only finds the address: the span has failed whatever it shows.
-      this.verifyBlocks(this.contents(spans, span, spans.get(span, Region.BlockCount)), flags);
+      const blocks = this.contents(spans, span);
+      this.verifyBlocks(this.thin?.(blocks) ?? blocks, flags);
       if (crc !== undefined) throw new Failure('garbled', { address: spans.get(span, Region.Address) });
     }
   }
@@ -90,7 +94,8 @@ export class Verifier {
     if (this.bootloader.findMismatch(blocks)) throw new Failure('garbled', { address });
   }
 
-  private contents(table: RegionTable, index: number, blockCount: number): Blocks {
+  /** What a page or a span should hold. */
+  contents(table: RegionTable, index: number, blockCount = table.get(index, Region.BlockCount)): Blocks {
     const field = (name: Region): number => table.get(index, name);
     return this.reader.contents(field(Region.Address), field(Region.SizeBytes), field(Region.FirstBlock), blockCount);
   }

@@ -12,6 +12,7 @@ export interface MachineConfig {
   outShiftDir?: Shift;
   autopush?: boolean;
   pushThreshold?: number;
+  pullThreshold?: number;
   wrapTarget?: number;
   wrap?: number;
 }

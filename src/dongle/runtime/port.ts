@@ -53,6 +53,8 @@ export const SYSTEM_KHZ = 125_000;
 export interface StateMachine {
   /** Leaves it stopped. It will run at `SYSTEM_KHZ / divider`. */
   readonly init: (divider: number, config: MachineConfig) => void;
+  /** Makes a pin's output high, for when a machine of this block next drives it. */
+  readonly raise: (pin: number) => void;
   readonly enable: (enabled: boolean) => void;
   /** Empties the shift registers and ends a stall. X, Y and the FIFOs are kept. */
   readonly restart: () => void;
@@ -73,6 +75,9 @@ export type PioBlock = readonly StateMachine[];
 export interface BusPins {
   readonly sda: number;
   readonly scl: number;
+  /** Where a UART is not on those two. */
+  readonly tx?: number | null;
+  readonly rx?: number | null;
 }
 
 /** The processor's two PIO blocks. */

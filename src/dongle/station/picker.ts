@@ -10,6 +10,7 @@ import { SAVED_BOARD_PREFIX } from '../storage/file-system.js';
 import type { JobOpener } from '../storage/job-opener.js';
 // eslint-disable-next-line no-restricted-syntax -- it knocks on I2C, whichever transport is open
 import { addressesOf, knock } from '../transport/i2c/knock.js';
+import type { Driver } from '../transport/transport.js';
 import type { Loader } from './modules/loader.js';
 
 /** How a job suits a board. */
@@ -109,7 +110,8 @@ export class Picker {
 
   private mayBeWaiting(addresses: readonly number[]): boolean {
     const { hardware, driver } = this.dongle.transports;
-    return !driver || addresses.some((address) => knock(hardware, driver, address));
+    if (!driver?.pull || addresses.length === 0) return true; // there is no way to knock
+    return addresses.some((address) => knock(hardware, driver as Required<Driver>, address));
   }
 
   /**

@@ -6,7 +6,7 @@ import type { Ledger } from '../identity/ledger.js';
 import { damaged, type Job } from '../job/job.js';
 import type { PreparedJob } from '../programmer/prepared-job.js';
 import type { Platform } from '../runtime/platform.js';
-import type { PioBlock, Time } from '../runtime/port.js';
+import { PinMode, type PioBlock, type Time } from '../runtime/port.js';
 import type { Bootloader } from '../transport/bootloader.js';
 import type { Driver, Hardware, Tracer, Transport, TransportSetUp } from '../transport/transport.js';
 import type { JobModules, Loader } from './modules/loader.js';
@@ -39,6 +39,7 @@ export class Preparer implements Transports {
   ) {
     const { gpio, allocate } = platform;
     this.hardware = { gpio, time, pins, allocate, pioWith: (program) => this.pioWith(program) };
+    gpio.mode(pins.tx ?? pins.sda, PinMode.PullUp); // a waiting ROM may take a floating line for its sync byte
     this.mayUseGpio = driver === 'gpio';
     this.fault = platform.fault();
   }
@@ -61,7 +62,7 @@ export class Preparer implements Transports {
     const { surveyOf, buffersOf, needsOf, STEP_MODULES } = loader.borrow('needs');
     const buffers = buffersOf(job, platform.allocate);
     const survey = surveyOf(job, buffers.record);
-    const features = this.keep(needsOf(manifest, survey, rowOf(target).hasChecksum, platform.files));
+    const features = this.keep(needsOf(manifest, survey, rowOf(target), platform.files));
     const stepModules = steps.map(({ kind }) => features[STEP_MODULES[kind]]);
     this.prepared = { ...survey, ...buffers, job, bootloader, features, stepModules };
     return this.prepared;
@@ -95,7 +96,8 @@ export class Preparer implements Transports {
   lendPins(program: readonly number[]): PioBlock | undefined {
     this.close();
     this.keep([]);
-    return this.mayUseGpio || this.fault ? undefined : this.pioWith(program);
+    if (this.mayUseGpio || this.fault) return undefined;
+    return this.loader.borrow('pioBlocks').blockIfAny(this.platform, program);
   }
 
   get driver(): Driver | undefined {

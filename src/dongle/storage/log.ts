@@ -36,6 +36,8 @@ export const enum Field {
   Kept,
   /** 1 if the run left nothing at the boot address. */
   BootBlank,
+  /** The rate that a UART ran at, if the job's did not work. */
+  LoweredBaud,
 }
 
 /** The codes of the records that are about a counter, and not a run. */
@@ -115,6 +117,7 @@ export class Log {
       effect,
       kept ? 1 : 0,
       result.bootBlank ? 1 : 0,
+      board?.loweredBaud ?? 0,
     );
     while (fields.length > Field.Code && !fields[fields.length - 1]) fields.pop();
 

@@ -1,4 +1,5 @@
-import { Failure, type FailureCode } from '../contract/failure.js';
+import { type Cause, Failure, type FailureCode } from '../contract/failure.js';
+import type { Identity } from '../contract/outcome.js';
 import type { Time } from '../runtime/port.js';
 import { type Block, type Blocks, blocksOf } from './blocks.js';
 import { halfWordFrame, xorOfWord } from './frames.js';
@@ -19,6 +20,18 @@ const EAGER_POLLING_US = 100_000;
 /** A pause between polls is 0.1 % of the wait so far, and from here on 1 %. */
 const LONG_WAIT_US = 1_000_000;
 const LONGEST_PAUSE_US = 50_000;
+
+/** The board around a ROM, for a transport that has its own way in. */
+export interface Board {
+  /** Restarts it into its bootloader, and calls `whileHeld` before it lets go of NRST. */
+  restart(cyclePower: boolean, whileHeld: () => void): void;
+  /** How much longer than the last `restart` the part may stay in reset. */
+  leftMs: number;
+  readonly hasPowerSwitch: boolean;
+  /** From then until the ROM listens, as the job has it; and how much longer it is waited for. */
+  readonly startupMs: readonly [usual: number, longest: number];
+  readonly marginMs: number;
+}
 
 /**
  * An STM32's ROM bootloader. A command returns once the ROM has acknowledged the work, which does not prove that it was
@@ -48,6 +61,8 @@ export abstract class Bootloader {
   address = 0;
   version = 0;
   opcodes: number[] = [];
+  /** What else there is to say about how it was reached. */
+  declare contact?: Pick<Identity, 'loweredBaud' | 'wasSynced'>;
   private forbidden: readonly number[] = [];
 
   /** @param blockBytes The most that one Write Memory frame carries. */
@@ -88,6 +103,19 @@ export abstract class Bootloader {
   roam?(): number[];
   /** Whether it has been given no address, so that only `roam` can find a ROM. */
   declare readonly mustRoam?: boolean;
+  /**
+   * Where asking too early or too often can do harm: restarts the board, and connects. Returns how long after the reset
+   * the ROM answered, in milliseconds, if it did.
+   */
+  enter?(board: Board, cyclePower: boolean): number | undefined;
+  /** After `enter` has failed: the cause, if the lines show it. */
+  causeOfSilence?(board: Board): Cause | undefined;
+  /** Where a line is driven high: stops that until the next `connect`, so that the board's power can be cut. */
+  letGo?(): void;
+  /** Whether the ROM may be inside a command that only a reset ends. */
+  declare readonly isStuck?: boolean;
+  /** Whether a ROM may acknowledge an address that its chip does not have. */
+  declare readonly mayAckBadAddress?: boolean;
   /** Where another chip can have the ROM's address: looks for one without writing to it, and gives that address. */
   findRival?(): number | undefined;
   /**
@@ -96,6 +124,8 @@ export abstract class Bootloader {
    * @param lastAddress Of the last page in the list, which may be written to first.
    */
   erasePagesProvably?(pageNumbers: readonly number[], timeoutMs: number, lastAddress: number): void;
+  /** Where the data of a Special command is not a frame like any other. The reply follows the last packet. */
+  exchangePacket?(packet: Uint8Array, isLast: boolean): void;
   /** Where a ROM can have Get Checksum. */
   protected askChecksum?(address: number, sizeBytes: number, timeoutMs: number): number;
   /** For a driver that waits by itself, and so must know the deadline. */
@@ -165,11 +195,6 @@ export abstract class Bootloader {
     const form = this.begin(opcode, timeoutMs, address);
     this.exchange(form, 1, form ^ 0xff);
     if (address !== undefined) this.exchange(address, 4, xorOfWord(address));
-  }
-
-  /** Sends the data of a Special command, and waits for its acknowledgement. */
-  exchangePacket(packet: Uint8Array): void {
-    this.exchangeBytes(packet);
   }
 
   /** A failure of the current command. */

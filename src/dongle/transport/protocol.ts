@@ -1,4 +1,4 @@
-/** What AN4221 (I2C) and AN5927 (I3C) have in common: opcodes, status bytes and deadlines. */
+/** What AN4221 (I2C), AN5927 (I3C) and AN3155 (UART) have in common: opcodes, status bytes and deadlines. */
 
 /** On I2C, the commands that may take long have a No-Stretch form, whose opcode is one more. */
 export const enum Opcode {

@@ -16,11 +16,16 @@ export interface SpecialReply {
 export function special(bootloader: Bootloader, subOpcode: number, data: Uint8Array, extra?: Uint8Array): SpecialReply {
   bootloader.command(extra ? Opcode.ExtendedSpecial : Opcode.Special, OPTIONS_TIMEOUT_MS);
   bootloader.exchange(subOpcode, 2, xorOfWord(subOpcode));
-  bootloader.exchangePacket(packetOf(data));
-  if (extra) bootloader.exchangePacket(packetOf(extra));
+  sendPacket(bootloader, data, !extra);
+  if (extra) sendPacket(bootloader, extra, true);
   const reply = { data: extra ? new Uint8Array(0) : receivePacket(bootloader), status: receivePacket(bootloader) };
   bootloader.awaitAck();
   return reply;
+}
+
+function sendPacket(bootloader: Bootloader, bytes: Uint8Array, isLast: boolean): void {
+  if (bootloader.exchangePacket) bootloader.exchangePacket(packetOf(bytes), isLast);
+  else bootloader.exchangeBytes(packetOf(bytes));
 }
 
 /** The length in two bytes, the bytes, and the XOR of both. */

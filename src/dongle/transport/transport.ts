@@ -13,8 +13,8 @@ export interface Transport {
 export interface Driver {
   /** Frees them, wherever a transfer was cut off. */
   release(): void;
-  /** Between transfers: pulls one of them low, or lets it go. */
-  pull(pin: number, low: boolean): void;
+  /** Where they are SCL and SDA: pulls one of them low between transfers, or lets it go. */
+  pull?(pin: number, low: boolean): void;
 }
 
 /** What a transport is made from. */

@@ -1,6 +1,6 @@
 /** The board in front of a dongle. Every bench command is a few small jobs, streamed to it. */
 import { ERASE_TIMEOUT_MS } from '../../dongle/transport/protocol.js';
-import type { Step } from '../../dongle/contract/manifest.js';
+import type { BusName, Step } from '../../dongle/contract/manifest.js';
 import type { Identity } from '../../dongle/contract/outcome.js';
 import type { RunResult, Values } from '../../dongle/contract/messages.js';
 import { fromBase64 } from '../bytes.js';
@@ -20,7 +20,7 @@ import { benchPlan, type BenchSettings } from '../plan/planner.js';
 import { explain } from '../report/explain.js';
 import { deviceFlag, productName } from '../report/names.js';
 import type { BusChoices } from '../transports/options.js';
-import { busChoicesIn } from '../transports/settings.js';
+import { busChoicesIn, usualBus } from '../transports/settings.js';
 import { transportOf } from '../transports/table.js';
 import { followRun, type Progress } from './progress.js';
 
@@ -42,6 +42,8 @@ export interface Found {
 export class Bench {
   /** How the board is reached. It gains the address where the bootloader is found, if that is not one of its part's. */
   bus: BusChoices;
+  /** What the board said when it was first asked. */
+  firstAnswer?: Identity;
 
   constructor(
     private readonly dongle: Dongle,
@@ -49,6 +51,11 @@ export class Bench {
     readonly progress: Progress,
   ) {
     this.bus = busChoicesIn(flags);
+  }
+
+  get busName(): BusName {
+    const { device, banks } = this.flags;
+    return this.bus.bus ?? usualBus(device === undefined ? undefined : findPart(device, banks));
   }
 
   /** The result may be a failure. */
@@ -88,6 +95,7 @@ export class Bench {
   async identify(): Promise<Found> {
     const { device: name, banks } = this.flags;
     const named = name === undefined ? findPart(await this.askPart()) : findPart(name, banks);
+    this.bus = { ...this.bus, bus: this.busName }; // the part that it turns out to be may have another by default
     const board = await this.ask(this.plan(named));
     if (name !== undefined && named.flashSizeKnown) return { board, part: named };
     const sized = findPart(deviceFlag(named.device, (board.flashKib ?? 0) * 1024), banks);
@@ -104,6 +112,7 @@ export class Bench {
   /** What the board says about itself. One that is locked says enough. */
   async ask(plan: Plan): Promise<Identity> {
     const result = await this.stream({ plan });
+    this.firstAnswer ??= result.board;
     if (result.board && (result.ok || result.error?.code === 'protected')) return result.board;
     throw explain(result, { target: plan.manifest.target });
   }

@@ -11,6 +11,7 @@ import type { Greeting } from '../link/handshake.js';
 import { targetFor } from '../plan/target.js';
 import { explain } from '../report/explain.js';
 import { INPUT_DELAY_NS } from '../transports/input-delay.js';
+import { transportOf } from '../transports/table.js';
 import type { Bench, BoardFlags, Found } from './bench.js';
 import { type Examination, examine } from './doctor.js';
 
@@ -48,7 +49,10 @@ export async function examineForReport(
   const measure = async (found?: Found): Promise<void> => {
     const target = targetFor(found?.part ?? (device === undefined ? undefined : findPart(device, banks)), bench.bus);
     await tryTo('speed, files and wires', async () =>
-      Object.assign(measured, await dongle.call('diagnose', { target })),
+      Object.assign(
+        measured,
+        await dongle.call('diagnose', { target, skipRise: !transportOf(target.bus).wires[0].pullUp }),
+      ),
     );
     if (!found || found.board.locked) return;
     await tryTo(

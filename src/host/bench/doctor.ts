@@ -1,5 +1,6 @@
 /** The checks of a dongle, its wiring and its board, each with its advice. */
 import type { Status } from '../../dongle/contract/messages.js';
+import type { Identity } from '../../dongle/contract/outcome.js';
 import type { Settings } from '../../dongle/contract/settings.js';
 import { DongleError } from '../dongle-error.js';
 import { byteSize, plural } from '../format.js';
@@ -7,12 +8,14 @@ import { type Bundle, isLaterVersion } from '../pack/bundle.js';
 import { type Dongle, Refusal } from '../link/dongle.js';
 import { type Greeting, statusOf } from '../link/handshake.js';
 import { explain, requireRightKaluma } from '../report/explain.js';
+import { LINE_FAULTS } from '../report/line-faults.js';
 import { logWarnings } from '../report/log-report.js';
 import { jobName, stockText } from '../report/names.js';
-import { boardText } from '../report/run-report.js';
+import { boardText, loweredText } from '../report/run-report.js';
+import { transportOf } from '../transports/table.js';
 import type { Bench, Finding, Found } from './bench.js';
 
-const LINE_FAULTS = ['scl-held', 'sda-held', 'no-pull-ups'];
+const LINE_CODES = ['scl-held', 'sda-held', 'no-pull-ups'];
 
 export interface Check {
   name: string;
@@ -45,7 +48,8 @@ export async function examine(
 ): Promise<Examination> {
   const seen: Examination = { checks: [] };
   const { checks } = seen;
-  const linesAreFree: Check = { name: 'SCL and SDA', verdict: 'ok', detail: 'pulled up, and not held' };
+  const { wires, soundLines } = transportOf(bench.busName);
+  const linesAreFree: Check = { name: wires.map(({ name }) => name).join(' and '), verdict: 'ok', detail: soundLines };
   let name = 'Kaluma';
   try {
     requireRightKaluma(greeting);
@@ -61,17 +65,40 @@ export async function examine(
       await measure?.(seen.found);
     }
     checks.push(linesAreFree, { name, verdict: 'ok', detail: boardText(seen.found.board) });
+    checks.push(...checkSync(bench.firstAnswer, seen.found));
     name = 'NRST and BOOT0';
     checks.push(...(await checkControls(bench, seen, seen.found, status.settings)));
   } catch (thrown) {
     const error = thrown instanceof Refusal ? explain(thrown.error) : thrown;
     if (!(error instanceof DongleError)) throw error;
-    if (LINE_FAULTS.includes(error.code)) name = linesAreFree.name;
-    else if (name === 'Bootloader' && ['no-answer', 'wrong-part'].includes(error.code)) checks.push(linesAreFree);
+    // Silence shows that lines with pull-ups are free, and nothing about any others.
+    const shownFree = ['wrong-part', ...(wires[0].pullUp ? ['no-answer'] : [])];
+    if (isAboutLines(error)) name = linesAreFree.name;
+    else if (name === 'Bootloader' && shownFree.includes(error.code)) checks.push(linesAreFree);
     checks.push({ name, verdict: 'failed', detail: error.message, advice: error.hint });
     seen.error = error;
   }
   return seen;
+}
+
+function isAboutLines({ code, message }: DongleError): boolean {
+  return LINE_CODES.includes(code) || Object.values(LINE_FAULTS).some(([text]) => text === message);
+}
+
+/** Only those that have something to say. */
+function checkSync(first: Identity | undefined, { board, part }: Found): Check[] {
+  const loweredBaud = first?.loweredBaud ?? board.loweredBaud;
+  const checks: Check[] = [];
+  if (loweredBaud) checks.push({ name: 'Rate', verdict: 'warning', detail: loweredText(loweredBaud) });
+  if (first?.wasSynced) {
+    // A part that may hang at a reset is asked without one.
+    const advice = part.device.rom.clearsEmptyFlag
+      ? undefined
+      : 'It works, but a reset should have ended that: check NRST.';
+    const detail = 'the bootloader had had its sync byte already';
+    checks.push({ name: 'Sync', verdict: advice ? 'warning' : 'ok', detail, advice });
+  }
+  return checks;
 }
 
 function checkBundle({ version, build }: Status, ours: Bundle): Check {

@@ -2,11 +2,14 @@ import { Checksum } from '../../dongle/job/checksum.js';
 import type { RunError } from '../../dongle/contract/outcome.js';
 import { type Commands, LINE_PREFIX, type Message, type Status, toAsciiJson } from '../../dongle/contract/messages.js';
 import { toBase64 } from '../bytes.js';
+import { rejoin } from './handshake.js';
 import type { Repl } from './repl.js';
 
 /** Covers an erase with its deadline and the silence after it. Work that is silent for longer must say so. */
 const WORKING_SILENCE_MS = 80_000;
 const IDLE_SILENCE_MS = 15_000;
+/** One may be left over from the last command. */
+const MOST_RESTARTS = 2;
 
 export type DongleEvent = Extract<Message, { event: string }>;
 
@@ -55,10 +58,42 @@ function usualSilenceMs(command: keyof Commands): number {
 export class Dongle {
   /** Starts anywhere, so that a reply to an earlier program's command is not taken for one of ours. */
   private nextTag = Math.floor(Math.random() * 1e6);
+  /** Whether the Pico has said that it restarts, and has not been greeted since. */
+  private isRestarting = false;
 
-  constructor(readonly repl: Repl) {}
+  constructor(readonly repl: Repl) {
+    repl.listen((line) => {
+      const message = parseMessage(line);
+      this.isRestarting ||= !!message && 'event' in message && message.event === 'restart';
+    });
+  }
 
+  /** A dongle that meets its third transport restarts. The command is then given again, unless it was carried out. */
   async call<Name extends keyof Commands>(
+    command: Name,
+    args: Commands[Name][0],
+    options: CallOptions = {},
+  ): Promise<Commands[Name][1]> {
+    for (let restarts = 0; ; restarts++) {
+      let wasBegun = false;
+      const onEvent = (event: DongleEvent): void => {
+        wasBegun ||= event.event === 'need';
+        options.onEvent?.(event);
+      };
+      try {
+        if (!this.isRestarting) return await this.callOnce(command, args, { ...options, onEvent });
+      } catch (error) {
+        if (!this.isRestarting) throw error;
+      }
+      this.isRestarting = false;
+      if (restarts === MOST_RESTARTS) throw this.repl.silence();
+      await rejoin(this.repl);
+      const { selected } = await this.callOnce('status', { now: Math.floor(Date.now() / 1000) });
+      if (command === 'store' && wasBegun) return { key: selected } as Commands[Name][1];
+    }
+  }
+
+  private async callOnce<Name extends keyof Commands>(
     command: Name,
     args: Commands[Name][0],
     { job, onEvent, silenceMs = usualSilenceMs(command) }: CallOptions = {},
@@ -79,7 +114,7 @@ export class Dongle {
     try {
       const json = await repl.expressionFor(toAsciiJson({ ...args, tag }), silenceMs);
       repl.type(`tapflash("${command}",JSON.parse(${json}))`);
-      await repl.waitUntil(() => reply !== undefined, silenceMs);
+      await repl.waitUntil(() => reply !== undefined || this.isRestarting, silenceMs);
     } finally {
       stop();
     }

@@ -14,6 +14,8 @@ const CLEAR_LINE = 'aaa\x05\b\b\x01//';
 const PATIENCE_MS = [1000, 2000, 2000, 2000, 3000];
 /** Kaluma says nothing while it parses the bundle. */
 const LOADING_PATIENCE_MS = [4000, 6000, 10_000, 10_000];
+/** How long the system may take to notice that a port has gone. */
+const GOING_MS = 1000;
 const PYTHON = /^(>>>|Traceback)|MicroPython|CircuitPython/;
 
 export interface Greeting {
@@ -74,8 +76,24 @@ export function endScript(repl: Repl, command: '.load' | '.reset'): void {
 
 /** Starts the script afresh. One whose PIO programs differ from the last restarts the Pico, which drops the port. */
 export async function reload(repl: Repl): Promise<Greeting> {
-  const { port } = repl;
   endScript(repl, '.load');
+  return greetAfterStart(repl);
+}
+
+/** For a Pico that has said that it restarts. */
+export async function rejoin(repl: Repl): Promise<void> {
+  const { port } = repl;
+  try {
+    await port.waitUntil(() => false, GOING_MS);
+  } catch (error) {
+    if (!(error instanceof DongleError) || error.code !== 'unplugged' || !port.reopen) throw error;
+    await port.reopen();
+  }
+  await greetAfterStart(repl);
+}
+
+async function greetAfterStart(repl: Repl): Promise<Greeting> {
+  const { port } = repl;
   for (let reopened = false; ; reopened = true) {
     try {
       return await greet(repl, LOADING_PATIENCE_MS);

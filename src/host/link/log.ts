@@ -39,6 +39,8 @@ export interface LogRecord extends BoardValues {
   readonly kept: boolean;
   /** Whether the run left nothing at the address that the board boots from. */
   readonly bootBlank: boolean;
+  /** The baud rate that the run fell back on, if the job's did not work. */
+  readonly loweredBaud: number | null;
   readonly dongle: string;
 }
 
@@ -130,6 +132,7 @@ function recordOf(dongle: string, heading: LogHeading, fields: unknown[]): LogRe
     phaseMs: phaseMs as LogRecord['phaseMs'],
     kept: number(Field.Kept) === 1,
     bootBlank: number(Field.BootBlank) === 1,
+    loweredBaud: number(Field.LoweredBaud) || null,
     dongle,
   };
 }

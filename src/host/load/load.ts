@@ -16,8 +16,14 @@ import { requireClearOfVectors } from '../plan/unit-places.js';
 import { readRecipeFile } from '../recipe/read.js';
 import { type Recipe, recipeFor, type UnitTable } from '../recipe/recipe.js';
 import type { BusChoices } from '../transports/options.js';
-import { BUS_OPTIONS, busChoicesFrom, hasBusChoices, settingsFor, warningsAbout } from '../transports/settings.js';
-import { DEFAULT_BUS } from '../transports/table.js';
+import {
+  BUS_OPTIONS,
+  busChoicesFrom,
+  hasBusChoices,
+  settingsFor,
+  usualBus,
+  warningsAbout,
+} from '../transports/settings.js';
 import { type Input, readInput } from './input.js';
 import { nameAfter } from './name.js';
 
@@ -132,13 +138,14 @@ export function busAskedFor(files: InputFiles, [{ kind, bytes, path }]: readonly
   return busWith(flags, kind === 'recipe' ? readRecipeFile(files, bytes, path, () => {}).settings : {});
 }
 
-function busWith(flags: JobFlags, recipe: BusChoices): BusChoices {
-  const kept = keepsBus(flags, recipe) ? recipe : {};
+function busWith(flags: JobFlags, recipe: BusChoices, part?: Part): BusChoices {
+  const kept = keepsBus(flags, recipe, part) ? recipe : {};
   return busChoicesFrom(flags.bus ?? kept.bus, ({ key }) => flags[key] ?? kept[key]);
 }
 
 /** A recipe's speed and address are those of the recipe's bus. */
-function keepsBus(flags: JobFlags, { bus = DEFAULT_BUS }: BusChoices): boolean {
+function keepsBus(flags: JobFlags, recipe: BusChoices, part?: Part): boolean {
+  const { bus = usualBus(part) } = recipe;
   return (flags.bus ?? bus) === bus;
 }
 
@@ -159,7 +166,7 @@ function fromRecipeFile(files: InputFiles, { bytes, path }: Input, flags: JobFla
       ? blame(['device'], () => findPart(device, banks))
       : partFor({ ...flags, banks }, `${path} has no device key to say which part it is for`);
   const inputs = blame(['files'], () => listed.map((name) => readInput(files, name)));
-  if (keepsBus(flags, settings)) {
+  if (keepsBus(flags, settings, part)) {
     const { bus } = settings;
     blame(['bus'], () => settingsFor(part, { bus }));
     for (const { key, recipeKey } of BUS_OPTIONS) {
@@ -182,7 +189,7 @@ function fromFirmware(inputs: readonly Input[], part: Part, flags: JobFlags, set
     files,
     name: flags.name?.normalize() ?? settings.name ?? nameAfter(inputs.at(0)?.path ?? ''),
     version: flags.jobVersion?.normalize() ?? settings.version,
-    ...busWith(flags, settings),
+    ...busWith(flags, settings, part),
     erase: flags.eraseAll ? 'everything' : settings.erase,
     mode: flags.rewrite ? 'rewrite' : settings.mode,
     unlock: flags.unlock ?? settings.unlock,

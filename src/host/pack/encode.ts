@@ -15,6 +15,7 @@ import { fromLatin1, putWords, viewOf } from '../bytes.js';
 import { alignUp } from '../ranges.js';
 import { byteSize } from '../format.js';
 import { InputError } from '../input-error.js';
+import { transportOf } from '../transports/table.js';
 import { stm32Crc } from '../plan/crc.js';
 import type { Plan, PlannedPage, Span } from '../plan/plan.js';
 import { withoutQuickWays } from '../plan/quick-ways.js';
@@ -125,9 +126,11 @@ function needsFormat3({
 
 /** A reader of format 1 would ignore these fields, to the harm of the board. */
 function formatOf({
-  manifest: { steps, requires, preserve, unit },
+  manifest: { target, steps, requires, preserve, unit },
   blocks,
 }: Pick<Plan, 'manifest' | 'blocks'>): number {
+  const { jobFormat } = transportOf(target.bus);
+  if (jobFormat) return jobFormat;
   const isPerUnit = (step: Step): boolean =>
     step.kind === 'write' &&
     blocks.slice(step.firstBlock, step.firstBlock + step.blockCount).some(({ flags }) => flags & Flag.PerUnit);

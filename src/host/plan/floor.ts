@@ -34,7 +34,7 @@ export function floorMs(plan: Plan, part: Part, options: FloorOptions = {}): num
 
   const massErase = options.shortcut || (flash.massErase && pages.length === plan.pages.length);
   const clocks =
-    (massErase ? leastClocks.eraseAll : leastClocks.erasePages(pages.length)) +
+    (massErase ? leastClocks.eraseAll : leastClocks.erasePages(pages.length, part.device)) +
     sum(written, (range) => leastClocks.write(range.sizeBytes)) +
     sum(verified, (range) => leastClocks.verify(range.sizeBytes, part.device));
 

@@ -12,7 +12,7 @@ import type { CommonTarget, Target } from '../../dongle/contract/manifest.js';
 import type { PlannedPage } from './plan.js';
 import { endOf, extentOf, overlap, subtract } from '../ranges.js';
 import type { BusChoices } from '../transports/options.js';
-import { settingsFor } from '../transports/settings.js';
+import { settingsFor, startupMsOn } from '../transports/settings.js';
 
 type NumberedPage = Pick<PlannedPage, 'address' | 'sizeBytes' | 'number'>;
 
@@ -37,14 +37,15 @@ export function targetFor(
 ): Target {
   if (!part) return { ...anyPart(), ...settingsFor(part, choices) };
   const { device } = part;
-  const { startupMs, uid, options } = device;
+  const { uid, options } = device;
+  const settings = settingsFor(part, choices);
   const conditions = pages.length > 0 ? layoutConditions(part) : [];
   const probe = (value: Probe): Target['uid'] => [...extentOf(value), value.offset];
   return {
     part: part.name,
     productId: device.productId,
-    ...settingsFor(part, choices),
-    startupMs: [Math.ceil(startupMs.typical), Math.ceil(startupMs.max)],
+    ...settings,
+    startupMs: startupMsOn(settings.bus, device),
     frameTimeoutMs: device.frameTimeoutMs,
     ...(device.rom.clearsEmptyFlag && { blankResetHangs: true }),
     forbiddenOpcodes: [...device.quirks.forbiddenOpcodes],

@@ -2,7 +2,7 @@ import type { Part, Range } from '../devices/index.js';
 import type { Firmware, Image, Run } from '../firmware/index.js';
 import type { BusName, FlashPlan, Form, Manifest, SerialPlan, Start, Step } from '../../dongle/contract/manifest.js';
 import type { BusChoices } from '../transports/options.js';
-import { DEFAULT_BUS } from '../transports/table.js';
+import { usualBus } from '../transports/settings.js';
 import type { Placeholder } from './placeholder.js';
 
 /** What the user wants done, with every file read and every default but its bus's filled in. `planJob` judges it. */
@@ -89,7 +89,7 @@ export interface UnitField extends Range {
 /** An override that is undefined counts as not given. */
 export function recipeFor(part: Part, image: Image, overrides: Partial<Recipe> = {}): Recipe {
   const given = Object.fromEntries(Object.entries(overrides).filter(([, value]) => value !== undefined));
-  const { name = 'firmware', bus = DEFAULT_BUS, serial, units, quota } = overrides;
+  const { name = 'firmware', bus = usualBus(part), serial, units, quota } = overrides;
   return {
     part,
     image,

@@ -1,5 +1,5 @@
 /** The recipe that `tapflash init` writes. It offers only the keys that the part has a use for. */
-import { type Device, findPart, pagesOf, type Part, protectsByGo } from '../devices/index.js';
+import { findPart, pagesOf, type Part, protectsByGo } from '../devices/index.js';
 import { hexAddress } from '../format.js';
 import { endOf, rangeText } from '../ranges.js';
 import { busesOf } from '../transports/settings.js';
@@ -40,7 +40,7 @@ ${givenPart ? `device = ${quoted(part.name)}` : `# device = ${quoted(part.name)}
       `# The bank mode that the boards are in, "single" or "dual". New chips are in this one.
 # banks = "${part.bankMode}"`,
 
-    busSection(device),
+    busSection(part),
 
     `# Erase the "pages" that the files touch, or "everything". Pages that are right already are skipped unless rewrite is true.
 # erase = "pages"
@@ -105,10 +105,10 @@ keep_boot0_pin = true`,
 }
 
 /** It offers the keys of the first bus that the part has. */
-function busSection(device: Device): string {
-  const buses = busesOf(device);
+function busSection(part: Part): string {
+  const buses = busesOf(part);
   const names = buses.map((bus) => `"${bus}"`);
-  const { about, lines } = transportOf(buses[0]).recipeExample(device);
+  const { about, lines } = transportOf(buses[0]).recipeExample(part.device);
   const choice = names.length > 1 ? `The bus is ${names.join(' or ')}. ` : '';
   return [`${choice}${about}`, `bus = ${names[0]}`, ...lines].map((line) => `# ${line}`).join('\n');
 }

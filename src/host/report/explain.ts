@@ -13,9 +13,10 @@ import { InputError } from '../input-error.js';
 import { Refusal } from '../link/dongle.js';
 import type { Greeting } from '../link/handshake.js';
 import { describeWrongKaluma, GET_KALUMA, INSTALL_KALUMA } from '../pack/kaluma-download.js';
-import { isBus, transportOf } from '../transports/table.js';
+import { isBus, OTHER_BUS_ADVICE, transportOf } from '../transports/table.js';
 import type { Transport } from '../transports/transport.js';
 import { effectOf, RESETTING_STEPS, stateOfBoard } from './effect.js';
+import { LINE_FAULTS } from './line-faults.js';
 import { DEPLOY_RECIPE, LINE_WORDS, type Words } from './line-words.js';
 import { comesInBothModes, commandName, deviceFlag, deviceNamed, productName } from './names.js';
 import { printable } from './text.js';
@@ -78,7 +79,7 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
   ],
   'no-pull-ups': ({ where }) => [
     `SCL and SDA have no pull-ups, found ${where}`,
-    'Check that the board is connected and powered. Each line needs a resistor to 3.3 V; ST asks for 1.8 kΩ.',
+    `Check that the board is connected and powered. Each line needs a resistor to 3.3 V; ST asks for 1.8 kΩ. ${OTHER_BUS_ADVICE}`,
   ],
   'address-clash': ({ actual = 0 }) => [
     `another chip answers at the bootloader's address, ${hex(actual)}, and to a 24Cxx EEPROM a command would be a write`,
@@ -89,6 +90,11 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
   timeout: ({ where, command }) => [
     `the bootloader did not finish ${command} in time ${where}`,
     "Check the board's supply, which erasing and writing load the most, and cycle its power.",
+  ],
+  stuck: ({ where }) => [
+    `contact failed ${where}, and the dongle could not reset the board to try again`,
+    "Its bootloader may be waiting inside a command, which any byte could complete. Cycle the board's power before you try again. " +
+      'With NRST or a power switch wired, the dongle recovers by itself.',
   ],
   refused: ({ where, command, frame }) => [
     `the bootloader refused ${command} ${where}`,
@@ -270,8 +276,8 @@ function at(address: number | undefined): string {
   return address === undefined ? '' : ` at ${hexAddress(address)}`;
 }
 
-function checkBus({ speedOption }: Transport): string {
-  return `Check the contacts, the ground and the pull-ups, and try shorter wires or a lower ${speedOption.flag}.`;
+function checkBus({ checkLines, speedOption }: Transport): string {
+  return `${checkLines}, and try shorter wires or a lower ${speedOption.flag}.`;
 }
 
 function bankMode({ address, note, target, run }: Facts): Words {
@@ -349,7 +355,8 @@ function heldLine(line: string, where: string): Words {
   ];
 }
 
-function noAnswer({ run, device, target, transport, step, where, actual, others = [] }: Facts): Words {
+function noAnswer({ run, device, target, transport, step, where, actual, note, others = [] }: Facts): Words {
+  if (note && Object.hasOwn(LINE_FAULTS, note)) return LINE_FAULTS[note];
   if (run?.board && actual === undefined && RESETTING_STEPS.includes(step)) {
     return [
       `the bootloader did not come back ${where}`,

@@ -52,6 +52,7 @@ const COLUMNS: Record<string, Column> = {
   boot_blank: (record) => (record.bootBlank ? 1 : null),
   firmware: (record, text) => text(record.firmware),
   row_id: (record, text) => text(record.rowId),
+  lowered_baud: (record) => record.loweredBaud,
 };
 
 /**

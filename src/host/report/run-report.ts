@@ -14,7 +14,11 @@ const WIPED = 'the board was read-protected, and all of its flash was erased';
 const BOOT_BLANK = 'the boot address is blank';
 
 export function boardText({ productId, address, protocol }: Identity): string {
-  return `${productName(productId)} at address ${hex(address)}, protocol ${protocolName(protocol)}`;
+  return `${productName(productId)}${address ? ` at address ${hex(address)}` : ''}, protocol ${protocolName(protocol)}`;
+}
+
+export function loweredText(rate: number): string {
+  return `the bootloader did not answer at the rate that was asked for, and ${rate} baud was used`;
 }
 
 /** One row for each phase that the run reached: its name, what it did, and how long it took. */
@@ -80,8 +84,9 @@ export function runReport(result: RunResult): string {
   return table(Object.entries(rows).flatMap(([label, text]) => (text ? [[label, String(text)]] : [])));
 }
 
-export function runWarnings({ unconfirmed, bootBlank }: RunResult): string[] {
+export function runWarnings({ unconfirmed, bootBlank, board }: RunResult): string[] {
   return [
+    ...(board?.loweredBaud ? [loweredText(board.loweredBaud)] : []),
     ...(unconfirmed ? ['the bootloader acknowledged the last step, but its effect could not be read back'] : []),
     ...(bootBlank ? ['the board has nothing at its boot address, so it will not start after a reset or power-up'] : []),
   ];

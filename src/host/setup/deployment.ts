@@ -8,7 +8,7 @@ import { freeBytesOf } from '../link/install.js';
 import type { LoadedJob } from '../load/load.js';
 import { explained } from '../report/explain.js';
 import { type Deployed, jobsFor, jobsReplacedBy, needsRegister, requireRoom, storeJob } from './deploy.js';
-import { tooManyJobs } from './job-limit.js';
+import { tooManyBuses, tooManyJobs } from './job-limit.js';
 import { update, type Updated, type UpdateRequest } from './update.js';
 
 /** A Pico that runs Kaluma, and has answered. */
@@ -86,7 +86,10 @@ async function deliver(
   const formerNames = line?.formerNames();
   const unlessFull = (done: Done): Done | Failed => {
     const { status } = done.updated;
-    const error = tooManyJobs(status.jobs, jobsReplacedBy(job, status, formerNames));
+    const replaced = jobsReplacedBy(job, status, formerNames);
+    const buses = status.jobs.filter((each) => !replaced.includes(each)).map(({ bus }) => bus);
+    const error =
+      tooManyJobs(status.jobs, replaced) ?? tooManyBuses(status.settings, [...buses, job.plan.manifest.target.bus]);
     return error ? { error } : done;
   };
   const outcomes = updates.map((outcome) => (isDone(outcome) ? unlessFull(outcome) : outcome));

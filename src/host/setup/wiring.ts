@@ -1,6 +1,12 @@
 /** The rules for a dongle's wiring, and the changes that a user can ask for. */
 import type { Manifest } from '../../dongle/contract/manifest.js';
-import { DEFAULT_PINS, DEFAULT_SETTINGS, type PinName, type Settings } from '../../dongle/contract/settings.js';
+import {
+  DEFAULT_PINS,
+  DEFAULT_SETTINGS,
+  type PinName,
+  SERIAL_PINS,
+  type Settings,
+} from '../../dongle/contract/settings.js';
 import { InputError } from '../input-error.js';
 import { RESETTING_STEPS } from '../report/effect.js';
 import { jobName } from '../report/names.js';
@@ -8,7 +14,9 @@ import { stepName } from '../report/step-names.js';
 import { table } from '../report/text.js';
 import { suggest } from '../suggest.js';
 
-export const PIN_NAMES = Object.keys(DEFAULT_PINS) as PinName[];
+export const PIN_NAMES = [...Object.keys(DEFAULT_PINS), ...SERIAL_PINS] as PinName[];
+/** The pins that those two take unless they have their own. */
+const SHARED: Partial<Record<PinName, PinName>> = { tx: 'sda', rx: 'scl' };
 const HIGHEST_GPIO = 29;
 const RESERVED: Record<number, string | undefined> = {
   22: 'stays free: held low at power-up, it stops the script from starting',
@@ -19,6 +27,8 @@ const RESERVED: Record<number, string | undefined> = {
 const FIXED_POLARITY: Partial<Record<PinName, string>> = {
   sda: 'the bus defines its levels',
   scl: 'the bus defines its levels',
+  tx: 'the bus defines its levels',
+  rx: 'the bus defines its levels',
   busy: 'a dongle with no power must read as busy',
   ok: 'a dongle with no power must not read as a pass',
 };
@@ -55,7 +65,7 @@ export function wiringText(
   return table([
     ...PIN_NAMES.map((name) => [
       name,
-      pins[name] === null ? 'none' : `GP${pins[name]}${inverted.includes(name) ? ', inverted' : ''}`,
+      isSet(pins[name]) ? `GP${pins[name]}${inverted.includes(name) ? ', inverted' : ''}` : unsetText(name),
     ]),
     ['driver', driver],
     ['auto', auto],
@@ -66,7 +76,7 @@ export function wiringText(
 
 /** The pins that are in use, and any other setting that is not the default. */
 export function wiringLine({ pins, inverted, driver, auto, pick }: Settings): string {
-  const used = PIN_NAMES.filter((name) => pins[name] !== null);
+  const used = PIN_NAMES.filter((name) => isSet(pins[name]));
   const texts = used.map((name) => `${name} GP${pins[name]}${inverted.includes(name) ? ' inverted' : ''}`);
   const others = [
     driver !== 'pio' && `driver ${driver}`,
@@ -93,20 +103,36 @@ export function wiringWarnings({ pins }: Settings, manifest: Manifest): string[]
   return warnings;
 }
 
+function isSet(gpio: number | null | undefined): gpio is number {
+  return typeof gpio === 'number';
+}
+
+function unsetText(name: PinName): string {
+  return SHARED[name] ? `as ${SHARED[name]}` : 'none';
+}
+
+/** A run uses either SDA and SCL, or TX and RX. */
+function mayShare(...names: PinName[]): boolean {
+  return names.some((name) => SHARED[name]) && names.some((name) => name === 'sda' || name === 'scl');
+}
+
 function check({ pins, inverted, auto }: Settings): void {
   for (const name of PIN_NAMES) {
     const gpio = pins[name];
-    if (gpio === null) {
+    if (!isSet(gpio)) {
       if (name === 'sda' || name === 'scl') throw badWiring(`${name} cannot be dropped`);
       continue;
     }
     if (RESERVED[gpio]) throw badWiring(`${name} cannot be on GP${gpio}, which ${RESERVED[gpio]}`);
-    const other = PIN_NAMES.find((each) => each !== name && pins[each] === gpio);
+    const other = PIN_NAMES.find((each) => each !== name && pins[each] === gpio && !mayShare(name, each));
     if (other) {
       const hint =
         other === 'scl' ? 'Move one of them.' : `Move one of them too, or drop it, as in --pin ${other}=none.`;
       throw badWiring(`${name} and ${other} would both be on GP${gpio}`, hint);
     }
+  }
+  if ((pins.tx ?? pins.sda) === (pins.rx ?? pins.scl)) {
+    throw badWiring(`tx and rx would both be on GP${pins.tx ?? pins.sda}`, 'Name both, as in --pin tx=0 --pin rx=1.');
   }
   const fixed = inverted.find((name) => FIXED_POLARITY[name]);
   if (fixed) throw badWiring(`${fixed} cannot be inverted: ${FIXED_POLARITY[fixed]}`);

@@ -8,6 +8,17 @@ import { KHZ } from './options.js';
 /** A status is its address and one byte, whether it is read on I2C or comes as an interrupt on I3C. */
 export const STATUS_CLOCKS = 18;
 
+/** Their wires, and the words for those. */
+export const CLOCKED_LINES = {
+  lines: 'SCL/SDA',
+  wires: [
+    { name: 'SCL', pin: 'scl', ofPair: 0, pullUp: '1.8 kΩ' },
+    { name: 'SDA', pin: 'sda', ofPair: 1, pullUp: '1.8 kΩ' },
+  ],
+  soundLines: 'pulled up, and not held',
+  checkLines: 'Check the contacts, the ground and the pull-ups',
+} as const;
+
 /** Their fields in a manifest. */
 export const CLOCKED_SCHEMA = { khz: z.int().min(1).max(12_500), addresses: z.array(z.int().min(0).max(0x7f)) };
 

@@ -1,11 +1,20 @@
 /** The I2C bootloader (AN4221). */
 import { z } from 'zod';
 import type { I2cSettings } from '../../dongle/contract/manifest.js';
-import type { Device } from '../devices/index.js';
+import { type Device, hasI2c } from '../devices/index.js';
 import { hex } from '../format.js';
 import { InputError } from '../input-error.js';
 import { sum } from '../sum.js';
-import { checkKhz, CLOCKED_SCHEMA, eraseClocks, frameClocks, messageClocks, shares, STATUS_CLOCKS } from './clocked.js';
+import {
+  checkKhz,
+  CLOCKED_LINES,
+  CLOCKED_SCHEMA,
+  eraseClocks,
+  frameClocks,
+  messageClocks,
+  shares,
+  STATUS_CLOCKS,
+} from './clocked.js';
 import { I2C_ADDRESS, KHZ } from './options.js';
 import type { Transport } from './transport.js';
 
@@ -24,13 +33,14 @@ const GET_CHECKSUM_CLOCKS = frameClocks(2, 5, 5) + STATUS_CLOCKS + messageClocks
 
 export const I2C: Transport<I2cSettings> = {
   title: 'I2C',
-  lines: 'SCL/SDA',
+  ...CLOCKED_LINES,
 
   speedOption: KHZ,
   defaultSpeed: DEFAULT_KHZ,
   otherOptions: [I2C_ADDRESS],
   schema: { bus: z.literal('i2c'), ...CLOCKED_SCHEMA },
   pinsOn: (device) => device.i2cPins,
+  isOn: hasI2c,
   settingsFor(part, choices, earlier) {
     const { khz = earlier?.khz ?? (part ? DEFAULT_KHZ : ANY_PART_KHZ), i2cAddress } = choices;
     checkKhz(khz, [SLOWEST_KHZ, part?.device.maxKhz ?? FASTEST_KHZ], I2C.title, part);
@@ -68,9 +78,10 @@ export const I2C: Transport<I2cSettings> = {
     };
   },
   adviseAddress: (address) => `Use ${I2C_ADDRESS.flag} ${hex(address)}.`,
-  describePorts: ({ i2cAddresses, maxKhz, i2cPins }) => [
-    `address ${anyOf(i2cAddresses)}, up to ${maxKhz} kHz, SCL/SDA on ${i2cPins.join(', ')}`,
-  ],
+  describePorts: ({ i2cAddresses, maxKhz, i2cPins }) =>
+    i2cPins.length === 0
+      ? []
+      : [`address ${anyOf(i2cAddresses)}, up to ${maxKhz} kHz, SCL/SDA on ${i2cPins.join(', ')}`],
   portFacts: ({ i2cAddresses, i2cPins }) => ({ i2cAddresses, i2cPins }),
   recipeExample: ({ maxKhz, i2cAddresses }) => ({
     about: `On I2C this part takes up to ${maxKhz} kHz.`,

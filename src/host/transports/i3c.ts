@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { I3cSettings } from '../../dongle/contract/manifest.js';
 import { I3C_READ_BYTES } from '../../dongle/transport/i3c/bus.js';
 import { sum } from '../sum.js';
-import { checkKhz, CLOCKED_SCHEMA, eraseClocks, frameClocks, messageClocks, shares } from './clocked.js';
+import { checkKhz, CLOCKED_LINES, CLOCKED_SCHEMA, eraseClocks, frameClocks, messageClocks, shares } from './clocked.js';
 import { marginWarnings } from './i3c-margin.js';
 import { KHZ } from './options.js';
 import type { Transport } from './transport.js';
@@ -16,7 +16,7 @@ const PAGES_PER_ERASE = 1023;
 
 export const I3C: Transport<I3cSettings> = {
   title: 'I3C',
-  lines: 'SCL/SDA',
+  ...CLOCKED_LINES,
 
   speedOption: KHZ,
   defaultSpeed: DEFAULT_KHZ,

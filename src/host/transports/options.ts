@@ -5,6 +5,7 @@ import type { BusName } from '../../dongle/contract/manifest.js';
 export interface BusChoices {
   readonly bus?: BusName;
   readonly khz?: number;
+  readonly baud?: number;
   /** Seven-bit, in place of the part's own. */
   readonly i2cAddress?: number;
 }
@@ -12,7 +13,7 @@ export interface BusChoices {
 /** One of the choices beside `bus`. Each is a whole number. */
 export interface BusOption {
   readonly key: Exclude<keyof BusChoices, 'bus'>;
-  readonly recipeKey: 'khz' | 'i2c_address';
+  readonly recipeKey: 'khz' | 'baud' | 'i2c_address';
   readonly flag: string;
   /** What --help calls its value, and says about it. */
   readonly argument: string;
@@ -32,6 +33,17 @@ export const KHZ: BusOption = {
   help: 'the clock',
   label: 'Clock in kHz',
   noun: 'a clock in kHz',
+  errorCode: 'bad-speed',
+};
+
+export const BAUD: BusOption = {
+  key: 'baud',
+  recipeKey: 'baud',
+  flag: '--baud',
+  argument: 'rate',
+  help: 'the baud rate',
+  label: 'Baud rate',
+  noun: 'a baud rate',
   errorCode: 'bad-speed',
 };
 

@@ -4,13 +4,26 @@ import type { Device, Part } from '../devices/index.js';
 import { InputError } from '../input-error.js';
 import type { BusChoices, BusOption } from './options.js';
 import { BUSES, DEFAULT_BUS, transportOf } from './table.js';
+import type { Transport } from './transport.js';
 
 /** Those of every transport. */
 export const BUS_OPTIONS: readonly BusOption[] = [...new Set(BUSES.flatMap(optionsOf))];
 
 /** Those that reach this part's bootloader. */
-export function busesOf(device: Device): BusName[] {
-  return BUSES.filter((bus) => transportOf(bus).pinsOn(device).length > 0);
+export function busesOf(part: Part): BusName[] {
+  const reaches = (transport: Transport): boolean => transport.isOn?.(part) ?? transport.pinsOn(part.device).length > 0;
+  return BUSES.filter((bus) => reaches(transportOf(bus)));
+}
+
+/** The one that is taken unless another is chosen. */
+export function usualBus(part: Part | undefined): BusName {
+  return part ? busesOf(part)[0] : DEFAULT_BUS;
+}
+
+/** From reset until the ROM listens on this bus, as a job's target has it. */
+export function startupMsOn(bus: BusName, device: Device): Target['startupMs'] {
+  const { typical, max } = transportOf(bus).startupMsOf?.(device) ?? device.startupMs;
+  return [Math.ceil(typical), Math.ceil(max)];
 }
 
 /** Gathers a value, or none, for each option. */
@@ -36,13 +49,15 @@ export function settingsFor(
   choices: BusChoices,
   earlier?: TransportSettings,
 ): TransportSettings {
-  const { bus = earlier?.bus ?? DEFAULT_BUS } = choices;
+  const { bus = earlier?.bus ?? usualBus(part) } = choices;
   const transport = transportOf(bus);
-  if (part && !busesOf(part.device).includes(bus)) throw noBootloader(part, bus);
+  if (part && !busesOf(part).includes(bus)) throw noBootloader(part, bus);
   const settings = transport.settingsFor(part, choices, bus === earlier?.bus ? earlier : undefined);
   const foreign = BUS_OPTIONS.find((option) => choices[option.key] !== undefined && !optionsOf(bus).includes(option));
   if (!foreign) return settings;
-  throw new InputError(foreign.errorCode, `${foreign.noun} has no meaning on ${transport.title}`, 'Leave it out.');
+  const own = BUSES.find((each) => optionsOf(each).includes(foreign) && (!part || busesOf(part).includes(each)));
+  const hint = own && choices.bus === undefined ? `Leave it out, or choose the bus "${own}".` : 'Leave it out.';
+  throw new InputError(foreign.errorCode, `${foreign.noun} has no meaning on ${transport.title}`, hint);
 }
 
 /** The same target, reached with other settings. Those may be given as a whole target. */
@@ -69,9 +84,9 @@ export function noBootloaderCode(bus: BusName): string {
   return `no-${bus}-bootloader`;
 }
 
-export function noBootloader({ name, device }: Part, bus: BusName): InputError {
-  const hint = `Use the ${transportOf(busesOf(device)[0]).title} bus.`;
-  return new InputError(noBootloaderCode(bus), `${name} has no ${transportOf(bus).title} bootloader`, hint);
+export function noBootloader(part: Part, bus: BusName): InputError {
+  const hint = `Use the ${transportOf(usualBus(part)).title} bus.`;
+  return new InputError(noBootloaderCode(bus), `${part.name} has no ${transportOf(bus).title} bootloader`, hint);
 }
 
 function optionsOf(bus: BusName): BusOption[] {

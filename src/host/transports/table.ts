@@ -3,15 +3,19 @@ import type { BusName, TransportSettings } from '../../dongle/contract/manifest.
 import { I2C } from './i2c.js';
 import { I3C } from './i3c.js';
 import type { Transport } from './transport.js';
+import { UART } from './uart.js';
 
 const TABLE: { readonly [Name in BusName]: Transport<Extract<TransportSettings, { bus: Name }>> } = {
   i2c: I2C,
   i3c: I3C,
+  uart: UART,
 };
 
+/** For a part that is not known. A known one gets the first that it has. */
 export const DEFAULT_BUS: BusName = 'i2c';
 /** The one whose driver the dongle's `driver` setting chooses. */
 export const BUS_WITH_DRIVERS: BusName = 'i2c';
+export const OTHER_BUS_ADVICE = 'For a board that is wired to its UART, choose that bus, as with --bus uart.';
 export const BUSES = Object.keys(TABLE) as [BusName, ...BusName[]];
 export const TRANSPORTS: readonly Transport[] = Object.values(TABLE);
 

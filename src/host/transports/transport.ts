@@ -1,7 +1,7 @@
 import type { z } from 'zod';
 import type { TransportSettings } from '../../dongle/contract/manifest.js';
 import type { Identity } from '../../dongle/contract/outcome.js';
-import type { Device, Part } from '../devices/index.js';
+import type { Device, Duration, Part } from '../devices/index.js';
 import type { BusChoices, BusOption } from './options.js';
 
 /** All that the computer knows about one way to reach a ROM. `Own` is what a job's target holds for it. */
@@ -9,6 +9,9 @@ export interface Transport<Own extends TransportSettings = TransportSettings> {
   /** What messages call it, and its lines in the order of `pinsOn`. */
   readonly title: string;
   readonly lines: string;
+  readonly wires: readonly BusWire[];
+  /** The first format of the job whose reader knows it, if not 1. */
+  readonly jobFormat?: number;
 
   // From a user's choices to a job's settings.
 
@@ -19,6 +22,8 @@ export interface Transport<Own extends TransportSettings = TransportSettings> {
   readonly schema: { readonly [Key in keyof Own]: z.ZodType<Own[Key]> };
   /** The bootloader's pins, one entry for each of its ports. Empty for a part that it cannot reach. */
   pinsOn(device: Device): readonly string[];
+  /** Whether this very part has it, where some with its product ID have not. */
+  isOn?(part: Part): boolean;
   /**
    * Refuses a value that the part does not take. With no part, the settings suit any.
    * @param earlier Settings to keep where nothing is chosen.
@@ -29,6 +34,8 @@ export interface Transport<Own extends TransportSettings = TransportSettings> {
 
   // For planning.
 
+  /** Where the ROM takes longer to listen than the device's `startupMs`. */
+  startupMsOf?(device: Device): Duration | undefined;
   /** The most that one frame of Write Memory carries. */
   readonly frameBytes: number;
   /** Whether noise can change the page numbers of an Erase unnoticed. */
@@ -49,6 +56,9 @@ export interface Transport<Own extends TransportSettings = TransportSettings> {
 
   // Words.
 
+  /** What `doctor` says of lines that work, and how advice about bad ones begins. */
+  readonly soundLines: string;
+  readonly checkLines: string;
   /** Such as "400 kHz". */
   speedText(settings: Own): string;
   /** Such as "address 0x51", where the settings say which device on the bus is meant. */
@@ -64,10 +74,22 @@ export interface Transport<Own extends TransportSettings = TransportSettings> {
   recipeExample(device: Device): { about: string; lines: string[] };
 }
 
+/** One of the two wires between a dongle and a board. */
+export interface BusWire {
+  /** As seen from the dongle. */
+  readonly name: string;
+  /** Its pin in the dongle's settings, unless `ownPin` is set there. */
+  readonly pin: 'sda' | 'scl';
+  readonly ownPin?: 'tx' | 'rx';
+  /** Which of a pair of `pinsOn` it goes to. */
+  readonly ofPair: 0 | 1;
+  readonly pullUp?: string;
+}
+
 /** The clocks of the shortest legal commands. A size is that of one contiguous range. */
 export interface LeastClocks {
   readonly eraseAll: number;
-  erasePages(count: number): number;
+  erasePages(count: number, device: Device): number;
   write(sizeBytes: number): number;
   verify(sizeBytes: number, device: Device): number;
 }

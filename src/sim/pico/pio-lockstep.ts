@@ -6,6 +6,12 @@ export const CYCLE_NS = 8;
 /** `jmp pin` and `jmp y--` with no delay or side-set, less their targets. */
 const JMP_PIN = 0x00c0;
 const JMP_Y_DEC = 0x0080;
+const JMP_X_DEC = 0x0040;
+/** `push iffull`, whether or not it blocks, and the bits that tell it from other instructions. */
+const PUSH_IF_FULL = 0x8040;
+const PUSH_IF_FULL_MASK = 0xe0df;
+const NOP = 0xa042;
+const DELAY_AND_SIDE_SET = 0x1f00;
 /** `irq set`, less its flag. */
 const IRQ_SET = 0xc000;
 const NONE = -1;
@@ -17,7 +23,8 @@ const WAITS_FOR_FLAG = 4 as StateMachine['waitType'];
 
 /**
  * One of rp2040js's state machines, run on the virtual clock, as silicon would. Left alone, rp2040js ignores the
- * divider, resumes a stalled instruction in no time, and runs the operand of `out exec` in the same cycle.
+ * divider, resumes a stalled instruction in no time, and runs the operand of `out exec` in the same cycle. It also
+ * takes `push iffull` for `push` unless autopush is on, which the datasheet (3.4.6) does not.
  */
 class Lockstep extends StateMachine {
   private readonly alarm: Alarm;
@@ -26,7 +33,8 @@ class Lockstep extends StateMachine {
   private ticking = false;
   /** The operand of `out exec` or `mov exec`, for the next cycle. */
   private injected = NONE;
-  private skipping = false;
+  /** The register that a loop counts down, while that loop is not stepped. */
+  private skipping: 'x' | 'y' | undefined;
   /** The mask of the flag that it keeps set, while it is in a loop that does only that. */
   private heldFlag = 0;
 
@@ -80,7 +88,8 @@ class Lockstep extends StateMachine {
   }
 
   stop(): void {
-    this.enabled = this.skipping = false;
+    this.enabled = false;
+    this.skipping = undefined;
     this.heldFlag = 0;
     this.alarm.cancel();
   }
@@ -101,13 +110,18 @@ class Lockstep extends StateMachine {
     } else {
       this.injected = NONE;
       this.updatePC = true;
-      super.executeInstruction(injected === NONE ? pio.instructions[this.pc] : injected);
+      super.executeInstruction(this.corrected(injected === NONE ? pio.instructions[this.pc] : injected));
       if (this.updatePC) this.nextPC();
     }
     if (flags & ~pio.irq) pio.irqUpdated(); // rp2040js tells no one when a `wait irq` clears a flag
     this.ticking = false;
     if (!this.waiting) this.alarm.schedule(this.cycles * this.periodNs);
     this.updatePads();
+  }
+
+  private corrected(opcode: number): number {
+    const isEarly = (opcode & PUSH_IF_FULL_MASK) === PUSH_IF_FULL && this.inputShiftCount < this.pushThreshold;
+    return isEarly ? NOP | (opcode & DELAY_AND_SIDE_SET) : opcode;
   }
 
   private inject(opcode: number): void {
@@ -126,19 +140,20 @@ class Lockstep extends StateMachine {
   }
 
   /**
-   * A loop that polls a pin and counts Y down may turn a billion times during one stretched clock, so it is not
-   * stepped: the turns are counted when the pin changes or Y runs out.
+   * A loop that polls a pin and counts down may turn a billion times during one stretched clock, or on an idle line. So
+   * it is not stepped: the turns are counted when the pin changes or the count runs out.
    */
   private startSkip(): boolean {
     const { pc } = this;
     const { instructions } = this.pio;
-    this.skipping =
-      (instructions[pc] & ~31) === JMP_PIN &&
-      instructions[pc + 1] === (JMP_Y_DEC | pc) &&
-      this.y > 0 &&
-      !this.rp2040.gpio[this.jmpPin].inputValue;
-    if (this.skipping) this.alarm.schedule(this.y * 2 * this.periodNs);
-    return this.skipping;
+    if ((instructions[pc] & ~31) !== JMP_PIN || this.waiting) return false;
+    const isHigh = this.rp2040.gpio[this.jmpPin].inputValue;
+    const counter = isHigh ? 'x' : 'y';
+    const next = instructions[isHigh ? instructions[pc] & 31 : pc + 1];
+    if (next !== ((isHigh ? JMP_X_DEC : JMP_Y_DEC) | pc) || this[counter] === 0) return false;
+    this.skipping = counter;
+    this.alarm.schedule(this[counter] * 2 * this.periodNs);
+    return true;
   }
 
   /** Nor is a loop that sets a flag for as long as a pin is high. Its flag comes back at once, and not two cycles later. */
@@ -154,9 +169,10 @@ class Lockstep extends StateMachine {
   private endSkip(): void {
     const turnNs = 2 * this.periodNs;
     const elapsedNs = this.clock.nowNs - this.tickNs;
-    const turns = Math.min(Math.ceil(elapsedNs / turnNs), this.y);
-    this.y -= turns;
-    this.skipping = false;
+    const counter = this.skipping ?? 'y';
+    const turns = Math.min(Math.ceil(elapsedNs / turnNs), this[counter]);
+    this[counter] -= turns;
+    this.skipping = undefined;
     this.alarm.schedule(Math.max(turns * turnNs - elapsedNs, 0));
   }
 

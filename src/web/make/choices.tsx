@@ -6,7 +6,7 @@ import { comesInBothModes } from '../../host/report/names.js';
 import { fieldFacts } from '../../host/report/option-report.js';
 import { BUSES, isBus, transportOf } from '../../host/transports/table.js';
 import { Alert, CheckField, type FieldProps, SelectField, TextField } from '../widgets.js';
-import { type Form, optionsOf } from './form.js';
+import { busOf, type Form, optionsOf } from './form.js';
 import type { Editing } from './work.js';
 
 const STARTS = { '': 'As suits the job', go: 'Go command', reset: 'Reset', power: 'Power cycle', none: 'Do not start' };
@@ -17,13 +17,14 @@ export function Choices({ form, change, work }: Editing): JSX.Element {
   const bound = <Name extends keyof Form>(name: Name, label: string, flag: string): FieldProps<Form[Name]> => {
     return { label, flag, value: form[name], onChange: (value) => change({ [name]: value }), trouble: troubles[name] };
   };
-  const { speedOption, defaultSpeed } = transportOf(form.bus);
+  const { speedOption, defaultSpeed } = transportOf(busOf(form, part));
   const more = ['name', 'start', 'banks', 'exclude', 'writeProtect', 'readProtection', 'allowPermanent'] as const;
   return (
     <>
       <div class="pair">
         <SelectField
           {...bound('bus', 'Bus', '--bus')}
+          value={busOf(form, part)}
           onChange={(bus) => isBus(bus) && change({ bus })}
           choices={BUSES.map((bus) => [bus, transportOf(bus).title])}
         />

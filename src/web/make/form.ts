@@ -1,18 +1,20 @@
 /** The choices of the form, as typed; and the same as a job's flags, and as a recipe. */
-import type { Start } from '../../dongle/contract/manifest.js';
+import type { BusName, Start } from '../../dongle/contract/manifest.js';
 import type { PinName } from '../../dongle/contract/settings.js';
 import { type BankMode, optionFields, type Part } from '../../host/devices/index.js';
 import type { JobFlags } from '../../host/load/load.js';
 import { RECIPE_FORMAT } from '../../host/recipe/schema.js';
 import { asInRecipe, wholeNumber } from '../../host/recipe/typed.js';
 import { range } from '../../host/recipe/values.js';
-import { DEFAULT_BUS, transportOf } from '../../host/transports/table.js';
+import { usualBus } from '../../host/transports/settings.js';
+import { transportOf } from '../../host/transports/table.js';
 
 export const BLANK_FORM = {
   device: '',
   name: '',
   banks: '',
-  bus: DEFAULT_BUS,
+  /** Empty for the part's usual one. */
+  bus: '' as BusName | '',
   speed: '',
   start: '',
   eraseAll: false,
@@ -34,19 +36,23 @@ export type FieldName = keyof Form | 'files';
 /** Runs `read`, and lays whatever it refuses at that field's door. */
 export type Blame = <Value>(field: FieldName, read: () => Value) => Value;
 
+export function busOf(form: Form, part: Part | undefined): BusName {
+  return form.bus || usualBus(part);
+}
+
 export function flagsOf(form: Form, part: Part, blame: Blame): JobFlags {
   const rangesIn = (field: 'exclude' | 'writeProtect', what: string): JobFlags['exclude'] =>
     blame(field, () => listOf(form[field]).map(asInRecipe(what, range)));
   const options = blame('options', () =>
     optionsOf(form, part).map(([name, text]): [string, number] => [name, wholeNumber(name)(text)]),
   );
-  const { speedOption } = transportOf(form.bus);
+  const { speedOption } = transportOf(busOf(form, part));
   const speed = form.speed.trim();
   return {
     device: form.device,
     name: form.name.trim() || undefined,
     banks: (form.banks as BankMode) || undefined,
-    bus: form.bus,
+    bus: busOf(form, part),
     [speedOption.key]: blame('speed', () => (speed ? wholeNumber(speedOption.flag)(speed) : undefined)),
     start: (form.start as Start) || undefined,
     eraseAll: form.eraseAll,
@@ -71,8 +77,8 @@ export function recipeOf(form: Form, part: Part, name: string, files: readonly s
     files,
     device: form.device.trim(),
     banks: form.banks,
-    bus: form.bus !== DEFAULT_BUS && form.bus,
-    [transportOf(form.bus).speedOption.recipeKey]: Number(form.speed.replaceAll('_', '')),
+    bus: form.bus !== usualBus(part) && form.bus,
+    [transportOf(busOf(form, part)).speedOption.recipeKey]: Number(form.speed.replaceAll('_', '')),
     exclude: unlessEmpty(listOf(form.exclude)),
     erase: form.eraseAll && 'everything',
     protected: form.unlock && 'unlock',

@@ -19,18 +19,21 @@ export interface Recording {
   readonly isCut: boolean;
 }
 
-export function record(clock: Clock, wires: readonly Wire[]): { mark(name: string): void; finish(): Recording } {
+export function record(
+  clock: Clock,
+  wires: readonly { name: string; wire: Wire }[],
+): { mark(name: string): void; finish(): Recording } {
   const startNs = clock.nowNs;
   const marks = [{ name: 'connect', atNs: 0 }];
   let cutNs: number | undefined;
   const elapsedNs = (): number => clock.nowNs - startNs;
-  const watched = wires.map((wire) => {
+  const watched = wires.map(({ name, wire }) => {
     const times: number[] = [];
     const stop = wire.watch(() => {
       if (times.length === MOST_EDGES) cutNs ??= elapsedNs();
       if (cutNs === undefined) times.push(elapsedNs());
     });
-    return { name: wire.name, startsHigh: wire.high, times, stop };
+    return { name, startsHigh: wire.high, times, stop };
   });
   return {
     mark(name) {

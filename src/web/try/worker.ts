@@ -7,6 +7,7 @@ import { decodeJob } from '../../host/pack/decode.js';
 import { explain } from '../../host/report/explain.js';
 import { phaseRows, runWarnings } from '../../host/report/run-report.js';
 import { AS_SHIPPED, pinsFor, Simulation } from '../../sim/simulation.js';
+import { namedWires } from '../../sim/vcd.js';
 import { type Trouble, troubleOf } from '../widgets.js';
 import { record, type Recording } from './recording.js';
 
@@ -48,7 +49,10 @@ export function serve(): void {
 
 async function run(simulation: Simulation, values?: Values): Promise<Tried> {
   const { rig, dongle, job } = simulation;
-  const recorder = record(rig.clock, [rig.scl, rig.sda, rig.nrst, rig.boot0, dongle.wires.led]);
+  const recorder = record(rig.clock, [
+    ...namedWires(rig, job.manifest.target.bus),
+    { name: 'LED', wire: dongle.wires.led },
+  ]);
   const { result, busMs, violations } = await simulation.runWith(values, (event) => {
     if (event.event !== 'phase') return;
     recorder.mark(event.phase);

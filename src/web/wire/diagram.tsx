@@ -1,6 +1,7 @@
 /** A Pico and a board, with the wires and resistors between them. */
 import type { JSX } from 'preact';
 import type { PinName, Settings } from '../../dongle/contract/settings.js';
+import type { BusWire } from '../../host/transports/transport.js';
 
 /** Where each GPIO is on the Pico's header. */
 // prettier-ignore
@@ -14,23 +15,25 @@ interface Row {
   readonly resistor?: readonly [ohms: string, rail: string];
 }
 
-/** @param pair The bootloader's SCL and SDA, such as "PB6/PB7". */
-export function rowsOf({ pins, inverted }: Settings, pair: string): Row[] {
-  const [scl, sda] = pair.split('/');
-  const row = (name: PinName, board?: string, resistor?: Row['resistor']): Row[] => {
+/** @param pair The bootloader's two pins, such as "PB6/PB7". */
+export function rowsOf({ pins, inverted }: Settings, wires: readonly BusWire[], pair: string): Row[] {
+  const row = (name: PinName, board?: string, resistor?: Row['resistor'], title = name.toUpperCase()): Row[] => {
     const gpio = pins[name];
-    if (gpio === null) return [];
-    const signal = `${name === 'button' ? 'Button' : name.toUpperCase()}${inverted.includes(name) ? ', inverted' : ''}`;
+    if (typeof gpio !== 'number') return [];
+    const signal = `${title}${inverted.includes(name) ? ', inverted' : ''}`;
     return [{ signal, pico: `GP${gpio}${HEADER_PINS[gpio] ? `, pin ${HEADER_PINS[gpio]}` : ''}`, board, resistor }];
   };
+  const busRow = ({ name, pin, ownPin, ofPair, pullUp }: BusWire): Row[] => {
+    const used = ownPin && typeof pins[ownPin] === 'number' ? ownPin : pin;
+    return row(used, pair.split('/')[ofPair], pullUp ? [pullUp, '3.3 V'] : undefined, name);
+  };
   return [
-    ...row('sda', sda, ['1.8 kΩ', '3.3 V']),
-    ...row('scl', scl, ['1.8 kΩ', '3.3 V']),
+    ...wires.toSorted((a, b) => b.ofPair - a.ofPair).flatMap(busRow),
     ...row('nrst', 'NRST', ['10 kΩ', inverted.includes('nrst') ? 'GND' : '3.3 V']),
     ...row('boot0', 'BOOT0', ['10 kΩ', inverted.includes('boot0') ? '3.3 V' : 'GND']),
     ...row('power', 'Switch', ['10 kΩ', inverted.includes('power') ? '3.3 V' : 'GND']),
     { signal: 'GND', pico: 'GND, pin 8', board: 'GND' },
-    ...row('button', undefined, ['', inverted.includes('button') ? '3.3 V' : 'GND']),
+    ...row('button', undefined, ['', inverted.includes('button') ? '3.3 V' : 'GND'], 'Button'),
   ];
 }
 

@@ -1,12 +1,13 @@
 import { allCautions } from '../../host/devices/index.js';
 import type { JSX } from 'preact';
 import { DEFAULT_SETTINGS, type PinName } from '../../dongle/contract/settings.js';
+import { busOf } from '../make/form.js';
 import { PartPicker } from '../make/part-picker.js';
 import type { Editing } from '../make/work.js';
 import { Alert, Card, TextField } from '../widgets.js';
 import { Wiring } from './wiring.js';
 
-const PINS: readonly PinName[] = ['sda', 'scl', 'nrst', 'boot0', 'button', 'led', 'power'];
+const PINS: readonly PinName[] = ['sda', 'scl', 'nrst', 'boot0', 'button', 'led', 'power', 'tx', 'rx'];
 
 export function WireTab({ form, change, work }: Editing): JSX.Element {
   const { part, job, settings, uf2, troubles } = work;
@@ -23,7 +24,7 @@ export function WireTab({ form, change, work }: Editing): JSX.Element {
           />
         )}
         {part ? (
-          <Wiring part={part} bus={job?.plan.manifest.target.bus ?? form.bus} settings={settings} />
+          <Wiring part={part} bus={job?.plan.manifest.target.bus ?? busOf(form, part)} settings={settings} />
         ) : (
           <p class="empty">Choose a part to see how it is wired.</p>
         )}

@@ -3,7 +3,7 @@ import { useState } from 'preact/hooks';
 import type { BusName } from '../../dongle/contract/manifest.js';
 import type { Settings } from '../../dongle/contract/settings.js';
 import type { Part } from '../../host/devices/index.js';
-import { noBootloader } from '../../host/transports/settings.js';
+import { busesOf, noBootloader } from '../../host/transports/settings.js';
 import { transportOf } from '../../host/transports/table.js';
 import { Alert, SelectField } from '../widgets.js';
 import { Diagram, rowsOf } from './diagram.js';
@@ -14,7 +14,7 @@ export function Wiring({ part, bus, settings }: { part: Part; bus: BusName; sett
   const pairs = transport.pinsOn(part.device);
   const [chosen, setChosen] = useState('');
   const pair = pairs.find((each) => each === chosen) ?? pairs.at(0);
-  if (!pair) return <Alert trouble={{ message: noBootloader(part, bus).message }} />;
+  if (!pair || !busesOf(part).includes(bus)) return <Alert trouble={{ message: noBootloader(part, bus).message }} />;
   return (
     <>
       {pairs.length > 1 && (
@@ -25,7 +25,7 @@ export function Wiring({ part, bus, settings }: { part: Part; bus: BusName; sett
           choices={pairs.map((each) => [each, each])}
         />
       )}
-      <Diagram rows={rowsOf(settings, pair)} part={part.name} />
+      <Diagram rows={rowsOf(settings, transport.wires, pair)} part={part.name} />
       <p class="quiet">
         Both sides run at 3.3 V, and the board has its own supply. Leave out the resistors that the board has already.
       </p>

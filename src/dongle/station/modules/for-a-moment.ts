@@ -15,6 +15,7 @@ export * as pioBlocks from '../../transport/pio/blocks.js';
 export * as i2cPioSetUp from '../../transport/i2c/pio-set-up.js';
 export * as i2cGpioSetUp from '../../transport/i2c/gpio-set-up.js';
 export * as i3cSetUp from '../../transport/i3c/set-up.js';
+export * as uartSetUp from '../../transport/uart/set-up.js';
 
 // The console's commands
 export * as status from '../../console/status.js';

@@ -7,9 +7,11 @@
 export * as i2cOnPio from '../../transport/i2c/on-pio.js';
 export * as i2cOnGpio from '../../transport/i2c/on-gpio.js';
 export * as i3c from '../../transport/i3c/index.js';
+export * as uart from '../../transport/uart/index.js';
 
 // Erasing and writing
 export * as comparer from '../../programmer/comparer.js';
+export * as readComparer from '../../programmer/read-comparer.js';
 export * as shortcut from '../../programmer/shortcut.js';
 export * as waryEraser from '../../programmer/wary-eraser.js';
 export * as bank2Eraser from '../../programmer/bank2-eraser.js';

@@ -8,6 +8,7 @@ import { placesOf, wordBytesOf } from '../../programmer/reading.js';
 import type { Files } from '../../runtime/platform.js';
 import type { Allocate } from '../../runtime/port.js';
 import { namesIn, SAVED_BOARD_PREFIX } from '../../storage/file-system.js';
+import type { TransportRow } from '../transport-table.js';
 import type * as forTheJob from './for-the-job.js';
 
 export { surveyOf } from '../../job/survey.js';
@@ -29,13 +30,14 @@ export const STEP_MODULES = {
   wiring: 'probes',
 } as const satisfies Record<Step['kind'], Name>;
 
-/** @param hasChecksum Whether a ROM on the job's transport can have Get Checksum. */
-export function needsOf(manifest: Manifest, survey: Survey, hasChecksum: boolean, files: Files): Name[] {
+export function needsOf(manifest: Manifest, survey: Survey, transport: TransportRow, files: Files): Name[] {
   const { target, flash, steps, unit, quota, preserve, requires } = manifest;
   const erases = flash.pageCount > 0;
+  const compares = erases && flash.mode === 'changes';
   const saves = preserve ?? unit?.keep ?? survey.erasesRequired;
   const needs: Partial<Record<Name, unknown>> = {
-    comparer: erases && hasChecksum && flash.mode === 'changes',
+    comparer: compares && transport.hasChecksum,
+    readComparer: compares && transport.comparesByReading,
     shortcut: flash.shortcut,
     waryEraser: erases && (survey.hasUnconfirmed || target.layout.length > 0 || flash.bank2Shift),
     bank2Eraser: flash.bank2Shift,

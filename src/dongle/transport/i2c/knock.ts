@@ -17,7 +17,11 @@ export function addressesOf(target: Target, known: readonly number[] = []): read
 }
 
 /** Reads one byte, which is no command to a ROM and no write to an EEPROM. It resets nothing. */
-export function knock({ gpio, time, pins: { scl, sda } }: Hardware, driver: Driver, address: number): boolean {
+export function knock(
+  { gpio, time, pins: { scl, sda } }: Hardware,
+  driver: Required<Driver>,
+  address: number,
+): boolean {
   if (!gpio.read(scl) || !gpio.read(sda)) return false; // an application may be using the pins
   let isHeld = false;
 

@@ -40,6 +40,8 @@ export const waitIrq = (flag: number): number => 0x20c0 | flag;
 export const shiftIn = (source: Reg, bits: number): number => 0x4000 | (source << 5) | (bits & 31);
 export const shiftOut = (destination: Reg, bits: number): number => 0x6000 | (destination << 5) | (bits & 31);
 export const PUSH = 0x8020;
+/** Pushes only once the ISR is full, and drops the word if the FIFO is too. */
+export const PUSH_IF_FULL_OR_DROP = 0x8040;
 export const PULL = 0x80a0;
 export const mov = (destination: Reg, source: Reg, op = Op.Copy): number => 0xa000 | (destination << 5) | op | source;
 export const NOP = mov(Reg.Y, Reg.Y);

@@ -3,6 +3,7 @@
  * not, and there is no call to read one. So a spare machine keeps a hash of its block's program in its X register.
  */
 import { Failure } from '../../contract/failure.js';
+import { LINE_PREFIX, toAsciiJson } from '../../contract/messages.js';
 import type { Platform } from '../../runtime/platform.js';
 import type { Pio, PioBlock } from '../../runtime/port.js';
 import { mov, PULL, PUSH, Reg } from './assembly.js';
@@ -14,16 +15,24 @@ const INSTRUCTION_COUNT = 32;
 /** This file is there from a restart until a program next finds room. */
 const RESTARTED = 'restarted';
 
+/** For a line to reach the computer before the port goes. */
+const PRINTING_US = 20_000;
+
 type Program = readonly number[];
 
 /** The block that holds this program, or else an empty one that is given it. With neither, the Pico restarts. */
 export function blockWith(platform: Platform, program: Program): PioBlock {
+  const block = blockIfAny(platform, program);
+  if (block) return block;
+  restartOnce(platform, true);
+  throw new Failure('pio-taken');
+}
+
+/** The same, but it does not restart. */
+export function blockIfAny(platform: Platform, program: Program): PioBlock | undefined {
   const { pio } = platform;
   const block = BLOCKS.find((each) => markOn(pio, each) === hashOf(program)) ?? fillEmptyBlock(pio, program);
-  if (block === undefined) {
-    restartOnce(platform);
-    throw new Failure('pio-taken');
-  }
+  if (block === undefined) return undefined;
   forgetRestart(platform);
   return MACHINES.map((index) => pio.machine(block, index));
 }
@@ -68,12 +77,16 @@ function fillEmptyBlock(pio: Pio, program: Program): number | undefined {
 }
 
 /** Returns instead if that was just tried, or if it could not be remembered. */
-function restartOnce({ files, restart }: Platform): void {
+function restartOnce({ files, terminal, sleepUs, restart }: Platform, announce?: boolean): void {
   try {
     if (files.sizeOf(RESTARTED) > 0) return;
     files.write(RESTARTED, '1');
   } catch {
     return;
+  }
+  if (announce) {
+    terminal.print(LINE_PREFIX + toAsciiJson({ event: 'restart' }));
+    sleepUs(PRINTING_US);
   }
   restart();
 }

@@ -27,6 +27,7 @@ interface InitOptions {
   outShiftDir?: number;
   autopush?: boolean;
   pushThreshold?: number;
+  pullThreshold?: number;
   wrapTarget?: number;
   wrap?: number;
 }
@@ -64,7 +65,14 @@ export function rp2Binding(cpu: Processor, kaluma?: KalumaBuild): object {
 
   function configure(machine: StateMachine, options: InitOptions): void {
     const { freq = SYSTEM_HZ, inBase = 0, outBase, setBase, jmpPin = 0, sidesetBase = 0 } = options;
-    const { wrapTarget = 0, wrap = 31, inShiftDir = 1, outShiftDir = 1, pushThreshold = 32 } = options;
+    const {
+      wrapTarget = 0,
+      wrap = 31,
+      inShiftDir = 1,
+      outShiftDir = 1,
+      pushThreshold = 32,
+      pullThreshold = 32,
+    } = options;
     const flag = (value: unknown, bit: number): number => (value ? 1 << bit : 0);
     const sidesetBits = options.sideset ? 1 + flag(options.sidesetOpt, 0) : 0;
     machine.clockDivInt = Math.floor(SYSTEM_HZ / freq);
@@ -75,7 +83,11 @@ export function rp2Binding(cpu: Processor, kaluma?: KalumaBuild): object {
       (wrap << 12) |
       (wrapTarget << 7);
     machine.shiftCtrl =
-      ((pushThreshold & 31) << 20) | (outShiftDir << 19) | (inShiftDir << 18) | flag(options.autopush, 16);
+      ((pullThreshold & 31) << 25) |
+      ((pushThreshold & 31) << 20) |
+      (outShiftDir << 19) |
+      (inShiftDir << 18) |
+      flag(options.autopush, 16);
     machine.pinCtrl =
       (sidesetBits << 29) |
       flag(setBase !== undefined, 26) |
@@ -103,6 +115,11 @@ export function rp2Binding(cpu: Processor, kaluma?: KalumaBuild): object {
       machine.pc = 0;
     },
     pio_sm_set_enabled: (pio: number, sm: number, enabled: boolean) => control(call(pio, sm), enabled),
+    pio_sm_set_pins(pio: number, sm: number, levels: number, mask: number): void {
+      const block = call(pio, sm).pio;
+      block.pinValues = (block.pinValues & ~mask) | (levels & mask);
+      block.checkChangedPins();
+    },
     pio_sm_restart(pio: number, sm: number): void {
       const machine = call(pio, sm);
       control(machine, machine.enabled, true);
