@@ -24,7 +24,7 @@ export function chunkOf(id: string, { getModuleInfo }: { getModuleInfo: GetModul
   for (const file of resident) for (const imported of getModuleInfo(file)?.importedIds ?? []) resident.add(imported);
   if (resident.has(id)) return 'main';
   const { isEntry, code } = getModuleInfo(id) ?? {};
-  return !isEntry && (code?.length ?? 0) > LARGE_FILE_BYTES
+  return !isEntry && !MODULE_LISTS.includes(id) && (code?.length ?? 0) > LARGE_FILE_BYTES
     ? relative('src/dongle', id).replace(/\W/g, '-')
     : undefined;
 }

@@ -3,7 +3,7 @@ import { Failure } from '../contract/failure.js';
 import { JobCheck } from '../job/job-check.js';
 import type { Job } from '../job/job.js';
 import { openJob } from '../job/open-job.js';
-import { restartTarget } from '../programmer/controls.js';
+import { restartTarget } from '../runtime/controls.js';
 import { RESET_MARGIN_MS } from '../programmer/session.js';
 import { sleepMs } from '../runtime/port.js';
 import { JobOpener } from '../storage/job-opener.js';

@@ -4,7 +4,7 @@ import type { Commands, Message, RunResult, Values } from '../contract/messages.
 import type { Ledger } from '../identity/ledger.js';
 import type { Job } from '../job/job.js';
 import type { Signals } from '../panel/signals.js';
-import type { Controls } from '../programmer/controls.js';
+import type { Controls } from '../runtime/controls.js';
 import type { Platform } from '../runtime/platform.js';
 import type { PioBlock, Time } from '../runtime/port.js';
 import type { JobStore } from '../storage/job-store.js';

@@ -1,5 +1,5 @@
 import { type Gpio, PinMode } from '../runtime/port.js';
-import type { Switch } from '../programmer/controls.js';
+import type { Switch } from '../runtime/controls.js';
 import type { DEFAULT_PINS, Settings } from '../contract/settings.js';
 
 type PinName = keyof typeof DEFAULT_PINS;

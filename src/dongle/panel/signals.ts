@@ -1,5 +1,5 @@
 import type { FailureCode } from '../contract/failure.js';
-import type { Switch } from '../programmer/controls.js';
+import type { Switch } from '../runtime/controls.js';
 import { blinksFor } from '../contract/blink-codes.js';
 import type { Pins } from './pins.js';
 

@@ -5,7 +5,7 @@ import { hexOf } from '../runtime/bytes.js';
 import { sleepMs, type Time } from '../runtime/port.js';
 import { Opcode } from '../transport/protocol.js';
 import type { Numberings } from './bank2-eraser.js';
-import { type Controls, restartTarget } from './controls.js';
+import { type Controls, restartTarget } from '../runtime/controls.js';
 import { checkFit, mayUnlock } from './fit.js';
 import { Flasher } from './flasher.js';
 import type { Keeping, Numbering, PreparedJob } from './prepared-job.js';

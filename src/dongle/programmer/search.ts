@@ -7,7 +7,7 @@ const STRANGER_STARTUP_MS = 600;
 /** Names what the lines show, or the part that answers at another address. Otherwise it leaves `silence` as it is. */
 export function explainSilence(session: Session, silence: Failure): Failure {
   const { bootloader } = session;
-  if (bootloader.causeOfSilence) silence.detail.note = bootloader.causeOfSilence(session.board());
+  silence.detail.note = bootloader.causeOfSilence?.(session);
   if (!bootloader.roam) return silence;
   try {
     if (!bootloader.mustRoam && session.roam(STRANGER_STARTUP_MS)) {

@@ -1,10 +1,10 @@
-import type { Board, Bootloader } from '../transport/bootloader.js';
+import type { Bootloader } from '../transport/bootloader.js';
 import { sameBytes } from '../runtime/bytes.js';
 import { QUICKEST_SWAP_US } from '../transport/protocol.js';
 import { Failure, isFailure } from '../contract/failure.js';
 import { sleepMs, type Time, waitFor } from '../runtime/port.js';
 import type { Bits, Target } from '../contract/manifest.js';
-import { type Controls, restartTarget } from './controls.js';
+import { type Controls, restartTarget } from '../runtime/controls.js';
 import type { Effect, Identity, Outcome, Phase, RunError } from '../contract/outcome.js';
 
 /**
@@ -71,7 +71,7 @@ export class Session {
     if (bootloader.mustRoam) return this.roam(longestMs);
     if (this.target.blankResetHangs && !cyclePower && this.isThereAlready()) return true;
     if (bootloader.enter) {
-      this.entryMs = bootloader.enter(this.board(marginMs), cyclePower || !controls.reset);
+      this.entryMs = bootloader.enter(this, cyclePower || !controls.reset, marginMs);
       return this.entryMs !== undefined;
     }
     const whileHeld = (): void => {
@@ -88,21 +88,6 @@ export class Session {
     }
     this.entryMs = (time.nowUs() - risenUs) / 1000;
     return true;
-  }
-
-  board(marginMs = RESET_MARGIN_MS): Board {
-    const { controls, time } = this;
-    return {
-      restart(cyclePower, whileHeld) {
-        const leftMs = restartTarget(controls, time, { boot0: true, cyclePower, whileHeld });
-        if (leftMs === undefined) throw new Failure('reset-held');
-        this.leftMs = leftMs;
-      },
-      leftMs: 0,
-      hasPowerSwitch: !!controls.power,
-      startupMs: this.target.startupMs,
-      marginMs,
-    };
   }
 
   /**

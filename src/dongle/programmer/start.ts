@@ -2,7 +2,7 @@ import { Opcode } from '../transport/protocol.js';
 import { Failure } from '../contract/failure.js';
 import { sleepMs } from '../runtime/port.js';
 import type { Start } from '../contract/manifest.js';
-import { restartTarget } from './controls.js';
+import { restartTarget } from '../runtime/controls.js';
 import { isTransient, RESET_MARGIN_MS, type Session } from './session.js';
 import type { Verifier } from './verifier.js';
 

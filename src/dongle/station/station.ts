@@ -7,7 +7,7 @@ import { Presence } from '../panel/presence.js';
 import type { Seating } from '../panel/seating.js';
 import { Signals } from '../panel/signals.js';
 import { Triggers } from '../panel/triggers.js';
-import type { Controls } from '../programmer/controls.js';
+import type { Controls } from '../runtime/controls.js';
 import type { Watcher } from '../programmer/programmer.js';
 import type { Platform } from '../runtime/platform.js';
 import { PinMode, type Time } from '../runtime/port.js';

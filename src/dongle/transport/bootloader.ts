@@ -1,5 +1,7 @@
 import { type Cause, Failure, type FailureCode } from '../contract/failure.js';
+import type { Target } from '../contract/manifest.js';
 import type { Identity } from '../contract/outcome.js';
+import type { Controls } from '../runtime/controls.js';
 import type { Time } from '../runtime/port.js';
 import { type Block, type Blocks, blocksOf } from './blocks.js';
 import { halfWordFrame, xorOfWord } from './frames.js';
@@ -23,14 +25,8 @@ const LONGEST_PAUSE_US = 50_000;
 
 /** The board around a ROM, for a transport that has its own way in. */
 export interface Board {
-  /** Restarts it into its bootloader, and calls `whileHeld` before it lets go of NRST. */
-  restart(cyclePower: boolean, whileHeld: () => void): void;
-  /** How much longer than the last `restart` the part may stay in reset. */
-  leftMs: number;
-  readonly hasPowerSwitch: boolean;
-  /** From then until the ROM listens, as the job has it; and how much longer it is waited for. */
-  readonly startupMs: readonly [usual: number, longest: number];
-  readonly marginMs: number;
+  readonly controls: Controls;
+  readonly target: Pick<Target, 'startupMs'>;
 }
 
 /**
@@ -106,8 +102,9 @@ export abstract class Bootloader {
   /**
    * Where asking too early or too often can do harm: restarts the board, and connects. Returns how long after the reset
    * the ROM answered, in milliseconds, if it did.
+   * @param marginMs How much longer than its start-up the ROM is waited for.
    */
-  enter?(board: Board, cyclePower: boolean): number | undefined;
+  enter?(board: Board, cyclePower: boolean, marginMs: number): number | undefined;
   /** After `enter` has failed: the cause, if the lines show it. */
   causeOfSilence?(board: Board): Cause | undefined;
   /** Where a line is driven high: stops that until the next `connect`, so that the board's power can be cut. */

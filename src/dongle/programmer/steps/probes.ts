@@ -1,7 +1,7 @@
 /** The steps that only look at a board, for the commands of the bench. */
 import type { Finding } from '../../contract/outcome.js';
 import { Opcode } from '../../transport/protocol.js';
-import { restartTarget } from '../controls.js';
+import { restartTarget } from '../../runtime/controls.js';
 import type { Session } from '../session.js';
 import { awaitRestart, hasGone } from '../start.js';
 import type { StepContext, StepOf } from '../step.js';

@@ -60,8 +60,8 @@ export abstract class UartBootloader extends Bootloader {
     return this.entry.connect();
   }
 
-  override enter(board: Board, cyclePower: boolean): number | undefined {
-    return this.entry.enter(board, cyclePower);
+  override enter(board: Board, cyclePower: boolean, marginMs: number): number | undefined {
+    return this.entry.enter(board, cyclePower, marginMs);
   }
 
   override causeOfSilence(board: Board): Cause | undefined {

@@ -1,5 +1,6 @@
 /** Getting into a ROM's UART bootloader, which measures the rate once, from the first byte after a reset (AN3155 §2). */
 import { Cause, Failure, isFailure } from '../../contract/failure.js';
+import { restartTarget } from '../../runtime/controls.js';
 import { PinMode, sleepMs, type Time } from '../../runtime/port.js';
 import type { Board } from '../bootloader.js';
 import { Status } from '../protocol.js';
@@ -44,6 +45,8 @@ export class Entry {
   private rung = 0;
   /** Whether this board's NRST has been seen to work. */
   private resetActs = false;
+  /** As the last `restartTarget` gave it. */
+  private leftMs = 0;
 
   constructor(
     private readonly rom: Rom,
@@ -76,10 +79,10 @@ export class Entry {
   }
 
   /** See `Bootloader.enter`. An answer that is garbled is followed by a reset and another try, and then by lower rates. */
-  enter(board: Board, cyclePower: boolean): number | undefined {
+  enter(board: Board, cyclePower: boolean, marginMs: number): number | undefined {
     for (; this.rung < this.rates.length; this.rung++) {
       this.line.configure(this.rates[this.rung]);
-      const entryMs = this.restartAndSync(board, cyclePower);
+      const entryMs = this.restartAndSync(board, cyclePower, marginMs);
       if (this.answer === Answer.Silence) return undefined;
       if (this.answer >= Answer.Fresh && this.greets()) return entryMs;
     }
@@ -101,24 +104,24 @@ export class Entry {
     if (answer !== Answer.Silence) return Cause.Noise;
     if (!this.isRxFree()) return undefined; // driving it could fight whatever holds it high
     line.configure(this.rates[0], true);
-    this.restartAndSync(board, false);
+    this.restartAndSync(board, false, SLOWEST_MS);
     line.configure(this.rates[0]);
     return this.answer >= Answer.Fresh ? Cause.Crossed : undefined;
   }
 
   /** Returns how long after the end of the reset the last sync byte went. */
-  private restartAndSync(board: Board, cyclePower: boolean): number {
+  private restartAndSync(board: Board, cyclePower: boolean, marginMs: number): number {
     const { time, rom } = this;
-    const [usualMs, longestMs] = board.startupMs;
+    const [usualMs, longestMs] = board.target.startupMs;
     let isReset = this.restart(board, cyclePower);
-    if (rom.isStuck && !isReset && board.hasPowerSwitch) isReset = this.restart(board, true);
+    if (rom.isStuck && !isReset && board.controls.power) isReset = this.restart(board, true);
     if (rom.isStuck && !isReset) throw new Failure('stuck');
     rom.isStuck = false;
 
     const risenUs = time.nowUs();
     const elapsedMs = (): number => (time.nowUs() - risenUs) / 1000;
-    const allowedMs = board.leftMs + longestMs + board.marginMs;
-    sleepMs(time, board.leftMs + usualMs + 1);
+    const allowedMs = this.leftMs + longestMs + marginMs;
+    sleepMs(time, this.leftMs + usualMs + 1);
     let entryMs = 0;
     this.answer = Answer.Silence;
     for (let sent = 0; this.answer === Answer.Silence && (sent < 2 || (isReset && entryMs < allowedMs)); sent++) {
@@ -130,14 +133,17 @@ export class Entry {
   }
 
   /** Returns whether the ROM is known not to be inside a command. A ROM that has had its sync byte drives RX. */
-  private restart(board: Board, cyclePower: boolean): boolean {
+  private restart({ controls }: Board, cyclePower: boolean): boolean {
     const { line } = this;
-    let isReset = this.resetActs || (cyclePower && board.hasPowerSwitch);
+    let isReset = this.resetActs || (cyclePower && !!controls.power);
     line.release(); // or a board without power would be fed through it
-    board.restart(cyclePower, () => {
+    const whileHeld = (): void => {
       isReset ||= this.isRxFree();
       line.take();
-    });
+    };
+    const leftMs = restartTarget(controls, this.time, { boot0: true, cyclePower, whileHeld });
+    if (leftMs === undefined) throw new Failure('reset-held');
+    this.leftMs = leftMs;
     return isReset;
   }
 

@@ -1,4 +1,4 @@
-import { sleepMs, type Time, waitFor } from '../runtime/port.js';
+import { sleepMs, type Time, waitFor } from './port.js';
 
 /** An output in its own terms: polarity and drive are settled below this. */
 export interface Switch {
