@@ -16,6 +16,7 @@ import { HEAP_BUDGET_BYTES, heapPeakOf } from '../support/emulator.js';
 import { randomBytes } from '../support/random.js';
 import { profile } from './profile.js';
 import { fastestStm32flash } from './rival.js';
+import { stm32flashOnUartMs } from './uart-rival.js';
 
 const { values, positionals } = parseArgs({
   options: { 'miss-cycles': { type: 'string' } },
@@ -91,6 +92,24 @@ async function race(name: string, khz: number, board: string, flash: Uint8Array,
   return seen;
 }
 
+/** 64 KiB on the UART: of a board that is full of other firmware, and of one with a page changed. */
+async function raceOnUart(name: string, baud: number, goal: number) {
+  const seen = await measure(`STM32${name}`, 64, { bus: 'uart', baud });
+  const { simulation } = seen;
+  const beside = async (own: Measured, flash: Uint8Array) => {
+    const ms = await stm32flashOnUartMs(`STM32${name}`, firmware(64), baud, { flash });
+    console.log(`    ${times(own, ms, `stm32flash's ${ms.toFixed(0)} ms`)} (-w -v)`);
+  };
+  againstFloor(`${name}, 64 KiB, UART at ${baud}, full of other firmware`, seen, goal);
+  await beside(seen, otherFirmware(simulation.board.flash.length / 1024));
+  simulation.board.flash[30_000] ^= 1;
+  const changed = simulation.board.flash.slice();
+  const again = await run(simulation, firmware(64));
+  if (again.result.pagesErased !== 2) throw new Error(JSON.stringify(again.result));
+  report('The same with one page changed', again, times(again, seen.busMs, 'the full run'));
+  await beside(again, changed);
+}
+
 /** The first press of a job that gives a board its own bytes, on a board that is blank unless `flash` is given. */
 async function produce(title: string, device: string, keys: string, goalMs?: number, flash?: Uint8Array) {
   const app = program(FLASH, 136);
@@ -132,6 +151,9 @@ const ROWS: Record<string, () => Promise<unknown>> = {
   async 'H503 12.5 MHz'() {
     againstFloor('H503, 128 KiB, I3C at 12.5 MHz', await measure('STM32H503RB', 128, { bus: 'i3c', khz: 12_500 }), 1.5);
   },
+  'UART F103': () => raceOnUart('F103C8', 115_200, 1.03),
+  'UART G071 115200': () => raceOnUart('G071RB', 115_200, 1.03),
+  'UART G071 460800': () => raceOnUart('G071RB', 460_800, 1.08),
   async 'production H503'() {
     const keys = `keep_identity = true\npreserve = "0x08000400+2K"\nwrite_protect = "0x08010000+8K"
       [[require]]\naddress = 0x0801F000\nbytes = "FF FF"\n${SERIAL}${COLUMNS}`;
@@ -159,6 +181,7 @@ const ROWS: Record<string, () => Promise<unknown>> = {
   async 'power-up'() {
     await powerUp('STM32G071RB', { bus: 'i2c' });
     await powerUp('STM32H503RB', { bus: 'i3c' });
+    await powerUp('STM32F103C8', { bus: 'uart' });
   },
 };
 

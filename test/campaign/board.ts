@@ -43,6 +43,7 @@ function drawTraits({ chance, pick }: Dice, { part, recipe, plan, planned }: Sce
     firstOfBank2 && `bank2-numbering=${firstOfBank2}`,
     firstOfBank2 && chance(0.5) && 'unknown-pages-ignored',
     plan.manifest.flash.shortcut && chance(0.05) && 'no-mass-erase',
+    recipe.bus === 'uart' && pick([false, false, 'uart-checksum', 'double-nack']),
   ].filter((trait) => typeof trait === 'string');
 }
 
@@ -77,7 +78,7 @@ export class Board {
     const flash = this.drawFlash(roll, part);
     for (const { address, bytes } of recipe.requires) flash.set(bytes, address - part.device.flashBase);
     this.own = recipe.preserve.map((range) => Buffer.from(this.within(flash, range)));
-    this.chip = new Stm32(rig, part, { flash, uid: randomBytes(12, roll.below(1e9)), faults });
+    this.chip = new Stm32(rig, part, { flash, uid: randomBytes(12, roll.below(1e9)), faults, bus: recipe.bus });
     if (this.identity) this.placeOfNumber(this.contents)!.writeUInt32BE(this.identity);
     this.mark();
   }

@@ -72,6 +72,30 @@ export const STRIKES: Record<string, (stage: Stage) => void> = {
   'slow rise': ({ simulation, roll }) => simulation.board.addFault(`slow-rise=${Math.round(roll.spread(50, 20 * US))}`),
 };
 
+const soon = (fault: string) => (stage: Stage) =>
+  stage.simulation.board.addFault(`${fault}=${1 + stage.roll.below(4)}`);
+const flip = (line: 'scl' | 'sda') => (stage: Stage) =>
+  noise(stage, line, stage.periodNs * stage.roll.below(11), stage.periodNs);
+
+/** Each strikes just after a falling edge of TX, which is the wire of SDA, or of RX. */
+export const UART_STRIKES: typeof STRIKES = {
+  'flipped bit on TX': flip('sda'),
+  'flipped bit on RX': flip('scl'),
+  'glitch on TX': glitch('sda'),
+  'glitch on RX': glitch('scl'),
+  'lost byte on TX': soon('miss-byte'),
+  'lost byte on RX': soon('lose-byte'),
+  'extra byte': soon('extra-byte'),
+  'bad parity or stop bit': (stage) => soon(stage.roll.pick(['bad-parity', 'bad-stop']))(stage),
+  NACK: soon('nack-write'),
+  'reset, and a bad sync': (stage) => (soon('bad-syncs')(stage), STRIKES.reset(stage)),
+  'held line': (stage) =>
+    hold(stage, stage.roll.pick(['scl', 'sda']), stage.roll.pick([stage.roll.spread(US, 5 * SECOND), 1e15])),
+  ...Object.fromEntries(
+    ['reset', 'power loss', 'pulled out', 'swapped', 'dongle loses power'].map((name) => [name, STRIKES[name]]),
+  ),
+};
+
 /** These are there before the press. */
 export const FLAWS: Record<string, (stage: Stage) => void | Promise<void>> = {
   'stuck flash bit': ({ simulation, scenario, roll }) => {

@@ -6,7 +6,7 @@ import type { Board } from './board.js';
 
 const MEMORIES = ['flash', 'options', 'otp', 'eeprom'] as const;
 /** Write, Erase, Readout Protect, Get Checksum and Go: what is sent only to a board that has been taken on. */
-const WORKING = [0x31, 0x32, 0x44, 0x45, 0x82, 0x83, 0xa1, 0x21];
+const WORKING = [0x31, 0x32, 0x43, 0x44, 0x45, 0x82, 0x83, 0xa1, 0x21];
 
 const broken = (rules: Record<string, unknown>) => Object.keys(rules).filter((rule) => rules[rule]);
 

@@ -1,4 +1,4 @@
-// The fault campaign:  npm run campaign -- [--faults N] [--from SEED] [--workers N] [--kaluma] [--replay SEED]
+// The fault campaign:  npm run campaign -- [--faults N] [--from SEED] [--workers N] [--kaluma] [--uart] [--replay SEED]
 import { fork } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
@@ -13,10 +13,11 @@ const { values } = parseArgs({
     from: { type: 'string', default: '1' },
     workers: { type: 'string', default: String(availableParallelism()) },
     kaluma: { type: 'boolean' },
+    uart: { type: 'boolean' },
     replay: { type: 'string' },
   },
 });
-const options = { bundle: readBundle(), emulator: values.kaluma ? readEmulatorFiles() : undefined };
+const options = { bundle: readBundle(), uart: values.uart, emulator: values.kaluma ? readEmulatorFiles() : undefined };
 
 class Tally {
   faults = 0;
@@ -43,7 +44,9 @@ class Tally {
     if (violations.length === 0) return;
     this.violating++;
     console.log(`${title}: ${[...new Set(violations)].join('; ')}`);
-    console.log(`  npm run campaign -- ${values.kaluma ? '--kaluma ' : ''}--replay ${seed}`);
+    console.log(
+      `  npm run campaign -- ${values.kaluma ? '--kaluma ' : ''}${values.uart ? '--uart ' : ''}--replay ${seed}`,
+    );
   }
 
   print() {

@@ -1,6 +1,8 @@
 /** Draws a part, a bus, an image and a recipe. */
 import {
   type Device,
+  DEVICES,
+  findPart,
   hazardOf,
   isWriteProtection,
   optionFields,
@@ -46,6 +48,17 @@ function drawPart({ pick, chance }: Dice): Part {
     );
     if (flashBytes === pageBytes[0]) continue;
     if (device.protocol < 0x12 && !chance(0.6 * (2048 / pageBytes[0]) ** 1.2)) continue;
+    const line = device.lines.find((each) => Object.values(each.flashBytes).includes(flashBytes))!;
+    return { device, name: `STM32${line.name}`, flashBytes, flashSizeKnown: true, bankMode };
+  }
+}
+
+/** Any part, with an F1 or a G0 more often than the rest. A UART always reads back. */
+function drawUartPart({ pick, chance }: Dice): Part {
+  for (;;) {
+    const device = chance(0.15) ? findPart(pick(['F103C8', 'G071RB'])).device : pick(DEVICES);
+    const { flashBytes, bankMode, pageBytes } = pick(device.layouts);
+    if (flashBytes === pageBytes[0] || !chance((2048 / pageBytes[0]) ** 1.2)) continue;
     const line = device.lines.find((each) => Object.values(each.flashBytes).includes(flashBytes))!;
     return { device, name: `STM32${line.name}`, flashBytes, flashSizeKnown: true, bankMode };
   }
@@ -116,15 +129,30 @@ function drawLockedOtp({ below }: Dice, { device }: Part) {
   return locks && 'address' in locks ? [data, { address: locks.address + 1, bytes: Uint8Array.of(0) }] : [data];
 }
 
-function drawOnce(roll: Dice, extra: Dice) {
+function drawClockedBus({ chance, pick }: Dice, part: Part) {
+  const { device } = part;
+  const bus = device.i3cPins.length > 0 && chance(0.6) ? 'i3c' : 'i2c';
+  const driver = bus === 'i2c' && pagesOf(part)[0].sizeBytes <= 2048 && chance(0.15) ? 'gpio' : 'pio';
+  const khz = bus === 'i3c' ? pick([1000, 2500, 12_500]) : pick([100, 400, device.maxKhz]);
+  return { bus, driver, speed: { khz }, readsBack: bus === 'i3c' || device.protocol < 0x12 } as const;
+}
+
+function drawUart({ pick }: Dice) {
+  return {
+    bus: 'uart',
+    driver: 'pio',
+    speed: { baud: pick([19_200, 115_200, 115_200, 460_800]) },
+    readsBack: true,
+  } as const;
+}
+
+function drawOnce(roll: Dice, extra: Dice, onUart: boolean) {
   const { chance, pick, below } = roll;
-  const part = drawPart(roll);
+  const part = onUart ? drawUartPart(roll) : drawPart(roll);
   const { device } = part;
   const pages = pagesOf(part);
-  const bus = device.i3cPins.length > 0 && chance(0.6) ? 'i3c' : 'i2c';
-  const driver = bus === 'i2c' && pages[0].sizeBytes <= 2048 && chance(0.15) ? 'gpio' : 'pio';
-  const khz = bus === 'i3c' ? pick([1000, 2500, 12_500]) : pick([100, 400, device.maxKhz]);
-  const { first, runs } = drawImage(roll, part, bus === 'i3c' || device.protocol < 0x12);
+  const { bus, driver, speed, readsBack } = onUart ? drawUart(roll) : drawClockedBus(roll, part);
+  const { first, runs } = drawImage(roll, part, readsBack);
 
   punchHoles(extra, part, runs[0]);
   const data = drawData(roll, part, first);
@@ -137,7 +165,7 @@ function drawOnce(roll: Dice, extra: Dice) {
     { start: 'none' },
     data.preserve ? {} : { readProtection: 1, unlock: true },
     { writeProtect: [first], unlock: true },
-    part.flashBytes <= 65536 && device.protocol >= 0x12 ? { erase: 'everything' } : {},
+    part.flashBytes <= (onUart ? 16384 : 65536) && (onUart || device.protocol >= 0x12) ? { erase: 'everything' } : {},
   ]);
   // With nothing at the start of flash, a reset rightly fails to start anything.
   if (first !== pages[0] && (way.readProtection || way.start === 'reset')) return undefined;
@@ -149,7 +177,7 @@ function drawOnce(roll: Dice, extra: Dice) {
     [...runs, ...otp].sort((a, b) => a.address - b.address),
     {
       bus,
-      khz,
+      ...speed,
       ...data,
       ...way,
       options: Object.fromEntries(options.map(({ name, value }) => [name, value])),
@@ -163,7 +191,7 @@ function drawOnce(roll: Dice, extra: Dice) {
   const features = Object.entries(has).flatMap(([name, value]) => (value ? name : []));
   const protectedRanges = way.writeProtect && writeProtection(part, [first])!.covers;
   return {
-    title: `${device.name} ${part.flashBytes / 1024}K ${part.bankMode}, ${bus} ${driver} ${khz} kHz, ${features.join('+')}`,
+    title: `${device.name} ${part.flashBytes / 1024}K ${part.bankMode}, ${bus} ${driver} ${JSON.stringify(speed)}, ${features.join('+')}`,
     features: [
       `${bus} on ${driver}`,
       ...features,
@@ -188,10 +216,10 @@ function drawOnce(roll: Dice, extra: Dice) {
  * @param extra Draws what does not change the course of `roll`, so that a seed keeps its part, boards and faults.
  * @param longestMs Leaves out the jobs whose floor is above this.
  */
-export function drawScenario(roll: Dice, extra: Dice, longestMs = Infinity) {
+export function drawScenario(roll: Dice, extra: Dice, longestMs = Infinity, onUart = false) {
   for (;;) {
     try {
-      const scenario = drawOnce(roll, extra);
+      const scenario = drawOnce(roll, extra, onUart);
       if (scenario && scenario.floorMs <= longestMs) return scenario;
     } catch (error) {
       if (!(error instanceof InputError)) throw error; // such as read protection on a part that has none

@@ -7,7 +7,7 @@ import { MS, SECOND, US } from '../../src/sim/clock.js';
 import { Simulation, type SimulationOptions } from '../../src/sim/simulation.js';
 import { Board } from './board.js';
 import { type Dice, dice } from './dice.js';
-import { FLAWS, type Stage, STRIKES } from './faults.js';
+import { FLAWS, type Stage, STRIKES, UART_STRIKES } from './faults.js';
 import { boardOfResult, judgeHarm, judgeLines, judgeNumbers, judgePass } from './judge.js';
 import { drawScenario, type Scenario } from './scenario.js';
 import { UPKEEP } from './upkeep.js';
@@ -16,6 +16,7 @@ export interface TrialOptions {
   bundle?: Bundle;
   /** With this it is real Kaluma, which takes so long that jobs and faults are kept short. */
   emulator?: SimulationOptions['emulator'];
+  uart?: boolean;
   trace?: (line: string) => void;
 }
 
@@ -63,7 +64,7 @@ class Trial {
       roll,
       scenario,
       simulation,
-      periodNs: settings.driver === 'gpio' ? 70_000 : 1e6 / recipe.khz,
+      periodNs: settings.driver === 'gpio' ? 70_000 : recipe.baud ? 1e9 / recipe.baud : 1e6 / recipe.khz,
       longestNs: options.emulator ? 1.2 * SECOND : Infinity,
       undo: (action) => this.undos.push(action),
       later: (delayNs, action) => {
@@ -92,14 +93,15 @@ class Trial {
 
   private async strikeRun() {
     const { roll, stage } = this;
+    const strikes = this.options.uart ? UART_STRIKES : STRIKES;
     const struck: string[] = [];
     const strike = (fault: string) => (
       struck.push(fault),
       this.options.trace?.(`${this.now} ${fault}`),
-      STRIKES[fault](stage)
+      strikes[fault](stage)
     );
-    const first = roll.pick([...Object.keys(STRIKES), ...Object.keys(STRIKES), ...Object.keys(FLAWS)]);
-    const second = roll.chance(0.65) && roll.pick(Object.keys(STRIKES));
+    const first = roll.pick([...Object.keys(strikes), ...Object.keys(strikes), ...Object.keys(FLAWS)]);
+    const second = roll.chance(0.65) && roll.pick(Object.keys(strikes));
     this.changeBoard();
     if (first in FLAWS) {
       struck.push(first);
@@ -213,16 +215,19 @@ class Trial {
     return this.press();
   }
 
-  /** Calls back at a falling edge of SCL, some way into a command that is so many from now. */
+  /** Calls back at a falling edge of SCL, or of either line of a UART, some way into a command that is so many from now. */
   private inCommand(ahead: number, action: () => void) {
     const { roll, stage } = this;
     const command = this.commandsSent + ahead;
     let edges = roll.below(roll.chance(0.8) ? 120 : 1500);
-    const stop = this.simulation.rig.scl.watch((high) => {
+    const { scl, tx } = this.simulation.rig;
+    const onEdge = (high: boolean) => {
       if (high || this.commandsSent < command || edges-- > 0) return;
       stop();
       stage.later(1, action);
-    });
+    };
+    const stops = (this.options.uart ? [scl, tx] : [scl]).map((wire) => wire.watch(onEdge));
+    const stop = () => stops.forEach((each) => each());
     stage.undo(stop);
   }
 
@@ -300,7 +305,7 @@ const timeText = (timeNs: number) => `${(timeNs / MS).toFixed(3).padStart(12)} m
 export async function runTrial(seed: number, { bundle = readBundle(), ...options }: TrialOptions = {}) {
   const [roll, extra] = [dice(seed), dice(seed + 2 ** 30)];
   const { emulator, trace } = options;
-  const scenario = drawScenario(roll, extra, emulator ? 300 : Infinity);
+  const scenario = drawScenario(roll, extra, emulator ? 300 : Infinity, options.uart);
   const { job, settings, part, title } = scenario;
   trace?.(title);
   const simulation = await Simulation.start(job, {

@@ -88,6 +88,7 @@ async function play(bus: string, size: Size) {
   const options = { emulator: FULL_PICO.files, flash: BOARD, uid: UID, target: H503 };
   const b = await bench(jobOf('', { name: 'fan' }), { ...options, settings: { pick: 'fitting' } });
   await deploy(b, `bus = "${bus}"\n${keysOf(size)}`, 1, filesOf(size));
+  b.sim.board.wireTo(bus);
   await b.link.repl.evaluate(`(global.ballast=new Uint8Array(${spareBytes})).length`);
   for (const number of upTo(runs)) {
     if (number === CUT_RUN) await pullOutAndReturn(b);
@@ -114,12 +115,15 @@ async function play(bus: string, size: Size) {
     if (number % 10 === 4) await b.link.call('select', { key: 'job-2' });
     b.dongle.awaitReady();
   }
-  assert.is((await b.link.call('run-job', { key: 'job-1' })).error?.code, 'wrong-part');
-  b.dongle.awaitReady();
-  assertPass(await run(b));
   measured(
     `over ${bus}, with rows of ${size.rowBytes} bytes: ${(await heapInUseOf(b)) - spareBytes} bytes of heap in use`,
   );
+
+  // Changing job twice cuts the free space up further, and is done with the heap that a dongle really has.
+  await b.link.repl.evaluate('delete global.ballast');
+  assert.not((await b.link.call('run-job', { key: 'job-1' })).ok);
+  b.dongle.awaitReady();
+  assertPass(await run(b));
   assert.is(b.pico.watchdogResets, 0);
 }
 

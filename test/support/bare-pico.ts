@@ -29,6 +29,7 @@ export function barePico(rig: Rig, pins = { sda: 4, scl: 5 }) {
   const machine = (sm: number): StateMachine => ({
     init: (divider, config) => rp2.pio_sm_init(0, sm, { freq: Math.floor((SYSTEM_KHZ * 1000) / divider), ...config }),
     enable: (enabled) => rp2.pio_sm_set_enabled(0, sm, enabled),
+    raise: (pin) => rp2.pio_sm_set_pins(0, sm, 1 << pin, 1 << pin),
     restart: () => rp2.pio_sm_restart(0, sm),
     exec: (instruction) => rp2.pio_sm_exec(0, sm, instruction),
     put: (words) => rp2.pio_sm_put(0, sm, words),

@@ -1,0 +1,3 @@
+import { testLargestJob } from './largest-job.js';
+
+testLargestJob('uart');
