@@ -9,7 +9,7 @@ import { writeProtectStep } from './protection.js';
 import { withQuickWays } from './quick-ways.js';
 import { extentOf, join, rangeOf, widen } from '../ranges.js';
 import type { BusChoices } from '../transports/options.js';
-import { settingsFor, startupMsOn, withSettings } from '../transports/settings.js';
+import { romOn, settingsFor, withSettings } from '../transports/settings.js';
 import { chained, programmingTables } from './tables.js';
 import { perUnitRanges } from './units.js';
 import { verifyingPlan } from './verifying.js';
@@ -21,7 +21,7 @@ export function withBus(plan: Plan, part: Part, choices: BusChoices): Plan {
   const { bus } = target;
   const manifest = { ...plan.manifest, target };
   if (bus === old.bus) return { ...plan, manifest };
-  target.startupMs = startupMsOn(bus, part.device);
+  Object.assign(target, romOn(bus, part.device));
   if (flash.mode === 'verify') return onlyVerifying({ ...plan, manifest }, part, () => {});
 
   const planned = new Set(plan.pages.map((page) => page.address));

@@ -12,7 +12,7 @@ import type { CommonTarget, Target } from '../../dongle/contract/manifest.js';
 import type { PlannedPage } from './plan.js';
 import { endOf, extentOf, overlap, subtract } from '../ranges.js';
 import type { BusChoices } from '../transports/options.js';
-import { settingsFor, startupMsOn } from '../transports/settings.js';
+import { romOn, settingsFor } from '../transports/settings.js';
 
 type NumberedPage = Pick<PlannedPage, 'address' | 'sizeBytes' | 'number'>;
 
@@ -45,10 +45,9 @@ export function targetFor(
     part: part.name,
     productId: device.productId,
     ...settings,
-    startupMs: startupMsOn(settings.bus, device),
+    ...romOn(settings.bus, device),
     frameTimeoutMs: device.frameTimeoutMs,
     ...(device.rom.clearsEmptyFlag && { blankResetHangs: true }),
-    forbiddenOpcodes: [...device.quirks.forbiddenOpcodes],
     topAddress: pages.length > 0 ? endOf(pages[pages.length - 1]) - 4 : device.flashBase,
     uid: probe(uid),
     ...(uid.lastWordOffset !== undefined && { uidTail: uid.lastWordOffset }),

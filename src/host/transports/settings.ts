@@ -20,10 +20,14 @@ export function usualBus(part: Part | undefined): BusName {
   return part ? busesOf(part)[0] : DEFAULT_BUS;
 }
 
-/** From reset until the ROM listens on this bus, as a job's target has it. */
-export function startupMsOn(bus: BusName, device: Device): Target['startupMs'] {
-  const { typical, max } = transportOf(bus).startupMsOf?.(device) ?? device.startupMs;
-  return [Math.ceil(typical), Math.ceil(max)];
+/** What a job's target says of the ROM, and differs from bus to bus. */
+export function romOn(bus: BusName, device: Device): Pick<Target, 'startupMs' | 'forbiddenOpcodes'> {
+  const { startupMs = device.startupMs, forbiddenOpcodes = device.quirks.forbiddenOpcodes } =
+    transportOf(bus).romOf?.(device) ?? {};
+  return {
+    startupMs: [Math.ceil(startupMs.typical), Math.ceil(startupMs.max)],
+    forbiddenOpcodes: [...forbiddenOpcodes],
+  };
 }
 
 /** Gathers a value, or none, for each option. */

@@ -34,8 +34,8 @@ export interface Transport<Own extends TransportSettings = TransportSettings> {
 
   // For planning.
 
-  /** Where the ROM takes longer to listen than the device's `startupMs`. */
-  startupMsOf?(device: Device): Duration | undefined;
+  /** Where the ROM is otherwise on this bus than the device's entry says. */
+  romOf?(device: Device): { startupMs?: Duration; forbiddenOpcodes?: readonly number[] };
   /** The most that one frame of Write Memory carries. */
   readonly frameBytes: number;
   /** Whether noise can change the page numbers of an Erase unnoticed. */

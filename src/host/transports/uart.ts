@@ -42,7 +42,8 @@ export const UART: Transport<UartSettings> = {
           `ST tests its bootloaders at up to ${DEFAULT_BAUD} baud; if a board fails at ${baud}, the dongle tries lower rates`,
         ]
       : [],
-  startupMsOf: ({ uart }) => uart.startupMs,
+  // AN2606 lists the WB's faulty Write Unprotect for I2C only, and a UART has no other.
+  romOf: ({ uart }) => ({ startupMs: uart.startupMs, forbiddenOpcodes: [] }),
 
   frameBytes: FRAME_BYTES,
   eraseCanStray: false,
