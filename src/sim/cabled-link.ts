@@ -1,7 +1,7 @@
 import type { Commands, JobSummary, Status } from '../dongle/contract/messages.js';
 import { type CallOptions, Dongle } from '../host/link/dongle.js';
 import type { Repl } from '../host/link/repl.js';
-import { decodeJob } from '../host/pack/decode.js';
+import { manifestOf } from '../host/pack/decode.js';
 import { deviceNamed } from '../host/report/names.js';
 import type { Stm32 } from './stm32/index.js';
 
@@ -29,7 +29,7 @@ export class CabledLink extends Dongle {
   }
 
   private busFor(command: keyof Commands, args: object, job?: Uint8Array): string | undefined {
-    if (command === 'stream' && job) return decodeJob(job, 'the job').manifest.target.bus;
+    if (command === 'stream' && job) return manifestOf(job).target.bus;
     if (command === 'diagnose') return (args as Commands['diagnose'][0]).target.bus;
     if (!this.status || (command !== 'run' && command !== 'run-job')) return undefined;
     const { jobs, selected, settings } = this.status;

@@ -45,6 +45,12 @@ export function jobId(job: Uint8Array): string {
   return checksumText(checksumOf(job));
 }
 
+/** Of a job that has just been encoded here. It may be one for any part, which `decodeJob` refuses. */
+export function manifestOf(job: Uint8Array): PlanManifest {
+  const end = HEADER_BYTES + uint32At(job, Header.ManifestBytes * 4);
+  return JSON.parse(toLatin1(job.subarray(HEADER_BYTES, end))) as PlanManifest;
+}
+
 /** @param name Only for messages. */
 export function decodeJob(bytes: Uint8Array, name: string): DecodedJob {
   try {

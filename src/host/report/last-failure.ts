@@ -13,7 +13,7 @@ import { explain } from './explain.js';
 const TOLD_IN_FULL: readonly string[] = [
   'scl-held', 'sda-held', 'reset-held', 'no-pull-ups', 'byte-refused', 'timeout', 'garbled', 'board-changed', 'protected',
   'verify-failed', 'erase-failed', 'stray-erase', 'otp-used', 'not-started', 'no-job', 'no-power-switch', 'link-lost',
-  'interrupted', 'wrong-board', 'no-uid', 'unfinished',
+  'interrupted', 'wrong-board', 'no-uid', 'unfinished', 'stuck',
 ] satisfies FailureCode[];
 
 export function explainRecord({ result, step, address, effect, changed, part, phaseMs }: LogRecord): DongleError {
