@@ -15,6 +15,7 @@ export {
   type Run,
   type StoredJob,
 } from './library/test-station.js';
+export type { BusOptions } from './host/transports/bus-options.js';
 export { DongleError } from './host/dongle-error.js';
 export { InputError } from './host/input-error.js';
 export type { LogRecord } from './host/link/log.js';

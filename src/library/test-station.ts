@@ -15,6 +15,7 @@ import { explain } from '../host/report/explain.js';
 import { jobFacts } from '../host/report/names.js';
 import { runWarnings } from '../host/report/run-report.js';
 import { Attached } from '../host/setup/attached.js';
+import type { BusOptions } from '../host/transports/bus-options.js';
 import type { BusChoices } from '../host/transports/options.js';
 import { busChoicesIn } from '../host/transports/settings.js';
 import { BUSES, isBus } from '../host/transports/table.js';
@@ -88,9 +89,6 @@ interface RunOptions {
   readonly values?: Record<string, string | number>;
   readonly onProgress?: OnProgress;
 }
-
-/** As --bus and the speed's flags take them. */
-type BusOptions = Omit<BusChoices, 'bus'> & { readonly bus?: string };
 
 export interface Dongle {
   readonly id: string;

@@ -107,7 +107,8 @@ function isSet(gpio: number | null | undefined): gpio is number {
   return typeof gpio === 'number';
 }
 
-function unsetText(name: PinName): string {
+/** What stands for the GPIO of a pin that has none. */
+export function unsetText(name: PinName): string {
   return SHARED[name] ? `as ${SHARED[name]}` : 'none';
 }
 

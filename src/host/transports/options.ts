@@ -1,13 +1,10 @@
 /** What a user can say about the way to a board, on the command line or in a recipe. */
 import type { BusName } from '../../dongle/contract/manifest.js';
+import type { BusOptions } from './bus-options.js';
 
-/** Whatever is absent has its default. */
-export interface BusChoices {
+/** With a bus that is known to exist. */
+export interface BusChoices extends BusOptions {
   readonly bus?: BusName;
-  readonly khz?: number;
-  readonly baud?: number;
-  /** Seven-bit, in place of the part's own. */
-  readonly i2cAddress?: number;
 }
 
 /** One of the choices beside `bus`. Each is a whole number. */

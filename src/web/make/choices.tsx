@@ -25,7 +25,7 @@ export function Choices({ form, change, work }: Editing): JSX.Element {
         <SelectField
           {...bound('bus', 'Bus', '--bus')}
           value={busOf(form, part)}
-          onChange={(bus) => isBus(bus) && change({ bus })}
+          onChange={(bus) => isBus(bus) && change({ bus, speed: '' })}
           choices={BUSES.map((bus) => [bus, transportOf(bus).title])}
         />
         <TextField {...bound('speed', speedOption.label, speedOption.flag)} placeholder={String(defaultSpeed)} />

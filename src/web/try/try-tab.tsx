@@ -2,6 +2,7 @@ import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { duration } from '../../host/format.js';
 import type { LoadedJob } from '../../host/load/load.js';
+import { transportOf } from '../../host/transports/table.js';
 import { ScannedValues, type Typed, valuesFor } from '../scanned.js';
 import { Alert, Card, SelectField, Table, Warnings } from '../widgets.js';
 import { Waveform } from './waveform.js';
@@ -12,18 +13,27 @@ const BOARDS = {
   new: 'A new, blank board',
   same: 'The same board again',
   'read-protected': 'A read-protected board',
-  'no-pull-ups': 'A board with no pull-ups',
   'no-target': 'A board that does not answer',
-  'scl-held': 'A board with SCL shorted',
+};
+/** More faults, for a bus that has this wire. */
+const BOARDS_BY_WIRE: Record<string, Record<string, string> | undefined> = {
+  SCL: { 'no-pull-ups': 'A board with no pull-ups', 'scl-held': 'A board with SCL shorted' },
+  RX: {
+    'crossed-wires': 'A board with TX and RX crossed',
+    'rx-low': 'A board with RX shorted',
+    'most-baud=57600': 'A board that cannot go above 57600 baud',
+  },
 };
 const BLINK_S = 0.5;
 
 export function TryTab({ job, script }: { job?: LoadedJob; script: string }): JSX.Element {
-  const [board, setBoard] = useState('new');
+  const [chosen, setChosen] = useState('new');
   const [values, setValues] = useState<Typed>({});
   const [report, press, count] = useSimulator(script, job);
   if (!job) return <p class="card empty">Make a job first. Here you can then try it on a simulated board.</p>;
 
+  const boards = boardsFor(job);
+  const board = boards.some(([name]) => name === chosen) ? chosen : 'new';
   const { scanned } = job.plan.manifest.unit ?? {};
   const phase = report && 'phase' in report ? report.phase : undefined;
   const tried = report && 'tried' in report ? report.tried : undefined;
@@ -35,8 +45,8 @@ export function TryTab({ job, script }: { job?: LoadedJob; script: string }): JS
           <SelectField
             label="Board in front of it"
             value={board}
-            onChange={setBoard}
-            choices={Object.entries(BOARDS)}
+            onChange={setChosen}
+            choices={boards}
           />
           <ScannedValues fields={scanned} values={values} onChange={setValues} />
           <div class="dongle">
@@ -66,6 +76,11 @@ export function TryTab({ job, script }: { job?: LoadedJob; script: string }): JS
       )}
     </>
   );
+}
+
+function boardsFor({ plan }: LoadedJob): [name: string, title: string][] {
+  const { wires } = transportOf(plan.manifest.target.bus);
+  return [BOARDS, ...wires.map(({ name }) => BOARDS_BY_WIRE[name] ?? {})].flatMap((boards) => Object.entries(boards));
 }
 
 function Led({ phase, tried }: { phase?: string; tried?: Tried }): JSX.Element {

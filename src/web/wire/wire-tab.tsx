@@ -1,6 +1,7 @@
 import { allCautions } from '../../host/devices/index.js';
 import type { JSX } from 'preact';
 import { DEFAULT_SETTINGS, type PinName } from '../../dongle/contract/settings.js';
+import { unsetText } from '../../host/setup/wiring.js';
 import { busOf } from '../make/form.js';
 import { PartPicker } from '../make/part-picker.js';
 import type { Editing } from '../make/work.js';
@@ -36,7 +37,7 @@ export function WireTab({ form, change, work }: Editing): JSX.Element {
             {PINS.map((name) => (
               <TextField
                 label={name}
-                placeholder={String(usual[name] ?? 'none')}
+                placeholder={String(usual[name] ?? unsetText(name))}
                 value={form.pins[name] ?? ''}
                 onChange={(text) => change({ pins: { ...form.pins, [name]: text } })}
               />
