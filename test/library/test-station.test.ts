@@ -6,6 +6,7 @@ import { InputError, openDongle, packJob } from '../../src/index.js';
 import { passes } from '../cli/in-process.js';
 import { codeOf } from '../host/link/desk.js';
 import { APP_HEX, FLASH, program } from '../host/plan/helpers.js';
+import { BLUE_PILL } from '../support/cli.js';
 import { ROOT, scratch } from '../support/files.js';
 import { suite } from '../support/suite.js';
 import { NUMBERED } from '../web/samples.js';
@@ -97,6 +98,21 @@ test('flash unlocks a board only when told to', async () => {
   const dongle = await openDongle({ sim: job.part, faults: ['read-protected'] });
   assert.equal([await codeOf(dongle.read(FLASH, 4)), await codeOf(dongle.flash(job))], ['protected', 'needs-yes']);
   assert.is((await dongle.flash(job, { yes: true })).effect, 'wiped');
+  await dongle.close();
+});
+
+test('packJob and read take a bus and a rate', async () => {
+  const path = folder();
+  const job = packJob(path('app.hex'), { device: 'STM32G071RB', bus: 'uart', baud: 57600 });
+  await passes('pack', path('app.hex'), '--device', 'STM32G071RB', '--bus', 'uart', '--baud', '57600', '-o', path('a.tfj'));
+  assert.ok(readFileSync(path('a.tfj')).equals(job.bytes));
+
+  const dongle = await openDongle({ sim: 'STM32F103C8', faults: ['most-baud=57600'] });
+  const run = await dongle.flash(packJob(BLUE_PILL, { device: 'STM32F103C8' }));
+  assert.match(run.warnings.join(), /57600 baud was used/);
+  assert.is((await dongle.readLog())[0].loweredBaud, 57600);
+  assert.equal([...(await dongle.read(FLASH, 4, { bus: 'uart', baud: 19200 }))], [0x00, 0x50, 0x00, 0x20]);
+  assert.is(await codeOf(dongle.read(FLASH, 4, { bus: 'uart', baud: 300 })), 'bad-speed');
   await dongle.close();
 });
 

@@ -5,6 +5,7 @@ import { ROOT } from './files.js';
 
 export const MAIN = join(ROOT, 'dist/cli/main.js');
 export const BLINKY = join(ROOT, 'examples/blinky/blinky.hex');
+export const BLUE_PILL = join(ROOT, 'examples/blue-pill/blinky.hex');
 
 export interface Ran {
   status: number | null;

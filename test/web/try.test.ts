@@ -1,6 +1,8 @@
+import { readFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
 import { toIntelHex } from '../../src/host/firmware/index.js';
 import { APP_HEX, FLASH, program } from '../host/plan/helpers.js';
+import { BLUE_PILL } from '../support/cli.js';
 import { browserSuite, button, card, choosePart, drop, field, open, sees, tab } from './browser.js';
 import { NUMBERED } from './samples.js';
 
@@ -65,6 +67,40 @@ test('a recipe with numbers and a scanned value can be tried, and on I3C too', a
   await field(page, 'MAC').fill('02:00:5E:10:00:01');
   await button(page, 'Press').click();
   await sees(page, 'serial number TF-000001');
+});
+
+test("a Blue Pill gets the UART, with a rate, its own wiring and a UART's faults", async () => {
+  const page = await open();
+  await drop(page, { 'app.hex': readFileSync(BLUE_PILL) });
+  await choosePart(page, 'STM32G071RB');
+  await field(page, 'Clock in kHz').fill('100');
+  await field(page, 'Bus').selectOption('uart');
+  assert.is(await field(page, 'Baud rate').inputValue(), '', 'a clock is not taken for a baud rate');
+
+  const pill = await open();
+  await drop(pill, { 'app.hex': readFileSync(BLUE_PILL) });
+  await choosePart(pill, 'STM32F103C8');
+  assert.is(await field(pill, 'Bus').inputValue(), 'uart');
+  await field(pill, 'Baud rate').fill('230400');
+  await sees(pill, 'ST tests its bootloaders at up to 115200 baud');
+  await tab(pill, 'Wire');
+  const wiring = (await card(pill, 'Wiring').locator('svg text').allTextContents()).join(' ');
+  assert.match(wiring, /GP4, pin 6[^G]*PA10.*GP5, pin 7[^G]*PA9/);
+  assert.not.match(wiring, /1\.8 kΩ|SDA/);
+
+  await tab(pill, 'Try');
+  const boards = field(pill, 'Board in front of it');
+  assert.not.match((await boards.textContent()) ?? '', /pull-ups|SCL/);
+  for (const [board, words] of [
+    ['new', 'PASS: steady'],
+    ['crossed-wires', 'TX and RX are crossed'],
+    ['rx-low', 'RX is held low'],
+    ['most-baud=57600', '57600 baud was used'],
+  ]) {
+    await boards.selectOption(board);
+    await button(pill, 'Press').click();
+    await sees(pill, words);
+  }
 });
 
 test.run();

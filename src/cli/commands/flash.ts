@@ -1,7 +1,9 @@
 /** `flash` and `verify`: one job, streamed, so that it needs no room on the dongle. */
 import type { Command } from 'commander';
 import type { RunResult } from '../../dongle/contract/messages.js';
+import type { Bench } from '../../host/bench/bench.js';
 import { flashBoard } from '../../host/bench/flash.js';
+import type { Connected } from '../../host/link/dongle.js';
 import { valuesOfRun } from '../../host/link/values.js';
 import { readInput } from '../../host/load/input.js';
 import { type LoadedJob, loadIfNamed } from '../../host/load/load.js';
@@ -51,7 +53,7 @@ async function stream(
   const set = valuesIn(options);
   const inputs = names.map((name) => readInput(DISK, name));
   const named = loadIfNamed(DISK, inputs, flags, mode);
-  const [job, result] = await withBench(options, async (bench, connected): Promise<[LoadedJob, RunResult]> => {
+  const work = async (bench: Bench, connected: Connected): Promise<[LoadedJob, RunResult]> => {
     const job = named ?? (await bench.load(DISK, inputs, flags, mode));
     const result = await flashBoard(bench, connected, job, {
       line: lineOf(job, realmOf(options)),
@@ -61,7 +63,8 @@ async function stream(
       warn: (warning) => job.warnings.push(warning),
     });
     return [job, result];
-  });
+  };
+  const [job, result] = await withBench(options, work, () => {});
 
   const { plan, part } = job;
   const { board, phaseMs: phases, changed, upToDate, pagesErased, retries, serial, row, sequence } = result;

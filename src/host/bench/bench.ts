@@ -4,8 +4,8 @@ import type { BusName, Step } from '../../dongle/contract/manifest.js';
 import type { Identity } from '../../dongle/contract/outcome.js';
 import type { RunResult, Values } from '../../dongle/contract/messages.js';
 import { fromBase64 } from '../bytes.js';
-import { deviceById, findPart, flashOf, type Part, type Range } from '../devices/index.js';
-import { extentOf, widen } from '../ranges.js';
+import { deviceById, findPart, flashOf, type Part, type Range, regionsOf } from '../devices/index.js';
+import { extentOf, join, rangeText, subtract, widen } from '../ranges.js';
 import { DongleError } from '../dongle-error.js';
 import { hexAddress } from '../format.js';
 import { InputError } from '../input-error.js';
@@ -19,8 +19,9 @@ import type { Plan } from '../plan/plan.js';
 import { benchPlan, type BenchSettings } from '../plan/planner.js';
 import { explain } from '../report/explain.js';
 import { deviceFlag, productName } from '../report/names.js';
+import { loweredText } from '../report/run-report.js';
 import type { BusChoices } from '../transports/options.js';
-import { busChoicesIn, usualBus } from '../transports/settings.js';
+import { busChoicesIn, usualBus, warningsAbout } from '../transports/settings.js';
 import { transportOf } from '../transports/table.js';
 import { followRun, type Progress } from './progress.js';
 
@@ -44,6 +45,8 @@ export class Bench {
   bus: BusChoices;
   /** What the board said when it was first asked. */
   firstAnswer?: Identity;
+  /** About the bus's settings, and about how the board answered on it. */
+  readonly warnings = new Set<string>();
 
   constructor(
     private readonly dongle: Dongle,
@@ -113,6 +116,8 @@ export class Bench {
   async ask(plan: Plan): Promise<Identity> {
     const result = await this.stream({ plan });
     this.firstAnswer ??= result.board;
+    for (const warning of warningsAbout(plan.manifest.target)) this.warnings.add(warning);
+    if (result.board?.loweredBaud) this.warnings.add(loweredText(result.board.loweredBaud));
     if (result.board && (result.ok || result.error?.code === 'protected')) return result.board;
     throw explain(result, { target: plan.manifest.target });
   }
@@ -130,6 +135,7 @@ export class Bench {
     if (wanted.sizeBytes > LONGEST_READ_BYTES) throw new InputError('bad-value', 'at most 16 MiB can be read at once');
     wanted = plainly(part, wanted);
     const range = widen(wanted, 4);
+    if (transportOf(this.busName).acksBadAddress?.(part.device)) requireOnPart(part, range);
     const bytes = new Uint8Array(range.sizeBytes);
     let doneBytes = 0;
     await this.run(this.plan(part, { steps: [{ kind: 'read', extent: extentOf(range) }] }), (finding) => {
@@ -173,6 +179,17 @@ export function allOfFlash(part: Part): Range[] {
     'flash-size-needed',
     `this ${part.device.name}'s bootloader does not tell its flash size`,
     'Give the full part number with --device, or give a range.',
+  );
+}
+
+function requireOnPart(part: Part, range: Range): void {
+  const { uid, flashSize } = part.device;
+  const known = join([...regionsOf(part), uid, flashSize]);
+  if (subtract([range], known).length === 0) return;
+  throw new InputError(
+    'outside-memory',
+    `${part.name} has no memory at ${rangeText(range)}, and its bootloader cannot safely be asked for it`,
+    `It has ${known.map(rangeText).join(', ')}.`,
   );
 }
 

@@ -15,6 +15,7 @@ import { flatten } from '../firmware/index.js';
 import { byteSize, hex, hexAddress, hexRange, optionValue, plural } from '../format.js';
 import type { OptionWrite, Protection, Step } from '../../dongle/contract/manifest.js';
 import { mayUnlock } from '../../dongle/programmer/fit.js';
+import { transportOf } from '../transports/table.js';
 import { stm32Crc } from './crc.js';
 import type { WriteStep } from './data-blocks.js';
 import { BLANK_OTP, lockBytesOf } from './otp-locks.js';
@@ -105,8 +106,9 @@ function readingWork({ manifest: { requires = [], boot, preserve, unit, steps } 
   ];
 }
 
-function flashWork({ manifest: { flash }, pages, spans }: Plan, writtenBytes: number): string[] {
-  const skipping = flash.mode === 'changes' ? ', but for those that a checksum shows to be right' : '';
+function flashWork({ manifest: { flash, target }, pages, spans }: Plan, writtenBytes: number): string[] {
+  const proof = transportOf(target.bus).comparesByReading ? 'reading' : 'a checksum';
+  const skipping = flash.mode === 'changes' ? `, but for those that ${proof} shows to be right` : '';
   const area = flash.shortcut?.bank1 ? 'bank 1' : 'all flash';
   const erase = flash.massErase ? 'Erase all of flash at once' : `Erase ${plural(pages.length, 'page')}${skipping}`;
   return [

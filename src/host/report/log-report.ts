@@ -105,6 +105,7 @@ export function logRow(record: LogRecord): string[] {
     effect && `(${EFFECTS[effect] ?? effect})`,
     record.bootBlank && '(boot address blank)',
     record.kept && '(identity kept)',
+    record.loweredBaud && `(lowered to ${record.loweredBaud} baud)`,
     retries > 0 && `(retries: ${retries})`,
   ];
   return [

@@ -22,6 +22,7 @@ const COMMANDS: Record<number, string | undefined> = {
   0x21: 'Go',
   0x31: 'Write Memory',
   0x32: 'No-Stretch Write Memory',
+  0x43: 'Erase',
   0x44: 'Erase',
   0x45: 'No-Stretch Erase',
   0x50: 'Special',

@@ -15,7 +15,7 @@ import {
   shares,
   STATUS_CLOCKS,
 } from './clocked.js';
-import { I2C_ADDRESS, KHZ } from './options.js';
+import { I2C_ADDRESS, KHZ, OTHER_BUS_ADVICE } from './options.js';
 import type { Transport } from './transport.js';
 
 const SLOWEST_KHZ = 10;
@@ -74,7 +74,7 @@ export const I2C: Transport<I2cSettings> = {
     if (addresses.length > 0) return { place: `at ${anyOf(addresses)}` };
     return {
       place: 'at any I2C address',
-      advice: 'Searching needs NRST, and its reset can hang a blank part: cycle the power, and give --device.',
+      advice: `Searching needs NRST, and its reset can hang a blank part: cycle the power, and give --device. ${OTHER_BUS_ADVICE}`,
     };
   },
   adviseAddress: (address) => `Use ${I2C_ADDRESS.flag} ${hex(address)}.`,

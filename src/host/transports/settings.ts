@@ -60,7 +60,7 @@ export function settingsFor(
   const foreign = BUS_OPTIONS.find((option) => choices[option.key] !== undefined && !optionsOf(bus).includes(option));
   if (!foreign) return settings;
   const own = BUSES.find((each) => optionsOf(each).includes(foreign) && (!part || busesOf(part).includes(each)));
-  const hint = own && choices.bus === undefined ? `Leave it out, or choose the bus "${own}".` : 'Leave it out.';
+  const hint = own && bus === usualBus(part) ? `Leave it out, or choose the bus "${own}".` : 'Leave it out.';
   throw new InputError(foreign.errorCode, `${foreign.noun} has no meaning on ${transport.title}`, hint);
 }
 

@@ -15,7 +15,6 @@ const TABLE: { readonly [Name in BusName]: Transport<Extract<TransportSettings, 
 export const DEFAULT_BUS: BusName = 'i2c';
 /** The one whose driver the dongle's `driver` setting chooses. */
 export const BUS_WITH_DRIVERS: BusName = 'i2c';
-export const OTHER_BUS_ADVICE = 'For a board that is wired to its UART, choose that bus, as with --bus uart.';
 export const BUSES = Object.keys(TABLE) as [BusName, ...BusName[]];
 export const TRANSPORTS: readonly Transport[] = Object.values(TABLE);
 

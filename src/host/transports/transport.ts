@@ -41,6 +41,8 @@ export interface Transport<Own extends TransportSettings = TransportSettings> {
   /** Whether noise can change the page numbers of an Erase unnoticed. */
   readonly eraseCanStray: boolean;
   hasGetChecksum(device: Device): boolean;
+  /** Whether the dongle finds the pages that are right by reading them, where there is no Get Checksum. */
+  readonly comparesByReading?: boolean;
   /** The nominal rate of the clocks that `leastClocks` counts. */
   clockKhz(settings: Own): number;
   readonly leastClocks: LeastClocks;
@@ -51,6 +53,8 @@ export interface Transport<Own extends TransportSettings = TransportSettings> {
   choicesForUnknownPart?(choices: BusChoices): BusChoices;
   /** What must be chosen from now on to reach a board that has answered. */
   choicesToReach?(board: Identity, device: Device): BusChoices;
+  /** Whether this ROM acknowledges an address that it does not have, and takes what follows for commands. */
+  acksBadAddress?(device: Device): boolean;
   /** The length at which a dongle of release 0.1 cuts the reply to a Special command. */
   readonly release1ReplyBytes?: number;
 

@@ -49,6 +49,7 @@ export const UART: Transport<UartSettings> = {
   eraseCanStray: false,
   // AN2606 lists no ROM with it. The dongle uses it if Get does.
   hasGetChecksum: () => false,
+  comparesByReading: true,
   clockKhz: ({ baud }) => baud / 1000,
   leastClocks: {
     eraseAll: frameBits(2, 2),
@@ -57,6 +58,8 @@ export const UART: Transport<UartSettings> = {
     write: (sizeBytes) => sum(shares(sizeBytes, FRAME_BYTES), (size) => frameBits(2, 5, size + 2)),
     verify: (sizeBytes) => sum(shares(sizeBytes, FRAME_BYTES), (size) => frameBits(2, 5, 2) + BITS_PER_BYTE * size),
   },
+
+  acksBadAddress: ({ uart }) => uart.acksBadAddress,
 
   soundLines: 'carry the bootloader, and nothing else',
   checkLines: 'Check the contacts and the ground',
