@@ -1,5 +1,9 @@
 import * as assert from 'uvu/assert';
+import { Bench } from '../../src/host/bench/bench.js';
+import { examine } from '../../src/host/bench/doctor.js';
 import { findPart } from '../../src/host/devices/index.js';
+import { greet } from '../../src/host/link/handshake.js';
+import { readBundle } from '../../src/sim/bundle-file.js';
 import { Rig } from '../../src/sim/rig.js';
 import { SimulatedDongle } from '../../src/sim/simulated-dongle.js';
 import { Stm32 } from '../../src/sim/stm32/index.js';
@@ -14,6 +18,7 @@ const test = suite('a dongle that meets its third bus');
 
 const PART = 'STM32H503RB';
 const BUSES = ['i2c', 'i3c', 'uart'];
+const QUIET = { show() {} };
 const FILES = {
   'app.hex': APP_HEX,
   ...Object.fromEntries(
@@ -36,27 +41,39 @@ test('deploys, runs and flashes on each bus in turn, and logs every run once', a
   await dongle.close();
 });
 
-test.needing(SOCAT)('loses its port in each command that needs a restart, and the command succeeds', async () => {
+/** A dongle with a job for each bus, whose two PIO blocks hold the UART, which is selected, and I2C. */
+async function crowded() {
   const path = scratch(FILES);
   const rig = new Rig();
   const dongle = new SimulatedDongle(rig);
   const board = new Stm32(rig, findPart(PART));
   await dongle.boot();
+  for (const bus of BUSES) {
+    const job = packJob(path(`${bus}.toml`)).bytes;
+    await dongle.link.call('store', { sizeBytes: job.length }, { job });
+  }
+  assert.is(dongle.pico.watchdogResets, 1);
+  await new Bench(dongle.link, { device: PART }, QUIET).identify();
+  board.wireTo('i3c');
+  return { dongle, board };
+}
+
+test('doctor examines a board on it', async () => {
+  const { dongle } = await crowded();
+  const { link } = dongle;
+  const bench = new Bench(link, { device: PART, bus: 'i3c' }, QUIET);
+  const { error, found } = await examine(link, await greet(link.repl), bench, readBundle());
+  assert.equal([error, found?.board.productId, dongle.pico.watchdogResets], [undefined, 0x474, 2]);
+});
+
+test.needing(SOCAT)('run --job and jobs select succeed, although the restart takes the port away', async () => {
+  const { dongle, board } = await crowded();
   await behindPty(dongle.pico, async (port) => {
-    const restarts = async (bus: string, ...args: string[]) => {
-      const before = dongle.pico.watchdogResets;
-      board.wireTo(bus);
-      await passes(...args, '--port', port);
-      return dongle.pico.watchdogResets - before;
-    };
-    const flash = (bus: string) => restarts(bus, 'flash', path(`${bus}.toml`));
-    for (const bus of BUSES) assert.is(await restarts(bus, 'deploy', path(`${bus}.toml`)), Number(bus === 'uart'));
-    // After a restart the selected job has one block, and the next bus takes the other.
-    assert.is(await flash('i2c'), 0);
-    assert.is(await flash('i3c'), 1, 'flash');
-    assert.is(await restarts('i2c', 'run', '--job', 'i2c'), 1, 'run --job');
-    assert.is(await restarts('i3c', 'doctor', '--bus', 'i3c', '--device', PART), 1, 'doctor');
-    assert.is(await restarts('i2c', 'jobs', 'select', 'i2c'), 1, 'jobs select');
+    assert.is((await passes('run', '--job', 'i3c', '--port', port)).job.name, 'i3c');
+    assert.is(dongle.pico.watchdogResets, 2);
+    await passes('jobs', 'select', 'i2c', '--port', port);
+    assert.is(dongle.pico.watchdogResets, 3);
+    board.wireTo('i2c');
     assert.is((await passes('run', '--port', port)).job.name, 'i2c');
   });
 });

@@ -1,8 +1,13 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
+import { DEFAULT_SETTINGS } from '../../src/dongle/contract/settings.js';
+import { Bench } from '../../src/host/bench/bench.js';
+import { findPart } from '../../src/host/devices/index.js';
+import { parsePin, rewire } from '../../src/host/setup/wiring.js';
 import { Rig } from '../../src/sim/rig.js';
 import { SimulatedDongle } from '../../src/sim/simulated-dongle.js';
+import { Stm32 } from '../../src/sim/stm32/index.js';
 import { codeOf } from '../host/link/desk.js';
 import { BLINKY, BLUE_PILL, tapflashJson } from '../support/cli.js';
 import { scratch } from '../support/files.js';
@@ -122,10 +127,9 @@ for (const [part, firmware, productId, option, ...flags] of [
   });
 }
 
-test('special shows the same reply as on I2C', async () => {
-  const special = ['special', '0x54', '--sim', 'STM32G071RB', '--fault', 'with-special', ...G071];
-  const [onUart, onI2c] = [await passes(...special, ...UART), await passes(...special)];
-  assert.equal([onUart.data, onUart.status], [onI2c.data, onI2c.status]);
+test('special shows the whole reply', async () => {
+  const echo = ['special', '0x0EC0', '5a'.repeat(128), '--sim', 'STM32G071RB', '--fault', 'with-special'];
+  assert.is((await passes(...echo, ...UART)).data, '5a'.repeat(128));
 });
 
 test('a board that is silent on I2C draws the advice to try its UART, and info names its Erase', async () => {
@@ -192,13 +196,24 @@ test('a lowered rate is in the log and in its export', async () => {
 
 test('with no NRST a lost byte stops the run as stuck, and the advice gets it through', async () => {
   const at = bench('STM32F103C8');
-  const flash = ['flash', BLUE_PILL, ...F103, '--fault', 'boot0-high'];
+  const flash = ['flash', BLUE_PILL, ...F103, '--fault', 'boot0-high', '--fault', 'synced'];
   await at.passes('config', '--pin', 'nrst=none');
   const { error } = await at.fails(1, 'stuck', ...flash, '--fault', 'miss-byte=120');
   assert.match(error.hint, /Cycle the board's power.*NRST/);
   await at.passes(...flash); // each command starts as after a power cut
   await at.passes('config', '--pin', 'nrst=6');
   assert.is((await at.passes(...flash, '--rewrite', '--fault', 'miss-byte=120')).retries, 1);
+});
+
+test('with no NRST, a ROM that started while TX floated answers once it is reset by hand, as the advice says', async () => {
+  const rig = new Rig();
+  const dongle = new SimulatedDongle(rig, { settings: rewire(DEFAULT_SETTINGS, { pin: [parsePin('nrst=none')] }) });
+  const board = new Stm32(rig, findPart('STM32F103C8'), { faults: ['boot0-high'] });
+  await dongle.boot();
+  const identify = () => new Bench(dongle.link, { device: 'STM32F103C8' }, { show() {} }).identify();
+  assert.match(await identify().catch(({ hint }) => hint), /reset the board by hand once the dongle has started/);
+  board.reset();
+  assert.is((await identify()).board.productId, 0x410);
 });
 
 test('config moves TX and RX, and refuses to put both on one pin', async () => {
@@ -222,8 +237,9 @@ test.needing(tool('sigrok-cli'))("sigrok reads AN3155's frames on TX and RX, and
       { encoding: 'utf8' },
     ).replace(/uart-1: (.*)\n/g, '$1 ');
   assert.match(decode('even', 'tx-data'), /^7F .*00 FF 02 FD .*43 BC 00 00 00 .*31 CE 08 00 00 00 08 07 00 50 00 20 .*21 DE 08 00 00 00 08/);
-  assert.match(decode('even', 'rx-data'), /^79 .*79 01 04 10 79 /);
-  assert.is(decode('even', 'tx-parity-err:rx-parity-err:tx-warnings:rx-warnings'), '');
+  // RX is pulled down for a moment during a reset, which reads as a break.
+  assert.match(decode('even', 'rx-data'), /^00 79 79 0B 22 .*79 01 04 10 79 /);
+  assert.is(decode('even', 'tx-parity-err:rx-parity-err:tx-warnings'), '');
   assert.match(decode('odd', 'tx-parity-err'), /Parity error/);
 });
 

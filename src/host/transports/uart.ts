@@ -66,7 +66,9 @@ export const UART: Transport<UartSettings> = {
   speedText: ({ baud }) => `${baud} baud`,
   describeSilence: () => ({
     place: 'on the UART',
-    advice: "The dongle's TX goes to the chip's RX, and its RX to the chip's TX.",
+    advice:
+      "The dongle's TX goes to the chip's RX, and its RX to the chip's TX. " +
+      'Without NRST, reset the board by hand once the dongle has started.',
   }),
   describePorts: (device) => [`TX/RX on ${UART.pinsOn(device).join(', ')}`],
   portFacts: (device) => ({ uartPins: UART.pinsOn(device) }),
