@@ -1,5 +1,6 @@
 CROSS ?= arm-none-eabi-
-CFLAGS = -mcpu=cortex-m3 -mthumb -Os -Wall -Wextra -ffreestanding -nostdlib
+# The F103's Cortex-M3 runs the M0's instructions too, and so does the emulator that tests this image.
+CFLAGS = -mcpu=cortex-m0 -mthumb -Os -Wall -Wextra -ffreestanding -nostdlib
 
 blinky.hex: blinky.elf
 	$(CROSS)objcopy -O ihex $< $@

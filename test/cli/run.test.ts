@@ -23,7 +23,7 @@ test('it runs the stored job, and gives its serial number, row and phase times',
   const { stdout } = await text('run', ...b.sim);
   assert.match(
     stdout,
-    /^Serial +TF-001002\nRow +2: 02005e100002\nTime .* erase \d+ ms.*\nResult +PASS, run 2 in the log$/m,
+    /^Serial +TF-001002\nRow +2: MAC 02005e100002\nTime .* erase \d+ ms.*\nResult +PASS, run 2 in the log$/m,
   );
 });
 

@@ -33,11 +33,18 @@ test('deploys, runs and flashes on each bus in turn, and logs every run once', a
   for (const job of jobs) await dongle.deploy(job);
   assert.equal(
     (await dongle.jobs()).map(({ name, selected }) => [name, selected]),
-    [['i2c', false], ['i3c', false], ['uart', true]],
+    [
+      ['i2c', false],
+      ['i3c', false],
+      ['uart', true],
+    ],
   );
   for (const job of BUSES) assert.ok((await dongle.run({ job })).ok, job);
   for (const job of jobs) assert.ok((await dongle.flash(job)).ok, job.name);
-  assert.equal((await dongle.readLog()).map(({ job }) => job), [...BUSES, ...BUSES]);
+  assert.equal(
+    (await dongle.readLog()).map(({ job }) => job),
+    [...BUSES, ...BUSES],
+  );
   await dongle.close();
 });
 
@@ -54,6 +61,7 @@ async function crowded() {
   }
   assert.is(dongle.pico.watchdogResets, 1);
   await new Bench(dongle.link, { device: PART }, QUIET).identify();
+  dongle.awaitReady();
   board.wireTo('i3c');
   return { dongle, board };
 }

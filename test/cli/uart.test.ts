@@ -36,7 +36,10 @@ async function bluePill() {
 }
 
 test('the UART is the default only for a part with no other bus, and a recipe can choose it', async () => {
-  const path = scratch({ 'r.toml': 'files = "a.hex"\ndevice = "G071RB"\nbus = "uart"\nbaud = 9600', 'a.hex': readFileSync(BLINKY) });
+  const path = scratch({
+    'r.toml': 'files = "a.hex"\ndevice = "G071RB"\nbus = "uart"\nbaud = 9600',
+    'a.hex': readFileSync(BLINKY),
+  });
   assert.is(await busOf(BLUE_PILL, ...F103), 'UART at 115200 baud');
   assert.match(await busOf(BLINKY, ...G071), /^I2C at 400 kHz/);
   assert.is(await busOf(path('r.toml')), 'UART at 9600 baud');
@@ -78,7 +81,10 @@ test("devices gives every part's UART pins, and init a rate that packs", async (
   const recipe = scratch()('r.toml');
   tapflashJson('init', BLUE_PILL, ...F103, '-o', recipe);
   const uncommented = readFileSync(recipe, 'utf8').replace(/^# (bus|baud) =/gm, '$1 =');
-  const path = scratch({ 'r.toml': uncommented.replace(/^files.*/m, 'files = "a.hex"'), 'a.hex': readFileSync(BLUE_PILL) });
+  const path = scratch({
+    'r.toml': uncommented.replace(/^files.*/m, 'files = "a.hex"'),
+    'a.hex': readFileSync(BLUE_PILL),
+  });
   assert.is(await busOf(path('r.toml')), 'UART at 57600 baud');
 });
 
@@ -188,9 +194,18 @@ test('a lowered rate is in the log and in its export', async () => {
   const at = await bluePill();
   await at.passes('flash', BLUE_PILL, ...F103, '--fault', 'most-baud=19200');
   const { records } = await at.passes('log', '--csv', at.path('log.csv'), '--plain');
-  assert.equal(records.map(({ loweredBaud }: { loweredBaud: number }) => loweredBaud), [null, 19200]);
-  const [heading, ...rows] = readFileSync(at.path('log.csv'), 'utf8').trim().split('\r\n').map((row) => row.split(','));
-  assert.equal(rows.map((row) => row[heading.indexOf('lowered_baud')]), ['', '19200']);
+  assert.equal(
+    records.map(({ loweredBaud }: { loweredBaud: number }) => loweredBaud),
+    [null, 19200],
+  );
+  const [heading, ...rows] = readFileSync(at.path('log.csv'), 'utf8')
+    .trim()
+    .split('\r\n')
+    .map((row) => row.split(','));
+  assert.equal(
+    rows.map((row) => row[heading.indexOf('lowered_baud')]),
+    ['', '19200'],
+  );
   assert.match((await text('log', ...at.sim)).stdout, /pass\n.*pass \(lowered to 19200 baud\)/);
 });
 
@@ -233,10 +248,22 @@ test.needing(tool('sigrok-cli'))("sigrok reads AN3155's frames on TX and RX, and
   const decode = (parity: string, rows: string) =>
     execFileSync(
       'sigrok-cli',
-      ['-I', 'vcd:downsample=10', '-i', vcd, '-P', `uart:tx=TX:rx=RX:baudrate=115200:parity=${parity}`, '-A', `uart=${rows}`],
+      [
+        '-I',
+        'vcd:downsample=10',
+        '-i',
+        vcd,
+        '-P',
+        `uart:tx=TX:rx=RX:baudrate=115200:parity=${parity}`,
+        '-A',
+        `uart=${rows}`,
+      ],
       { encoding: 'utf8' },
     ).replace(/uart-1: (.*)\n/g, '$1 ');
-  assert.match(decode('even', 'tx-data'), /^7F .*00 FF 02 FD .*43 BC 00 00 00 .*31 CE 08 00 00 00 08 07 00 50 00 20 .*21 DE 08 00 00 00 08/);
+  assert.match(
+    decode('even', 'tx-data'),
+    /^7F .*00 FF 02 FD .*43 BC 00 00 00 .*31 CE 08 00 00 00 08 07 00 50 00 20 .*21 DE 08 00 00 00 08/,
+  );
   // RX is pulled down for a moment during a reset, which reads as a break.
   assert.match(decode('even', 'rx-data'), /^00 79 79 0B 22 .*79 01 04 10 79 /);
   assert.is(decode('even', 'tx-parity-err:rx-parity-err:tx-warnings'), '');

@@ -104,7 +104,18 @@ test('flash unlocks a board only when told to', async () => {
 test('packJob and read take a bus and a rate', async () => {
   const path = folder();
   const job = packJob(path('app.hex'), { device: 'STM32G071RB', bus: 'uart', baud: 57600 });
-  await passes('pack', path('app.hex'), '--device', 'STM32G071RB', '--bus', 'uart', '--baud', '57600', '-o', path('a.tfj'));
+  await passes(
+    'pack',
+    path('app.hex'),
+    '--device',
+    'STM32G071RB',
+    '--bus',
+    'uart',
+    '--baud',
+    '57600',
+    '-o',
+    path('a.tfj'),
+  );
   assert.ok(readFileSync(path('a.tfj')).equals(job.bytes));
 
   const dongle = await openDongle({ sim: 'STM32F103C8', faults: ['most-baud=57600'] });

@@ -8,6 +8,8 @@ import { scratch } from '../support/files.js';
 import { tool } from '../support/suite.js';
 
 export const SOCAT = tool('socat');
+/** A dongle waits for its last line to leave before it restarts, but in simulated time. */
+const PRINTING_MS = 300;
 
 /** A pseudo-terminal, with the test at the Pico's end of it. */
 export async function plugIn(onTyped: (bytes: Buffer) => void, path = scratch()('tty')) {
@@ -37,6 +39,7 @@ export async function behindPty<Result>(pico: Pico, use: (path: string) => Promi
     pico.run(MS);
     await setImmediate();
     if (pico.watchdogResets === watchdogResets) continue;
+    await setTimeout(PRINTING_MS);
     await cable.unplug();
     cable = await plugIn(type, cable.path);
   }

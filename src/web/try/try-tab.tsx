@@ -42,12 +42,7 @@ export function TryTab({ job, script }: { job?: LoadedJob; script: string }): JS
     <>
       <div class="columns">
         <Card title="Simulated dongle">
-          <SelectField
-            label="Board in front of it"
-            value={board}
-            onChange={setChosen}
-            choices={boards}
-          />
+          <SelectField label="Board in front of it" value={board} onChange={setChosen} choices={boards} />
           <ScannedValues fields={scanned} values={values} onChange={setValues} />
           <div class="dongle">
             <button

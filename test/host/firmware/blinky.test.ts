@@ -11,14 +11,35 @@ import { ARM_GCC } from '../../support/toolchain.js';
 import { FLASH } from './samples.js';
 
 const test = suite('blinky');
-const FOLDER = join(ROOT, 'examples/blinky');
-const [RCC_IOPENR, GPIOA_MODER, GPIOA_ODR] = [0x40021034, 0x50000000, 0x50000014];
+/** Each register is given as its address and its values: the port's clock, and its mode before and after. */
+const BOARDS = [
+  {
+    folder: 'blinky',
+    led: 'PA5',
+    pin: 5,
+    stack: 0x20008000,
+    clockHz: 16e6,
+    odr: 0x50000014,
+    enable: [0x40021034, 1],
+    mode: [0x50000000, 0xebffffff, 0xebfff7ff],
+  },
+  {
+    folder: 'blue-pill',
+    led: 'PC13',
+    pin: 13,
+    stack: 0x20005000,
+    clockHz: 8e6,
+    odr: 0x4001100c,
+    enable: [0x40021018, 0x10],
+    mode: [0x40011004, 0x44444444, 0x44244444],
+  },
+];
 const [SYST_CSR, SYST_RVR, SCB_VTOR] = [0xe000e010, 0xe000e014, 0xe000ed08];
 
-/** Runs the image on rp2040js's Cortex-M0+ core, with a few G071 registers in place of the RP2040's bus. */
-function assertBlinks(path: string) {
+/** Runs the image on rp2040js's Cortex-M0+ core, with a few STM32 registers in place of the RP2040's bus. */
+function assertBlinks(path: string, { pin, stack, clockHz, odr, enable, mode }: (typeof BOARDS)[number]) {
   const flash = Buffer.from(flatten(readFirmware(DISK, path, 0).image, FLASH, 1024, 0xff));
-  const registers = new Map([[GPIOA_MODER, 0xebffffff]]);
+  const registers = new Map([[mode[0], mode[1]]]);
   const levels: number[] = [];
   let polls = 0;
 
@@ -30,31 +51,35 @@ function assertBlinks(path: string) {
     return registers.get(address >>> 0) ?? 0;
   };
   chip.writeUint32 = (address, value) => {
-    if (address >>> 28 === 5) assert.is(registers.get(RCC_IOPENR), 1, 'port A has its clock');
-    if (address === GPIOA_ODR) levels.push(value);
+    if (address >>> 10 === odr >>> 10) assert.is(registers.get(enable[0]), enable[1], 'the port has its clock');
+    if (address === odr) levels.push(value);
     registers.set(address >>> 0, value >>> 0);
   };
-  assert.is(flash.readUInt32LE(0), 0x20008000);
+  assert.is(flash.readUInt32LE(0), stack);
   assert.is(flash.readUInt32LE(4) & 1, 1, 'the reset vector is Thumb code');
   chip.core.SP = flash.readUInt32LE(0);
   chip.core.PC = flash.readUInt32LE(4) - 1;
   for (let step = 0; step < 2000 && levels.length < 4; step++) chip.core.executeInstruction();
 
-  assert.equal(levels, [1 << 5, 0, 1 << 5, 0]);
+  assert.equal(levels, [1 << pin, 0, 1 << pin, 0]);
   assert.is(polls, 30, 'each level lasts one SysTick period');
   assert.equal(
-    [GPIOA_MODER, SYST_RVR, SYST_CSR, SCB_VTOR].map((address) => registers.get(address)),
-    [0xebfff7ff, 8_000_000 - 1, 0b101, FLASH],
+    [mode[0], SYST_RVR, SYST_CSR, SCB_VTOR].map((address) => registers.get(address)),
+    [mode[2], clockHz / 2 - 1, 0b101, FLASH],
   );
 }
 
-test('the committed HEX toggles PA5 every half second', () => assertBlinks(join(FOLDER, 'blinky.hex')));
+for (const board of BOARDS) {
+  const folder = join(ROOT, 'examples', board.folder);
+  test(`the committed HEX toggles ${board.led} every half second`, () =>
+    assertBlinks(join(folder, 'blinky.hex'), board));
 
-test.needing(ARM_GCC, tool('make'))('the source rebuilds to an image that does the same', () => {
-  const path = scratch();
-  cpSync(FOLDER, path(), { recursive: true, filter: (file) => !file.endsWith('.hex') });
-  execFileSync('make', { cwd: path() });
-  assertBlinks(path('blinky.hex'));
-});
+  test.needing(ARM_GCC, tool('make'))(`the source rebuilds to an image that does the same on ${board.led}`, () => {
+    const path = scratch();
+    cpSync(folder, path(), { recursive: true, filter: (file) => !file.endsWith('.hex') });
+    execFileSync('make', { cwd: path() });
+    assertBlinks(path('blinky.hex'), board);
+  });
+}
 
 test.run();

@@ -9,6 +9,7 @@ import { decodeJob } from '../../../src/host/pack/decode.js';
 import { encodeJob } from '../../../src/host/pack/encode.js';
 import type { Plan } from '../../../src/host/plan/plan.js';
 import { withBus } from '../../../src/host/plan/replan.js';
+import { usualBus } from '../../../src/host/transports/settings.js';
 import { EVERY_PART } from '../devices/every-part.js';
 import { suite, tool } from '../../support/suite.js';
 import { data, FLASH, planned, program } from './helpers.js';
@@ -47,7 +48,7 @@ const scenes = fc
     }
     image.sort((a, b) => a.address - b.address);
     const at = serial && Math.max(image[0].address + serial[0], FLASH + 64); // clear of the core's vectors
-    const bus = i3c && part.device.i3cPins.length > 0 ? ('i3c' as const) : ('i2c' as const);
+    const bus = i3c && part.device.i3cPins.length > 0 ? ('i3c' as const) : usualBus(part);
     return { part, image, bus, serial: at && inFlash(at) && inFlash(at + 8) ? serialAt(at, serial[1]) : undefined };
   });
 
