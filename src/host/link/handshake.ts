@@ -1,8 +1,7 @@
 /** From an open port, in whatever state its last user left it, to a REPL that is known to listen. */
 import { DongleError } from '../dongle-error.js';
-import { LINE_PREFIX, LINK_VERSION, type Status } from '../../dongle/contract/messages.js';
+import { type Commands, LINE_PREFIX, LINK_VERSION, type Status } from '../../dongle/contract/messages.js';
 import { INSTALL_KALUMA } from '../pack/kaluma-download.js';
-import type { Dongle } from './dongle.js';
 import type { Repl } from './repl.js';
 
 /**
@@ -27,6 +26,12 @@ export interface Greeting {
   readonly id: string;
   /** Whether Tapflash's script is running. */
   readonly running: boolean;
+}
+
+/** A `Dongle`, whose own file needs this one. */
+interface TellsStatus {
+  readonly repl: Repl;
+  call(command: 'status', args: Commands['status'][0]): Promise<Status>;
 }
 
 /** Leaves the echo off. */
@@ -107,7 +112,7 @@ async function greetAfterStart(repl: Repl): Promise<Greeting> {
 }
 
 /** Sets the dongle's date too. Refuses a dongle that does not speak this version of the link. */
-export async function statusOf(dongle: Dongle, { running }: Greeting): Promise<Status> {
+export async function statusOf(dongle: TellsStatus, { running }: Greeting): Promise<Status> {
   const { name } = dongle.repl.port;
   if (!running) {
     const hint = 'Run `tapflash deploy` to install it.';

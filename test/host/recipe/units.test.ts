@@ -37,6 +37,7 @@ test('columns become fields by rising address, and rows their bytes', () => {
     ],
     rowCount: 2,
     rowBytes: 16,
+    columns: [['MAC', 'hex']],
   });
   assert.equal([hex, warnings], [ROWS, []]);
 });

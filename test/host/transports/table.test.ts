@@ -1,7 +1,7 @@
 import { ESLint } from 'eslint';
 import ts from 'typescript-eslint';
 import * as assert from 'uvu/assert';
-import { DEVICES, findPart } from '../../../src/host/devices/index.js';
+import { findPart } from '../../../src/host/devices/index.js';
 import { decodeJob } from '../../../src/host/pack/decode.js';
 import { encodeJob } from '../../../src/host/pack/encode.js';
 import { DATA_BLOCK_BYTES } from '../../../src/host/plan/data-blocks.js';
@@ -10,6 +10,7 @@ import { busesOf, settingsFor, withSettings } from '../../../src/host/transports
 import { BUSES, transportOf } from '../../../src/host/transports/table.js';
 import { ROOT } from '../../support/files.js';
 import { suite } from '../../support/suite.js';
+import { EVERY_PART } from '../devices/every-part.js';
 import { FLASH, planned, program, refused } from '../plan/helpers.js';
 
 const test = suite('the table of transports');
@@ -17,7 +18,7 @@ const H503 = findPart('H503RB');
 
 test('every part has a transport', () => {
   assert.equal(
-    DEVICES.filter((device) => busesOf(device).length === 0),
+    EVERY_PART.filter((part) => busesOf(part).length === 0),
     [],
   );
 });
@@ -26,8 +27,7 @@ for (const bus of BUSES) {
   const transport = transportOf(bus);
 
   test(`${bus}: a job has just the settings that the row's schema names, and is read back with them`, () => {
-    const device = DEVICES.find((each) => busesOf(each).includes(bus))!;
-    const part = findPart(`0x${device.productId.toString(16)}`);
+    const part = EVERY_PART.find((each) => busesOf(each).includes(bus))!;
     const settings = settingsFor(part, { bus });
     assert.equal(Object.keys(settings), Object.keys(transport.schema));
     assert.equal(settingsFor(part, { bus, [transport.speedOption.key]: transport.defaultSpeed }), settings);
