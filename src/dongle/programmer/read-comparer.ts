@@ -2,7 +2,7 @@
 import { Flag, Region } from '../job/format.js';
 import type { Job } from '../job/job.js';
 import { isErased } from '../runtime/bytes.js';
-import type { Block, Blocks } from '../transport/blocks.js';
+import { type Block, type Blocks, blocksOf } from '../transport/blocks.js';
 import type { Bootloader } from '../transport/bootloader.js';
 import { Page } from './eraser.js';
 import type { Verifier } from './verifier.js';
@@ -30,9 +30,15 @@ export function markRightPages(job: Job, bootloader: Bootloader, verifier: Verif
     return right;
   }
 
+  /** Other firmware most often differs in a page's first bytes, which take a tenth as long to read as its first block. */
+  function startsRight(page: number): boolean {
+    const { address, bytes } = verifier.contents(pages, page).next() as Block;
+    return !bootloader.findMismatch(blocksOf(address, bytes.subarray(0, WITNESS_BYTES), WITNESS_BYTES, false));
+  }
+
   const stride = Math.ceil(count / SAMPLES);
   let page = (count - 1) % stride;
-  while (page < count && !isRight(page)) page += stride;
+  while (page < count && !(startsRight(page) && isRight(page))) page += stride;
   if (page >= count) return;
   for (page = count - 1; page >= 0; page--) isRight(page); // the vector table is most often in the first
 }

@@ -135,6 +135,7 @@ export class Session {
    */
   identify(): boolean {
     const { bootloader, target } = this;
+    const { wrongKib } = target;
     const productId = bootloader.getId();
     const { address, version, opcodes } = bootloader;
     const { locked, flashKib } = this.outcome.board ?? {};
@@ -143,7 +144,8 @@ export class Session {
     if (target.productId !== undefined && productId !== target.productId) {
       throw new Failure('wrong-part', { expected: target.productId, actual: productId });
     }
-    const isTooSmall = bootloader.mayAckBadAddress && target.wrongKib.includes(this.readFlashKib() ?? 0);
+    const isTooSmall =
+      bootloader.mayAckBadAddress && wrongKib.length > 0 && wrongKib.includes(this.readFlashKib() ?? 0);
     this.reachesTop = !isTooSmall && this.peek(target.topAddress, 4) !== undefined;
     // Some ROMs take the command under protection, and refuse every address in flash.
     this.locked = !this.reachesTop && !this.peek(FLASH_BASE, 4);

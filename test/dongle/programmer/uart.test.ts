@@ -2,7 +2,7 @@ import * as assert from 'uvu/assert';
 import { DEFAULT_PINS } from '../../../src/dongle/contract/settings.js';
 import { DEVICES, findPart, pagesOf } from '../../../src/host/devices/index.js';
 import { readLog } from '../../../src/host/link/log.js';
-import { SECOND } from '../../../src/sim/clock.js';
+import { MS, SECOND } from '../../../src/sim/clock.js';
 import { suite } from '../../support/suite.js';
 import { bench, FLASH, WITH_POWER } from './bench.js';
 
@@ -175,9 +175,8 @@ test('with no way to reset a ROM that is inside a frame, it stops, says so and s
   for (const pullUp of ['none', 'up'] as const) {
     const b = await withoutReset();
     b.simulation.rig.rx.fit(pullUp);
-    b.board.addFault('uid-refused');
-    during(b, inData, () => (b.board.addFault('miss-byte=9'), (sentBefore = b.board.uartTraffic.toRom)));
     let sentBefore = 0;
+    during(b, inData, () => (b.board.addFault('miss-byte=9'), (sentBefore = b.board.uartTraffic.toRom)));
     const { words } = b.fails('stuck');
     assert.match(words, "Cycle the board's power");
     assert.ok(b.board.uartTraffic.toRom - sentBefore <= 258 && !b.board.betweenCommands);
@@ -190,8 +189,7 @@ test('with no way to reset a ROM that is inside a frame, it stops, says so and s
 test('it recovers by the power switch, with TX undriven meanwhile; and by an NRST that a pull-up on RX hides', async () => {
   const switched = await withoutReset(WITH_POWER);
   const pulledUp = await onUart(F103);
-  const resistor = pulledUp.simulation.rig.rx;
-  resistor.fit('up');
+  pulledUp.simulation.rig.rx.fit('up');
   for (const b of [switched, pulledUp]) {
     during(b, inData, () => b.board.addFault('miss-byte=9'));
     const { result, violations } = b.passes();
@@ -232,10 +230,11 @@ test('a ROM that is out of step by one byte does not pass for a locked one', asy
   const b = await onUart(F103, { recipe: { unlock: true } });
   const { tx, rx, clock } = b.simulation.rig;
   const stop = rx.watch(() => {
-    if (b.board.log.at(-1)?.opcode !== 0x02 || !b.board.betweenCommands) return;
+    if (b.board.log.at(-1)?.opcode !== 0x02) return;
     stop();
-    tx.setNoise(true);
-    clock.after(SECOND / 115_200, () => tx.setNoise(false));
+    // After the reply to Get ID, while the dongle waits for the line to fall quiet.
+    clock.after(MS, () => tx.setNoise(true));
+    clock.after(MS + SECOND / 115_200, () => tx.setNoise(false));
   });
   const { result } = b.passes();
   assert.equal([result.retries > 0, result.effect, b.sent(0x92)], [true, 'complete', []]);

@@ -25,7 +25,7 @@ export const ACK = trailerOf(Status.Ack);
 
 /**
  * AN3155. A reply follows its frame at once and nothing holds it back, so the receiver is told of it before the frame
- * goes. The commands that stream blocks are left to a subclass.
+ * goes. The commands that move memory are left to a subclass.
  */
 export abstract class UartBootloader extends Bootloader {
   override isStuck = false;
@@ -43,6 +43,9 @@ export abstract class UartBootloader extends Bootloader {
     super(time, BLOCK_BYTES);
     this.entry = new Entry(this, line, baud, time);
   }
+
+  /** One Read Memory. The bytes last until the next command. */
+  protected abstract readBlock(address: number, sizeBytes: number): Uint8Array;
 
   clearBus(): void {}
 
@@ -127,12 +130,9 @@ export abstract class UartBootloader extends Bootloader {
    */
   readMemory(address: number, sizeBytes: number, bytes: Uint8Array = new Uint8Array(sizeBytes)): Uint8Array {
     for (let offset = 0; offset < sizeBytes; offset += BLOCK_BYTES) {
-      const last = Math.min(sizeBytes - offset, BLOCK_BYTES) - 1;
-      if (this.opcodes.includes(last)) this.readMemory(address + offset, 4);
-      this.command(Opcode.ReadMemory, COMMAND_TIMEOUT_MS, address + offset);
-      const reply = this.ask(frameOf(last, 1, last ^ 0xff), (last + 4) & ~1);
-      if (reply.length !== last + 1) throw this.garbledReply();
-      bytes.set(reply, offset);
+      const blockBytes = Math.min(sizeBytes - offset, BLOCK_BYTES);
+      if (this.opcodes.includes(blockBytes - 1)) this.readBlock(address + offset, 4);
+      bytes.set(this.readBlock(address + offset, blockBytes), offset);
     }
     return bytes;
   }

@@ -1,7 +1,7 @@
 /** Getting into a ROM's UART bootloader, which measures the rate once, from the first byte after a reset (AN3155 §2). */
 import { Cause, Failure, isFailure } from '../../contract/failure.js';
 import { restartTarget } from '../../runtime/controls.js';
-import { PinMode, sleepMs, type Time } from '../../runtime/port.js';
+import { PinMode, sleepMs, type Time, waitFor } from '../../runtime/port.js';
 import type { Board } from '../bootloader.js';
 import { Status } from '../protocol.js';
 import { type PioUart, WHOLE } from './pio-driver.js';
@@ -92,15 +92,15 @@ export class Entry {
 
   /** Why nothing answers, where the lines show that. */
   causeOfSilence(board: Board): Cause | undefined {
-    const { line, answer } = this;
+    const { line, time, answer } = this;
     line.configure(this.rates[0]);
     if (answer === Answer.Echo) return Cause.Echo;
     line.forget();
+    const endUs = time.nowUs() + LISTENING_MS * 1000;
     line.expectByte(LISTENING_MS, 0);
-    const heard = line.receiveTrailer();
-    // A line that is held low gives a byte of zeros with no stop bit, and so the same trailer as silence.
-    if (heard) return Cause.Chatter;
-    if (!line.rxWith(PinMode.PullUp)) return Cause.RxLow;
+    line.receiveTrailer();
+    if (time.nowUs() < endUs)
+      return waitFor(time, SLOWEST_MS, () => !!line.rxWith(PinMode.PullUp)) ? Cause.Chatter : Cause.RxLow;
     if (answer !== Answer.Silence) return Cause.Noise;
     if (!this.isRxFree()) return undefined; // driving it could fight whatever holds it high
     line.configure(this.rates[0], true);
@@ -173,7 +173,6 @@ export class Entry {
   /** Sends one sync byte. Some ROMs send their answer twice, and anything more is an application's. */
   private sync(timeoutMs: number): Answer {
     const { line } = this;
-    line.forget();
     line.expectByte(timeoutMs, 1);
     line.expectRest(4);
     line.send(SYNC);

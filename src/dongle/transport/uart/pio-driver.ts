@@ -200,8 +200,9 @@ export class PioUart implements Driver {
 
   /** Takes back the backstop, once the order before it has had its trailer. */
   dropBackstop(): void {
-    if (this.receiver.rxLevel() > 0) this.forget();
-    else this.receiver.exec(this.code.order);
+    const { receiver } = this;
+    if (receiver.rxLevel() + receiver.txLevel() > 0) this.forget();
+    else receiver.exec(this.code.order);
   }
 
   /** Waits for what is left of a reply to pass. */

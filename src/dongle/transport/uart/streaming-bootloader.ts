@@ -13,7 +13,7 @@ const enum Order {
 }
 
 /**
- * AN3155's Write Memory and Read Memory, for runs of blocks. Each frame is an array with a byte in each word, which one
+ * AN3155's Write Memory and Read Memory. Each frame is an array with a byte in each word, which one
  * call hands to the PIO. A block is fetched and framed while the one before is being programmed, or is still coming in.
  */
 export class StreamingUartBootloader extends UartBootloader {
@@ -45,7 +45,8 @@ export class StreamingUartBootloader extends UartBootloader {
       this.frameAddress(address);
       this.allow(COMMAND_TIMEOUT_MS);
       order(writeOrders);
-      if (programming) this.check(get());
+      const status = programming ? get() : ACK;
+      if (status !== ACK) this.check(status);
       this.sendHead(address);
       line.guardFrame(length + 2);
       // `put` sends the whole of an array's buffer.
@@ -64,9 +65,8 @@ export class StreamingUartBootloader extends UartBootloader {
     const { put } = line.sender;
     const { put: order, get } = line.receiver;
     this.prepare(Opcode.ReadMemory, readOrders);
-    readOrders[Order.Backstop] = line.backstop;
     let block = blocks.next();
-    this.frameRead(block);
+    if (block) this.frameRead(block.address, block.bytes.length);
     while (block) {
       const { address, bytes } = block;
       const { length } = bytes;
@@ -82,7 +82,7 @@ export class StreamingUartBootloader extends UartBootloader {
       for (; i < early; i++) if (get() !== expected[i]) same = false;
 
       block = blocks.next();
-      this.frameRead(block);
+      if (block) this.frameRead(block.address, block.bytes.length);
       this.allow(COMMAND_TIMEOUT_MS);
       for (; i < count; i++) if (get() !== expected[i]) same = false;
       const trailer = get();
@@ -95,6 +95,21 @@ export class StreamingUartBootloader extends UartBootloader {
     return undefined;
   }
 
+  /** It listens for more than the block, so that a byte too many shows. */
+  protected readBlock(address: number, sizeBytes: number): Uint8Array {
+    const { line, readOrders } = this;
+    const limitBytes = (sizeBytes + 3) & ~1;
+    this.prepare(Opcode.ReadMemory, readOrders);
+    this.frameRead(address, sizeBytes, limitBytes);
+    line.receiver.put(readOrders);
+    this.sendHead(address);
+    line.sender.put(this.countFrame);
+    this.check(line.receiver.get());
+    const bytes = line.receiveRest(limitBytes);
+    if (bytes?.length !== sizeBytes) throw this.garbledReply();
+    return bytes;
+  }
+
   private prepare(opcode: Opcode, orders: Uint32Array): void {
     const form = this.begin(opcode, COMMAND_TIMEOUT_MS, this.memoryAddress);
     this.opcodeFrame[0] = form;
@@ -102,13 +117,13 @@ export class StreamingUartBootloader extends UartBootloader {
     orders.fill(this.line.statusOrder(COMMAND_TIMEOUT_MS, FRAME_BYTES));
   }
 
-  private frameRead(block: Block | undefined): void {
-    if (!block) return;
-    const { length } = block.bytes;
-    this.frameAddress(block.address);
-    this.countFrame[0] = length - 1;
-    this.countFrame[1] = ~(length - 1);
-    this.readOrders[Order.Data] = this.line.dataOrder(length);
+  private frameRead(address: number, sizeBytes: number, orderedBytes = sizeBytes): void {
+    const { line, countFrame, readOrders } = this;
+    this.frameAddress(address);
+    countFrame[0] = sizeBytes - 1;
+    countFrame[1] = ~(sizeBytes - 1);
+    readOrders[Order.Data] = line.dataOrder(orderedBytes);
+    readOrders[Order.Backstop] = line.backstop;
   }
 
   /** The sender takes only the low byte of each word. */
