@@ -43,7 +43,7 @@ function drawTraits({ chance, pick }: Dice, { part, recipe, plan, planned }: Sce
     firstOfBank2 && `bank2-numbering=${firstOfBank2}`,
     firstOfBank2 && chance(0.5) && 'unknown-pages-ignored',
     plan.manifest.flash.shortcut && chance(0.05) && 'no-mass-erase',
-    recipe.bus === 'uart' && pick([false, false, 'uart-checksum', 'double-nack']),
+    recipe.bus === 'uart' && pick([false, false, 'uart-checksum', 'double-nack', 'rx-pulled-up']),
   ].filter((trait) => typeof trait === 'string');
 }
 

@@ -21,6 +21,16 @@ test(`${TRIALS} trials, with faults alone and in pairs, break no rule`, async ()
   for (const each of [...outcomes, ...features]) assert.ok(seen.has(each), each);
 });
 
+test('nor do 15 trials on the UART', async () => {
+  const seen = new Set<string>();
+  for (let seed = 1; seed <= 15; seed++) {
+    const { violations, rounds } = await runTrial(seed, { uart: true });
+    assert.equal(violations, [], `npm run campaign -- --uart --replay ${seed}`);
+    for (const { outcome } of rounds) seen.add(outcome);
+  }
+  for (const each of ['pass', 'no-answer', 'verify-failed', 'no power']) assert.ok(seen.has(each), each);
+});
+
 /** Each once broke a rule. The tests of the programmer and the station pin the causes down, whatever is drawn here. */
 const FOUND: Record<string, number[]> = {
   'a number that a bad cell has changed is not kept': [1159],

@@ -139,6 +139,7 @@ const TABLE = {
   'crossed-wires': { summary: 'UART: TX and RX are swapped' },
   echo: { summary: 'UART: RX repeats whatever TX carries' },
   'rx-low': { summary: 'UART: RX is held low' },
+  'rx-pulled-up': { summary: 'UART: RX has a resistor to the supply' },
   'lose-byte': { value: 'N', summary: 'UART: the Nth byte that the ROM sends is lost, once' },
   'extra-byte': { value: 'N', summary: 'UART: a spurious byte follows the Nth that the ROM sends, once' },
   'miss-byte': { value: 'N', summary: 'UART: the Nth byte sent to the ROM does not arrive, once' },

@@ -172,9 +172,8 @@ test('an application that prints is no trouble if a reset stops it, and is named
 });
 
 test('with no way to reset a ROM that is inside a frame, it stops, says so and sends no byte more', async () => {
-  for (const pullUp of ['none', 'up'] as const) {
-    const b = await withoutReset();
-    b.simulation.rig.rx.fit(pullUp);
+  for (const faults of [[], ['rx-pulled-up']]) {
+    const b = await withoutReset({ faults });
     let sentBefore = 0;
     during(b, inData, () => (b.board.addFault('miss-byte=9'), (sentBefore = b.board.uartTraffic.toRom)));
     const { words } = b.fails('stuck');
@@ -188,8 +187,7 @@ test('with no way to reset a ROM that is inside a frame, it stops, says so and s
 
 test('it recovers by the power switch, with TX undriven meanwhile; and by an NRST that a pull-up on RX hides', async () => {
   const switched = await withoutReset(WITH_POWER);
-  const pulledUp = await onUart(F103);
-  pulledUp.simulation.rig.rx.fit('up');
+  const pulledUp = await onUart(F103, { faults: ['rx-pulled-up'] });
   for (const b of [switched, pulledUp]) {
     during(b, inData, () => b.board.addFault('miss-byte=9'));
     const { result, violations } = b.passes();

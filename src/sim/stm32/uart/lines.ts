@@ -8,7 +8,7 @@ import { FAULT_OWNER } from '../wiring.js';
 const MOST_BACK_POWER_NS = 1 * MS;
 const THROUGH_RESISTOR: Readonly<Record<Drive, Pull>> = { high: 'up', low: 'down', off: 'none' };
 
-/** The two wires of a board whose connector goes to the chip's UART, and their faults. They have no pull-ups. */
+/** The two wires of a board whose connector goes to the chip's UART, and their faults. They have no pull-ups, as a rule. */
 export class UartLines {
   /** The wire on the chip's RX pin. */
   input: Wire;
@@ -54,7 +54,7 @@ export class UartLines {
     this.weak = this.crossed || this.echoes || faults.has('rx-low');
     this.input = this.crossed ? rig.rx : rig.tx;
     rig.tx.fit('none');
-    rig.rx.fit('none');
+    rig.rx.fit(faults.has('rx-pulled-up') ? 'up' : 'none');
     if (this.weak) this.chipTx.drive('off');
     this.short.drive(faults.has('rx-low') ? 'low' : 'off');
     this.drive(this.chipDrive);
