@@ -63,14 +63,14 @@ export class Picker {
     const fitting: string[] = [];
     let isInDoubt = false;
     let board: Identity | undefined;
-    let clash: Failure | undefined;
+    let obstacle: Failure | undefined;
     try {
       for (const index of this.order()) {
         if (board && board.productId !== productIds[index]) continue;
         const key = keys[index];
         const outcome = newOutcome();
         const fit = this.fitOf(manifestOf(key), outcome);
-        if (fit instanceof Failure) clash = fit;
+        if (fit instanceof Failure) obstacle = fit;
         else if (fit !== Fit.No) fitting.push(key);
         isInDoubt ||= fit === Fit.Perhaps;
         board = outcome.board ?? board;
@@ -81,7 +81,7 @@ export class Picker {
     if (fitting.length === 1 && !isInDoubt) return fitting[0];
     const names = keys.filter((key) => fitting.includes(key)).map((key) => manifestOf(key).name);
     if (names.length > 1) throw new Failure(isInDoubt ? 'protected' : 'several-jobs-fit', { note: names.join(', ') });
-    if (!board) throw clash ?? new Failure('no-answer');
+    if (!board) throw obstacle ?? new Failure('no-answer');
     throw board.locked ? new Failure('protected') : new Failure('no-job-fits', { actual: board.productId });
   }
 
@@ -115,7 +115,8 @@ export class Picker {
   }
 
   /**
-   * Gives a clash of addresses and does not throw it, since the board may be another part, at another address.
+   * Gives a clash of addresses, or a lack of pull-ups, and does not throw it: the board may be at another address, or on
+   * another bus.
    * @param outcome Gets what the board says about itself.
    */
   private fitOf(manifest: Manifest, outcome: Outcome): Fit | Failure {
@@ -132,7 +133,7 @@ export class Picker {
       requireBytes(bootloader, manifest);
       return Fit.Yes;
     } catch (error) {
-      if (isFailure(error, 'address-clash')) return error;
+      if (isFailure(error, 'address-clash', 'no-pull-ups')) return error;
       if (isFailure(error, 'wrong-board') && this.wasAdmitted(session, manifest)) return Fit.Yes;
       if (isFailure(error, 'wrong-part', 'wrong-board', 'flash-size', 'bank-mode')) return Fit.No;
       throw error;

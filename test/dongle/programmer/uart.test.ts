@@ -2,7 +2,10 @@ import * as assert from 'uvu/assert';
 import { DEFAULT_PINS } from '../../../src/dongle/contract/settings.js';
 import { DEVICES, findPart, pagesOf } from '../../../src/host/devices/index.js';
 import { readLog } from '../../../src/host/link/log.js';
+import { encodeJob } from '../../../src/host/pack/encode.js';
+import { benchPlan } from '../../../src/host/plan/planner.js';
 import { MS, SECOND } from '../../../src/sim/clock.js';
+import { randomBytes } from '../../support/random.js';
 import { suite } from '../../support/suite.js';
 import { bench, FLASH, WITH_POWER } from './bench.js';
 
@@ -236,6 +239,38 @@ test('a ROM that is out of step by one byte does not pass for a locked one', asy
   });
   const { result } = b.passes();
   assert.equal([result.retries > 0, result.effect, b.sent(0x92)], [true, 'complete', []]);
+});
+
+test('Special and Extended Special get their replies, whose length only they tell', async () => {
+  const part = findPart('STM32G071RB');
+  const data = [...randomBytes(100, 3)];
+  const steps = [undefined, [...randomBytes(300, 4)]].map(
+    (extra) => ({ kind: 'special', opcode: 0x0ec0, data, extra, final: false }) as const,
+  );
+  const job = encodeJob(benchPlan(part, { bus: 'uart', steps }));
+  const { simulation } = await onUart(part, { faults: ['with-special'] });
+  const replies: number[][][] = [];
+  const result = await simulation.dongle.link.call(
+    'stream',
+    { production: false },
+    {
+      job,
+      onEvent(event) {
+        if (event.event === 'finding')
+          replies.push([event.bytes, event.status].map((text = '') => [...Buffer.from(text, 'base64')]));
+      },
+    },
+  );
+  assert.equal(
+    [result.error, replies],
+    [
+      undefined,
+      [
+        [data, [100]],
+        [[], [...data, ...steps[1].extra!]],
+      ],
+    ],
+  );
 });
 
 test('a locked board is refused or unlocked, whether its NACKs come singly or twice', async () => {
