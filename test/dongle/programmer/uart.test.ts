@@ -2,7 +2,10 @@ import * as assert from 'uvu/assert';
 import { DEFAULT_PINS } from '../../../src/dongle/contract/settings.js';
 import { DEVICES, findPart, pagesOf } from '../../../src/host/devices/index.js';
 import { readLog } from '../../../src/host/link/log.js';
-import { SECOND } from '../../../src/sim/clock.js';
+import { encodeJob } from '../../../src/host/pack/encode.js';
+import { benchPlan } from '../../../src/host/plan/planner.js';
+import { MS, SECOND } from '../../../src/sim/clock.js';
+import { randomBytes } from '../../support/random.js';
 import { suite } from '../../support/suite.js';
 import { bench, FLASH, WITH_POWER } from './bench.js';
 
@@ -172,12 +175,10 @@ test('an application that prints is no trouble if a reset stops it, and is named
 });
 
 test('with no way to reset a ROM that is inside a frame, it stops, says so and sends no byte more', async () => {
-  for (const pullUp of ['none', 'up'] as const) {
-    const b = await withoutReset();
-    b.simulation.rig.rx.fit(pullUp);
-    b.board.addFault('uid-refused');
-    during(b, inData, () => (b.board.addFault('miss-byte=9'), (sentBefore = b.board.uartTraffic.toRom)));
+  for (const faults of [[], ['rx-pulled-up']]) {
+    const b = await withoutReset({ faults });
     let sentBefore = 0;
+    during(b, inData, () => (b.board.addFault('miss-byte=9'), (sentBefore = b.board.uartTraffic.toRom)));
     const { words } = b.fails('stuck');
     assert.match(words, "Cycle the board's power");
     assert.ok(b.board.uartTraffic.toRom - sentBefore <= 258 && !b.board.betweenCommands);
@@ -189,9 +190,7 @@ test('with no way to reset a ROM that is inside a frame, it stops, says so and s
 
 test('it recovers by the power switch, with TX undriven meanwhile; and by an NRST that a pull-up on RX hides', async () => {
   const switched = await withoutReset(WITH_POWER);
-  const pulledUp = await onUart(F103);
-  const resistor = pulledUp.simulation.rig.rx;
-  resistor.fit('up');
+  const pulledUp = await onUart(F103, { faults: ['rx-pulled-up'] });
   for (const b of [switched, pulledUp]) {
     during(b, inData, () => b.board.addFault('miss-byte=9'));
     const { result, violations } = b.passes();
@@ -232,13 +231,46 @@ test('a ROM that is out of step by one byte does not pass for a locked one', asy
   const b = await onUart(F103, { recipe: { unlock: true } });
   const { tx, rx, clock } = b.simulation.rig;
   const stop = rx.watch(() => {
-    if (b.board.log.at(-1)?.opcode !== 0x02 || !b.board.betweenCommands) return;
+    if (b.board.log.at(-1)?.opcode !== 0x02) return;
     stop();
-    tx.setNoise(true);
-    clock.after(SECOND / 115_200, () => tx.setNoise(false));
+    // After the reply to Get ID, while the dongle waits for the line to fall quiet.
+    clock.after(MS, () => tx.setNoise(true));
+    clock.after(MS + SECOND / 115_200, () => tx.setNoise(false));
   });
   const { result } = b.passes();
   assert.equal([result.retries > 0, result.effect, b.sent(0x92)], [true, 'complete', []]);
+});
+
+test('Special and Extended Special get their replies, whose length only they tell', async () => {
+  const part = findPart('STM32G071RB');
+  const data = [...randomBytes(100, 3)];
+  const steps = [undefined, [...randomBytes(300, 4)]].map(
+    (extra) => ({ kind: 'special', opcode: 0x0ec0, data, extra, final: false }) as const,
+  );
+  const job = encodeJob(benchPlan(part, { bus: 'uart', steps }));
+  const { simulation } = await onUart(part, { faults: ['with-special'] });
+  const replies: number[][][] = [];
+  const result = await simulation.dongle.link.call(
+    'stream',
+    { production: false },
+    {
+      job,
+      onEvent(event) {
+        if (event.event === 'finding')
+          replies.push([event.bytes, event.status].map((text = '') => [...Buffer.from(text, 'base64')]));
+      },
+    },
+  );
+  assert.equal(
+    [result.error, replies],
+    [
+      undefined,
+      [
+        [data, [100]],
+        [[], [...data, ...steps[1].extra!]],
+      ],
+    ],
+  );
 });
 
 test('a locked board is refused or unlocked, whether its NACKs come singly or twice', async () => {
