@@ -114,7 +114,7 @@ test("bad input gets the command line's message and hint, beside its field", asy
   const [path, page] = [scratch(files), await open()];
   const app = [path('app.hex'), '--device'];
   await drop(page, { 'app.hex': APP_HEX });
-  for (const part of ['STM32G017', 'STM32F103C8', 'F401']) {
+  for (const part of ['STM32G017', 'STM32WB05KZ', 'F401']) {
     await choosePart(page, part);
     assert.is(await troubleBeside(page, 'Part'), await refusalOf(...app, part));
   }
