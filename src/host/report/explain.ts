@@ -82,10 +82,10 @@ const WORDS: Record<FailureCode, (facts: Facts) => Words> = {
     `SCL and SDA have no pull-ups, found ${where}`,
     `Check that the board is connected and powered. Each line needs a resistor to 3.3 V; ST asks for 1.8 kΩ. ${OTHER_BUS_ADVICE}`,
   ],
-  'address-clash': ({ actual = 0 }) => [
+  'address-clash': ({ actual = 0, transport }) => [
     `another chip answers at the bootloader's address, ${hex(actual)}, and to a 24Cxx EEPROM a command would be a write`,
     "Nothing was written to it. Strap it to another address, take it off the bus while programming, or use another of the bootloader's " +
-      "I2C ports. If there is no such chip, it is the board's own firmware that answers: check that NRST is wired.",
+      `${transport.title} ports. If there is no such chip, it is the board's own firmware that answers: check that NRST is wired.`,
   ],
   'byte-refused': ({ where, transport }) => [`the board did not acknowledge a byte ${where}`, checkBus(transport)],
   timeout: ({ where, command }) => [
