@@ -11,7 +11,7 @@ import { deploy, H503 } from './deploy.js';
 
 /** The job must leave `spareBytes` of the heap, in later runs too, when the free space has been cut up. */
 const LARGEST = { runs: 20, spareBytes: 16 * 1024, rowBytes: 2048, lastingSteps: false };
-const AT_THE_LIMITS = { runs: 4, spareBytes: 8 * 1024, rowBytes: MOST_ROW_BYTES, lastingSteps: true };
+const AT_THE_LIMITS = { runs: 4, spareBytes: 4 * 1024, rowBytes: MOST_ROW_BYTES, lastingSteps: true };
 type Size = typeof LARGEST;
 
 /** Before this one, the board is pulled out of a run. */

@@ -31,8 +31,9 @@ export class Trace {
   of<Bus, Name extends keyof Bus & string>(bus: Bus, names: readonly Name[]): Pick<Bus, Name> {
     const traced: Record<string, unknown> = {};
     for (const name of names) {
+      const method = bus[name] as (...args: unknown[]) => unknown;
       traced[name] = (...args: unknown[]): unknown => {
-        const result = (bus[name] as (...args: unknown[]) => unknown).apply(bus, args);
+        const result = method.apply(bus, args);
         this.add(`${name} ${show(args)} = ${show(result)}`);
         return result;
       };

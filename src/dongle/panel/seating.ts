@@ -1,4 +1,4 @@
-import type { Input } from './pins.js';
+import type { Input } from './input.js';
 import { Presence } from './presence.js';
 
 /** A board must be there, or gone, for this long. Contacts bounce for less. */

@@ -1,7 +1,6 @@
 import type { FailureCode } from '../contract/failure.js';
 import type { Switch } from '../runtime/controls.js';
 import { blinksFor } from '../contract/blink-codes.js';
-import type { Pins } from './pins.js';
 
 export type Showing = 'ready' | 'working' | 'pass' | 'fail' | 'number';
 
@@ -15,29 +14,26 @@ const NUMBER_PERIOD_MS = 800;
 const PASS_BEEP_MS = 100;
 const FAIL_BEEPS = 3;
 
+export interface Lights {
+  readonly led?: Switch;
+  readonly pass?: Switch;
+  readonly fail?: Switch;
+  readonly buzzer?: Switch;
+  /** The fixture's lines. Both pull low when on, so a dongle with no power is busy and has not passed. */
+  readonly idle?: Switch;
+  readonly ok?: Switch;
+}
+
 /** The LED, the pass and fail lights, the buzzer, and a fixture's BUSY and OK. */
 export class Signals {
   showing: Showing = 'ready';
   private count = 0;
   private sinceMs = 0;
-  private readonly led?: Switch;
-  private readonly passLed?: Switch;
-  private readonly failLed?: Switch;
-  private readonly buzzer?: Switch;
-  /** The fixture's lines. Both pull low when on, so a dongle with no power is busy and has not passed. */
-  private readonly idle?: Switch;
-  private readonly ok?: Switch;
 
   constructor(
-    pins: Pins,
+    private readonly lights: Lights,
     private readonly nowMs: () => number,
   ) {
-    this.led = pins.pushPull('led');
-    this.passLed = pins.pushPull('pass');
-    this.failLed = pins.pushPull('fail');
-    this.buzzer = pins.pushPull('buzzer');
-    this.idle = pins.openDrain('busy');
-    this.ok = pins.openDrain('ok');
     this.show('ready');
   }
 
@@ -46,9 +42,10 @@ export class Signals {
     this.showing = showing;
     this.count = count;
     this.sinceMs = this.nowMs();
-    this.ok?.set(showing === 'pass');
-    this.passLed?.set(showing === 'pass');
-    this.failLed?.set(showing === 'fail');
+    const { ok, pass, fail } = this.lights;
+    ok?.set(showing === 'pass');
+    pass?.set(showing === 'pass');
+    fail?.set(showing === 'fail');
     this.update(this.sinceMs);
   }
 
@@ -58,12 +55,12 @@ export class Signals {
 
   /** A result is shown before BUSY ends, so OK is valid by then. */
   setBusy(busy: boolean): void {
-    this.idle?.set(!busy);
+    this.lights.idle?.set(!busy);
   }
 
   /** Called when a START pulse begins: the last board's OK must not be read as the next one's. */
   withdrawOk(): void {
-    this.ok?.set(false);
+    this.lights.ok?.set(false);
   }
 
   update(nowMs: number): void {
@@ -86,7 +83,7 @@ export class Signals {
     } else {
       beep = ms < PASS_BEEP_MS;
     }
-    this.led?.set(lit);
-    this.buzzer?.set(beep);
+    this.lights.led?.set(lit);
+    this.lights.buzzer?.set(beep);
   }
 }

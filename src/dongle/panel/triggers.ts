@@ -1,21 +1,17 @@
-import type { Input, Pins } from './pins.js';
+import type { Input } from './input.js';
 
 export type Trigger = 'run' | 'next-job' | 'start-rose';
 
-const BUTTON_STILL_MS = 20;
 const LONG_PRESS_MS = 1000;
 /** A 30 ms pulse, less what sampling may miss of it. */
 const START_PULSE_MS = 22;
-const START_STILL_MS = 2;
 
 /** The button and a fixture's START line. */
 export class Triggers {
-  private readonly button?: Input;
-  private readonly start?: Input;
-
-  constructor(pins: Pins) {
-    this.button = pins.input('button', false, BUTTON_STILL_MS);
-    this.start = pins.input('start', true, START_STILL_MS);
+  constructor(
+    private readonly button?: Input,
+    private readonly start?: Input,
+  ) {
     this.forget();
   }
 

@@ -6,7 +6,7 @@ import type { Ledger } from '../identity/ledger.js';
 import { damaged, type Job } from '../job/job.js';
 import type { PreparedJob } from '../programmer/prepared-job.js';
 import type { Platform } from '../runtime/platform.js';
-import { PinMode, type PioBlock, type Time } from '../runtime/port.js';
+import type { PioBlock, Time } from '../runtime/port.js';
 import type { Bootloader } from '../transport/bootloader.js';
 import type { Driver, Hardware, Tracer, Transport, TransportSetUp } from '../transport/transport.js';
 import type { JobModules, Loader } from './modules/loader.js';
@@ -39,7 +39,6 @@ export class Preparer implements Transports {
   ) {
     const { gpio, allocate } = platform;
     this.hardware = { gpio, time, pins, allocate, pioWith: (program) => this.pioWith(program) };
-    gpio.mode(pins.tx ?? pins.sda, PinMode.PullUp); // a waiting ROM may take a floating line for its sync byte
     this.mayUseGpio = driver === 'gpio';
     this.fault = platform.fault();
   }

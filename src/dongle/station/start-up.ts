@@ -1,5 +1,6 @@
-/** Puts the dongle's files in order at power-up. */
+/** What is done once, at power-up. */
 import type { Lot } from '../contract/manifest.js';
+import { DEFAULT_SETTINGS, type Settings } from '../contract/settings.js';
 import type { Ledger } from '../identity/ledger.js';
 import type { Files, Platform } from '../runtime/platform.js';
 import { SAVED_BOARD_PREFIX, SCRATCH_SUFFIX } from '../storage/file-system.js';
@@ -8,14 +9,29 @@ import { FILE_PREFIX, type JobStore, SHELF_PREFIX, UPLOAD } from '../storage/job
 import { startLog } from '../storage/log-files.js';
 import type { Log } from '../storage/log.js';
 import { Shelf } from '../storage/shelf.js';
+import type { TransportSetUp } from '../transport/transport.js';
 import { attempt } from './attempt.js';
+import type { Loader } from './modules/loader.js';
+import { TRANSPORTS } from './transport-table.js';
 
-/** The console must answer whatever fails here. A run will meet the same trouble, and name it. */
-export function startStorage(platform: Platform, store: JobStore, log: Log, ledger: Ledger): void {
+export { wiresOf } from '../panel/wires.js';
+
+/**
+ * Puts the files in order, and gives the settings. The console must answer whatever fails here: a run will meet the same
+ * trouble, and name it.
+ */
+export function startStorage(platform: Platform, store: JobStore, log: Log, ledger: Ledger): Settings {
   attempt(() => startLog(log));
   attempt(() => ledger.settle());
   attempt(() => removeLeftovers(platform.files));
   attempt(() => takeOnShelf(platform, store));
+  return attempt(() => store.state.get().settings) ?? DEFAULT_SETTINGS;
+}
+
+export function clearOtherPrograms(platform: Platform, loader: Loader): void {
+  const ownPrograms = (): (readonly number[])[] =>
+    Object.values(TRANSPORTS).map(({ setUp }) => (loader.borrow(setUp) as TransportSetUp).PROGRAM ?? []);
+  loader.borrow('pioBlocks').clearOtherPrograms(platform, ownPrograms);
 }
 
 /** What a cut has left of an upload or a rename, or of a board's bytes before any were saved. */

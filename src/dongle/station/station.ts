@@ -1,8 +1,6 @@
 import type { Dongle, Transports } from '../console/dongle.js';
 import { LINE_PREFIX, type Message, type RunResult, toAsciiJson, type Values } from '../contract/messages.js';
-import { DEFAULT_SETTINGS } from '../contract/settings.js';
 import { Ledger } from '../identity/ledger.js';
-import { Pins } from '../panel/pins.js';
 import { Presence } from '../panel/presence.js';
 import type { Seating } from '../panel/seating.js';
 import { Signals } from '../panel/signals.js';
@@ -10,16 +8,14 @@ import { Triggers } from '../panel/triggers.js';
 import type { Controls } from '../runtime/controls.js';
 import type { Watcher } from '../programmer/programmer.js';
 import type { Platform } from '../runtime/platform.js';
-import { PinMode, type Time } from '../runtime/port.js';
+import type { Time } from '../runtime/port.js';
 import { JobStore } from '../storage/job-store.js';
 import { Log } from '../storage/log.js';
-import type { TransportSetUp } from '../transport/transport.js';
 import { attempt } from './attempt.js';
 import type { Loader } from './modules/loader.js';
 import { Preparer } from './preparer.js';
 import { run, runAndRecord, type RunRequest } from './run.js';
 import { SelectedJob } from './selected-job.js';
-import { TRANSPORTS } from './transport-table.js';
 
 /** How often `tick` is to be called. */
 export const TICK_MS = 2;
@@ -62,25 +58,22 @@ export class Station implements Dongle {
     this.store = new JobStore(files);
     this.log = new Log(files, nowUs, (bytes) => terminal.toBase64(bytes));
     this.ledger = new Ledger(files, this.log, nowUs);
-    loader.borrow('startUp').startStorage(platform, this.store, this.log, this.ledger);
-    const settings = attempt(() => this.store.state.get().settings) ?? DEFAULT_SETTINGS;
-
-    const pins = new Pins(platform.gpio, settings);
-    const reset = pins.openDrain('nrst', PinMode.PullUp); // so that it rises even with no wire on it
-    this.controls = { reset, boot: pins.pushPull('boot0'), power: pins.pushPull('power') };
+    const startUp = loader.borrow('startUp');
+    const settings = startUp.startStorage(platform, this.store, this.log, this.ledger);
+    const { controls, lights, button, start, sense } = startUp.wiresOf(platform.gpio, settings);
+    this.controls = controls;
     this.releaseTarget();
-    this.signals = new Signals(pins, () => nowUs() / 1000);
-    this.triggers = new Triggers(pins);
+    this.signals = new Signals(lights, () => nowUs() / 1000);
+    this.triggers = new Triggers(button, start);
     loader.keepAlive = this.time.keepAlive;
     const picks = settings.pick === 'fitting';
     const preparer = new Preparer(platform, loader, this.ledger, this.time, settings, picks ? ['picker'] : []);
     this.preparer = preparer;
     this.transports = preparer;
     if (preparer.fault) this.signals.showFailure(preparer.fault.code);
-    else clearOtherPrograms(platform, loader);
+    else startUp.clearOtherPrograms(platform, loader);
     this.selected = new SelectedJob(this, loader, preparer, picks ? preparer.keep([]).picker.Picker : undefined);
     if (settings.auto !== 'off') {
-      const sense = settings.auto === 'sense' ? pins.input('sense', false, 0) : undefined;
       const { seating, findBoard } = preparer.keep(['seating', 'findBoard']);
       const ask = (): Presence => attempt(() => findBoard.findBoard(this, this.selected.checked())) ?? Presence.Unknown;
       this.seating = new seating.Seating(sense, ask);
@@ -246,10 +239,4 @@ export class Station implements Dongle {
     this.selected.select(keys[index]);
     signals.show('number', index + 1);
   }
-}
-
-function clearOtherPrograms(platform: Platform, loader: Loader): void {
-  const ownPrograms = (): (readonly number[])[] =>
-    Object.values(TRANSPORTS).map(({ setUp }) => (loader.borrow(setUp) as TransportSetUp).PROGRAM ?? []);
-  loader.borrow('pioBlocks').clearOtherPrograms(platform, ownPrograms);
 }

@@ -58,7 +58,7 @@ test('a record says which job met which board, when, and how it went', async () 
     ...{ job: 'Pümpe "7"', version: '1.10', checksum: jobId(job), part: 'STM32G071RB' },
     ...{ uid: '0102030405060708090a0b0c', serial: 'TF-001001', row: null, values: null },
     ...{ firmware: decodeJob(job, 'the job').manifest.firmware, columns: null, rowId: null },
-    ...{ kept: false, bootBlank: false, unique: null, dongle: '0123456789ABCDEF' },
+    ...{ kept: false, bootBlank: false, loweredBaud: null, unique: null, dongle: '0123456789ABCDEF' },
     ...{
       result: 'verify-failed',
       step: 'verify',

@@ -2,7 +2,6 @@ import { Shift } from '../../runtime/pio-config.js';
 import { type PioBlock, PinMode, type StateMachine, SYSTEM_KHZ } from '../../runtime/port.js';
 import { startAt } from '../pio/machine.js';
 import type { Driver, Hardware } from '../transport.js';
-import type { UartCode } from './set-up.js';
 
 /** Start, eight of data, parity and stop. */
 const BITS_PER_BYTE = 11;
@@ -23,6 +22,14 @@ const BACKSTOP_MS = 100;
 const LONGEST_BLOCK_MS = 5000;
 /** How long a 50 kΩ pull needs to move 1 nF of cable. */
 const SETTLE_US = 100;
+
+/** What the driver needs of the program: addresses, which also encode a jump to them; instructions; and its timing. */
+export type UartCode = Readonly<
+  Record<
+    'send' | 'parity' | 'order' | 'byte' | 'halt' | 'pull' | 'drive' | 'letGo' | 'cyclesPerBit' | 'pollsPerBit',
+    number
+  >
+>;
 
 /** A UART on the PIO, on any two pins. See pio-program.ts. */
 export class PioUart implements Driver {

@@ -3,18 +3,17 @@ import type { UartSettings } from '../../contract/manifest.js';
 import { PULL, Reg, set } from '../pio/assembly.js';
 import type { Hardware, Tracer, Transport } from '../transport.js';
 import { LONGEST_ORDER, PioUart, StreamingUartBootloader } from './index.js';
+import type { UartCode } from './pio-driver.js';
 import { CYCLES_PER_BIT, POLLS_PER_BIT, UART_PROGRAM } from './pio-program.js';
 
 export const PROGRAM = UART_PROGRAM.code;
 
 const { send, parity, order, byte, halt } = UART_PROGRAM.at;
-/** What the driver needs of the program. A plain jump is encoded as its address. */
-const CODE = {
+const CODE: UartCode = {
   ...{ send, parity, order, byte, halt },
   ...{ pull: PULL, drive: set(Reg.PinDirs, 1), letGo: set(Reg.PinDirs, 0) },
   ...{ cyclesPerBit: CYCLES_PER_BIT, pollsPerBit: POLLS_PER_BIT },
 };
-export type UartCode = typeof CODE;
 
 const TRACED = ['configure', 'rxWith', 'send', 'receiveTrailer', 'receiveRest'] as const;
 
