@@ -1,7 +1,7 @@
 /** Packing, deploying and running jobs from a test station's own program. */
 import type { RunResult, Status } from '../dongle/contract/messages.js';
 import { Bench, type BoardFlags } from '../host/bench/bench.js';
-import { flashBoard } from '../host/bench/flash.js';
+import { flashBoard } from '../host/setup/flash.js';
 import type { Progress } from '../host/bench/progress.js';
 import { type Confirm, InputError, type Warn } from '../host/input-error.js';
 import { Line } from '../host/line/line.js';

@@ -3,7 +3,7 @@ import type { Status } from '../../dongle/contract/messages.js';
 import { DongleError } from '../../host/dongle-error.js';
 import { jobName } from '../../host/report/names.js';
 import { table } from '../../host/report/text.js';
-import { leftText } from '../../host/setup/jobs.js';
+import { leftText } from '../../host/report/jobs.js';
 import { type Reached, statusIfRunning, withKalumas } from '../../node/connect.js';
 import type { DongleOptions } from '../../node/dongle-choice.js';
 import { addDongleOptions } from '../dongle-options.js';

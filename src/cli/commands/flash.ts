@@ -2,7 +2,7 @@
 import type { Command } from 'commander';
 import type { RunResult } from '../../dongle/contract/messages.js';
 import type { Bench } from '../../host/bench/bench.js';
-import { flashBoard } from '../../host/bench/flash.js';
+import { flashBoard } from '../../host/setup/flash.js';
 import type { Connected } from '../../host/link/dongle.js';
 import { valuesOfRun } from '../../host/link/values.js';
 import { readInput } from '../../host/load/input.js';

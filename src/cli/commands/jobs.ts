@@ -1,6 +1,6 @@
 import { Argument, type Command } from 'commander';
 import { InputError } from '../../host/input-error.js';
-import { findJob, jobListing } from '../../host/setup/jobs.js';
+import { findJob, jobListing } from '../../host/report/jobs.js';
 import { withDongle } from '../../node/connect.js';
 import type { DongleOptions } from '../../node/dongle-choice.js';
 import { addDongleOptions } from '../dongle-options.js';

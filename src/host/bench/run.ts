@@ -8,7 +8,7 @@ import { InputError } from '../input-error.js';
 import type { Dongle } from '../link/dongle.js';
 import { MOST_VALUES_BYTES } from '../plan/row-size.js';
 import { explain } from '../report/explain.js';
-import { findJob } from '../setup/jobs.js';
+import { findJob } from '../report/jobs.js';
 import { followRun, type Progress } from './progress.js';
 
 /** The dongle says nothing during a phase. This covers an erase with its deadline, and a second try. */

@@ -6,7 +6,7 @@ import type { LoadedJob } from '../../host/load/load.js';
 import { jobName } from '../../host/report/names.js';
 import { printable } from '../../host/report/text.js';
 import { deployReport } from '../../host/setup/deploy.js';
-import { firmwareText, leftText } from '../../host/setup/jobs.js';
+import { firmwareText, leftText } from '../../host/report/jobs.js';
 import { Card } from '../widgets.js';
 import type { DongleControls } from './use-dongle.js';
 

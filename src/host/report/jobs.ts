@@ -2,8 +2,8 @@
 import type { JobSummary, ListedJob, Status } from '../../dongle/contract/messages.js';
 import { byteSize } from '../format.js';
 import { InputError } from '../input-error.js';
-import { jobName, stockText } from '../report/names.js';
-import { printable, table } from '../report/text.js';
+import { jobName, stockText } from './names.js';
+import { printable, table } from './text.js';
 
 /** The job that the user means by a number in the list, a name or a key. */
 export function findJob(jobs: readonly JobSummary[], text: string): JobSummary {

@@ -5,10 +5,10 @@ import type { Confirm, Warn } from '../input-error.js';
 import type { Line } from '../line/line.js';
 import type { Connected } from '../link/dongle.js';
 import type { LoadedJob } from '../load/load.js';
-import { jobForBench } from '../setup/deploy.js';
-import type { Bench } from './bench.js';
-import { isLocked } from './queries.js';
-import { checkValues } from './run.js';
+import { jobForBench } from './deploy.js';
+import type { Bench } from '../bench/bench.js';
+import { isLocked } from '../bench/queries.js';
+import { checkValues } from '../bench/run.js';
 
 export interface FlashRequest {
   /** Where the job's numbers come from. */
