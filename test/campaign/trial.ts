@@ -108,7 +108,11 @@ class Trial {
       await FLAWS[first](stage);
       if (second) this.inCommand(roll.below(this.commands), () => strike(second));
     } else {
-      this.inCommand(roll.below(this.commands), () => (strike(first), second && this.soonAfter(() => strike(second))));
+      // From the erase until they are written back, a board's preserved bytes are only on the dongle.
+      const atErase = this.scenario.recipe.preserve.length > 0 && this.extra.chance(0.4);
+      const ahead = roll.below(this.commands);
+      const both = () => (strike(first), second && this.soonAfter(() => strike(second)));
+      this.inCommand(atErase ? 0 : ahead, both, () => !atErase || this.hasErased);
     }
 
     const result = this.press();
@@ -216,13 +220,13 @@ class Trial {
   }
 
   /** Calls back at a falling edge of SCL, or of either line of a UART, some way into a command that is so many from now. */
-  private inCommand(ahead: number, action: () => void) {
+  private inCommand(ahead: number, action: () => void, isDue = () => true) {
     const { roll, stage } = this;
     const command = this.commandsSent + ahead;
     let edges = roll.below(roll.chance(0.8) ? 120 : 1500);
     const { scl, tx } = this.simulation.rig;
     const onEdge = (high: boolean) => {
-      if (high || this.commandsSent < command || edges-- > 0) return;
+      if (high || this.commandsSent < command || !isDue() || edges-- > 0) return;
       stop();
       stage.later(1, action);
     };
@@ -236,6 +240,10 @@ class Trial {
     const { roll } = this;
     if (roll.chance(0.3)) this.stage.later(roll.spread(US, 2 * SECOND), action);
     else this.inCommand(roll.below(roll.pick([1, 3, 10])), action);
+  }
+
+  private get hasErased() {
+    return this.present.some(({ chip }) => chip.log.some(({ pages, specialErase }) => pages ?? specialErase));
   }
 
   private get commandsSent() {

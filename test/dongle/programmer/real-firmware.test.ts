@@ -1,28 +1,12 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
-import { findPart } from '../../../src/host/devices/index.js';
 import { tapflashJson } from '../../support/cli.js';
-import { FULL_PICO, HEAP_BUDGET_BYTES } from '../../support/emulator.js';
 import { scratch } from '../../support/files.js';
 import { suite, tool } from '../../support/suite.js';
-import { ARM_GCC, buildProgram } from '../../support/toolchain.js';
+import { ARM_GCC } from '../../support/toolchain.js';
+import { simulate } from './real-firmware.js';
 
 const test = suite('real firmware, end to end');
-const programs = new Map<number, ReturnType<typeof buildProgram>>();
-
-/** Runs `tapflash simulate` on a gcc-built HEX, and compares the board's whole flash with what objcopy gives. */
-function simulate(sizeBytes: number, device: string, ...flags: string[]) {
-  if (!programs.has(sizeBytes)) programs.set(sizeBytes, buildProgram({ sizeBytes }));
-  const { hex, bin } = programs.get(sizeBytes)!;
-  const out = scratch()('flash.bin');
-  const report = tapflashJson('simulate', hex, '--device', device, '--flash-out', out, ...flags);
-  const expected = Buffer.alloc(findPart(device).flashBytes, 0xff);
-  readFileSync(bin).copy(expected);
-  assert.equal([report.ok, report.violations, report.retries], [true, [], 0]);
-  assert.ok(expected.equals(readFileSync(out)));
-  return report;
-}
 
 for (const device of ['STM32G071RB', 'STM32F072RB', 'STM32F411RE']) {
   for (const driver of ['pio', 'gpio']) {
@@ -30,20 +14,6 @@ for (const device of ['STM32G071RB', 'STM32F072RB', 'STM32F411RE']) {
       simulate(48 * 1024, device, '--bus', driver),
     );
   }
-}
-
-for (const [sizeBytes, device, bus] of [
-  [48 * 1024, 'STM32G071RB', 'pio'],
-  [600, 'STM32G071RB', 'gpio'],
-  [9000, 'STM32H503RB', 'i3c'],
-] as const) {
-  test.needing(ARM_GCC, FULL_PICO)(
-    `on real Kaluma, ${sizeBytes} bytes land in an ${device} over ${bus} within the heap's limit`,
-    () => {
-      const { heapPeak } = simulate(sizeBytes, device, '--bus', bus, '--full');
-      assert.ok(heapPeak > 0 && heapPeak <= HEAP_BUDGET_BYTES, `${heapPeak} bytes`);
-    },
-  );
 }
 
 for (const driver of ['pio', 'gpio']) {
