@@ -21,7 +21,9 @@ export function judgePass(board: Board, { serial, bootBlank }: RunResult) {
   // Protection lives in the option bytes, and is judged by what it does.
   const memories = MEMORIES.filter((memory) => memory !== 'options' || !recipe.unlock);
   const { mask, value } = optionsPatch;
-  const isBootBlank = contents.flash.subarray(0, 4).every((byte) => byte === part.device.erasedValue);
+  const bootsElsewhere = Object.keys(recipe.options).some((name) => /^(NS)?BOOT_?ADD0?$/.test(name));
+  const isBootBlank =
+    !bootsElsewhere && contents.flash.subarray(0, 4).every((byte) => byte === part.device.erasedValue);
   return broken({
     ...Object.fromEntries(memories.map((name) => [`its ${name} is wrong`, !expected[name].equals(contents[name])])),
     'an option is wrong': contents.options.some((byte, i) => (byte & mask[i]) !== value[i]),

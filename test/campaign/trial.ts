@@ -131,10 +131,10 @@ class Trial {
       board.heal();
       if (board === passed && !this.roll.chance(0.1)) continue;
       const { preserve, serial } = this.scenario.recipe;
-      if (preserve.length > 0 && !serial && this.extra.chance(0.3)) board.finishElsewhere(this.extra);
       if (simulation.board !== board.chip) this.unplug();
       this.plug(board);
-      simulation.rig.clock.advance(SETTLE_NS);
+      simulation.rig.clock.advance(SETTLE_NS); // which also ends an erase that the dongle has left running
+      if (preserve.length > 0 && !serial && this.extra.chance(0.3)) board.finishElsewhere(this.extra);
       await this.powerUp();
       let result = this.pressAgain(board);
       // Such a part is not unlocked until someone cycles its power, and a dongle with no switch cannot.

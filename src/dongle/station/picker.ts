@@ -110,7 +110,8 @@ export class Picker {
 
   private mayBeWaiting(addresses: readonly number[]): boolean {
     const { hardware, driver } = this.dongle.transports;
-    if (!driver?.pull || addresses.length === 0) return true; // there is no way to knock
+    if (!driver || addresses.length === 0) return true;
+    if (driver.seesPullUps) return driver.seesPullUps(); // it cannot knock
     return addresses.some((address) => knock(hardware, driver as Required<Driver>, address));
   }
 

@@ -15,6 +15,8 @@ export interface Driver {
   release(): void;
   /** Where they are SCL and SDA: pulls one of them low between transfers, or lets it go. */
   pull?(pin: number, low: boolean): void;
+  /** Where they are not: whether SCL and SDA both have a pull-up. */
+  seesPullUps?(): boolean;
 }
 
 /** What a transport is made from. */

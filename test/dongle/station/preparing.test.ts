@@ -30,10 +30,11 @@ test('the count sees a module that a console command loads', async () => {
   assert.ok((await loadedBytes(b, b.status)) > 1000);
 });
 
-for (const bus of ['i2c', 'i3c']) {
+for (const bus of ['i2c', 'i3c', 'uart']) {
   test(`over ${bus}, neither the first press after a deploy nor a later one loads anything`, async () => {
     const b = await bench(jobOf(), { target: H503 });
     await add(b, everything(bus));
+    b.sim.board.wireTo(bus);
     for (const between of [b.status, b.log, () => b.link.call('book', { name: 'another', booked: true })]) {
       assert.is(await loadedBytes(b, () => assertPass(b.press())), 0);
       await between();
@@ -45,6 +46,7 @@ for (const bus of ['i2c', 'i3c']) {
   test(`over ${bus}, nor does a run with scanned values on a dongle that picks, until it changes job`, async () => {
     const b = await bench(jobOf('', { name: 'fan' }), { target: H503, settings: { pick: 'fitting' } });
     await add(b, everything(bus, `Owner = { address = ${UNIT + 48}, form = "text", size = 8, scanned = true }`));
+    b.sim.board.wireTo(bus);
     const run = async () => assertPass(await b.link.call('run', { set: { owner: 'Ada' } }));
     assert.equal([await loadedBytes(b, run), await loadedBytes(b, run), b.sim.rig.violations], [0, 0, []]);
     b.sim.swapBoard({}, findPart('G071RB'));

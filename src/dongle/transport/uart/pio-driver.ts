@@ -113,14 +113,13 @@ export class PioUart implements Driver {
 
   /** The level of RX with the Pico's pull-down on it, or its pull-up. */
   rxWith(pull: PinMode): number {
-    const { gpio, time } = this.hardware;
-    const [, rx] = this.pins;
-    gpio.mode(rx, pull);
-    time.sleepUs(SETTLE_US);
-    const level = gpio.read(rx);
-    gpio.mode(rx, PinMode.PullUp);
-    time.sleepUs(SETTLE_US);
-    return level;
+    return this.levelOf(this.pins[1], pull);
+  }
+
+  /** SCL comes first: a ROM that waits for its sync byte leaves RX free, and so sees no edge on TX. */
+  seesPullUps(): boolean {
+    const { scl, sda } = this.hardware.pins;
+    return !!this.levelOf(scl, PinMode.PullDown) && !!this.levelOf(sda, PinMode.PullDown);
   }
 
   /** The order for so many bytes, each of which may take this long. */
@@ -217,6 +216,16 @@ export class PioUart implements Driver {
     this.forget();
     this.expectRest(8);
     this.receiveRest(8);
+  }
+
+  private levelOf(pin: number, pull: PinMode): number {
+    const { gpio, time } = this.hardware;
+    gpio.mode(pin, pull);
+    time.sleepUs(SETTLE_US);
+    const level = gpio.read(pin);
+    gpio.mode(pin, PinMode.PullUp);
+    time.sleepUs(SETTLE_US);
+    return level;
   }
 
   private get pins(): [tx: number, rx: number] {
