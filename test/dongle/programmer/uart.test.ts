@@ -188,6 +188,58 @@ test('with no way to reset a ROM that is inside a frame, it stops, says so and s
   }
 });
 
+/** Lets the ROM hear only so many bytes of an Erase's list, and then calls back at every edge of TX. */
+function cutErase({ simulation, board }: Bench, heardBytes: number, action: () => void) {
+  let lastHeard = Infinity;
+  return simulation.rig.tx.watch(() => {
+    const { toRom } = board.uartTraffic;
+    const isErasing = [SHORT_ERASE, ERASE].includes(board.log.at(-1)?.opcode ?? 0);
+    if (isErasing && lastHeard === Infinity) lastHeard = toRom + heardBytes;
+    if (toRom < lastHeard) return;
+    board.addFault('miss-byte=1');
+    action();
+  });
+}
+
+for (const cause of ['a lost contact', "the loss of the dongle's power"]) {
+  test(`the next run does not complete an Erase of one page that ${cause} has cut short`, async () => {
+    // Each has a page 0x7F.
+    for (const [part, listBytes] of [
+      ['STM32F103RB', 3],
+      ['STM32L073RZ', 5],
+    ] as const) {
+      for (let heardBytes = 1; heardBytes < listBytes; heardBytes++) {
+        const b = await onUart(part, { at: [[0, 100]], controlPins: false, faults: ['rx-pulled-up'] });
+        const { dongle } = b.simulation;
+        b.board.reset();
+        b.board.addFault('synced'); // so that the first run needs a second byte too
+        const isPowerCut = cause !== 'a lost contact';
+        const stop = cutErase(b, heardBytes, () => isPowerCut && dongle.pico.powerOff());
+        if (isPowerCut) {
+          dongle.holdButton();
+          assert.ok(dongle.pico.run(5 * SECOND, () => !dongle.pico.powered));
+        } else b.fails('stuck');
+        stop();
+        if (isPowerCut) await dongle.boot();
+        b.board.clearFaults();
+        b.board.addFault('rx-pulled-up');
+        assert.not(b.board.betweenCommands);
+        b.simulation.press(); // which fails if the ROM is still waiting for much of the list
+        b.board.powerCycle(SECOND);
+        b.simulation.rig.clock.advance(2 * SECOND);
+        b.passes();
+        assert.equal([...new Set(b.board.erasedPages)], [FLASH], `${part}, after ${heardBytes} bytes`);
+      }
+    }
+  });
+}
+
+test('a ROM that answers only a second sync byte is programmed with no reset', async () => {
+  const b = await onUart('STM32H743ZI', { controlPins: false, faults: ['rx-pulled-up', 'uart-checksum'] });
+  b.board.reset();
+  b.passes();
+});
+
 test('it recovers by the power switch, with TX undriven meanwhile; and by an NRST that a pull-up on RX hides', async () => {
   const switched = await withoutReset(WITH_POWER);
   const pulledUp = await onUart(F103, { faults: ['rx-pulled-up'] });

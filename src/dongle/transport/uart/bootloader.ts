@@ -51,7 +51,6 @@ export abstract class UartBootloader extends Bootloader {
   clearBus(): void {}
 
   releaseBus(): void {
-    this.isStuck = false; // the next run may have another board
     this.entry.forgetBoard();
     this.line.release();
   }

@@ -6,7 +6,12 @@ import type { Board } from '../bootloader.js';
 import { Status } from '../protocol.js';
 import { Framing, type PioUart, WHOLE } from './pio-driver.js';
 
-const SYNC = Uint8Array.of(0x7f);
+const SYNC = 0x7f;
+/**
+ * Two sync bytes cancel in an XOR, so they complete an Erase of one page that lacks its last two bytes, as one of page
+ * 0x7F. After a sync byte, this one spoils that checksum. It is a space, which an application's console takes calmly.
+ */
+const SPOILER = 0x20;
 /** The rates to fall back on. Some ROMs measure 115200 up to 6 % wrongly, and one L431 was found to need 19200. */
 const LOWER_RATES = [115_200, 57_600, 19_200, 9600];
 /** How often a rate is tried before the next. */
@@ -23,7 +28,7 @@ export const enum Answer {
   Echo,
   /** An ACK: the ROM has just measured the rate. */
   Fresh,
-  /** A NACK: it had done so before, and has taken two sync bytes for a bad command. */
+  /** A NACK: it had done so before, and has taken two bytes for a bad command. */
   SyncedBefore,
 }
 
@@ -47,6 +52,8 @@ export class Entry {
   private resetActs = false;
   /** As the last `restartTarget` gave it. */
   private leftMs = 0;
+  /** Whether a run may have been cut off inside a frame since the last spoiler. At start-up that is not known. */
+  private mayBeCutOff = true;
 
   constructor(
     private readonly rom: Rom,
@@ -62,7 +69,10 @@ export class Entry {
     return this.rung < FIRST_TRIES ? undefined : this.rates[this.rung];
   }
 
+  /** The next run may have another board, or the same one as it was left. */
   forgetBoard(): void {
+    this.mayBeCutOff ||= this.rom.isStuck;
+    this.rom.isStuck = false;
     this.rung = 0;
     this.resetActs = false;
     this.line.configure(this.rates[0]);
@@ -72,7 +82,7 @@ export class Entry {
   connect(): boolean {
     if (this.rom.isStuck) return false;
     this.line.take();
-    if (this.sync(PROMPT_MS) === Answer.Silence) this.sync(PROMPT_MS);
+    if (this.sync(PROMPT_MS) === Answer.Silence) this.sync(PROMPT_MS, this.takeSecondByte());
     if (this.answer < Answer.Fresh) return false;
     this.rom.greet();
     return true;
@@ -126,7 +136,8 @@ export class Entry {
     this.answer = Answer.Silence;
     for (let sent = 0; this.answer === Answer.Silence && (sent < 2 || (isReset && entryMs < allowedMs)); sent++) {
       entryMs = elapsedMs();
-      this.sync(isReset || sent > 0 ? Math.min(allowedMs, SLOWEST_MS) : allowedMs);
+      const byte = isReset || sent === 0 ? SYNC : this.takeSecondByte();
+      this.sync(isReset || sent > 0 ? Math.min(allowedMs, SLOWEST_MS) : allowedMs, byte);
     }
     if (!isReset && (this.answer as Answer) === Answer.Fresh) this.tryReset(board, entryMs);
     return entryMs;
@@ -155,6 +166,13 @@ export class Entry {
     this.resetActs = this.answer === Answer.Fresh;
   }
 
+  /** Uses up the spoiler, which is sent only once because a ROM that starts late would measure its rate from it. */
+  private takeSecondByte(): number {
+    if (!this.mayBeCutOff || this.isRxFree()) return SYNC;
+    this.mayBeCutOff = false;
+    return SPOILER;
+  }
+
   private isRxFree(): boolean {
     return !this.line.rxWith(PinMode.PullDown) && !!this.line.rxWith(PinMode.PullUp);
   }
@@ -170,18 +188,18 @@ export class Entry {
     }
   }
 
-  /** Sends one sync byte. Some ROMs send their answer twice, and anything more is an application's. */
-  private sync(timeoutMs: number): Answer {
+  /** Sends one byte. Some ROMs send their answer twice, and anything more is an application's. */
+  private sync(timeoutMs: number, sent = SYNC): Answer {
     const { line } = this;
     line.expectByte(timeoutMs, 1);
     line.expectRest(4);
-    line.send(SYNC);
+    line.send(Uint8Array.of(sent));
     const trailer = line.receiveTrailer();
     const byte = trailer >>> 24 === WHOLE ? (trailer >> 16) & 0xff : undefined;
     const rest = line.receiveRest(4);
     const isAlone = !!rest && rest.length < 2 && rest.every((again) => again === byte);
     if (trailer === 0) this.answer = Answer.Silence;
-    else if (byte === SYNC[0]) this.answer = Answer.Echo;
+    else if (byte === sent) this.answer = Answer.Echo;
     else if (isAlone && byte === Status.Ack) this.answer = Answer.Fresh;
     else if (isAlone && byte === Status.Nack) this.answer = Answer.SyncedBefore;
     else this.answer = Answer.Noise;
