@@ -99,8 +99,7 @@ export async function greetNewPort(repl: Repl): Promise<Greeting> {
   try {
     return await greet(repl);
   } catch (error) {
-    if (!(error instanceof DongleError) || error.code !== 'unplugged' || !repl.port.reopen) throw error;
-    await repl.port.reopen(() => Promise.resolve(true)); // no Pico has been chosen yet, so any on this port will do
+    await reopenAfter(error, repl);
     return greetAfterStart(repl);
   }
 }
@@ -128,6 +127,7 @@ async function greetAfterStart(repl: Repl): Promise<Greeting> {
 async function reopenAfter(error: unknown, repl: Repl): Promise<void> {
   if (!(error instanceof DongleError) || error.code !== 'unplugged' || !repl.port.reopen) throw error;
   await repl.port.reopen(async () => {
+    if (repl.id === undefined) return true; // no Pico has been chosen yet, so any on this port will do
     const greeting = await greet(repl, LOADING_PATIENCE_MS).catch(() => undefined);
     if (greeting?.id === repl.id) return true;
     repl.runsTapflash = false;
