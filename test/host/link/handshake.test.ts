@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import * as assert from 'uvu/assert';
 import { DongleError } from '../../../src/host/dongle-error.js';
-import { greet, reload } from '../../../src/host/link/handshake.js';
+import { greet, greetNewPort, reload } from '../../../src/host/link/handshake.js';
 import type { Port } from '../../../src/host/link/port.js';
 import { Repl } from '../../../src/host/link/repl.js';
 import { isLaterVersion } from '../../../src/host/pack/bundle.js';
@@ -100,17 +100,35 @@ test('a greeting does not disturb a run', async () => {
   assert.ok((await greet(repl)).running);
 });
 
-test('a port that drops when the script is loaded is opened again', async () => {
+/** A dongle whose port is gone at the next wait, and comes back when it is opened again. */
+async function restarting() {
   const { dongle, repl, pico } = desk();
   await dongle.boot();
   const { port } = repl;
   const { waitUntil } = port;
   port.waitUntil = () => Promise.reject(new DongleError('unplugged', ''));
-  port.reopen = async () => {
+  port.reopen = async (isSame) => {
     pico.powerOn();
     port.waitUntil = waitUntil;
+    if (!(await isSame())) throw new DongleError('unplugged', '');
   };
-  assert.ok((await reload(repl)).running);
+  return repl;
+}
+
+test('a port that drops when the script is loaded, or during its first greeting, is opened again', async () => {
+  for (const meet of [reload, greetNewPort]) assert.ok((await meet(await restarting())).running, meet.name);
+});
+
+test('a port that drops during its first greeting and does not come back was unplugged', async () => {
+  const repl = await restarting();
+  repl.port.reopen = () => Promise.reject(new DongleError('unplugged', ''));
+  assert.is(await codeOf(greetNewPort(repl)), 'unplugged');
+});
+
+test('another Pico that takes the port of one that has restarted is not mistaken for it', async () => {
+  const repl = await restarting();
+  repl.id = 'FFFFFFFFFFFFFFFF';
+  assert.is(await codeOf(reload(repl)), 'unplugged');
 });
 
 test('versions are compared as numbers', () => {
