@@ -65,4 +65,25 @@ test("the register's lots go on, in the job that a new deploy stores", async () 
   await folder.fails(1, 'used-up', 'run', '--new-board');
 });
 
+test('a board of its exported log is reworked, and gets the number, MAC and key that it had', async () => {
+  const folder = folderOfRelease2();
+  const uid = Buffer.from('4fef7b025798aeb41d0de87d', 'hex').toString('base64');
+  folder.change({ boards: { [RELEASE_2_PART]: { ...folder.saved().boards[RELEASE_2_PART], uid } } });
+  await folder.passes('deploy');
+  const rework = ['rework', folder.path('pump.toml'), folder.path('exported.csv')];
+  // The register has no digest of a key of eight bytes.
+  assert.match((await folder.fails(2, 'identity-lost', ...rework)).error.hint, 'add --trust-sheet');
+  const { kept } = await folder.passes(...rework, '--trust-sheet');
+  const flash = folder.flash();
+  assert.equal(
+    [
+      kept,
+      flash.toString('ascii', 0x100, 0x109),
+      flash.toString('hex', 0x120, 0x126),
+      flash.toString('hex', 0x128, 0x130),
+    ],
+    [true, 'TF-001001', '02005e100001', '5ec2e7c0ffee0001'],
+  );
+});
+
 test.run();
