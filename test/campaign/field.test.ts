@@ -34,4 +34,8 @@ test('a board that was finished elsewhere after a cut erase passes, and so does 
   for (const seed of [232, 1133]) assert.equal((await runTrial(seed, { field: true })).violations, [], `seed ${seed}`);
 });
 
+test("an Erase that the loss of the dongle's power has cut short is not completed by the next run", async () => {
+  assert.equal((await runTrial(1864, { field: true, uart: true })).violations, []);
+});
+
 test.run();
