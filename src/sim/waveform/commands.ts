@@ -8,8 +8,8 @@ import type { Command, Message } from './reading.js';
 export type Script = (talk: Conversation, command: Command) => void;
 
 export interface Dialect {
-  /** The byte that a ROM needs before its first command. */
-  readonly sync?: number;
+  /** The bytes with which the dongle looks for a ROM before its first command. */
+  readonly syncs?: readonly number[];
   /** By plain opcode. */
   readonly scripts: Readonly<Record<number, Script | undefined>>;
 }
@@ -148,7 +148,7 @@ export function readCommands(messages: readonly Message[], dialect: Dialect): Co
   }
 }
 
-function readCommand(talk: Conversation, command: Command, { sync, scripts }: Dialect): void {
+function readCommand(talk: Conversation, command: Command, { syncs, scripts }: Dialect): void {
   const [opcode, complement] = [talk.peek(0)?.value ?? 0, talk.peek(1)?.value];
   if (complement === (opcode ^ 0xff)) {
     const plain = code.NO_STRETCH.get(opcode) ?? opcode;
@@ -156,7 +156,7 @@ function readCommand(talk: Conversation, command: Command, { sync, scripts }: Di
     talk.frame(2);
     talk.status();
     scripts[plain]?.(talk, command);
-  } else if (opcode === sync) {
+  } else if (syncs?.includes(opcode)) {
     command.name = 'Sync';
     talk.frame(1);
     talk.status();

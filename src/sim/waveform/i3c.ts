@@ -93,7 +93,7 @@ function inChunks(takeChunk: (talk: Conversation, sizeBytes: number) => void): S
 }
 
 export const I3C_DIALECT: Dialect = {
-  sync: 0x5a,
+  syncs: [0x5a],
   scripts: {
     ...SCRIPTS,
     [code.READ_MEMORY]: inChunks((talk) => talk.turn('board')), // the dongle stops reading where a byte differs

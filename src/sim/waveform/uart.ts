@@ -24,6 +24,8 @@ import {
 import { byStart, edgesBefore, isHighAfter, type Trace } from './recording.js';
 
 const SYNC = 0x7f;
+/** The dongle sometimes sends this in place of a second sync byte. */
+const SPOILER = 0x20;
 const USUAL_BAUD = 115_200;
 /** The most that a sync byte's two low bits may be off, as a share of a bit. */
 const SYNC_TOLERANCE = 0.2;
@@ -156,7 +158,7 @@ function turnsOf(bytes: readonly Token[], resetsNs: readonly number[]): Message[
 
 /** A count and its list are one frame here, and Get Checksum counts words. */
 export const UART_DIALECT: Dialect = {
-  sync: SYNC,
+  syncs: [SYNC, SPOILER],
   scripts: {
     ...SCRIPTS,
     [SHORT_ERASE](talk, command) {
