@@ -240,6 +240,11 @@ test('a ROM that answers only a second sync byte is programmed with no reset', a
   b.passes();
 });
 
+test('a ROM that starts late, behind a pull-up on RX, costs one retry in the first run and none after it', async () => {
+  const b = await onUart(F103, { faults: ['rx-pulled-up', 'late-reset=100'] });
+  assert.equal([b.passes().result.retries, b.passes().result.retries], [1, 0]);
+});
+
 test('it recovers by the power switch, with TX undriven meanwhile; and by an NRST that a pull-up on RX hides', async () => {
   const switched = await withoutReset(WITH_POWER);
   const pulledUp = await onUart(F103, { faults: ['rx-pulled-up'] });
