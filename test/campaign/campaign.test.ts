@@ -45,7 +45,7 @@ const FOUND: Record<string, number[]> = {
 };
 
 for (const [title, seeds] of Object.entries(FOUND)) {
-  test(title, async () => {
+  slow(test)(title, async () => {
     for (const seed of seeds) assert.equal((await runTrial(seed)).violations, [], `seed ${seed}`);
   });
 }

@@ -1,5 +1,5 @@
 import * as assert from 'uvu/assert';
-import { suite } from '../support/suite.js';
+import { slow, suite } from '../support/suite.js';
 import { runTrial } from './trial.js';
 
 const test = suite('fault campaign in the field');
@@ -34,7 +34,7 @@ test('a board that was finished elsewhere after a cut erase passes, and so does 
   for (const seed of [232, 1133]) assert.equal((await runTrial(seed, { field: true })).violations, [], `seed ${seed}`);
 });
 
-test("an Erase that the loss of the dongle's power has cut short is not completed by the next run", async () => {
+slow(test)("an Erase that the loss of the dongle's power has cut short is not completed by the next run", async () => {
   assert.equal((await runTrial(1864, { field: true, uart: true })).violations, []);
 });
 

@@ -5,7 +5,7 @@ import * as assert from 'uvu/assert';
 import { openSerialPort } from '../../src/node/serial-port.js';
 import { jsonOf, MAIN, tapflashAsync } from '../support/cli.js';
 import { scratch } from '../support/files.js';
-import { suite } from '../support/suite.js';
+import { slow, suite } from '../support/suite.js';
 import { codeOf, desk } from '../host/link/desk.js';
 import { behindPty, plugIn, SOCAT } from './pty.js';
 
@@ -31,7 +31,8 @@ test.needing(SOCAT)('a port that another program has open is busy, and free once
   assert.is(whileOpen, 'port-busy');
 });
 
-test.needing(SOCAT)('a cable that is pulled halfway ends the command', async () => {
+// It waits 10 s for the port to come back.
+slow(test.needing(SOCAT))('a cable that is pulled halfway ends the command', async () => {
   const cable = await plugIn(() => void cable.unplug());
   const { status, error } = await jobsOn(cable.path);
   assert.equal([status, error.code], [1, 'unplugged']);
