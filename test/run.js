@@ -16,7 +16,7 @@ const LONGEST = /\b(campaign|line|web)\b/;
 const folder = fileURLToPath(new URL('.', import.meta.url));
 const { values, positionals } = parseArgs({ options: { slow: { type: 'boolean' } }, allowPositionals: true });
 const isQuick = (file) => file.endsWith('.test.ts');
-const leavesCasesOut = (file) => /\b(slow|thinned)\(/.test(readFileSync(join(folder, file), 'utf8'));
+const leavesCasesOut = (file) => /\b(slow|thinned|thinnedRuns)\(/.test(readFileSync(join(folder, file), 'utf8'));
 const isSlow = (file) => file.endsWith('.slow.ts') || (isQuick(file) && leavesCasesOut(file));
 const queue = readdirSync(folder, { recursive: true })
   .filter(values.slow ? isSlow : isQuick)

@@ -1,12 +1,12 @@
 import * as assert from 'uvu/assert';
-import { slow, suite } from '../support/suite.js';
+import { slow, suite, thinned } from '../support/suite.js';
 import { Episode, type Tally } from './episode.js';
 
 const test = suite('a production line of four dongles');
 
-test('in 400 random steps no number, MAC or key is on two boards, and no record is lost', async () => {
+test('in random steps no number, MAC or key is on two boards, and no record is lost', async () => {
   const tally: Tally = {};
-  for (const seed of [11, 12]) await new Episode(seed, tally).play(200);
+  for (const seed of thinned([11, 12], 2)) await new Episode(seed, tally).play(200);
   assert.ok(tally['boards passed'] > 0 && tally.refusals > 0, JSON.stringify(tally));
 });
 

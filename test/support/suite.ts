@@ -12,7 +12,7 @@ export function tool(command: string, debianPackage = command): Need {
   return { missing: found ? undefined : `needs ${command} (Debian package ${debianPackage})` };
 }
 
-/** A file of quick tests that uses `slow` or `thinned` is among the slow tests too, and is then run in full. */
+/** A file of quick tests that uses `slow`, `thinned` or `thinnedRuns` is among the slow tests too, and is then run in full. */
 const IN_FULL = process.env.TAPFLASH_SLOW === '1';
 
 /** Leaves a test to the slow run, since a quick one takes the same path: `slow(test)(title, body)`. */
@@ -24,6 +24,9 @@ export const slow =
 /** Of many cases that take one path, the quick run tries one in every `step`, and the slow run all. */
 export const thinned = <Case>(cases: readonly Case[], step: number) =>
   cases.filter((_, index) => IN_FULL || index % step === 0);
+
+/** A seeded property has all of its runs in the slow run, and the first third of them in the quick one. */
+export const thinnedRuns = (count: number) => (IN_FULL ? count : Math.ceil(count / 3));
 
 /** A uvu suite whose tests can name what they need: `test.needing(tool('srec_cat', 'srecord'))(title, body)`. */
 export function suite(name: string) {

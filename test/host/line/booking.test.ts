@@ -10,10 +10,10 @@ import { loadJob } from '../../../src/host/load/load.js';
 import { registerReport } from '../../../src/host/report/register-report.js';
 import { APP, SERIAL, UNIT, upTo } from '../../dongle/station/bench.js';
 import { RELEASE_2_FILES } from '../../support/release-2.js';
-import { suite } from '../../support/suite.js';
+import { suite, thinnedRuns } from '../../support/suite.js';
 
 const test = suite('booking');
-const SEEDED = { seed: 25, numRuns: 150 };
+const SEEDED = { seed: 25, numRuns: thinnedRuns(150) };
 
 function lineOf(store: RegisterStore, keys: string, csv = '', name = 'pump') {
   const contents: Record<string, string> = {
@@ -187,7 +187,7 @@ test('whatever rows are deleted between UF2s, a true count frees nothing that a 
         [],
       );
     }),
-    { ...SEEDED, numRuns: 60 },
+    { ...SEEDED, numRuns: thinnedRuns(60) },
   );
 });
 

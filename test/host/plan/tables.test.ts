@@ -11,7 +11,7 @@ import type { Plan } from '../../../src/host/plan/plan.js';
 import { withBus } from '../../../src/host/plan/replan.js';
 import { usualBus } from '../../../src/host/transports/settings.js';
 import { EVERY_PART } from '../devices/every-part.js';
-import { suite, tool } from '../../support/suite.js';
+import { suite, thinnedRuns, tool } from '../../support/suite.js';
 import { data, FLASH, planned, program, refused } from './helpers.js';
 
 const test = suite('pages, spans and blocks');
@@ -56,7 +56,7 @@ function forScenes(numRuns: number, check: (plan: Plan, part: Part, image: Image
   const property = fc.property(scenes, ({ part, image, bus, serial }) => {
     check(decodeJob(encodeJob(planned(part, image, { bus, serial }).plan), 'job'), part, image, serial);
   });
-  fc.assert(property, { seed: 4, numRuns });
+  fc.assert(property, { seed: 4, numRuns: thinnedRuns(numRuns) });
 }
 
 test('erasing the pages and writing the blocks gives exactly the image, each write unit once', () => {
@@ -151,7 +151,7 @@ test('a job that is moved to the other bus equals one that was packed for it', (
       assert.is(Buffer.compare(encodeJob(withBus(i3c, part, { bus: 'i2c' })), encodeJob(i2c)), 0);
     },
   );
-  fc.assert(property, { seed: 5, numRuns: 40 });
+  fc.assert(property, { seed: 5, numRuns: thinnedRuns(40) });
 });
 
 test.needing(tool('srec_cat', 'srecord'))("every CRC agrees with srec_cat's for STM32", () => {

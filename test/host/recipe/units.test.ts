@@ -5,7 +5,7 @@ import { parseValues } from '../../../src/dongle/identity/scanned.js';
 import { InputError } from '../../../src/host/input-error.js';
 import { jsonOf, MAIN } from '../../support/cli.js';
 import { scratch } from '../../support/files.js';
-import { suite } from '../../support/suite.js';
+import { suite, thinned, thinnedRuns } from '../../support/suite.js';
 import { APP_HEX, fromRecipe, refused, utf16 } from '../plan/helpers.js';
 
 const test = suite('per-unit data from CSV');
@@ -135,7 +135,7 @@ test('however the file is damaged, the error is clean and never shows a secret',
     }
     assert.not.match(said, /C0FF|FFEE|EE01|1234|3456/i);
   });
-  fc.assert(property, { seed: 6, numRuns: 400 });
+  fc.assert(property, { seed: 6, numRuns: thinnedRuns(400) });
   assert.ok(refusals > 200);
 });
 
@@ -188,10 +188,13 @@ test("Excel's million empty rows are ordinary, and a sheet past the limits is re
     const { manifest, error } = jsonOf(spawnSync(process.execPath, args, { encoding: 'utf8' }));
     return manifest?.unit.rowCount ?? error.message.replace(/.*u\.csv /, '');
   };
-  assert.is(outcome(CSV + ',,\r\n'.repeat(1_048_573)), 2);
-  assert.is(outcome(`MAC,Key\n${'\r'.repeat(5e6)}${'"",""\n'.repeat(1e6)}`), 'has no rows below its header');
-  assert.is(outcome(CSV + '020000000003,00000003\n'.repeat(3e6)), 'has more than 200,000 rows');
-  assert.is(outcome(CSV + ','.repeat(2e7)), 'line 4 is longer than 64 KiB');
+  const sheets = [
+    [CSV + ',,\r\n'.repeat(1_048_573), 2],
+    [`MAC,Key\n${'\r'.repeat(5e6)}${'"",""\n'.repeat(1e6)}`, 'has no rows below its header'],
+    [CSV + '020000000003,00000003\n'.repeat(3e6), 'has more than 200,000 rows'],
+    [CSV + ','.repeat(2e7), 'line 4 is longer than 64 KiB'],
+  ] as const;
+  for (const [csv, expected] of thinned(sheets, 3)) assert.is(outcome(csv), expected);
 });
 
 test("scanned text is what Node's own encoder makes of it", () => {
