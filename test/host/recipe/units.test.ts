@@ -5,7 +5,7 @@ import { parseValues } from '../../../src/dongle/identity/scanned.js';
 import { InputError } from '../../../src/host/input-error.js';
 import { jsonOf, MAIN } from '../../support/cli.js';
 import { scratch } from '../../support/files.js';
-import { suite, thinned, thinnedRuns } from '../../support/suite.js';
+import { suite, thinned } from '../../support/suite.js';
 import { APP_HEX, fromRecipe, refused, utf16 } from '../plan/helpers.js';
 
 const test = suite('per-unit data from CSV');
@@ -135,7 +135,7 @@ test('however the file is damaged, the error is clean and never shows a secret',
     }
     assert.not.match(said, /C0FF|FFEE|EE01|1234|3456/i);
   });
-  fc.assert(property, { seed: 6, numRuns: thinnedRuns(400) });
+  fc.assert(property, { seed: 6, numRuns: 400 });
   assert.ok(refusals > 200);
 });
 
