@@ -6,7 +6,6 @@ import { passes } from '../cli/in-process.js';
 import { APP_HEX, FLASH, program } from '../host/plan/helpers.js';
 import { scratch } from '../support/files.js';
 import { RELEASE_1_PART, released } from '../support/release-1.js';
-import { slow } from '../support/suite.js';
 import {
   browserSuite,
   button,
@@ -48,7 +47,7 @@ test('from a dropped HEX file and a bare Pico to a board that passes, and its re
   await sees(page, 'The log has no runs');
 });
 
-slow(test)('a failure is shown in words with its advice, also after the page has lost sight of it', async () => {
+test('a failure is shown in words with its advice, also after the page has lost sight of it', async () => {
   const { page, swap, press } = await openWithDongle({ part: PART });
   await withApp(page);
   swap({ part: 'STM32G031K8' });
@@ -75,7 +74,7 @@ slow(test)('a failure is shown in words with its advice, also after the page has
   ]);
 });
 
-slow(test)('a dongle of release 0.1 is upgraded with its job, which can be selected and removed', async () => {
+test('a dongle of release 0.1 is upgraded with its job, which can be selected and removed', async () => {
   const runs = decodeUf2(released('small.uf2'), 'small.uf2').map(({ address, bytes }) => ({
     address,
     bytes: Uint8Array.from(bytes),
@@ -96,7 +95,7 @@ slow(test)('a dongle of release 0.1 is upgraded with its job, which can be selec
   await page.getByRole('radio', { name: 'app' }).waitFor({ state: 'detached' });
 });
 
-slow(test)('numbers reach only the dongle that they are booked to', async () => {
+test('numbers reach only the dongle that they are booked to', async () => {
   const [files, id] = [{ 'r.toml': NUMBERED, 'app.hex': APP_HEX }, 'E6614103E7452D2F'];
   const path = scratch(files);
   const unbooked = await openWithDongle({ part: PART, id });
@@ -119,7 +118,7 @@ slow(test)('numbers reach only the dongle that they are booked to', async () => 
   }
 });
 
-slow(test)('a job too many is refused for a UF2 and for a full dongle, until one is removed', async () => {
+test('a job too many is refused for a UF2 and for a full dongle, until one is removed', async () => {
   const recipes = Array.from({ length: MOST_JOBS + 1 }, (_, index) => [
     `r${index}.toml`,
     `name = "job${index}"\ndevice = "${PART}"\nfiles = "app.hex"\nkeep_boot0_pin = true`,
@@ -147,7 +146,7 @@ slow(test)('a job too many is refused for a UF2 and for a full dongle, until one
   await sees(full, 'Stored app for STM32G071RB');
 });
 
-slow(test)("a busy port, another's script and a pulled cable each get their words", async () => {
+test("a busy port, another's script and a pulled cable each get their words", async () => {
   const { page, unplug, plug } = await openWithDongle({ part: PART, script: 'print("hello")' });
   await tab(page, 'Dongle');
   await page.evaluate('portIsBusy = true');
@@ -168,7 +167,7 @@ slow(test)("a busy port, another's script and a pulled cable each get their word
   await sees(page, 'and no Tapflash');
 });
 
-slow(test)('with no Web Serial it says so, and the rest works', async () => {
+test('with no Web Serial it says so, and the rest works', async () => {
   const page = await open(PAGE, {}, (blank) => blank.addInitScript('delete Navigator.prototype.serial'));
   await drop(page, { 'app.hex': APP_HEX });
   await choosePart(page, PART);
