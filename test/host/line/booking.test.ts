@@ -136,7 +136,10 @@ test("a renamed column of another product's is known by a secret or by four byte
     book(lineOf(store, column('Key', wasSecret), `Key\n${value}\n`));
     return lineOf(store, column('Licence', isSecret), `Licence\n${value}\nc500023a\n`, 'valve').draft().freeRows();
   };
-  assert.equal([freeRows('0000013a', true, false), freeRows('0000013a', false, true)], [[1], [1]]);
+  for (const value of ['c500013a', '0000013a']) {
+    const withSecret = [freeRows(value, true, true), freeRows(value, true, false), freeRows(value, false, true)];
+    assert.equal(withSecret, [[1], [1], [1]], value);
+  }
   assert.equal([freeRows('c500013a', false, false), freeRows('0000013a', false, false)], [[1], [0, 1]]);
 });
 
