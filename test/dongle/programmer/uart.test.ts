@@ -201,7 +201,8 @@ function cutErase({ simulation, board }: Bench, heardBytes: number, action: () =
   });
 }
 
-for (const cause of ['a lost contact', "the loss of the dongle's power"]) {
+for (const isPowerCut of [false, true]) {
+  const cause = isPowerCut ? "the loss of the dongle's power" : 'a lost contact';
   test(`the next run does not complete an Erase of one page that ${cause} has cut short`, async () => {
     // Each has a page 0x7F.
     for (const [part, listBytes] of [
@@ -213,7 +214,6 @@ for (const cause of ['a lost contact', "the loss of the dongle's power"]) {
         const { dongle } = b.simulation;
         b.board.reset();
         b.board.addFault('synced'); // so that the first run needs a second byte too
-        const isPowerCut = cause !== 'a lost contact';
         const stop = cutErase(b, heardBytes, () => isPowerCut && dongle.pico.powerOff());
         if (isPowerCut) {
           dongle.holdButton();
